@@ -1,0 +1,6 @@
+"""Heavy-tailed phase-type distributions: evaluate, fit and compare them."""
+
+from siph.data.lifetimes import Lifetimes
+from siph.errors import DataError, FitError, ModelError, SiphError
+
+__all__ = ["DataError", "FitError", "Lifetimes", "ModelError", "SiphError"]

@@ -1,0 +1,1 @@
+"""Observed lifetimes, and reading them from files."""

@@ -1,0 +1,277 @@
+"""Observed lifetimes or losses, checked and in one normal form."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from siph.arrays import Array, Mask, as_floats, frozen
+from siph.errors import DataError
+
+
+class Lifetimes:
+    """Lifetimes or losses with censoring, delayed entry, weights and covariates.
+
+    Args:
+        time: Shape (n,), or (n, d) for joint lifetimes.
+        event: 1 where the value was seen, 0 where it is right-censored. Same shape as `time`.
+        upper: The value lies in (`time`, `upper`]. Equal bounds are exact, a missing or infinite
+            bound is right-censored, and `time` 0 is left-censored.
+        entry: Left truncation: the row was observed only because its value exceeds this.
+        weights: Frequencies, shape (n,).
+        covariates: Shape (n, k): an array or a numeric DataFrame.
+        names: What to call the d lifetimes. A Series or DataFrame supplies its own.
+        covariate_names: What to call the k covariates. A DataFrame supplies its own.
+        notes: Remarks on how the data were read; a fit repeats them.
+
+    The attributes are read-only arrays and never None: `upper` equals `time` for a seen value and is
+    infinite for a right-censored one, `entry` is 0 without truncation, `covariates` may have no columns.
+    An exact 0 has no density in these models, so it is left-censored at the smallest positive value.
+    """
+
+    def __init__(
+        self,
+        time: Any,
+        event: Any = None,
+        upper: Any = None,
+        entry: Any = None,
+        weights: Any = None,
+        covariates: Any = None,
+        *,
+        names: Sequence[str] | None = None,
+        covariate_names: Sequence[str] | None = None,
+        notes: Sequence[str] = (),
+    ) -> None:
+        lower = _times(time)
+        if lower.ndim == 2:
+            _refuse_jointly(upper=upper, entry=entry)
+        bound = _upper_bounds(lower, event, upper)
+        start = np.zeros(lower.shape) if entry is None else _shaped(entry, "entry", lower.shape)
+        _require(np.isfinite(start) & (start >= 0), start, "entry", "Use 0 for a row seen from the start.")
+        self.notes = (*notes, *_censor_zeros(lower, bound))
+        last = np.where(np.isinf(bound), lower, bound)
+        in_order = (last > start) | (lower >= start)
+        _require(in_order, last, "time", "It comes before the row's entry: correct or leave out the row.")
+
+        self.time: Array = frozen(np.maximum(lower, start))
+        self.upper: Array = frozen(bound)
+        self.entry: Array = frozen(start)
+        self.weights: Array = frozen(_weights(weights, len(lower)))
+        self.covariates: Array = frozen(_covariates(covariates, len(lower)))
+        self.names = _names(names, time, self.dimension, "time")
+        self.covariate_names = _names(covariate_names, covariates, self.covariates.shape[1], "x")
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count:g} {kind}" for kind, count in self.counts().items() if count)
+        return f"Lifetimes({len(self)} rows: {counts})"
+
+    @property
+    def dimension(self) -> int:
+        """The number of lifetimes in a row."""
+        return 1 if self.time.ndim == 1 else self.time.shape[1]
+
+    @property
+    def n_obs(self) -> float:
+        """The number of observations: the sum of the weights."""
+        total = float(self.weights.sum())
+        return int(total) if total.is_integer() else total
+
+    @property
+    def event(self) -> Mask:
+        """Where the value was seen exactly."""
+        return self.upper == self.time
+
+    @property
+    def right_censored(self) -> Mask:
+        return np.isinf(self.upper)
+
+    @property
+    def left_censored(self) -> Mask:
+        return (self.time == 0) & np.isfinite(self.upper)
+
+    @property
+    def interval_censored(self) -> Mask:
+        return (self.time > 0) & (self.upper > self.time) & np.isfinite(self.upper)
+
+    def counts(self) -> dict[str, float]:
+        """Weighted counts of `exact`, `right`, `left` and `interval` values, and of `truncated` ones."""
+        kinds = {
+            "exact": self.event,
+            "right": self.right_censored,
+            "left": self.left_censored,
+            "interval": self.interval_censored,
+            "truncated": self.entry > 0,
+        }
+        return {kind: float(np.sum(self.weights @ rows)) for kind, rows in kinds.items()}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the numbers, equal for data whose likelihoods can be compared.
+
+        Covariates are left out: fits with and without them describe the same observations.
+        """
+        digest = hashlib.sha256(str(self.time.shape).encode())
+        for values in (self.time, self.upper, self.entry, self.weights):
+            digest.update((values + 0.0).tobytes())
+        return digest.hexdigest()[:16]
+
+    def replace(self, **changes: Any) -> Lifetimes:
+        """A copy with some of `time`, `upper`, `entry`, `weights`, `covariates` or the labels changed."""
+        fields = ("time", "upper", "entry", "weights", "covariates", "names", "covariate_names", "notes")
+        values = {field: getattr(self, field) for field in fields}
+        if "covariates" in changes:
+            values["covariate_names"] = None
+        values |= changes
+        if np.ndim(values["time"]) == 2:
+            values |= {"event": np.isfinite(values["upper"]), "upper": None, "entry": None}
+        return Lifetimes(**values)
+
+    def subset(self, rows: Any) -> Lifetimes:
+        """The rows picked by a mask or by indices."""
+        fields = ("time", "upper", "entry", "weights", "covariates")
+        picked = {field: getattr(self, field)[rows] for field in fields}
+        return self.replace(**picked, covariate_names=self.covariate_names)
+
+    def marginal(self, index: int) -> Lifetimes:
+        """One lifetime of joint data, counted from 0."""
+        if not 0 <= index < self.dimension:
+            raise DataError(f"There is no lifetime {index}. Choose from 0 to {self.dimension - 1}.")
+        if self.dimension == 1:
+            return self
+        time, upper = self.time[:, index], self.upper[:, index]
+        return self.replace(time=time, upper=upper, entry=None, names=[self.names[index]])
+
+    def excess_over(self, threshold: float) -> Lifetimes:
+        """Keep the rows known to lie above `threshold`, and subtract it."""
+        if self.dimension > 1:
+            _refuse_jointly(threshold=threshold)
+        if not (np.isfinite(threshold) and threshold >= 0):
+            raise DataError(f"The threshold is {threshold}. Use a number of 0 or more.")
+        bracketed = self.left_censored | self.interval_censored
+        above = (self.time > threshold) | (bracketed & (self.time == threshold))
+        if not self.weights[above].any():
+            raise DataError(
+                f"No value lies above the threshold {threshold:g} (the largest is {self.time.max():g}). "
+                "Choose a lower threshold."
+            )
+        note = f"Excess over {threshold:g}: {above.sum():,} of {len(self):,} rows lie above it and are used."
+        if unclear := int(np.sum(bracketed & ~above & (self.upper > threshold))):
+            note += f" {unclear:,} rows whose interval contains the threshold are left out."
+        kept = self.subset(above)
+        return kept.replace(
+            time=kept.time - threshold,
+            upper=kept.upper - threshold,
+            entry=np.maximum(kept.entry - threshold, 0),
+            notes=(*self.notes, note),
+        )
+
+
+def _require(valid: Mask, values: Array, name: str, remedy: str) -> None:
+    if valid.all():
+        return
+    bad = np.argwhere(~valid)
+    value = values[tuple(bad[0])]
+    others = f" (and {len(bad) - 1:,} more)" if len(bad) > 1 else ""
+    shown = "missing (NaN)" if np.isnan(value) else f"{value:g}"
+    raise DataError(f"{name} is {shown} in row {bad[0][0] + 1}{others}. {remedy}")
+
+
+def _refuse_jointly(**options: Any) -> None:
+    meanings = {
+        "upper": "Left and interval censoring (upper)",
+        "entry": "Delayed entry (entry)",
+        "threshold": "The excess over a threshold",
+    }
+    for name, value in options.items():
+        if value is not None:
+            raise DataError(
+                f"{meanings[name]} is not supported for joint lifetimes. "
+                "Leave it out, or fit each lifetime on its own."
+            )
+
+
+def _times(time: Any) -> Array:
+    values = as_floats(time, "time", DataError)
+    if values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    if values.ndim not in (1, 2) or values.size == 0:
+        raise DataError(f"time has shape {values.shape}. Give one value a row: shape (n,) or (n, d), n > 0.")
+    _require(~np.isnan(values), values, "time", "Leave out the rows with missing values.")
+    _require(np.isfinite(values), values, "time", "Give the last time it was seen, with event 0.")
+    _require(values >= 0, values, "time", "Lifetimes and losses cannot be negative: leave out such rows.")
+    return values
+
+
+def _shaped(values: Any, name: str, shape: tuple[int, ...]) -> Array:
+    array = as_floats(values, name, DataError)
+    if array.ndim == 0:
+        return np.full(shape, array)
+    if array.shape not in (shape, (*shape, 1)):
+        raise DataError(f"{name} has shape {array.shape}, but {shape} is needed. Give one for each time.")
+    return array.reshape(shape)
+
+
+def _upper_bounds(time: Array, event: Any, upper: Any) -> Array:
+    seen = np.full(time.shape, float(upper is None)) if event is None else _shaped(event, "event", time.shape)
+    _require((seen == 0) | (seen == 1), seen, "event", "Use 1 for a seen value and 0 for a censored one.")
+    bound = np.where(seen == 1, time, np.inf)
+    if upper is None:
+        return bound
+    given = _shaped(upper, "upper", time.shape)
+    _require(~(given < time), given, "upper", "It is below the row's time: check the order of the bounds.")
+    return np.where(np.isfinite(given) & ((given > time) | (event is None)), given, bound)
+
+
+def _censor_zeros(time: Array, upper: Array) -> list[str]:
+    """Left-censor exact zeros by changing `upper` in place, and return the note that says so."""
+    zeros = upper == 0
+    if not zeros.any():
+        return []
+    if time.ndim == 2:
+        remedy = "It would have to be left-censored, which joint fits do not support: leave out such rows."
+        _require(~zeros, time, "time", remedy)
+    values = np.concatenate([time, upper[np.isfinite(upper)]])
+    if not values.any():
+        raise DataError("Every value is 0. Check that the right column holds the lifetimes.")
+    upper[zeros] = smallest = values[values > 0].min()
+    return [
+        f"Values of exactly 0 ({zeros.sum():,}) are taken as left-censored at {smallest:g}, "
+        "the smallest positive value."
+    ]
+
+
+def _weights(weights: Any, rows: int) -> Array:
+    values = np.ones(rows) if weights is None else _shaped(weights, "weights", (rows,))
+    _require(np.isfinite(values) & (values >= 0), values, "weights", "Weights are frequencies: 0 or more.")
+    if not values.any():
+        raise DataError("Every weight is 0. Check the weights, or leave them out.")
+    return values
+
+
+def _covariates(covariates: Any, rows: int) -> Array:
+    values = np.empty((rows, 0)) if covariates is None else as_floats(covariates, "covariates", DataError)
+    if values.ndim == 1:
+        values = values[:, None]
+    if values.ndim != 2 or len(values) != rows:
+        raise DataError(f"covariates has shape {values.shape}. Give one row for each of the {rows} times.")
+    _require(np.isfinite(values), values, "A covariate", "Leave out the rows with missing values.")
+    return values
+
+
+def _names(given: Sequence[str] | None, source: Any, count: int, stem: str) -> tuple[str, ...]:
+    if given is None:
+        label = getattr(source, "name", None)
+        given = getattr(source, "columns", None if label is None else [label])
+    if given is None:
+        return (stem,) if count == 1 and stem == "time" else tuple(f"{stem}{i + 1}" for i in range(count))
+    names = tuple(str(name) for name in given)
+    if len(names) != count or len(set(names)) != count:
+        raise DataError(f"The names {list(names)} do not suit {count} columns. Give each its own name.")
+    return names

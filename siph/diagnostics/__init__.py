@@ -1,0 +1,1 @@
+"""Numbers that judge a fit against the data. Nothing here draws."""

@@ -1,0 +1,17 @@
+"""The errors siph raises for bad input. Each message names the value and the remedy."""
+
+
+class SiphError(ValueError):
+    """Base class of every error that the user can put right."""
+
+
+class DataError(SiphError):
+    """The data, or the file they come from, cannot be used as given."""
+
+
+class ModelError(SiphError):
+    """A model, a parameter or a fitting option is not valid."""
+
+
+class FitError(SiphError):
+    """The model could not be fitted to these data."""
