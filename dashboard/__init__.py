@@ -1,0 +1,1 @@
+"""The siph dashboard: pages, figures and session state over the `siph` library."""

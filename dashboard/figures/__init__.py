@@ -1,0 +1,1 @@
+"""Plain functions that return Plotly figures. They import no Streamlit and hold no mathematics."""
