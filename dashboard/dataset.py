@@ -9,27 +9,41 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from siph import Lifetimes, read_lifetimes
+from siph import Lifetimes
+from siph.data.building import build_reading
 from siph.data.choices import Choices
+from siph.data.reading import read_table
+from siph.data.table import Table
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """`name` is the user's text, to be escaped wherever it is shown. `suggested` holds keywords of `fit`."""
+    """`name` is the user's text, to be escaped wherever it is shown.
+
+    `suggested` holds keywords of `fit`, and `baselines` the baseline level of each text covariate.
+    """
 
     name: str
     content: bytes = field(repr=False)
     choices: Choices
     lifetimes: Lifetimes
     suggested: dict[str, Any] = field(default_factory=dict)
+    baselines: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def read(
-        cls, name: str, content: bytes, choices: Choices, suggested: Mapping[str, Any] | None = None
+        cls,
+        name: str,
+        content: bytes,
+        choices: Choices,
+        suggested: Mapping[str, Any] | None = None,
+        table: Table | None = None,
     ) -> Dataset:
-        """Read `content`, or raise `DataError`."""
-        lifetimes = read_lifetimes(content, **choices.as_keywords())
-        return cls(name, content, choices, lifetimes, dict(suggested or {}))
+        """Read `content`, or raise `DataError`. A `table` already cut from it saves parsing it again."""
+        reading = build_reading(table or read_table(content, choices), choices)
+        return cls(
+            name, content, reading.choices, reading.lifetimes, dict(suggested or {}), reading.baselines
+        )
 
     @cached_property
     def key(self) -> str:

@@ -1,0 +1,244 @@
+"""Cut a text file into a table."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
+
+from siph.arrays import Mask
+from siph.data.cells import MISSING, PADDING, Cells, as_cells, is_blank, matches, trimmed
+from siph.data.choices import SEPARATORS, Choices
+from siph.data.decoding import decode
+from siph.data.header import HEAD_ROWS, Header, Row, filled, find_header, is_comment, is_value, usual_width
+from siph.data.limits import MEGABYTE, check_shape
+from siph.data.numerals import is_number
+from siph.data.questions import counted
+from siph.data.separators import delimiter, find_separator, split_line
+from siph.data.table import Table, tidy_table
+from siph.errors import DataError
+
+_DECLARED = re.compile(rb'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_R_POSITIONS = re.compile(rb"^ *\[[0-9]+\] ", re.MULTILINE)
+
+
+def read_text(content: bytes, choices: Choices) -> Table:
+    text, notes = decode(content, choices.encoding)
+    check_shape(text.count(b"\n"), 1)
+    separator = choices.separator
+    if declared := _DECLARED.match(text):
+        # The line stays, empty, so that rows keep their numbers.
+        text = text[declared.end() - 1 :]
+        names = {sign.encode(): name for name, sign in SEPARATORS.items()}
+        separator = separator or names.get(declared[1])
+    printed_by_r = _R_POSITIONS.match(text.lstrip(b"\n")[:100]) is not None
+    if printed_by_r:
+        text = _R_POSITIONS.sub(b"", text)
+    if separator is None:
+        separator, remarks = find_separator(_head(text))
+        notes += remarks
+    text, sign = _regular(text, separator)
+
+    rows, line_counts = _opening_rows(_head(text), sign)
+    if choices.one_list or (choices.one_list is None and (printed_by_r or _is_list(rows))):
+        return _one_list(text, sign, separator, notes)
+    check_shape(1, usual_width(rows))
+    header = find_header(rows, choices.header_row)
+    body = [row for row in rows[header.body :] if filled(row) and not is_comment(row)]
+    header, width = _align(header, body, separator)
+    start = _line_offset(text, line_counts[header.body])
+    check_shape(text.count(b"\n", start), max(width, usual_width(body)))
+
+    columns, cell_counts = _parse(text[start:], sign, usual_width(body), width)
+    first_row = header.body + 1
+    if len(cell_counts) < text.count(b"\n", start):
+        _refuse_swallowed_rows(columns, sign, header, first_row)
+    # Spaces cannot mark an empty cell, so a short row there might have lost any of its cells.
+    short = (cell_counts > 0) & (cell_counts < width)
+    misshapen = (cell_counts > width) | (short & (separator == "space"))
+    return tidy_table(header, columns[:width], first_row, misshapen, separator, notes)
+
+
+def _head(text: bytes) -> str:
+    end = text.rfind(b"\n", 0, MEGABYTE) if len(text) > MEGABYTE else len(text)
+    return text[: end if end > 0 else MEGABYTE].decode(errors="ignore")
+
+
+def _line_offset(text: bytes, lines: int) -> int:
+    offset = 0
+    for _ in range(lines):
+        offset = text.find(b"\n", offset) + 1 or len(text)
+    return offset
+
+
+def _regular(text: bytes, separator: str) -> tuple[bytes, str]:
+    """The text with exactly one character between cells, and that character."""
+    sign = delimiter(separator)
+    if separator != "space":
+        if sign.encode() + b' "' in text[:MEGABYTE]:
+            text = re.sub(re.escape(sign).encode() + b' +"', sign.encode() + b'"', text)
+        return text, sign
+    lines = [line.strip() for line in islice(io.StringIO(_head(text)), HEAD_ROWS) if line.strip()]
+    lines = lines[next((i for i, line in enumerate(lines) if any(map(is_value, line.split()))), 1) - 1 :]
+    by_gaps = {len(re.split(r"\s{2,}|\t", line)) for line in lines}
+    by_spaces = {len(split_line(line, "space")) for line in lines}
+    # Aligned columns whose names or cells have spaces in them.
+    aligned = len(by_gaps) == 1 and by_gaps != {1} and len(by_spaces) > 1
+    sign, gap = ("\t", rb"[ \t]{2,}") if aligned else (" ", rb"[ \t]{2,}|\t")
+    if b"  " in text or b"\t" in text:
+        text = re.sub(gap, sign.encode(), text)
+    for edge in {b" ", sign.encode()}:
+        text = text.replace(b"\n" + edge, b"\n").replace(edge + b"\n", b"\n").strip(edge)
+    return text, sign
+
+
+def _opening_rows(head: str, sign: str) -> tuple[list[list[str]], list[int]]:
+    """The first rows, and the number of lines before each: a quoted cell may span several."""
+    reader = csv.reader(io.StringIO(head), delimiter=sign)
+    rows, line_counts = [], [0]
+    try:
+        for row in islice(reader, HEAD_ROWS):
+            rows.append([cell.strip(PADDING) for cell in row])
+            line_counts.append(reader.line_num)
+    except csv.Error:
+        raise _open_quote(len(rows) + 1) from None
+    return rows, line_counts
+
+
+def _is_list(rows: Sequence[Row]) -> bool:
+    """Whether the text is numbers on one line, or wrapped over lines of uneven length."""
+    lines = [row for row in rows if filled(row)]
+    cells = [cell for row in lines for cell in row if cell not in MISSING]
+    if len(cells) < 2 or not all(map(is_number, cells[:500])):
+        return False
+    if len(lines) == 1:
+        return True
+    widths = [len(row) - (row[-1] == "") for row in lines]
+    has_flags = any(
+        {row[column] for row in lines if column < len(row)} <= {"0", "1", "2", ""}
+        for column in range(widths[0])
+    )
+    return (
+        min(widths[:-1]) >= 4 and len(set(widths)) > 1 and not has_flags and all(all(r[:-1]) for r in lines)
+    )
+
+
+def _one_list(text: bytes, sign: str, separator: str, notes: list[str]) -> Table:
+    check_shape(text.count(sign.encode()) + text.count(b"\n"), 1)
+    lines = [[cell.strip(PADDING + '"') for cell in line.split(sign)] for line in text.decode().split("\n")]
+    found = [(row, cell) for row, line in enumerate(lines, 1) for cell in line if cell]
+    if not found:
+        raise DataError("The file is empty. Choose one with a lifetime or loss on each row.")
+    rows, cells = zip(*found, strict=True)
+    notes = [*notes, f"The {counted(len(cells), 'value')} are read as one list."]
+    return Table(
+        {"value": as_cells(cells)}, np.array(rows), np.zeros(len(rows), bool), False, separator, notes
+    )
+
+
+def _align(header: Header, body: Sequence[Row], separator: str) -> tuple[Header, int]:
+    """Match the names to the cells under them, and return the table's width."""
+    width = usual_width(body)
+    if header.names is None:
+        return header, width
+    names = header.names
+    if len(names) == width - 1 and _has_row_names([row for row in body if len(row) == width]):
+        note = "The header is one name short, so the first column is taken as row names, as R writes them."
+        return replace(header, names=["row names", *names], notes=[*header.notes, note]), width
+    if separator == "space" and body and all(len(row) < len(names) for row in body):
+        note = "The header has more words than the table has columns, so the columns are numbered."
+        return replace(header, names=None, notes=[*header.notes, note]), width
+    return header, len(names)
+
+
+def _has_row_names(rows: Sequence[Row]) -> bool:
+    labels = [row[0] for row in rows]
+    if len(set(labels)) < len(labels) or not any(row[-1] for row in rows):
+        return False
+    if all(re.fullmatch("[0-9]{1,12}", label) for label in labels):
+        numbers = list(map(int, labels))
+        return numbers == sorted(numbers) or len(rows) >= HEAD_ROWS / 2 or max(numbers) <= 2 * len(rows)
+    return not all(map(is_number, labels))
+
+
+def _parse(body: bytes, sign: str, usual: int, width: int) -> tuple[list[Cells], np.ndarray]:
+    """The columns, and for each row its number of cells, less any empty ones past `width`.
+
+    Arrow's parser takes the rows of the usual length. The others are few, and are put back in place.
+    """
+    odd: dict[int, str] = {}
+
+    def set_aside(row: arrow_csv.InvalidRow) -> str:
+        odd[row.number - 1] = row.text
+        return "skip"
+
+    names = [str(index) for index in range(usual)]
+    try:
+        parsed = arrow_csv.read_csv(
+            pa.BufferReader(body or b"\n"),
+            # Only the single-threaded reader knows the number of a row.
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=16 * MEGABYTE),
+            arrow_csv.ParseOptions(
+                delimiter=sign,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+        odd_rows = [next(csv.reader([text], delimiter=sign), []) for text in odd.values()]
+    except (pa.ArrowInvalid, csv.Error):
+        raise _open_quote(None) from None
+    columns = [column.combine_chunks() for column in parsed.columns]
+    counts = np.where(_any_filled(columns), min(usual, width), 0)
+    if usual > width:
+        counts[_any_filled([trimmed(cells) for cells in columns[width:]])] = usual
+    columns += [pa.repeat("", len(parsed))] * (width - usual)
+    if not odd:
+        return columns, counts
+
+    is_odd = np.zeros(len(parsed) + len(odd), bool)
+    is_odd[list(odd)] = True
+    order = np.argsort(np.argsort(is_odd, kind="stable"))
+    columns = [
+        pa.concat_arrays([cells, as_cells([row[i] if i < len(row) else "" for row in odd_rows])]).take(order)
+        for i, cells in enumerate(columns)
+    ]
+    odd_counts = [_cell_count(row, width) for row in odd_rows]
+    return columns, np.concatenate([counts, odd_counts])[order]
+
+
+def _any_filled(columns: Sequence[Cells]) -> Mask:
+    return ~np.logical_and.reduce([is_blank(cells) for cells in columns])
+
+
+def _cell_count(row: Row, width: int) -> int:
+    if not "".join(row).strip(PADDING):
+        return 0
+    return len(row) if "".join(row[width:]).strip(PADDING) else min(len(row), width)
+
+
+def _refuse_swallowed_rows(columns: Sequence[Cells], sign: str, header: Header, first_row: int) -> None:
+    """A stray quotation mark makes one cell of all the rows up to the next."""
+    for cells in columns:
+        for row in np.flatnonzero(matches(cells, r"\n.*[0-9]"))[:1000]:
+            for line in cells[row].as_py().split("\n")[1:4]:
+                parts = [part.strip() for part in line.split(sign)]
+                expected = [parts[i] if i < len(parts) else "x" for i in header.value_columns]
+                if any(map(is_value, expected)) and all(is_value(p) or p in MISSING for p in expected):
+                    raise _open_quote(first_row + int(row))
+
+
+def _open_quote(row: int | None) -> DataError:
+    where = f" in row {row:,}" if row else ""
+    return DataError(
+        f"A quotation mark{where} is never closed, or a cell is far too long. "
+        "Correct it and save the file again."
+    )

@@ -1,0 +1,42 @@
+"""The error for a file that can be read in more than one way, and the wording of messages."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from siph.errors import DataError
+
+
+class AmbiguityError(DataError):
+    """Reading the file needs a decision from the user.
+
+    Attributes:
+        question: The cause, in words that suit any interface.
+        option: The keyword of `read_lifetimes` that settles it.
+        choices: The values that keyword may take, each with its meaning.
+    """
+
+    def __init__(self, question: str, option: str, choices: Mapping[Any, str]) -> None:
+        super().__init__(question, option, dict(choices))
+        self.question = question
+        self.option = option
+        self.choices = dict(choices)
+
+    def __str__(self) -> str:
+        return f"{self.question} Pass {listing((f'{self.option}={v!r}' for v in self.choices), 'or')}."
+
+
+def quoted(text: str, limit: int = 80) -> str:
+    """A name or cell from the file, cut short and on one line, without terminal control codes."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:limit])
+    return f"“{shown}{'…' if len(text) > limit else ''}”"
+
+
+def listing(items: Iterable[str], last: str = "and", limit: int = 12) -> str:
+    words = list(items)
+    if len(words) > limit:
+        words = [*words[:limit], f"{len(words) - limit:,} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"

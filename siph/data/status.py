@@ -1,0 +1,123 @@
+"""Which values of a status column mean that the event was seen."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from siph.arrays import Indices, Mask
+from siph.data.cells import MISSING, Cells, distinct
+from siph.data.limits import MAX_LEVELS
+from siph.data.questions import AmbiguityError, listing, quoted
+from siph.errors import DataError
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(word.replace("_", " ") for word in text.split())
+
+
+# Yes or no to whatever the column's name asks.
+_YES = _words("1 true t yes y ja wahr oui vrai si sí verdadero")
+_NO = _words("0 false f no n nein falsch non faux falso")
+# Words that say what happened, whatever the column is called.
+_SEEN = _words(
+    "dead died death deceased d event failed failure fail f observed uncensored uncapped exact complete "
+    "relapse relapsed recurred progressed broken 1:deceased 1:dead"
+)
+_CENSORED = _words(
+    "alive living a censored censor cens c right_censored right-censored suspended suspension s survived "
+    "running working capped lost lost_to_follow-up withdrawn no_event 0:living 0:alive"
+)
+_OPPOSITE_NAMES = _words("censored cnsr suspended suspension capped alive survived living zensiert censuré")
+# Published data sets use these names in both senses.
+_UNCLEAR_NAMES = _words("cens censor censoring censorship")
+_NEGATIONS = _words("not non un no")
+STATUS_NAMES = (
+    _words(
+        "status event events delta dead death died deceased failed failure fail observed uncensored uncapped "
+        "relapse rel fustat outcome"
+    )
+    | _OPPOSITE_NAMES
+    | _UNCLEAR_NAMES
+)
+
+
+@dataclass(frozen=True)
+class Status:
+    seen: Mask
+    missing: Mask
+    note: str
+
+
+def name_words(name: str) -> list[str]:
+    """`isCensored` and `is_censored` alike give ["is", "censored"]."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def level_key(cell: str) -> str:
+    """One spelling for `Dead` and `dead`, and for `1`, `1.0` and `1,00`."""
+    key = " ".join(unicodedata.normalize("NFC", cell).strip("'").casefold().split())
+    whole = re.fullmatch(r"\+?0*([0-9]+)(?:[.,]0*)?(?:e[-+]?0+)?", key)
+    return whole[1] if whole else key
+
+
+def status_levels(cells: Cells, name: str) -> list[str]:
+    """The different values of a status column, sorted, without the missing ones."""
+    return sorted({key for key in _keys(cells, name)[0] if key is not None})
+
+
+def speaks_for_itself(levels: Collection[str]) -> bool:
+    """Whether the values alone show a status column, as dead and alive do."""
+    telling = set(levels) == {"f", "s"} or all(len(level) > 1 for level in levels)
+    return len(levels) > 1 and telling and set(levels) <= _SEEN | _CENSORED
+
+
+def usual_event_values(levels: Sequence[str], name: str) -> list[str] | None:
+    """The values that mean an event by a common convention, or None if no convention applies."""
+    found, words = set(levels), set(name_words(name))
+    if found <= _SEEN | _CENSORED and found not in ({"f"}, {"a", "c"}, {"a", "c", "d"}):
+        return sorted(found & _SEEN)
+    if words & _UNCLEAR_NAMES and not found <= (_YES | _NO) - {"0", "1"}:
+        return None
+    opposite = bool(words & (_OPPOSITE_NAMES | _UNCLEAR_NAMES)) and not words & _NEGATIONS
+    if found <= _YES | _NO and found != {"f"}:
+        return sorted(found & (_NO if opposite else _YES))
+    return ["2"] if found == {"1", "2"} and not opposite else None
+
+
+def read_status(cells: Cells, name: str, event_values: Sequence[str]) -> Status:
+    keys, codes = _keys(cells, name)
+    levels = sorted({key for key in keys if key is not None})
+    chosen = {level_key(value) for value in event_values}
+    events = [level for level in levels if level in chosen] if chosen else usual_event_values(levels, name)
+    if events is None:
+        counts = np.bincount(codes, minlength=len(keys))
+        rows = {level: counts[[key == level for key in keys]].sum() for level in levels}
+        raise AmbiguityError(
+            f"{quoted(name)} holds {listing(map(quoted, levels))}, and it is unclear which mean an event.",
+            "event_values",
+            {level: f"{level} ({rows[level]:,} of {len(cells):,} rows)" for level in levels},
+        )
+    groups = {"an event": events, "censored": [level for level in levels if level not in events]}
+    meanings = [
+        f"{listing(map(quoted, group), 'or')} means {what}" for what, group in groups.items() if group
+    ]
+    return Status(
+        seen=np.array([key in events for key in keys], bool)[codes],
+        missing=np.array([key is None for key in keys], bool)[codes],
+        note=f"In {quoted(name)}, {listing(meanings)}.",
+    )
+
+
+def _keys(cells: Cells, name: str) -> tuple[list[str | None], Indices]:
+    labels, codes = distinct(cells)
+    if len(labels) > MAX_LEVELS:
+        raise DataError(
+            f"{quoted(name)} has {len(labels):,} different values, so it is not a status. "
+            "Choose the column that says whether the event was seen."
+        )
+    return [None if label in MISSING else level_key(label) for label in labels.to_pylist()], codes

@@ -1,0 +1,191 @@
+"""A file as named columns of text, cleared of the rows that are not data."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from siph.arrays import Indices, Mask
+from siph.data.cells import MISSING, Cells, among, is_blank, matches, trimmed
+from siph.data.header import COMMENT, RULE, SHEET_ERROR, Header, column_names, filled, is_value
+from siph.data.numerals import decimal_mark
+from siph.data.questions import counted, listing, quoted
+from siph.errors import DataError
+
+_SUMMARY = re.compile(
+    r"(?:grand |sub-?)?(?:totals?|sum|mean|average|median|min|max|count|std|sd|summe|gesamt|somme|totale?)"
+    r"(?: \w+)?\s*:?",
+    re.IGNORECASE,
+)
+_FOOTER_ROWS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The cells of a file, before any is read as a number.
+
+    Attributes:
+        columns: The cells of each column, trimmed.
+        rows: Each row's number in the file, counted from 1 as a spreadsheet shows it.
+        misshapen: Rows whose cells cannot be matched to the columns.
+        named: Whether the names come from the file.
+        separator: Its name, or None for a workbook.
+    """
+
+    columns: Mapping[str, Cells]
+    rows: Indices
+    misshapen: Mask
+    named: bool
+    separator: str | None = None
+    notes: Sequence[str] = field(default_factory=tuple)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.columns)
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark, if every column that shows one shows the same."""
+        marks = {decimal_mark(cells) for cells in self.columns.values()} - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+    def find(self, name: str) -> str:
+        """The column meant by `name`: itself, the same in another letter case, or a position from 1."""
+        if name in self.columns:
+            return name
+        wanted = column_names([name])[0][0].casefold()
+        alike = [column for column in self.columns if column.casefold() == wanted]
+        if len(alike) == 1:
+            return alike[0]
+        if re.fullmatch("[1-9][0-9]{0,3}", name) and int(name) <= len(self.columns):
+            return self.names[int(name) - 1]
+        close = alike or difflib.get_close_matches(name, self.names, 1)
+        hint = f" Did you mean {listing(map(quoted, close), 'or')}?" if close else ""
+        raise DataError(
+            f"There is no column {quoted(name)}. The file has {listing(map(quoted, self.names))}.{hint}"
+        )
+
+
+def tidy_table(
+    header: Header,
+    columns: Sequence[Cells],
+    first_row: int,
+    misshapen: Mask | None = None,
+    separator: str | None = None,
+    notes: Sequence[str] = (),
+) -> Table:
+    """Make a Table of the cells under `header`. The first of them is in row `first_row` of the file."""
+    columns = [trimmed(cells) for cells in columns]
+    given = [*(header.names or []), *[""] * len(columns)][: len(columns)]
+    misshapen = np.zeros(len(columns[0]), bool) if misshapen is None else misshapen
+    notes = [*notes, *header.notes]
+
+    empty = np.logical_and.reduce([is_blank(cells) for cells in columns]) & ~misshapen
+    used = [i for i, cells in enumerate(columns) if given[i] or not is_blank(cells).all()]
+    keep = ~empty
+    if keep.any() and used:
+        leading = used[0]
+        asides = {
+            "comment line": _comments(columns[leading], leading in header.value_columns, misshapen),
+            "repeat of the header": _repeats(columns, given, used),
+        }
+        keep &= ~_rules([columns[i] for i in used])
+        for kind, rows in asides.items():
+            if rows.any():
+                notes.append(f"Skipped a {kind} in {row_list(first_row + np.flatnonzero(rows))}.")
+                keep &= ~rows
+        for row, text in _footer(columns, keep, empty, header.value_columns, len(used)):
+            notes.append(
+                f"Row {first_row + row:,}, {quoted(text, 40)}, is a total or a footnote and is skipped."
+            )
+            keep[row] = False
+    if not keep.any():
+        raise DataError("The file has no rows of data. Put one lifetime or loss on each row.")
+    kept = np.flatnonzero(keep)
+    if len(used) == 1 and (gaps := int(empty[kept[0] : kept[-1]].sum())):
+        notes.append(f"Left out {counted(gaps, 'empty row')}.")
+
+    if len(kept) < len(keep):
+        columns = [cells.filter(keep) for cells in columns]
+    used = [i for i in used if given[i] or not is_blank(columns[i]).all()] or [0]
+    names, renamed = column_names([given[i] for i in used])
+    return Table(
+        columns={name: columns[i] for name, i in zip(names, used, strict=True)},
+        rows=first_row + kept,
+        misshapen=misshapen[kept],
+        named=header.names is not None,
+        separator=separator,
+        notes=(*notes, *renamed),
+    )
+
+
+def row_list(rows: Indices, details: Sequence[str] = (), limit: int = 5) -> str:
+    """Such as "rows 3, 8 and 12", with a detail in brackets for the first few."""
+    shown = [f"{row} ({details[i]})" if details else str(row) for i, row in enumerate(rows[:limit])]
+    if len(rows) > limit:
+        shown.append(f"{len(rows) - limit:,} more")
+    return f"row{'s' if len(rows) > 1 else ''} {listing(shown)}"
+
+
+def _comments(cells: Cells, holds_values: bool, misshapen: Mask) -> Mask:
+    marked = matches(cells, COMMENT)
+    if not marked.any():
+        return marked
+    marked &= ~matches(cells, SHEET_ERROR)
+    # In a column of text, #1023 is an identifier.
+    return marked if holds_values else marked & (misshapen | ~matches(cells, r"^#\w"))
+
+
+def _rules(columns: Sequence[Cells]) -> Mask:
+    """Lines of dashes drawn across the table."""
+    ruled = matches(columns[0], RULE)
+    for cells in columns[1:]:
+        if ruled.any():
+            ruled &= matches(cells, RULE) | is_blank(cells)
+    return ruled
+
+
+def _repeats(columns: Sequence[Cells], given: Sequence[str], used: Sequence[int]) -> Mask:
+    named = [i for i in used if given[i]]
+    same = np.full(len(columns[0]), any(not is_value(given[i]) for i in named))
+    for i in named:
+        if same.any():
+            same &= among(columns[i], [given[i]])
+    return same
+
+
+def _footer(
+    columns: Sequence[Cells], keep: Mask, empty: Mask, value_columns: Sequence[int], width: int
+) -> list[tuple[int, str]]:
+    """The totals and footnotes at the end, as (row, text)."""
+    kept = np.flatnonzero(keep)
+    found = []
+    last = kept[1:][-_FOOTER_ROWS:]
+    gaps = [row for row in last if empty[row - 1]]
+    for row in last[::-1]:
+        cells = [column[row].as_py() for column in columns]
+        words = [cell for cell in cells if cell not in MISSING and not is_value(cell)]
+        if not words:
+            break
+        where = cells.index(words[0])
+        summary = _SUMMARY.fullmatch(words[0]) and np.sum(among(columns[where], words[:1])) == 1
+        without_values = not any(is_value(cells[i]) for i in value_columns if i < len(cells))
+        set_apart = bool(gaps) and row >= gaps[-1]
+        prose = (
+            filled(cells) == 1 and where == 0 and (width > 1 or len(re.findall(r"[^\W\d]{2,}", words[0])) > 1)
+        )
+        labelled = re.match(
+            r"(?:source|note|notes|generated|exported)\b.*:|\(\d+ rows?", " ".join(cells), re.I
+        )
+        if not (summary or labelled or (without_values and prose) or (set_apart and where in value_columns)):
+            break
+        found.append((int(row), " ".join(filter(None, cells))))
+    return found[::-1]

@@ -1,0 +1,152 @@
+"""Read one sheet of an Excel workbook as a table."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import IO, Any
+
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from siph.data.cells import PADDING, Cells, as_cells
+from siph.data.choices import Choices
+from siph.data.delimited import read_text
+from siph.data.header import HEAD_ROWS, find_header, is_value
+from siph.data.limits import MAX_SHEET_CELLS, MEGABYTE, check_bytes, check_shape
+from siph.data.numerals import decimal_mark, reads_either_way
+from siph.data.questions import AmbiguityError, listing, quoted
+from siph.data.table import Table, tidy_table
+from siph.errors import DataError
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_CELL_ROWS = re.compile(rb"\br=[\"'][A-Za-z]*([0-9]{4,})[\"']")
+_WIDE_CELLS = re.compile(rb"\br=[\"']([A-Za-z]{2,})[0-9]+[\"'][^>]*(?<!/)>")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLD_EXCEL))
+
+
+def sheet_names(content: bytes) -> list[str]:
+    """The workbook's sheets; none for a text file or one that cannot be opened."""
+    if not is_workbook(content):
+        return []
+    try:
+        with _opened(content) as book:
+            return [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    except DataError:
+        return []
+
+
+def read_workbook(content: bytes, choices: Choices) -> Table:
+    with _opened(content) as book:
+        sheet = _chosen_sheet(book, choices.sheet)
+        if sheet.end is None:
+            raise DataError(f"The sheet {quoted(sheet.name)} is empty. Choose another.")
+        check_shape(sheet.end[0] + 1, sheet.end[1] + 1, MAX_SHEET_CELLS)
+        notes = [f"The sheet {quoted(sheet.name)} is read."] if len(book.sheet_names) > 1 else []
+        rows = sheet.to_python(skip_empty_area=False)
+    if sheet.width == 1 and all(isinstance(row[-1], str) for row in rows):
+        # Text in one column is often a whole CSV file that the spreadsheet did not split.
+        return read_text("\n".join(str(row[-1]) for row in rows).encode(), choices.replace(encoding=None))
+    columns = [_as_text(values) for values in zip(*rows, strict=True)]
+    head = zip(*(cells[:HEAD_ROWS].to_pylist() for cells in columns), strict=True)
+    header = find_header([[cell.strip(PADDING) for cell in row] for row in head], choices.header_row)
+    return tidy_table(header, [cells[header.body :] for cells in columns], header.body + 1, notes=notes)
+
+
+@contextmanager
+def _opened(content: bytes) -> Iterator[CalamineWorkbook]:
+    try:
+        if content.startswith(_ZIP):
+            _check_archive(content)
+        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
+            yield book
+    except (DataError, KeyboardInterrupt, SystemExit):
+        raise
+    except PasswordError:
+        raise DataError("The workbook has a password. Save a copy without one.") from None
+    # The parser is written in Rust, and its panics are not of type Exception.
+    except BaseException:
+        raise DataError("The file is damaged or is not a workbook. Save it again as xlsx or CSV.") from None
+
+
+def _check_archive(content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = archive.infolist()
+        check_bytes(sum(member.file_size for member in members), "The workbook unpacks to")
+        if not any(member.filename.lower() == "xl/workbook.xml" for member in members):
+            raise DataError(
+                "The file is an archive but not an xlsx workbook. Unpack it, or save it as xlsx or CSV."
+            )
+        for member in members:
+            with archive.open(member) as stream:
+                _check_extent(stream)
+
+
+def _check_extent(stream: IO[bytes]) -> None:
+    """The parser allocates a sheet's whole rectangle, so one far-off cell could exhaust the memory.
+
+    Reading to the end also fails on a member that is larger than it claims.
+    """
+    rows, columns, carried = 1_000, 1, b""
+    while chunk := stream.read(4 * MEGABYTE):
+        text, carried = carried + chunk, chunk[-200:]
+        rows = max([rows, *map(int, set(_CELL_ROWS.findall(text)))])
+        columns = max([columns, *map(_column_number, set(_WIDE_CELLS.findall(text)))])
+        check_shape(rows, columns, MAX_SHEET_CELLS)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1]))
+
+
+def _chosen_sheet(book: CalamineWorkbook, wanted: str | None) -> CalamineSheet:
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if wanted is not None:
+        alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+        if not alike:
+            raise DataError(
+                f"There is no sheet {quoted(wanted)}. The workbook has {listing(map(quoted, names))}."
+            )
+        return book.get_sheet_by_name(wanted if wanted in names else alike[0])
+    visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
+    if len(visible) > 1:
+        visible = [name for name in visible if _holds_numbers(book.get_sheet_by_name(name))] or visible[:1]
+    if len(visible) > 1:
+        raise AmbiguityError(
+            f"The workbook has numbers on {len(visible)} sheets.", "sheet", {name: name for name in visible}
+        )
+    return book.get_sheet_by_name(visible[0])
+
+
+def _holds_numbers(sheet: CalamineSheet) -> bool:
+    rows = sheet.to_python(nrows=HEAD_ROWS)
+    return sum(any(is_value(_cell_text(value)) for value in row) for row in rows) > 1
+
+
+def _as_text(values: Sequence[Any]) -> Cells:
+    """Spell a column's numbers so that they read back exactly, in the manner of any typed as text."""
+    texts = [_cell_text(value) for value in values]
+    typed = [value.strip() for value in values if isinstance(value, str) and "," in value]
+    if typed and decimal_mark(as_cells([cell for cell in typed if is_value(cell)])) == "comma":
+        stored = (isinstance(value, float) for value in values)
+        texts = [
+            text.replace(".", ",") if number else text for text, number in zip(texts, stored, strict=True)
+        ]
+    return as_cells(texts)
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        # A fourth decimal keeps 1.234 from being taken for a thousand and more.
+        return text + "0" if text[-4:-3] == "." and reads_either_way(text) else text
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ")
+    return str(value)
