@@ -1,0 +1,110 @@
+"""How well a fitted law agrees with the empirical curve, and what it says beyond the data."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from siph.arrays import Array
+from siph.diagnostics.estimate import Empirical
+from siph.diagnostics.fitted import FittedLaw
+from siph.diagnostics.thinning import thin
+
+LEVELS = (0.5, 0.9, 0.95, 0.99, 0.995, 0.999, 0.9999)
+
+
+@dataclass(frozen=True)
+class QQPoints:
+    """The `fitted` quantile at each `level`, and the observed one, which lies from `lower` to `upper`."""
+
+    level: Array
+    fitted: Array
+    lower: Array
+    upper: Array
+
+
+@dataclass(frozen=True)
+class TailTable:
+    """P(Y > threshold). `empirical` is NaN where the data cannot tell; `events` were seen above it."""
+
+    thresholds: Array
+    empirical: Array
+    fitted: Array
+    events: Array
+
+
+@dataclass(frozen=True)
+class Quantiles:
+    """Quantiles and the mean beyond each (TVaR). `empirical` is NaN at levels that the data do not reach."""
+
+    levels: Array
+    empirical: Array
+    fitted: Array
+    tvar: Array
+
+
+def qq_points(estimate: Empirical, law: FittedLaw | None = None, limit: int = 600) -> QQPoints:
+    """One point for each step of the estimate, at the middle of its fall: none for a censored value.
+
+    Without a `law` the reference is the unit exponential, which residuals should follow.
+    """
+    shown = thin(len(estimate), limit)
+    beyond = (estimate.before[shown] + estimate.survival[shown]) / 2
+    fitted = estimate.start - np.log(beyond) if law is None else law.isf(beyond)
+    return QQPoints(1 - beyond, fitted, estimate.lower[shown], estimate.upper[shown])
+
+
+def distance(estimate: Empirical, law: FittedLaw) -> float:
+    """The largest gap between the two survival curves, wherever the data determine the empirical one.
+
+    For complete data this is the Kolmogorov-Smirnov statistic.
+    """
+    where = np.concatenate([estimate.lower, estimate.upper, [estimate.end]])
+    observed = np.concatenate([estimate.before, estimate.survival, [estimate.leftover]])
+    knots = np.unique(where)
+    knots = knots[thin(len(knots), 4000)]
+    return float(np.max(np.abs(np.interp(where, knots, law.sf(knots)) - observed)))
+
+
+def tail_table(estimate: Empirical, law: FittedLaw, extra: Sequence[float] = ()) -> TailTable:
+    """Exceedance at round thresholds from the median to well beyond the data, and at any `extra` ones."""
+    values = np.union1d(_round_thresholds(estimate, law), extra)
+    return TailTable(values, estimate.sf(values), law.sf(values), estimate.events_above(values))
+
+
+def extreme_quantiles(
+    law: FittedLaw, estimate: Empirical | None = None, levels: Sequence[float] = LEVELS
+) -> Quantiles:
+    beyond = 1 - np.array(levels, dtype=float)
+    fitted = law.isf(beyond)
+    tvar, finite = fitted.copy(), np.isfinite(fitted)
+    if finite.any():
+        tvar[finite] += law.mean_excess(fitted[finite])
+    observed = np.full(len(beyond), np.nan)
+    if estimate is not None and len(estimate):
+        # With less than one observation expected above it, a quantile is only the largest value again.
+        reached = beyond * estimate.events.sum() / (1 - estimate.leftover) >= 1 - 1e-9
+        observed = np.where(reached, estimate.isf(beyond), np.nan)
+    return Quantiles(1 - beyond, observed, fitted, tvar)
+
+
+def _round_thresholds(estimate: Empirical, law: FittedLaw) -> Array:
+    shares = np.array([0.5, 0.75, 0.9, 0.97, 0.99, 0.997, 0.999, 0.9999])
+    inside = estimate.event_quantile(shares[(1 - shares) * estimate.events.sum() >= 1])
+    reach = estimate.end - estimate.start
+    # Far enough out to show the tail, but not where a light one has long vanished.
+    outside = estimate.start + reach * np.array([1.1, 1.25, 2, 5, 10])
+    outside = outside[law.sf(outside) > 1e-9][-3:]
+    values = np.concatenate([inside[np.isfinite(inside)], [estimate.end], outside])
+    spacing = np.diff(np.unique(np.append(values, estimate.start)))
+    rounded = [
+        _round_down(value, gap) for value, gap in zip(np.unique(values)[::-1], spacing[::-1], strict=False)
+    ]
+    return np.unique(rounded)
+
+
+def _round_down(value: float, room: float) -> float:
+    """A round number less than `room` below `value`."""
+    unit = 10.0 ** math.floor(math.log10(max(room, value * 1e-6)))
+    return float(f"{math.floor(value / unit + 1e-9) * unit:.12g}")

@@ -1,0 +1,166 @@
+"""A fitted model put on the same footing as the empirical curve of its data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+from scipy.special import logsumexp, softmax
+
+from siph.arrays import Array
+from siph.data.lifetimes import Lifetimes
+from siph.errors import DataError
+
+if TYPE_CHECKING:
+    from siph import Model
+
+MAX_PROFILES = 32
+LOG_LARGEST = 709.0
+
+
+class FittedLaw:
+    """The distribution that a model gives to the rows of `data`, given survival beyond `start`.
+
+    With covariates it is the average over the rows, which is what their empirical curve estimates. Pass
+    that curve's `start` to compare the two under delayed entry.
+    """
+
+    def __init__(self, model: Model, data: Lifetimes | None = None, start: float = 0.0) -> None:
+        self.start = start
+        self._model, shares = model, np.ones(1)
+        self._profiles: Array | None = None
+        if model.coefficients:
+            if data is None:
+                raise DataError("The model has covariates. Give the data, or use model.given(...) first.")
+            self._profiles, shares = _profiles(model, data, start)
+        self._reached = self._each(model.logsf, start) if start else np.zeros(len(shares))
+        self._log_weights = np.log(shares / shares.sum()) - self._reached
+
+    @cached_property
+    def models(self) -> list[Model]:
+        """The models without covariates that are averaged, from the longest-lived to the shortest."""
+        return [self._model] if self._profiles is None else [self._model.given(x) for x in self._profiles]
+
+    def logsf(self, y: Any) -> Array:
+        return np.minimum(self._mix(self._each(self._model.logsf, np.maximum(y, self.start))), 0.0)
+
+    def sf(self, y: Any) -> Array:
+        return np.exp(self.logsf(y))
+
+    def logpdf(self, y: Any) -> Array:
+        return np.where(np.less(y, self.start), -np.inf, self._mix(self._each(self._model.logpdf, y)))
+
+    def pdf(self, y: Any) -> Array:
+        return np.exp(self.logpdf(y))
+
+    def axis_density(self, y: Array, log: bool) -> Array:
+        """The density per unit of a plot's axis: with `log`, that of log10 of the value."""
+        return np.exp(self.logpdf(y) + np.log(y)) * np.log(10) if log else self.pdf(y)
+
+    def hazard(self, y: Any) -> Array:
+        return self._among_survivors(y, self._each(self._model.hazard, y))
+
+    def asymptote(self, y: Any) -> Array:
+        """The tail asymptote of `sf`. Away from the tail it may be far off, or exceed 1."""
+        logs = np.stack([part.tail().logsf(y) for part in self.models], axis=-1)
+        return np.exp(np.minimum(self._mix(logs), LOG_LARGEST))
+
+    @property
+    def cure_fraction(self) -> float:
+        """The share that never has the event."""
+        return float(np.exp(self._log_weights).sum() * self._model.cure_fraction)
+
+    def isf(self, probability: Any) -> Array:
+        """The value exceeded with `probability`; infinite where that falls in the cured share."""
+        probability = np.asarray(probability, dtype=float)
+        # The models are ordered by their covariate effect, so the outer two bracket the mixture.
+        ends = [
+            np.asarray(self.models[k].isf(probability * np.exp(self._reached[k])))
+            for k in {0, len(self.models) - 1}
+        ]
+        if len(ends) == 1:
+            return np.maximum(ends[0], self.start)
+        with np.errstate(divide="ignore"):
+            low, high = np.clip(np.log(np.sort(ends, axis=0)), -LOG_LARGEST, LOG_LARGEST - 1)
+            target = np.log(probability)
+        if self.start:
+            # Conditioning can reorder the models' curves.
+            low, high = np.full_like(low, np.log(self.start)), np.minimum(high + 30, LOG_LARGEST - 1)
+        root = find_root(
+            lambda log_y, target: np.maximum(self.logsf(np.exp(log_y)), -1e6) - target,
+            (low - 1e-6, high + 1e-6),
+            args=(target,),
+            tolerances={"xatol": 1e-9},
+        )
+        return np.where(probability >= 1, self.start, np.where(root.success, np.exp(root.x), np.inf))
+
+    def mean_excess(self, y: Any, limit: float = np.inf) -> Array:
+        """E[min(Y, limit) - y | Y > y], for `y` from `start` up to `limit`."""
+        y = np.asarray(y, dtype=float)
+        if np.isinf(limit):
+            return self._among_survivors(y, np.stack([part.mean_excess(y) for part in self.models], axis=-1))
+        first = max(float(y.min()), limit * 1e-12)
+        knots = np.unique(np.concatenate([y.ravel(), np.geomspace(first, limit, 600), [limit]]))
+        at_knots, between = self.sf(knots), self.sf(knots[:-1] + np.diff(knots) / 2)
+        simpson = np.diff(knots) * (at_knots[:-1] + 4 * between + at_knots[1:]) / 6
+        area = np.append(np.cumsum(simpson[::-1])[::-1], 0.0)
+        excess = np.divide(area, at_knots, out=np.zeros(len(knots)), where=at_knots > 0)
+        return excess[np.searchsorted(knots, y)]
+
+    def _each(self, method: Callable[[Array, Array | None], Array], y: Any) -> Array:
+        """A method of the model at each profile, along a new last axis."""
+        return method(np.asarray(y, dtype=float)[..., None], self._profiles)
+
+    def _mix(self, logs: Array) -> Array:
+        terms = logs + self._log_weights
+        return terms[..., 0] if terms.shape[-1] == 1 else logsumexp(terms, axis=-1)
+
+    def _among_survivors(self, y: Any, values: Array) -> Array:
+        if values.shape[-1] == 1:
+            return values[..., 0]
+        shares = softmax(np.maximum(self._each(self._model.logsf, y), -1e300) + self._log_weights, axis=-1)
+        return np.sum(shares * np.where(shares > 0, values, 0.0), axis=-1)
+
+
+def covariates_for(model: Model, data: Lifetimes) -> Array:
+    """The columns of `data.covariates` that `model` uses, in its order."""
+    if missing := [name for name in model.coefficients if name not in data.covariate_names]:
+        raise DataError(f"The model uses the covariate {missing[0]!r}, which these data lack. Add it.")
+    return data.covariates[:, [data.covariate_names.index(name) for name in model.coefficients]]
+
+
+def _profiles(model: Model, data: Lifetimes, start: float) -> tuple[Array, Array]:
+    """A few covariate profiles that stand for the rows, in order of their effect, and their shares."""
+    used = data.weights > 0
+    covariates, weights, entry = covariates_for(model, data)[used], data.weights[used], data.entry[used]
+    if entry.max() > start:
+        # A row that entered late also stands for those like it who did not live to enter.
+        reached = [model.logsf(y, covariates=covariates) for y in (np.full(len(entry), start), entry)]
+        weights = weights * np.exp(np.clip(reached[0] - reached[1], 0, 50))
+    beta = np.array(list(model.coefficients.values()))
+    distinct, position = np.unique((covariates - covariates[0]) @ beta, return_inverse=True)
+    shares = np.bincount(position, weights).astype(float)
+    if len(distinct) > MAX_PROFILES:
+        distinct, shares = _gauss_points(distinct, shares)
+    # Only βx matters, so any profile with the same effect will do.
+    return covariates[0] + np.outer(distinct, beta) / (beta @ beta or 1.0), shares
+
+
+def _gauss_points(values: Array, weights: Array) -> tuple[Array, Array]:
+    """Cut sorted values into even bins, and give each two points with the same first three moments."""
+    cuts = np.linspace(values[0], values[-1], MAX_PROFILES // 2 + 1)[1:-1]
+    group = np.unique(np.searchsorted(cuts, values), return_inverse=True)[1]
+    total = np.bincount(group, weights)
+    mean = np.bincount(group, weights * values) / total
+    second, third = (np.bincount(group, weights * (values - mean[group]) ** k) / total for k in (2, 3))
+    lean = third / np.maximum(2 * second, 1e-100)
+    reach = np.sqrt(second + lean**2) + 1e-100
+    sides = np.array([[-1], [1]])
+    points, shares = (
+        (mean + lean + sides * reach).T.ravel(),
+        (total * (1 - sides * lean / reach) / 2).T.ravel(),
+    )
+    return points[shares > 0], shares[shares > 0]
