@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from siph.errors import SiphError
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
+Indices = NDArray[np.signedinteger[Any]]
 Seed = int | np.random.Generator | np.random.RandomState | None
 
 

@@ -1,0 +1,46 @@
+"""H(y) = log(1 + y)^γ."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from siph.arrays import Array
+from siph.families import Parameter
+from siph.intensities.base import Growth, Intensity
+from siph.intensities.pareto import log_log1p
+from siph.numerics.logs import log_softplus_inverse
+
+
+@dataclass(frozen=True)
+class Lognormal(Intensity):
+    gamma: float = 2.0
+
+    name = "lognormal"
+    label = "Lognormal"
+    story = "A power of log time: between the Weibull and the Pareto. It depends on the unit of time."
+    template = r"\log(1 + y)^{$gamma}"
+    exponent = steepness = "gamma"
+    unit_free = False
+    parameters = (
+        Parameter(
+            "gamma",
+            "Shape",
+            gamma,
+            typical=(1.05, 5),
+            limits=(1 + 1e-7, 1e7),
+            starts=(1.2, 3),
+            at_limits=("the Pareto intensity fits as well or better", ""),
+            lower=1,
+        ),
+    )
+
+    def transform(self, log_y: Array) -> tuple[Array, Array]:
+        u, log_slope = log_log1p(log_y)
+        return self.gamma * u, log_slope + math.log(self.gamma)
+
+    def inverse(self, u: Array) -> Array:
+        return log_softplus_inverse(u / self.gamma)
+
+    def growth(self) -> Growth:
+        return Growth("logarithmic", self.gamma)

@@ -1,0 +1,1 @@
+"""The distributions: phase-type, scaled, joint; their tails, and saving them."""

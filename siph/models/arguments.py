@@ -1,0 +1,53 @@
+"""Checks of the arguments that the models' methods share."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from siph.arrays import Array, Seed, as_floats
+from siph.errors import ModelError
+
+
+def probabilities(values: Any) -> Array:
+    array = as_floats(values, "A probability", ModelError)
+    if not (valid := (array >= 0) & (array <= 1)).all():
+        raise ModelError(
+            f"A probability is {array[~valid].flat[0]:g}. Use values from 0 to 1 (0.99 for 99%)."
+        )
+    return array
+
+
+def sample_shape(size: Any) -> tuple[int, ...]:
+    shape = () if size is None else tuple(size) if np.iterable(size) else (size,)
+    if not all(isinstance(length, Integral) and int(length) >= 0 for length in shape):
+        raise ModelError(f"size is {size!r}. Use a whole number of 0 or more, or a tuple of them.")
+    return shape
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    if isinstance(seed, np.random.RandomState):
+        return np.random.default_rng(seed.randint(2**31, size=4))
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ModelError(f"The seed is {seed!r}. Use a whole number of 0 or more.") from None
+
+
+def covariate_matrix(covariates: Any, names: tuple[str, ...]) -> Array:
+    """Values by name (a mapping, Series or DataFrame) or by position, as shape (..., k)."""
+    labels = {str(key): key for key in covariates.keys()} if hasattr(covariates, "keys") else None  # noqa: SIM118
+    if labels is not None:
+        if set(labels) != set(names):
+            raise ModelError(f"The covariates given are {list(labels)}, but the model has {list(names)}.")
+        columns = [as_floats(covariates[labels[name]], name, ModelError) for name in names]
+        values = np.stack(np.broadcast_arrays(*columns), axis=-1) if names else np.empty(0)
+    else:
+        values = np.atleast_1d(as_floats(covariates, "covariates", ModelError))
+        if values.shape[-1] != len(names):
+            raise ModelError(
+                f"{values.shape[-1]} covariate values are given, but the model has {list(names)}."
+            )
+    if not np.isfinite(values).all():
+        raise ModelError("A covariate is missing or infinite. Give a finite number for each.")
+    return values

@@ -1,0 +1,101 @@
+"""Words and LaTeX for tails."""
+
+import math
+
+from siph.intensities import Intensity
+from siph.scalings.base import FastDecay, PowerDecay
+
+# From the heaviest to the lightest.
+LABELS = {
+    "cure": "Cure (never reaches 0)",
+    "slowly_varying": "Slowly varying",
+    "regularly_varying": "Regularly varying",
+    "lognormal_type": "Lognormal-type",
+    "weibull_type": "Weibull-type",
+    "exponential": "Exponential",
+    "gumbel": "Gumbel",
+}
+
+
+def sentence(kind: str, index: float | None, cure_fraction: float) -> str:
+    finite = "the mean and all higher moments are finite."
+    if kind == "cure":
+        share = f"{100 * cure_fraction:.3g}%" if cure_fraction > 1e-6 else "below one in a million"
+        return f"The cured share, which never has the event, is {share}, so the mean is infinite."
+    if index is None or kind == "exponential":
+        return {
+            "slowly_varying": "The tail is slowly varying, heavier than any power law: the mean is infinite, "
+            "like every other moment.",
+            "lognormal_type": f"The tail is lognormal-type, heavy but lighter than any power law: {finite}",
+            "exponential": f"The tail is exponential: {finite}",
+            "gumbel": f"The tail is Gumbel-type, far lighter than exponential: {finite}",
+        }[kind]
+    if kind == "weibull_type":
+        weight = "heavier" if index < 1 else "lighter"
+        return f"The tail is Weibull-type with shape {index:.3g}, {weight} than exponential: {finite}"
+    moments = "the mean and the variance are finite."
+    if index <= 2:
+        moments = "the mean is infinite." if index <= 1 else "the mean is finite, but the variance is not."
+    return f"The tail is regularly varying (a power law) with index {index:.3g}: {moments}"
+
+
+def number(value: float) -> str:
+    return number_from_log(math.log(value))
+
+
+def number_from_log(log_value: float) -> str:
+    """A positive number to four figures, in braces, even if it is beyond the range of a float."""
+    decades = log_value / math.log(10)
+    if -4 < decades < 3.9999:
+        return f"{{{math.exp(log_value):.4g}}}"
+    power = math.floor(decades + 1e-5)
+    if abs(power) > 1e5:
+        return rf"{{e^{{{log_value:.4f}}}}}"
+    return rf"{{({10 ** (decades - power):.4g} \times 10^{{{power}}})}}"
+
+
+def _raised(base: str, power: str) -> str:
+    if power in ("", "{1}"):
+        return base
+    return f"{base}^{{{power}}}" if base == "y" else rf"\left[{base}\right]^{{{power}}}"
+
+
+def power_formula(clock: str, log_constant: float, index: float, log_cure: float) -> str:
+    cure = "" if math.isinf(log_cure) else f"{number_from_log(log_cure)} + "
+    return rf"S(y) \sim {cure}{number_from_log(log_constant)}\,{_raised(clock, '-' + number(index))}"
+
+
+def fast_formula(clock: str, log_constant: float, order: int, log_slope: float, decay: FastDecay) -> str:
+    power, log_rate = number(decay.power), math.log(decay.rate)
+    if decay.offset:
+        base = rf"{number(decay.offset)} + {number_from_log(log_slope)}\,{clock}"
+        before = (
+            _raised(clock, number(order)) + _raised(base, "-" + number(order * (1 - decay.power)))
+            if order
+            else ""
+        )
+    else:
+        base, log_rate = clock, log_rate + decay.power * log_slope
+        log_constant += order * (decay.power - 1) * log_slope
+        before = _raised(clock, number(order * decay.power)) if order else ""
+    exponent = rf"{number_from_log(log_rate)}\,{_raised(base, power)}"
+    return rf"S(y) \sim {number_from_log(log_constant)}\,{before}\exp\left(-{exponent}\right)"
+
+
+def symbolic(intensity: Intensity, decay: PowerDecay | FastDecay, cure: bool, repeated: bool) -> str:
+    """The asymptote's form. `repeated` adds the factor due to m > 1 equally slow phases in a row."""
+    growth = intensity.growth().kind
+    own = {p.name: p.latex for p in intensity.parameters}.get(intensity.exponent or "", "")
+    theirs = decay.symbol
+    if theirs and theirs == own:
+        theirs += r"_\Theta"
+    power = f"{own}/2" if theirs == "1/2" and own else f"{theirs} {own}".strip()
+    base = "y" if growth == "power" else r"(\log y)" if own else r"(\log cy)"
+    if isinstance(decay, PowerDecay):
+        form = "e^{-b y}" if growth == "exponential" else f"{base}^{{-{power or 1}}}"
+        return r"S(y) \sim " + (r"e^{-\rho} + " if cure else "") + rf"D\,{form}"
+    inner = "e^{c y}" if growth == "exponential" else f"{base}^{{{power}}}" if power else base
+    before = rf"\left({inner}\right)^{{m-1}}" if repeated else ""
+    if growth == "logarithmic" and not power:
+        return rf"S(y) \sim D\,{before}y^{{-b}}"
+    return rf"S(y) \sim D\,{before}\exp\left(-b\,{inner}\right)"

@@ -1,0 +1,101 @@
+"""The contract of a scaling: the law of V = log Θ, as atoms and a density."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from siph.arrays import Array
+from siph.families import Family
+
+
+class Spread(NamedTuple):
+    """Where the density of V lives and how sharply it bends, for laying quadrature nodes.
+
+    Attributes:
+        low, high: Outside these the density is below exp(-depth).
+        center: Its sharpest feature.
+        curvature: A bound on minus the second derivative of its log, wherever it matters.
+        peak_curvature: The same near `center`, if that is larger.
+        long_right_tail: Whether it falls only exponentially on the right.
+    """
+
+    low: float
+    high: float
+    center: float
+    curvature: float
+    peak_curvature: float = 0.0
+    long_right_tail: bool = False
+
+
+class PowerDecay(NamedTuple):
+    """L(u) - cure ~ exp(log_constant) · u^-power. `symbol` is the power in LaTeX."""
+
+    power: float
+    log_constant: float
+    symbol: str
+
+
+class FastDecay(NamedTuple):
+    """L(u) ~ exp(log_constant - rate · (offset + slope · u)^power). `symbol` is the power in LaTeX."""
+
+    power: float = 1.0
+    symbol: str = ""
+    rate: float = 1.0
+    offset: float = 0.0
+    slope: float = 1.0
+    log_constant: float = 0.0
+
+
+@dataclass(frozen=True)
+class Scaling(Family, ABC):
+    """A random factor Θ on the intensity. `formula` is its Laplace transform L(u).
+
+    Attributes:
+        absorbs_exponent: Whether Θ acts on one lifetime as a power of H does.
+        free_atoms: Whether the places of the atoms are parameters.
+    """
+
+    absorbs_exponent: ClassVar[bool] = False
+    free_atoms: ClassVar[bool] = False
+
+    @property
+    def log_scale(self) -> float:
+        """A typical V, smooth in the parameters. A fit works with V minus this."""
+        return 0.0
+
+    @property
+    def cure_fraction(self) -> float:
+        """P(Θ = 0)."""
+        return 0.0
+
+    def atoms(self) -> tuple[Array, Array]:
+        """The places of V's atoms and their log probabilities."""
+        return np.empty(0), np.empty(0)
+
+    def spread(self, depth: float) -> Spread | None:
+        """The layout of V's density, or None if there are only atoms."""
+        return None
+
+    def log_density(self, v: Array) -> Array:
+        """The log density of the continuous part of V."""
+        return np.full(v.shape, -np.inf)
+
+    @abstractmethod
+    def sample_logs(self, size: int, rng: np.random.Generator) -> Array:
+        """Draw V."""
+
+    @abstractmethod
+    def decay(self) -> PowerDecay | FastDecay:
+        """The behaviour of L(u) for large u."""
+
+    def effective(self) -> Scaling:
+        """The scaling to compute with: no scaling where the parameters make Θ equal to 1."""
+        return self
+
+    @abstractmethod
+    def imitating(self, other: Scaling) -> Self | None:
+        """A member of this family proportional to `other`, exactly or as a limit, if there is one."""

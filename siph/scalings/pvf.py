@@ -1,0 +1,116 @@
+"""Power variance function Θ with mean 1 and variance 1/η: an exponentially tilted stable law."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from siph.arrays import Array
+from siph.families import Parameter
+from siph.numerics import stable_density
+from siph.numerics.logs import gamma_range
+from siph.scalings.base import FastDecay, Scaling, Spread
+from siph.scalings.none import NO_SCALING_NEEDED, NoScaling
+from siph.scalings.stable import edge_curvature
+
+
+@dataclass(frozen=True)
+class PVF(Scaling):
+    eta: float = 1.0
+    gamma: float = 0.5
+
+    name = "pvf"
+    label = "Power variance (PVF)"
+    story = "A bridge: gamma as γ → 0, inverse Gaussian at γ = 1/2, stable as η → 0."
+    formula = (
+        r"\exp\left(\frac{\eta(1-\gamma)}{\gamma}"
+        r"\left(1 - \left(1 + \frac{u}{\eta(1-\gamma)}\right)^{\gamma}\right)\right)"
+    )
+    parameters = (
+        Parameter(
+            "eta",
+            "Precision",
+            eta,
+            typical=(0.05, 20),
+            limits=(1e-9, 1e8),
+            starts=(0.2, 5),
+            at_limits=("stable scaling fits as well", NO_SCALING_NEEDED),
+        ),
+        Parameter(
+            "gamma",
+            "Power",
+            gamma,
+            typical=(0.05, 1),
+            limits=(1e-5, 0.995),
+            starts=(0.1, 0.7),
+            at_limits=("gamma scaling fits as well", NO_SCALING_NEEDED),
+            upper=1,
+        ),
+    )
+
+    @property
+    def _tilt(self) -> float:
+        return self.eta * (1 - self.gamma)
+
+    @property
+    def _width(self) -> float:
+        return (1 - self.gamma) / self.gamma
+
+    @property
+    def log_scale(self) -> float:
+        if self.gamma == 1:
+            return 0.0
+        power = math.log1p(self.gamma / self._tilt) / self.gamma
+        return -math.log(self._tilt) - power - math.log(-math.expm1(-power))
+
+    def spread(self, depth: float) -> Spread:
+        pull = self._tilt * self._width
+        tilt_low, tilt_high = gamma_range(self._tilt, depth)
+        edge_low, edge_high = gamma_range(pull, 1.2 * depth)
+        low, high = max(tilt_low, -self._width * edge_high), min(tilt_high, -self._width * edge_low)
+        center = self._width * min(0, math.log(pull))
+        peak = edge_curvature(self.gamma, self._width) + 1.5 * self.eta
+        return Spread(low, high, center, self._tilt + 8, peak)
+
+    def log_density(self, v: Array) -> Array:
+        pull = self._tilt * self._width
+        scaled = v / self._width
+        remainder = stable_density.log_remainder(scaled - math.log(pull), self.gamma)
+        exponent = pull * np.expm1(np.minimum(-scaled, 660)) + self._tilt * np.expm1(np.minimum(v, 660))
+        return remainder - exponent - math.log(self._width)
+
+    def sample_logs(self, size: int, rng: np.random.Generator) -> Array:
+        # Rejection from the stable law takes exp(η(1-γ)/γ) tries, so invert the distribution function.
+        spread = self.spread(30)
+        width = 1 / math.sqrt(max(spread.curvature, spread.peak_curvature))
+        first, last = np.arcsinh((np.array([spread.low, spread.high]) - spread.center) / width)
+        v = np.union1d(
+            spread.center + width * np.sinh(np.linspace(first, last, 20_000)),
+            np.linspace(spread.low, spread.high, 20_000),
+        )
+        cumulative = cumulative_trapezoid(np.exp(self.log_density(v)), v, initial=0)
+        return np.interp(rng.random(size) * cumulative[-1], cumulative, v)
+
+    def decay(self) -> FastDecay:
+        rate = self._tilt / self.gamma
+        return FastDecay(self.gamma, r"\gamma", rate, 1.0, 1 / self._tilt, rate)
+
+    def effective(self) -> Scaling:
+        return NoScaling() if self.gamma == 1 else self
+
+    def imitating(self, other: Scaling) -> Self | None:
+        values = other.values
+        match other.effective().name:
+            case "none":
+                return type(self)(1.0, 1.0)
+            case "gamma":
+                return type(self)(values["alpha"], 1e-5)
+            case "inverse_gaussian":
+                return type(self)(1 / values["sigma2"], 0.5)
+            case "stable":
+                return type(self)(1e-9, values["alpha"])
+        return None

@@ -1,0 +1,84 @@
+"""A trapezoid rule for expectations over V = log Θ."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from siph.arrays import Array
+from siph.scalings.base import Scaling, Spread
+
+# The spacing grows by this share a node away from a sharp feature, and over this length in a long tail.
+_GROWTH = 0.13
+_THINNING = 3.0
+
+
+class Rule(NamedTuple):
+    """E[k(V)] ≈ Σ exp(log_weights) k(nodes). The atoms come first, then the nodes of the density."""
+
+    nodes: Array
+    log_weights: Array
+    log_spacings: Array
+
+    @property
+    def atom_count(self) -> int:
+        return len(self.nodes) - len(self.log_spacings)
+
+
+def step_for(curvature: float) -> float:
+    """The step at which the trapezoid rule integrates a log-gamma density of this shape to 1e-8."""
+    return 1 / math.sqrt(4 + 1.1 * curvature)
+
+
+def lay_rule(scaling: Scaling, busy: tuple[float, float], phases: int, fineness: float, depth: float) -> Rule:
+    """Nodes and weights for functions of V that change only within `busy`.
+
+    Args:
+        phases: The total number of phases, which bounds how sharp those functions are.
+        fineness: Nodes per `step_for` step. Each doubling squares the error.
+        depth: Where the density is below exp(-depth), there are no nodes.
+    """
+    spread = scaling.spread(depth)
+    if spread is None:
+        return Rule(*scaling.atoms(), np.empty(0))
+    return weigh(scaling, *lay_nodes(spread, busy, phases, fineness))
+
+
+def weigh(scaling: Scaling, nodes: Array, log_spacings: Array) -> Rule:
+    """The rule for `scaling` with its density taken at the given nodes."""
+    atoms, log_probabilities = scaling.atoms()
+    log_weights = scaling.log_density(nodes) + log_spacings
+    return Rule(
+        np.concatenate([atoms, nodes]), np.concatenate([log_probabilities, log_weights]), log_spacings
+    )
+
+
+def lay_nodes(spread: Spread, busy: tuple[float, float], phases: int, fineness: float) -> tuple[Array, Array]:
+    """Nodes and the logs of their spacings: a smooth image of a uniform grid."""
+    step = step_for(spread.curvature + phases)
+    ratio = min(1.0, step_for(spread.peak_curvature) / step)
+    left = min(busy[0], spread.center - 6)
+    right = max(busy[1], spread.center + 6) if spread.long_right_tail else math.inf
+    low, high = spread.low, spread.high
+    if low < left - _THINNING:
+        low = left - _THINNING * math.log((left - low) / _THINNING)
+    if high > right + _THINNING:
+        high = right + _THINNING * math.log((high - right) / _THINNING)
+
+    length = step / _GROWTH
+    first, last = (_stretch(np.array([low, high]) - spread.center, length, 1 / ratio)[0]) * fineness / step
+    uniform = np.arange(math.floor(first), math.ceil(last) + 1) * (step / fineness)
+    nodes, slope = _stretch(uniform, length, ratio)
+    nodes += spread.center
+    on_left, on_right = np.exp((left - nodes) / _THINNING), np.exp((nodes - right) / _THINNING)
+    spacings = slope * (1 + on_left + on_right) * (step / fineness)
+    return nodes + _THINNING * (on_right - on_left), np.log(spacings)
+
+
+def _stretch(x: Array, length: float, ratio: float) -> tuple[Array, Array]:
+    """length · asinh(ratio · sinh(x / length)) and its slope, which goes from `ratio` at 0 to 1 far out."""
+    if ratio == 1:
+        return x, np.ones_like(x)
+    inner = np.clip(x / length, -60, 60)
+    sinh = ratio * np.sinh(inner)
+    return length * (np.arcsinh(sinh) - inner) + x, ratio * np.cosh(inner) / np.hypot(1, sinh)

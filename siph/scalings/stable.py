@@ -1,0 +1,73 @@
+"""Positive stable Θ: L(u) = exp(-u^α)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from siph.arrays import Array
+from siph.families import Parameter
+from siph.numerics import stable_density
+from siph.scalings.base import FastDecay, Scaling, Spread
+from siph.scalings.none import NO_SCALING_NEEDED, NoScaling
+
+
+@dataclass(frozen=True)
+class Stable(Scaling):
+    alpha: float = 0.6
+
+    name = "stable"
+    label = "Positive stable"
+    story = "Stretches an exponential tail into a Weibull one, and keeps hazards proportional."
+    formula = r"\exp(-u^{\alpha})"
+    absorbs_exponent = True
+    parameters = (
+        Parameter(
+            "alpha",
+            "Stability",
+            alpha,
+            typical=(0.1, 1),
+            limits=(0.02, 0.999),
+            starts=(0.5, 0.92),
+            at_limits=("", NO_SCALING_NEEDED),
+            upper=1,
+        ),
+    )
+
+    @property
+    def _width(self) -> float:
+        return (1 - self.alpha) / self.alpha
+
+    def spread(self, depth: float) -> Spread:
+        edge = self._width * stable_density.edge(self.alpha)
+        low = edge - self._width * math.log(1.2 * depth)
+        return Spread(low, depth / self.alpha, edge, 8, edge_curvature(self.alpha, self._width), True)
+
+    def log_density(self, v: Array) -> Array:
+        return log_edged_density(v / self._width, self.alpha) - math.log(self._width)
+
+    def sample_logs(self, size: int, rng: np.random.Generator) -> Array:
+        return self._width * (stable_density.sample(self.alpha, size, rng) + stable_density.edge(self.alpha))
+
+    def decay(self) -> FastDecay:
+        return FastDecay(self.alpha, r"\alpha")
+
+    def effective(self) -> Scaling:
+        return NoScaling() if self.alpha == 1 else self
+
+    def imitating(self, other: Scaling) -> Self | None:
+        return type(self)(1.0) if other.name == "none" else None
+
+
+def log_edged_density(y: Array, alpha: float) -> Array:
+    """The log density of α/(1-α) log S for a positive stable S."""
+    x = y - stable_density.edge(alpha)
+    return stable_density.log_remainder(x, alpha) - np.exp(np.minimum(-x, 690))
+
+
+def edge_curvature(alpha: float, width: float) -> float:
+    """The curvature to resolve at the doubly exponential edge, including the part a far tail draws on."""
+    return (9 + 15 * (1 - alpha)) / width**2

@@ -1,0 +1,76 @@
+"""1/Θ = K with P(K = k) = k^-s / ζ(s)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import log_ndtr, zeta
+
+from siph.arrays import Array
+from siph.families import Parameter
+from siph.scalings.base import PowerDecay, Scaling, Spread
+from siph.scalings.none import NO_SCALING_NEEDED
+
+# The infinite sum over k is split by a smooth step into a few atoms and an integral. The step is wide
+# enough for the sum and the integral of what follows it to agree to rounding (Poisson's formula).
+_STEP_AT = math.log(20)
+_STEP_WIDTH = 0.13
+_LOG_COUNTS = np.log(np.arange(1, 50))
+_LOG_KEPT = log_ndtr((_STEP_AT - _LOG_COUNTS) / _STEP_WIDTH)
+
+
+@dataclass(frozen=True)
+class Zeta(Scaling):
+    s: float = 3.0
+
+    name = "zeta"
+    label = "Zeta"
+    story = "Time is stretched by a whole number with a power law, giving a tail of index s - 1."
+    formula = r"\frac{1}{\zeta(s)} \sum_{k \ge 1} k^{-s} e^{-u/k}"
+    parameters = (
+        Parameter(
+            "s",
+            "Exponent",
+            s,
+            typical=(1.2, 8),
+            limits=(1.01, 40),
+            starts=(1.7, 5),
+            at_limits=("", NO_SCALING_NEEDED),
+            lower=1,
+        ),
+    )
+
+    @property
+    def log_scale(self) -> float:
+        return -0.7 / (self.s - 1)
+
+    def atoms(self) -> tuple[Array, Array]:
+        return -_LOG_COUNTS, _LOG_KEPT - self.s * _LOG_COUNTS - math.log(zeta(self.s))
+
+    def spread(self, depth: float) -> Spread:
+        low, high = -_STEP_AT - depth / (self.s - 1), -_STEP_AT + 9 * _STEP_WIDTH
+        return Spread(low, high, -_STEP_AT, self.s, 2 / _STEP_WIDTH**2)
+
+    def log_density(self, v: Array) -> Array:
+        step = log_ndtr(np.clip((-v - _STEP_AT) / _STEP_WIDTH, -1e100, 40))
+        return (self.s - 1) * v + step - math.log(zeta(self.s))
+
+    def sample_logs(self, size: int, rng: np.random.Generator) -> Array:
+        # Rejection from a rounded Pareto law, in logs: NumPy's zipf stops at the largest 64-bit integer.
+        power, logs = self.s - 1, np.empty(0)
+        while len(logs) < size:
+            proposed = rng.standard_exponential(2 * size) / power
+            count = np.floor(np.exp(np.minimum(proposed, 40)))
+            envelope = -count * np.expm1(-power * np.log1p(1 / count))
+            accepted = rng.random(2 * size) * envelope <= 1 - 2**-power
+            logs = np.concatenate([logs, np.where(proposed < 40, np.log(count), proposed)[accepted]])
+        return -logs[:size]
+
+    def decay(self) -> PowerDecay:
+        return PowerDecay(self.s - 1, math.lgamma(self.s - 1) - math.log(zeta(self.s)), "(s-1)")
+
+    def imitating(self, other: Scaling) -> Self | None:
+        return type(self)(40.0) if other.name == "none" else None
