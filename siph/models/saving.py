@@ -46,7 +46,7 @@ def from_dict(spec: Mapping[str, Any]) -> Model | JointModel:
         raise ModelError(f'This is not a model: it lacks "format": "{FORMAT}". Choose one saved by siph.')
     if spec.get("version") != VERSION:
         raise ModelError(
-            f"The model has format version {spec.get('version')!r:.20}, and this siph reads version {VERSION}. "
+            f"The model has format version {spec.get('version')!r:.20}, and this siph reads {VERSION}. "
             "Upgrade siph to open it."
         )
     margins = spec.get("margins")

@@ -1,0 +1,67 @@
+"""One start's way up the likelihood."""
+
+from collections.abc import Callable
+
+from siph.fitting.em import ExpectationMaximisation, em_step
+from siph.fitting.likelihood import Evaluation, Likelihood
+from siph.fitting.quasi_newton import QuasiNewton
+
+METHODS = ("accelerated", "em")
+
+
+class Climb:
+    """An iterate with its solver and its history, advanced by whoever owns the budget.
+
+    The accelerated method takes `warm_up` EM steps, which put wild rates on the data's scale, and then
+    quasi-Newton steps on all parameters.
+    """
+
+    def __init__(
+        self, likelihood: Likelihood, start: Evaluation, method: str, max_iter: int, warm_up: int
+    ) -> None:
+        self.likelihood, self.current = likelihood, start
+        self.history: list[float] = []
+        self.max_iter = max_iter
+        self._solver = (
+            ExpectationMaximisation(likelihood) if method == "em" else QuasiNewton(likelihood.layout)
+        )
+        self._warm_up = 0 if method == "em" else warm_up
+        self._stuck = False
+
+    @property
+    def loglik(self) -> float:
+        return self.current.loglik
+
+    @property
+    def blocked(self) -> bool:
+        """Whether it last stopped at the edge of what can be computed, not at a maximum."""
+        return self._solver.blocked and self._solver.promised > 1e-3
+
+    def settled(self, tolerance: float) -> bool:
+        """Whether the last steps gained, and the next promises, less than `tolerance` for 1,000 rows."""
+        tolerance *= self.likelihood.observations.total_weight / 1000
+        recent = self.history[-4:]
+        return self._stuck or (
+            len(recent) == 4 and max(recent[-1] - recent[0], self._solver.promised) < tolerance
+        )
+
+    def advance(self, iterations: int, tolerance: float, report: Callable[["Climb"], None]) -> None:
+        for _ in range(min(iterations, self.max_iter - len(self.history))):
+            if self.settled(tolerance):
+                return
+            found = None
+            if len(self.history) < self._warm_up:
+                found = em_step(self.likelihood, self.current, with_scaling=False)
+            found = found or self._solver.step(self.likelihood, self.current)
+            self._stuck = found is None
+            if found is not None or not self.history:
+                self.current = found or self.current
+                self.history.append(self.loglik)
+                report(self)
+
+    def move_to(self, likelihood: Likelihood, evaluation: Evaluation) -> None:
+        """Go on from a finer likelihood or a tidied point. The history moves along, so it never falls."""
+        shift = evaluation.loglik - self.loglik
+        self.history = [value + shift for value in self.history]
+        self.likelihood, self.current, self._stuck = likelihood, evaluation, False
+        self._solver.promised = float("inf") if isinstance(self._solver, QuasiNewton) else 0.0

@@ -1,0 +1,38 @@
+"""What a fit tells its callback after each iteration."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from siph.models.joint import JointModel
+from siph.models.univariate import Model
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A snapshot of a running fit, safe to hand to another thread.
+
+    Attributes:
+        iteration: Iterations so far, over all starts.
+        stage: What the fit is doing, in words.
+        fraction: The estimated share of the work that is done. It never falls.
+        loglik: The log-likelihood of the start being worked on.
+        best_loglik: The highest so far.
+        history: The log-likelihoods of the start being worked on.
+    """
+
+    iteration: int
+    stage: str
+    fraction: float
+    loglik: float
+    best_loglik: float
+    history: tuple[float, ...] = field(repr=False)
+    _build: Callable[[], Model | JointModel] = field(repr=False)
+
+    @cached_property
+    def model(self) -> Model | JointModel:
+        """The best model so far."""
+        return self._build()
+
+
+Callback = Callable[[Progress], object]

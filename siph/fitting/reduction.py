@@ -1,0 +1,54 @@
+"""Stand-ins for the data: a smaller one to search on, and one without a spike to chase."""
+
+import numpy as np
+
+from siph.data.lifetimes import Lifetimes
+from siph.fitting.observations import Observations, observe
+
+_BINS = 300
+_MOST_TERMS = 8000
+_MOST_JOINT_ROWS = 4000
+
+
+def for_search(data: Lifetimes, full: Observations, seed: int) -> Observations:
+    """Binned terms where that makes them few, and otherwise a sample of rows that keeps the extremes."""
+    if data.dimension == 1 and full.size > 4 * _BINS:
+        binned = observe(data, full.standards, _BINS)
+        if binned.size <= 2 * _MOST_TERMS:
+            return binned if binned.size < 0.7 * full.size else full
+    wanted = _MOST_TERMS if data.dimension == 1 else _MOST_JOINT_ROWS
+    if min(full.size, len(data)) <= 1.5 * wanted:
+        return full
+    # Rows are drawn with known chances and weighted back. Extremes and rare events get high chances.
+    times = np.where(data.right_censored, data.time, data.upper).reshape(len(data), -1)
+    ranks = times.argsort(axis=0).argsort(axis=0)
+    rarity = 1 / np.minimum(ranks + 1, len(data) - ranks).min(axis=1)
+    seen = ~data.right_censored.reshape(len(data), -1).all(axis=1)
+    parts = [(0.5, data.weights), (0.4, data.weights * seen), (0.1, rarity)]
+    chance = np.minimum(1, wanted * sum(share * part / part.sum() for share, part in parts))
+    drawn = np.random.default_rng(seed).random(len(data)) < chance
+    return observe(data.subset(drawn).replace(weights=(data.weights / chance)[drawn]), full.standards)
+
+
+def without_spike(data: Lifetimes) -> tuple[Lifetimes, list[str]]:
+    """Move events that lie at their own entry time slightly later, and say so.
+
+    A phase that ends just after entry would give them an unbounded density. They move to the middle of
+    the stretch that holds as many other events, which is the resolution that the data have there.
+    """
+    tied = data.event & (data.time == data.entry)
+    later = ~data.right_censored & ~tied
+    if not tied.any():
+        return data, []
+    gaps = (
+        (data.upper - data.entry)[later] if later.any() else (data.time - data.entry)[data.time > data.entry]
+    )
+    order = np.argsort(gaps)
+    passed = np.cumsum(data.weights[later][order]) if later.any() else np.arange(1.0, len(gaps) + 1)
+    shift = gaps[order][min(np.searchsorted(passed, data.weights[tied].sum()), len(gaps) // 2)] / 2
+    note = (
+        f"{data.weights[tied].sum():,.0f} events lie exactly at their entry time, where a very fast phase "
+        f"could make the likelihood infinite. The search placed them {shift:.3g} later; the log-likelihood "
+        "is that of the data as given."
+    )
+    return data.replace(time=data.time + shift * tied, upper=data.upper + shift * tied), [note]

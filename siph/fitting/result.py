@@ -1,0 +1,93 @@
+"""The outcome of a fit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from siph.errors import ModelError, SiphError
+from siph.fitting.spec import Spec
+from siph.models.saving import from_dict
+
+REASONS = {
+    "converged": "The fit converged.",
+    "limit": "The fit converged with a parameter at a limit.",
+    "max_iter": "The fit reached its cap on iterations unconverged. Raise the cap, or continue from it.",
+    "stopped": "The fit was stopped before converging. This is the best model so far.",
+}
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """A fitted model with its record.
+
+    Attributes:
+        model: A `Model`, or a `JointModel` for joint data.
+        loglik: The log-likelihood of `model` on the data, in the user's units.
+        n_params: The number of identifiable parameters.
+        history: The log-likelihood after each iteration of the winning start. It ends at `loglik`.
+        status: `converged`, `limit`, `max_iter` or `stopped`.
+        notes: What the user should know about the data and the fit.
+        at_limit: The parameters that ran to a limit, such as `scaling.alpha`.
+        fingerprint: That of the data. Only fits with equal fingerprints can be ranked together.
+    """
+
+    model: Any = field(repr=False)
+    spec: Spec
+    loglik: float
+    n_params: int
+    n_obs: float
+    status: str
+    notes: tuple[str, ...]
+    history: tuple[float, ...] = field(repr=False)
+    at_limit: tuple[str, ...] = field(repr=False)
+    fingerprint: str = field(repr=False)
+    method: str = field(repr=False)
+    seed: int = field(repr=False)
+    starts: int | None = field(repr=False)
+    max_iter: int = field(repr=False)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.n_params - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return self.n_params * math.log(self.n_obs) - 2 * self.loglik
+
+    @property
+    def reason(self) -> str:
+        """Why the fit ended, in words."""
+        return REASONS[self.status]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain JSON values."""
+        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        lists = {name: list(value) for name, value in values.items() if isinstance(value, tuple)}
+        return values | lists | {"model": self.model.to_dict(), "spec": self.spec.keywords()}
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> FitResult:
+        """Read back what `to_dict` wrote."""
+        try:
+            model = from_dict(saved["model"])
+            result = cls(
+                model=model,
+                spec=Spec.checked(model.dimension, **saved["spec"]),
+                history=tuple(map(float, saved["history"])),
+                starts=None if saved["starts"] is None else int(saved["starts"]),
+                n_obs=saved["n_obs"] + 0,
+                loglik=float(saved["loglik"]),
+                **{name: tuple(map(str, saved[name])) for name in ("notes", "at_limit")},  # type: ignore[arg-type]
+                **{name: int(saved[name]) for name in ("n_params", "seed", "max_iter")},  # type: ignore[arg-type]
+                **{name: str(saved[name]) for name in ("status", "fingerprint", "method")},  # type: ignore[arg-type]
+            )
+            if result.status not in REASONS or not math.isfinite(result.bic):
+                raise ValueError("its status or log-likelihood is not valid")
+        except SiphError:
+            raise
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
+            raise ModelError(f"The saved fit is damaged ({error}). Save it again, or fit anew.") from None
+        return result

@@ -1,0 +1,170 @@
+"""Starting points: random ones, and ones that grow out of a smaller model's fit."""
+
+import math
+
+import numpy as np
+
+from siph.arrays import Array, Mask
+from siph.errors import ModelError
+from siph.fitting.layout import Layout, steepness_for, steepness_index
+from siph.fitting.observations import Standard
+from siph.fitting.point import Margin, Point
+from siph.fitting.spec import FRACTIONAL, Spec
+from siph.intensities import Intensity, Weibull
+from siph.models.structures import STRUCTURES
+from siph.scalings import JointScaling, Scaling
+
+
+class Starts:
+    """Draws starting points for one model."""
+
+    def __init__(self, layout: Layout, standards: tuple[Standard, ...], rng: np.random.Generator) -> None:
+        self._layout, self._standards, self._rng = layout, standards, rng
+        self._ranges = [
+            _start_ranges(block.prototype, one) for block, one in zip(layout.blocks, standards, strict=True)
+        ]
+
+    def random(self) -> Point:
+        """Phases spread over the time scales of the data."""
+        scaling, margins = self.scaling(), []
+        for index, block in enumerate(self._layout.blocks):
+            intensity = block.prototype.at(self._uniform(self._ranges[index]))
+            intensity = Weibull(scaling.values["alpha"]) if block.tied else intensity
+            phases = len(block.mask) - 1
+            levels = (np.arange(phases) + self._rng.random(phases)) / phases
+            log_rates = self._log_rates(intensity, index, levels) + self._rng.random() * math.log(phases)
+            if self._rng.random() < 0.5:
+                log_rates = log_rates[::-1]
+            beta = np.zeros(block.beta.stop - block.beta.start)
+            margins.append(Margin(log_rates, self._moves(block.mask), intensity, beta))
+        return Point(tuple(margins), scaling)
+
+    def scaling(self) -> JointScaling:
+        prototype = self._layout.prototype
+        return prototype.at(self._uniform(prototype.coordinate_ranges("starts")))
+
+    def grown(self, smaller: Point, turn: int) -> Point:
+        """`smaller` with the missing phases added, and loosened. Successive turns try different ways."""
+        point = smaller
+        for index, block in enumerate(self._layout.blocks):
+            margin = smaller.margins[index]
+            if len(margin.moves) == len(block.mask):
+                margin = margin._replace(moves=self._loosened(margin.moves, block.mask, 0.01))
+            while len(margin.moves) < len(block.mask):
+                margin = self._add_phase(margin, index, turn)
+            point = point.with_margin(index, margin)
+        # A family parameter left at a limit has no slope to come back by.
+        x, layout = self._layout.pack(point), self._layout
+        for part, ranges in (
+            *(
+                (block.intensity, one)
+                for block, one in zip(layout.blocks, self._ranges, strict=True)
+                if not block.tied
+            ),
+            (layout.scaling, layout.prototype.coordinate_ranges("starts")),
+        ):
+            x[part] = np.clip(x[part], ranges[:, 0] - 2.5, ranges[:, 1] + 2.5)
+        return layout.unpack(x)
+
+    def rescaled(self, other: Point) -> Point:
+        """The phases of `other`, a fit with a simpler scaling, under a random scaling of this family."""
+        return self.grown(other._replace(scaling=self.scaling()), 0)
+
+    def _add_phase(self, margin: Margin, index: int, turn: int) -> Margin:
+        rng, phases = self._rng, len(margin.log_rates)
+        level = (0.5 + 0.618034 * turn + 0.1 * rng.random()) % 1
+        log_rate = float(self._log_rates(margin.intensity, index, np.array([level]))[0])
+        way = turn % 3
+        place = (0, phases, int(rng.integers(phases)) + 1)[way]
+        moves = np.insert(np.insert(margin.moves, place, 0, axis=0), place, 0, axis=1)
+        log_rates = np.insert(margin.log_rates, place, log_rate)
+        share = min(0.3, 2 * min(level, 1 - level) ** 2 + 0.003)
+        if way == 2:  # two phases in a row where there was one
+            moves[place], moves[place - 1] = moves[place - 1], np.eye(phases + 2)[place]
+            log_rates[place - 1 : place + 1] = log_rates[place - 1] + math.log(2) + rng.normal(0, 0.5, 2)
+        else:  # a side road on a time scale of its own
+            moves[place, -1] = 1
+            moves[-1, place] = share
+            if way == 0:
+                moves[0, 1] = rng.random()
+            else:
+                moves[place - 1, place] = share
+        mask = STRUCTURES[self._layout.spec.structure].mask(phases + 1)
+        return margin._replace(
+            log_rates=log_rates, moves=self._loosened(moves, mask, 0.1 if way == 2 else 0.02)
+        )
+
+    def _loosened(self, moves: Array, mask: Mask, share: float) -> Array:
+        moves = moves * mask + share * self._moves(mask)
+        return moves / moves.sum(axis=1, keepdims=True)
+
+    def _uniform(self, ranges: Array) -> Array:
+        return ranges[:, 0] + self._rng.random(len(ranges)) * (ranges[:, 1] - ranges[:, 0])
+
+    def _moves(self, mask: Mask) -> Array:
+        draws = mask * (self._rng.standard_exponential(mask.shape) + 0.05)
+        return draws / draws.sum(axis=1, keepdims=True)
+
+    def _log_rates(self, intensity: Intensity, index: int, levels: Array) -> Array:
+        """Rates whose mean times run from the smallest value (level 0) to the largest (level 1)."""
+        u, _ = intensity.transform(self._standards[index].log_quantiles)
+        u = u - u[len(u) // 2]
+        by_rank = np.interp(levels, np.linspace(0, 1, len(u)), u)
+        return -(by_rank + u[0] + levels * (u[-1] - u[0])) / 2
+
+
+def _start_ranges(intensity: Intensity, standard: Standard) -> Array:
+    """The family's ranges, with the steepness moved to where it spreads these data moderately."""
+    ranges = intensity.coordinate_ranges("starts")
+    if (steep := steepness_index(intensity)) is not None:
+        quantiles = standard.log_quantiles
+        most = steepness_for(intensity, quantiles[[0, -1]], max(25, 1.3 * float(np.ptp(quantiles))))
+        least = steepness_for(intensity, quantiles[[4, -5]], 1.5)
+        ranges[steep] += max(0, least - ranges[steep, 0])
+        ranges[steep] -= max(0, ranges[steep, 1] - most)
+        ranges[steep] = np.maximum(ranges[steep], intensity.coordinate_ranges("limits")[steep, 0])
+    return ranges
+
+
+def embedded(point: Point, spec: Spec, standards: tuple[Standard, ...]) -> Point:
+    """The same distribution, exactly or as a limit, written as a member of the model `spec`."""
+    scaling: JointScaling | None = point.scaling
+    target = spec.default_scaling()
+    if point.scaling.name != target.name or len(point.scaling.coordinates()) != len(target.coordinates()):
+        scaling = target.imitating(point.scaling) if isinstance(point.scaling, Scaling) else None
+    if scaling is None:
+        raise _not_contained(f"{point.scaling.name} scaling", f"{spec.scaling} scaling")
+    structure, margins = STRUCTURES[spec.structure], []
+    for index, (margin, standard) in enumerate(zip(point.margins, standards, strict=True)):
+        family, intensity = spec.intensity_family(index), margin.intensity
+        if not isinstance(intensity, family):
+            imitation = family.imitating(intensity, math.exp(standard.log_quantiles[-1]))
+            if imitation is None:
+                raise _not_contained(f"the {intensity.name} intensity", spec.intensity[index])
+            intensity = imitation
+        if spec.intensity[index] == FRACTIONAL and intensity != Weibull(scaling.values["alpha"]):
+            raise _not_contained("an η that differs from α", FRACTIONAL)
+        log_rates, moves = margin.log_rates, margin.moves
+        if len(log_rates) > spec.phases[index] or moves[~structure.mask(len(log_rates))].any():
+            raise _not_contained(
+                f"its {len(log_rates)} phases and their jumps",
+                f"{spec.phases[index]} {structure.label} phases",
+            )
+        while (phases := len(log_rates)) < spec.phases[index]:
+            # The new last phase is never reached or, where it must be, takes no time.
+            moves = np.insert(
+                np.insert(moves, phases, 0, axis=0), phases + (not structure.exits_anywhere), 0, axis=1
+            )
+            moves[phases, -1] = 1
+            u, _ = intensity.transform(standard.log_quantiles[[0, 20]])
+            log_rates = np.append(
+                log_rates, log_rates.max() if structure.exits_anywhere else u[1] - u[0] + 16
+            )
+        margins.append(Margin(log_rates, moves, intensity, margin.beta))
+    return Point(tuple(margins), scaling)
+
+
+def _not_contained(has: str, wanted: str) -> ModelError:
+    return ModelError(
+        f"init cannot start this fit: it has {has}, which {wanted} cannot imitate. Fit without init."
+    )
