@@ -16,6 +16,8 @@ PAGES = (
 
 def main() -> None:
     st.set_page_config(page_title="siph", page_icon=":material/show_chart:", layout="wide")
+    st.html(Path(__file__).with_name("style.css"))
+    st.logo(Path(__file__).with_name("logo.svg"))
     # Streamlit serves the default page at / only, so a hidden page forwards /fit to it.
     fit = st.Page("views/fit.py", title="Fit", icon=":material/show_chart:", url_path="home", default=True)
     forward = st.Page(lambda: st.switch_page(fit), title="Fit", url_path="fit", visibility="hidden")

@@ -1,7 +1,18 @@
-"""Put a figure on the page."""
+"""Put a figure or a table on the page."""
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dashboard.text import markdown_text
+
+
+def heading(title: str, help: str | None = None) -> DeltaGenerator:
+    """A row with a title (Markdown). Controls drawn into it go to its right."""
+    row = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
+    row.markdown(f"**{title}**", help=help, width="content")
+    return row
 
 
 def chart(figure: go.Figure, key: str, title: str | None = None, help: str | None = None) -> None:
@@ -15,3 +26,10 @@ def chart(figure: go.Figure, key: str, title: str | None = None, help: str | Non
         if title:
             st.markdown(f"**{title}**", help=help)
         st.plotly_chart(figure, key=key, config=config, alt=title)
+
+
+def table(rows: pd.DataFrame, key: str, title: str, help: str | None = None) -> None:
+    """Draw `rows` of plain text under their `title` (Markdown)."""
+    with st.container(gap="xsmall", key=key):
+        st.markdown(f"**{title}**", help=help)
+        st.table(rows.map(markdown_text).rename(columns=markdown_text), hide_index=True, border="horizontal")

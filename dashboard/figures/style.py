@@ -37,7 +37,7 @@ def axis(title: str, *, log: bool = False, span: Any = None, pad: float = 0.0) -
         pad: Room to leave at each end, as a share of the range.
     """
     settings: dict[str, Any] = {
-        "title": {"text": title, "standoff": 8, "font": {"size": 14}},
+        "title": {"text": title, "standoff": 12, "font": {"size": 14}},
         "type": "log" if log else "linear",
         "tickfont": {"size": 13},
         "showgrid": True,
@@ -101,3 +101,10 @@ def points(x: Any, y: Any, name: str, colour: str, *, symbol: str = "circle", **
 
 
 _HOVER = {"hovertemplate": "%{x:,.5~g}, %{y:,.4~g}"}
+
+
+def grid(low: float, high: float, log: bool, count: int = 240) -> Any:
+    """Points to draw a curve through, evenly spaced on the axis. They stop just short of `low` = 0."""
+    if log:
+        return np.geomspace(low, high, count)
+    return np.linspace(low or high * 1e-4, high, count)

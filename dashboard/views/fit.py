@@ -1,5 +1,37 @@
-"""The Fit page."""
+"""The Fit page: choose data and a model, watch the fit, read the result."""
 
 import streamlit as st
 
-st.header("Fit")
+from dashboard import data_panel, state
+from dashboard.fit_page.finding import finding
+from dashboard.fit_page.joint import dependence_warning, joint_results
+from dashboard.fit_page.lifetime import data_preview, lifetime_results
+from dashboard.fit_page.parameters import parameters
+from dashboard.fit_page.picker import model_picker
+from dashboard.fit_page.running import fit_bar, live_view
+
+dataset = data_panel.data_controls()
+choice = model_picker(dataset)
+
+# Each part has a container of its own, so that a message in one does not make the others redraw.
+with st.container(gap="xsmall"):
+    data_panel.data_summary()
+with st.container():
+    job = fit_bar(dataset, choice, blocked=data_panel.pending())
+    dependence_warning(dataset)
+
+fit = state.fits().selected(dataset)
+if job is not None:
+    with st.container(key="live"):
+        live_view(job)
+elif fit is None:
+    with st.container(key="preview"):
+        data_preview(dataset)
+else:
+    with st.container(key="results"):
+        finding(fit, dataset)
+        if fit.dataset.lifetimes.dimension == 1:
+            lifetime_results(fit)
+        else:
+            joint_results(fit)
+        parameters(fit)

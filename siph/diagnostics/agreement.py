@@ -9,9 +9,11 @@ import numpy as np
 from siph.arrays import Array
 from siph.diagnostics.estimate import Empirical
 from siph.diagnostics.fitted import FittedLaw
+from siph.diagnostics.shapes import round_width, spans_decades
 from siph.diagnostics.thinning import thin
 
-LEVELS = (0.5, 0.9, 0.95, 0.99, 0.995, 0.999, 0.9999)
+MAX_THRESHOLDS = 10
+LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99, 0.995, 0.999, 0.9999)
 
 
 @dataclass(frozen=True)
@@ -90,21 +92,20 @@ def extreme_quantiles(
 
 
 def _round_thresholds(estimate: Empirical, law: FittedLaw) -> Array:
-    shares = np.array([0.5, 0.75, 0.9, 0.97, 0.99, 0.997, 0.999, 0.9999])
-    inside = estimate.event_quantile(shares[(1 - shares) * estimate.events.sum() >= 1])
-    reach = estimate.end - estimate.start
-    # Far enough out to show the tail, but not where a light one has long vanished.
-    outside = estimate.start + reach * np.array([1.1, 1.25, 2, 5, 10])
-    outside = outside[law.sf(outside) > 1e-9][-3:]
-    values = np.concatenate([inside[np.isfinite(inside)], [estimate.end], outside])
-    spacing = np.diff(np.unique(np.append(values, estimate.start)))
-    rounded = [
-        _round_down(value, gap) for value, gap in zip(np.unique(values)[::-1], spacing[::-1], strict=False)
-    ]
-    return np.unique(rounded)
-
-
-def _round_down(value: float, room: float) -> float:
-    """A round number less than `room` below `value`."""
-    unit = 10.0 ** math.floor(math.log10(max(room, value * 1e-6)))
-    return float(f"{math.floor(value / unit + 1e-9) * unit:.12g}")
+    median = float(estimate.event_quantile(0.5)) if len(estimate) else estimate.end / 2
+    if spans_decades(estimate):
+        powers = np.arange(math.floor(math.log10(median)), math.ceil(math.log10(estimate.end)) + 1)
+        for steps in ([1, 2, 5], [1, 3], [1]):
+            values = np.outer(10.0**powers, steps).ravel()
+            values = values[(values >= median) & (values <= 10 * estimate.end)]
+            if len(values) <= MAX_THRESHOLDS:
+                break
+        values = values[:: math.ceil(len(values) / MAX_THRESHOLDS)]
+    else:
+        reach = 1.5 * (estimate.end - median) or estimate.end or 1.0
+        width = round_width(reach / 7)
+        values = width * (math.ceil(median / width - 0.5) + np.arange(math.ceil(reach / width) + 1))
+        values = values[values > estimate.start]
+    values = np.array([float(f"{value:.12g}") for value in values])
+    # A light tail has long vanished at the furthest ones.
+    return values[(values <= estimate.end) | (law.sf(values) > 1e-12)]

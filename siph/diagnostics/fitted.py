@@ -30,7 +30,8 @@ class FittedLaw:
 
     def __init__(self, model: Model, data: Lifetimes | None = None, start: float = 0.0) -> None:
         self.start = start
-        self._model, shares = model, np.ones(1)
+        self._model = model
+        shares: Array = np.ones(1)
         self._profiles: Array | None = None
         if model.coefficients:
             if data is None:
@@ -96,6 +97,9 @@ class FittedLaw:
             tolerances={"xatol": 1e-9},
         )
         return np.where(probability >= 1, self.start, np.where(root.success, np.exp(root.x), np.inf))
+
+    def mean(self) -> float:
+        return self.start + float(self.mean_excess(self.start))
 
     def mean_excess(self, y: Any, limit: float = np.inf) -> Array:
         """E[min(Y, limit) - y | Y > y], for `y` from `start` up to `limit`."""

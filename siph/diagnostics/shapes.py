@@ -84,8 +84,8 @@ def _edges(estimate: Empirical, log: bool) -> Array:
     if estimate.lower[0] - low > high - estimate.lower[0] > 0:
         low = estimate.lower[0]
     # Round widths, no finer than the data's own rounding, put equally many possible values in each bin.
-    resolution = np.median(np.diff(estimate.upper)) if len(estimate) > 1 else 0
-    width = _round_width(max((high - low) / bins, min(resolution, (high - low) / 3), high * 1e-9))
+    resolution = float(np.median(np.diff(estimate.upper))) if len(estimate) > 1 else 0
+    width = round_width(max((high - low) / bins, min(resolution, (high - low) / 3), high * 1e-9))
     first = low if low == estimate.start else max((math.ceil(low / width) - 1) * width, estimate.start)
     edges = first + width * np.arange(max(math.ceil((high - first) / width - 1e-9), 1) + 1)
     edges[1:] *= 1 + 1e-12
@@ -95,7 +95,8 @@ def _edges(estimate: Empirical, log: bool) -> Array:
     return edges
 
 
-def _round_width(width: float) -> float:
+def round_width(width: float) -> float:
+    """The nearest of 1, 2 or 5 times a power of ten."""
     candidates = 10.0 ** math.floor(math.log10(width)) * np.array([1, 2, 5, 10])
     return float(candidates[np.argmin(np.abs(np.log(candidates / width)))])
 

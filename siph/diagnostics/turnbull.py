@@ -93,7 +93,7 @@ class _Likelihood:
 
     def maximise(self) -> tuple[Array, bool]:
         exposed = self.survivors + self.covering(self.weights)
-        hazards = self.covering(self.weights / (self.last - self.first)) / exposed
+        hazards: Array = self.covering(self.weights / (self.last - self.first)) / exposed
         for _ in range(MAX_ITERATIONS):
             hazards = hazards * self.covering(self.weights / -np.expm1(-self.inside(hazards))) / exposed
             hazards = self.convex_minorant_step(hazards)

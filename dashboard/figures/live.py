@@ -1,0 +1,85 @@
+"""The two charts of a running fit, as ECharts options.
+
+Streamlit rebuilds a Plotly chart whenever it changes, which flickers. It updates these in place.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dashboard.figures.style import DATA, GRID, grid, translucent
+from siph.arrays import Array
+from siph.diagnostics import FittedLaw
+from siph.diagnostics.shapes import Histogram
+from siph.diagnostics.thinning import thin
+
+Options = dict[str, Any]
+
+
+def density_options(bins: Histogram, law: FittedLaw | None, name: str, colour: str) -> Options:
+    """The best model so far over the histogram. The axes depend on the data alone, so they hold still."""
+    x = grid(bins.edges[0], bins.edges[-1], bins.log, 100)
+    top = float(1.25 * bins.density.max()) or 1.0
+    density = np.zeros(len(x)) if law is None else np.minimum(law.axis_density(x, bins.log), 2 * top)
+    bars = _series(np.repeat(bins.edges, 2)[1:-1], np.repeat(bins.density, 2), translucent(DATA, 0.7), 0.8)
+    return _options(
+        _axis(name, bins.edges[0], bins.edges[-1]) | {"type": "log" if bins.log else "value"},
+        _axis("Density of log₁₀ value" if bins.log else "Density", 0, top),
+        [
+            bars | {"areaStyle": {"color": DATA, "opacity": 0.3}, "animation": False},
+            _series(x, density, colour, 3),
+        ],
+    )
+
+
+def trace_options(history: Sequence[float], best: float | None, colour: str) -> Options:
+    """The climb of the current start, and the best log-likelihood that any start has reached."""
+    values = np.array(history, dtype=float)
+    shown = thin(len(values), 300)
+    series = _series(shown + 1, values[shown], colour, 3) | {"animation": False}
+    y_axis = _axis("Log-likelihood") | {"scale": True}
+    if best is not None and np.isfinite(best) and np.isfinite(values).any():
+        values = values[np.isfinite(values)]
+        # The first steps climb so far that they would flatten all the rest.
+        depth = max(1.2 * (best - values[len(values) // 5]), 0.05)
+        y_axis = _axis("Log-likelihood", best - depth, best + 0.12 * depth)
+        series["markLine"] = {
+            "data": [{"yAxis": best}],
+            "precision": 6,
+            "symbol": "none",
+            "lineStyle": {"color": DATA},
+            "label": {"formatter": "best so far", "position": "insideStartTop", "color": DATA},
+        }
+    x_axis = _axis("Iteration of the current start", 0, max(len(history), 10)) | {"minInterval": 1}
+    return _options(x_axis, y_axis, [series])
+
+
+def _options(x_axis: Options, y_axis: Options, series: list[Options]) -> Options:
+    return {
+        "xAxis": x_axis | {"nameGap": 28},
+        "yAxis": y_axis | {"nameGap": 62},
+        "series": series,
+        "grid": {"left": 84, "right": 16, "top": 14, "bottom": 52, "outerBoundsMode": "none"},
+        "animationDuration": 0,
+        "animationDurationUpdate": 200,
+    }
+
+
+def _axis(title: str, low: float | None = None, high: float | None = None) -> Options:
+    settings: Options = {
+        "type": "value",
+        "name": title,
+        "nameLocation": "middle",
+        "nameTextStyle": {"fontSize": 14},
+        "splitLine": {"show": True, "lineStyle": {"color": GRID}},
+        "axisLine": {"onZero": False},
+        "axisLabel": {"showMinLabel": low == 0, "showMaxLabel": False},
+    }
+    return settings if low is None or high is None else settings | {"min": float(low), "max": float(high)}
+
+
+def _series(x: Any, y: Array, colour: str, width: float) -> Options:
+    data = np.column_stack([x, y])[np.isfinite(y)].tolist()
+    style = {"color": colour, "width": width}
+    return {"type": "line", "data": data, "showSymbol": False, "silent": True, "lineStyle": style}

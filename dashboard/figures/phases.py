@@ -1,0 +1,115 @@
+"""The hidden Markov chain of a phase-type distribution."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboard.figures.style import DATA, PALETTE, new_figure, translucent
+from dashboard.text import number, percent
+
+if TYPE_CHECKING:
+    from siph.models.phase_type import PhaseType
+
+FAINTEST = 0.002
+MOST_LABELLED = 7
+START, END = 1.0, -1.0
+
+
+class Arrow(NamedTuple):
+    start: tuple[float, float]
+    end: tuple[float, float]
+    bend: float
+    chance: float
+    label: str
+    meaning: str
+
+
+def phase_figure(phase_type: PhaseType, colour: str = PALETTE[0], height: int = 280) -> go.Figure:
+    """Phases in a row, entered from above with probabilities π and left downwards at the exit rates.
+
+    A line is as thick as its jump is likely. Jumps taken less than once in 500 times are left out.
+    """
+    count = phase_type.phases
+    hidden = {"visible": False, "fixedrange": True}
+    figure = new_figure(
+        hidden | {"range": [-0.6, count - 0.4]},
+        hidden | {"range": [END - 0.32, START + 0.32]},
+        height=height,
+        showlegend=False,
+        margin={"l": 0, "r": 0, "t": 0, "b": 0},
+    )
+    leaving = -np.diag(phase_type.T)
+    arrows: list[Arrow] = []
+    for i in range(count):
+        chance, rate = phase_type.pi[i], phase_type.exit_rates[i]
+        arrows.append(Arrow((i, START), (i, 0), 0, chance, percent(chance, 3), f"Start in {i + 1}"))
+        arrows.append(Arrow((i, 0), (i, END), 0, rate / leaving[i], number(rate, 3), f"End from {i + 1}"))
+        for j in np.flatnonzero(phase_type.T[i] > 0).tolist():
+            rate = phase_type.T[i, j]
+            straight = j == i + 1 and phase_type.T[j, i] == 0
+            bend = 0.0 if straight else np.sign(j - i) * (0.8 - 0.58 / abs(j - i) ** 0.7)
+            arrows.append(
+                Arrow((i, 0), (j, 0), bend, rate / leaving[i], number(rate, 3), f"{i + 1} to {j + 1}")
+            )
+    _add_arrows(
+        figure, [arrow for arrow in arrows if arrow.chance >= FAINTEST], colour, count <= MOST_LABELLED
+    )
+
+    for level, text in ((START + 0.14, "Start"), (END - 0.14, "End")):
+        figure.add_shape(
+            x0=-0.45,
+            x1=count - 0.55,
+            y0=level - 0.14,
+            y1=level + 0.14,
+            line_width=0,
+            fillcolor=translucent(DATA, 0.18),
+            label={"text": text, "font": {"size": 13}},
+        )
+    size = float(np.clip(330 / count, 13, 38))
+    figure.add_scatter(
+        x=np.arange(count),
+        y=np.zeros(count),
+        mode="markers+text",
+        marker={"size": size, "color": colour},
+        text=[str(i + 1) for i in range(count)],
+        textfont={"color": "white", "size": max(size * 0.42, 9)},
+        hovertext=[f"Phase {i + 1}: mean stay {number(1 / rate, 3)}" for i, rate in enumerate(leaving)],
+        hoverinfo="text",
+    )
+    return figure
+
+
+def _add_arrows(figure: go.Figure, arrows: list[Arrow], colour: str, labelled: bool) -> None:
+    along = np.linspace(0, 1, 21)
+    traces = []
+    for start, end, bend, chance, label, meaning in arrows:
+        x = start[0] + (end[0] - start[0]) * along
+        y = start[1] + (end[1] - start[1]) * along + 4 * bend * along * (1 - along)
+        vertical = start[0] == end[0]
+        head = 10 if not vertical else 8 if end[1] == 0 else 14
+        shade = DATA if vertical else colour
+        at_head = np.arange(len(along)) == head
+        traces.append(
+            go.Scatter(
+                x=x,
+                y=y,
+                mode="lines+markers+text" if labelled else "lines+markers",
+                line={"color": shade, "width": 0.7 + 2.6 * chance},
+                marker={
+                    "symbol": "arrow",
+                    "angleref": "previous",
+                    "size": 11 * at_head,
+                    "color": shade,
+                    "opacity": 1,
+                    "line": {"width": 0},
+                },
+                text=np.where(at_head, f" {label}", ""),
+                textposition="middle right" if vertical else "bottom center" if bend < 0 else "top center",
+                textfont={"size": 13},
+                hovertemplate=f"{meaning}: {label}<extra></extra>",
+            )
+        )
+    figure.add_traces(traces)

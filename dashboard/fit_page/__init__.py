@@ -1,0 +1,1 @@
+"""The parts of the Fit page. dashboard/views/fit.py puts them together."""

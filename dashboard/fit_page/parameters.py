@@ -1,0 +1,49 @@
+"""The fitted parameters, with a diagram of the phases."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from dashboard import derived, tables
+from dashboard.charts import chart, table
+from dashboard.figures.phases import phase_figure
+from dashboard.state import SavedFit
+from dashboard.text import markdown_text, number
+
+PHASES_HELP = (
+    "The hidden chain starts in a phase with the probability shown, and moves on at the rates shown. "
+    "Several chains can give the same distribution, so do not read meaning into a single phase."
+)
+EFFECTS_HELP = "One unit more multiplies a row's intensity by exp(β). Above 1, the event comes sooner."
+
+
+def parameters(fit: SavedFit) -> None:
+    model, names = fit.result.model, fit.dataset.lifetimes.names
+    left, right = st.columns(2, gap="medium")
+    with left:
+        if len(rows := tables.parameter_rows(model, names)):
+            table(rows, "parameters", "Parameters")
+        if len(rows := tables.effect_rows(model, names)):
+            table(rows, "effects", "Covariate effects", EFFECTS_HELP)
+        for margin, name in enumerate(names):
+            part, whose = model.margins[margin], _whose(name, names)
+            table(
+                tables.phase_rows(part.phase_type),
+                f"matrix_{margin}",
+                f"Start π and sub-intensity matrix T{whose}",
+            )
+            if part.log_factor:
+                st.caption(f"Every rate is to be multiplied by exp({number(part.log_factor, 8)}).")
+        if fit.dataset.lifetimes.covariate_names:
+            st.caption("The rates are those of a row whose covariates are all 0.")
+    with right:
+        for margin, name in enumerate(names):
+            chart(_diagram(fit, margin), f"phases_{margin}", f"Phases{_whose(name, names)}", PHASES_HELP)
+
+
+def _whose(name: str, names: tuple[str, ...]) -> str:
+    return f" of {markdown_text(name)}" if len(names) > 1 else ""
+
+
+@derived.remembered
+def _diagram(fit: SavedFit, margin: int) -> go.Figure:
+    return phase_figure(fit.result.model.margins[margin].phase_type, fit.colour)

@@ -1,0 +1,150 @@
+"""Start a fit, watch it, stop it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+import siph
+from dashboard import derived, jobs, state
+from dashboard.dataset import Dataset
+from dashboard.figures import live
+from dashboard.figures.style import HEIGHT
+from dashboard.fit_page import picker
+from dashboard.guard import guarded
+from dashboard.text import fixed, markdown_text
+from siph import diagnostics
+from siph.diagnostics import FittedLaw
+from siph.diagnostics.shapes import Histogram
+from siph.fitting.progress import Progress
+
+JOB = "fit"
+FRAME_SECONDS = 0.3
+LIVE_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What a job is fitting."""
+
+    dataset: Dataset
+    choice: dict[str, Any]
+    colour: str
+
+
+def start_fit(dataset: Dataset, choice: dict[str, Any]) -> None:
+    """Fit in the background, with `choice` as keywords of `siph.fit`. The result joins the session's fits."""
+    fits = state.fits()
+
+    def work(job: jobs.Job) -> state.SavedFit:
+        fit = fits.add(dataset, siph.fit(dataset.lifetimes, callback=job.report, **choice))
+        fits.select(fit.id)
+        return fit
+
+    jobs.start(JOB, work, Attempt(dataset, choice, fits.next_colour(dataset)))
+
+
+def continue_fit(fit: state.SavedFit) -> None:
+    """Go on from where an unfinished fit ended. The result is a new fit."""
+    result = fit.result
+    start_fit(fit.dataset, {"init": result, "method": result.method, "seed": result.seed})
+
+
+def fit_bar(dataset: Dataset, choice: dict[str, Any], blocked: bool) -> jobs.Job | None:
+    """The Fit button beside what it would fit. Returns the running job, if there is one."""
+    # Read before the button is drawn, so that the same run can draw it disabled.
+    if st.session_state.get("fit_start") and not blocked and not _busy():
+        start_fit(dataset, choice)
+    job = _running_job(dataset, choice)
+    with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium", key="fit_bar"):
+        st.button(
+            "Fit",
+            key="fit_start",
+            type="primary",
+            icon=":material/play_arrow:",
+            width=110,
+            disabled=blocked or job is not None,
+            help="Settle the question about the data first." if blocked else None,
+        )
+        with st.container(gap="xxsmall"):
+            st.markdown(picker.formula(choice, dataset))
+            st.caption(f"Tail of this choice: **{picker.tail_class(choice)}**")
+    if job is None and (failed := jobs.get(JOB)) and failed.snapshot.error:
+        st.error(markdown_text(failed.snapshot.error), icon=":material/error:")
+    return job
+
+
+def _busy() -> bool:
+    job = jobs.get(JOB)
+    return job is not None and not job.snapshot.done
+
+
+def _running_job(dataset: Dataset, choice: dict[str, Any]) -> jobs.Job | None:
+    """Clear away a finished job. A failed one stays until the data or the choice change."""
+    job = jobs.get(JOB)
+    if job is None or not job.snapshot.done:
+        return job
+    attempt, fit = job.about, job.snapshot.result
+    if fit and fit.fingerprint != dataset.lifetimes.fingerprint:
+        st.toast(f"The fit of {markdown_text(fit.dataset.name)} is kept. Go back to those data to see it.")
+    if fit or (attempt.dataset.key, attempt.choice) != (dataset.key, choice):
+        if job.snapshot.error:
+            st.toast(markdown_text(job.snapshot.error), icon=":material/error:", duration="long")
+        jobs.forget(JOB)
+    return None
+
+
+@st.fragment(run_every=FRAME_SECONDS)
+@guarded()
+def live_view(job: jobs.Job) -> None:
+    """Progress, Stop, and the fit so far. When the job ends, the whole page is drawn again."""
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="fit_progress"):
+        if st.button("Stop", key="fit_stop", icon=":material/stop:", width=110):
+            job.stop()
+            job.wait(FRAME_SECONDS)
+        if job.snapshot.done:
+            st.rerun()
+        progress = job.snapshot.progress
+        st.progress(float(progress.fraction) if progress else 0.0, _status(job, progress))
+
+    dataset, colour = job.about.dataset, job.about.colour
+    names = [derived.axis_name(dataset, margin) for margin in range(min(dataset.lifetimes.dimension, 2))]
+    *densities, trace = st.columns(len(names) + 1, gap="medium")
+    for margin, (column, name) in enumerate(zip(densities, names, strict=True)):
+        law = _law(progress.model, dataset, margin) if progress else None
+        column.markdown("**Best density so far**")
+        options = live.density_options(_bins(dataset, margin), law, name, colour)
+        column.echarts_chart(options, key=f"live_density_{margin}", height=HEIGHT, alt="Best density so far")
+    trace.markdown("**Log-likelihood**")
+    history, best = (progress.history, progress.best_loglik) if progress else ((), None)
+    options = live.trace_options(history, best, colour)
+    trace.echarts_chart(options, key="live_trace", height=HEIGHT, alt="Log-likelihood by iteration")
+
+
+def _status(job: jobs.Job, progress: Progress | None) -> str:
+    name = markdown_text(job.about.dataset.name)
+    if job.stopping:
+        return "Stopping, and keeping the best model so far"
+    if progress is None:
+        return f"Fitting {name}"
+    return (
+        f"{markdown_text(progress.stage)} · {name} · iteration {progress.iteration:,} · "
+        f"best log-likelihood **{fixed(progress.best_loglik)}** · {job.seconds:.0f} s"
+    )
+
+
+@derived.remembered
+def _bins(dataset: Dataset, margin: int) -> Histogram:
+    return diagnostics.histogram(derived.estimate(dataset, margin))
+
+
+@derived.remembered
+def _some_rows(dataset: Dataset, margin: int) -> siph.Lifetimes:
+    """Enough rows to average a density over their covariates several times a second."""
+    data = derived.lifetime(dataset, margin)
+    return data.subset(data.weights.nonzero()[0][:: max(len(data) // LIVE_ROWS, 1)])
+
+
+def _law(model: siph.Model | siph.JointModel, dataset: Dataset, margin: int) -> FittedLaw:
+    start = derived.estimate(dataset, margin).start
+    return FittedLaw(derived.marginal(model, margin), _some_rows(dataset, margin), start)
