@@ -37,7 +37,8 @@ _CLOCK = re.compile(
 
 def is_date(cell: str) -> bool:
     day = re.sub(_CLOCK_START, "", cell.lower()) if len(cell) < 60 else ""
-    return any(_day(day, order) is not None for order in ORDERS)
+    orders = ORDERS if _NUMERIC.fullmatch(day) else ("ymd",)
+    return any(_day(day, order) is not None for order in orders)
 
 
 def holds_dates(cells: Cells, *, compact: bool = False) -> bool:
@@ -56,7 +57,7 @@ def read_dates(columns: Mapping[str, Cells], order: str | None) -> tuple[dict[st
     unordered = [text for text in texts if (found := _NUMERIC.fullmatch(text)) and len(found[1]) < 4]
     order = order or _settled_order(unordered)
 
-    seconds = {}
+    seconds: dict[str, Array] = {}
     for name, (labels, codes) in days.items():
         clocks, clock_codes = distinct(split[name][1])
         dates = np.array([_day(text, order) for text in labels.to_pylist()], np.float64)

@@ -28,7 +28,8 @@ _OTHER_FORMATS = {
 }
 _MARKUP = re.compile(rb'\s*(<(!doctype|html|\?xml|table)|\[?\s*\{\s*"[^"\n]*"\s*:)', re.IGNORECASE)
 _CONTROL_CODES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949")
+_ALPHABETS = ("cp1251", "cp1253", "cp1250", "cp1254", "cp1252")
+_TWO_BYTE = ("cp932", "gbk", "cp949")
 _SNIFFED = 65_536
 _REMEDY = "Save the table as CSV or xlsx."
 
@@ -42,10 +43,14 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     encoding = encoding or _marked(content) or _unmarked_utf16(content)
     if encoding is None and not _is_utf8(content):
         content = content.removeprefix(codecs.BOM_UTF8)
-        encoding = _code_page(content)
-        notes.append(
-            f"The file is not UTF-8 and is read as {encoding}. If names look wrong, set the encoding."
-        )
+        if mended := _mended_utf8(content):
+            content = mended
+            notes.append("Some bytes are not UTF-8 like the rest of the file, and are read as cp1252.")
+        else:
+            encoding = _code_page(content)
+            notes.append(
+                f"The file is not UTF-8 and is read as {encoding}. Set the encoding if names look wrong."
+            )
     text = content if encoding is None else _recoded(content, encoding)
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
     if b"\x00" in text or _CONTROL_CODES.search(text, 0, _SNIFFED):
@@ -80,6 +85,20 @@ def _is_utf8(content: bytes) -> bool:
     return True
 
 
+def _mended_utf8(content: bytes) -> bytes | None:
+    """UTF-8 into which a few letters of a Windows code page were pasted, made whole; otherwise None."""
+    text = content.decode(errors="surrogateescape")
+    without_strays = text.encode(errors="ignore")
+    strays = len(content) - len(without_strays)
+    if len(text) - strays - len(text.encode("ascii", errors="ignore")) < strays:
+        return None
+    return re.sub("[\udc80-\udcff]", lambda stray: _western(stray[0]), text).encode()
+
+
+def _western(stray: str) -> str:
+    return stray.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
 def _code_page(content: bytes) -> str:
     """The likeliest Windows code page. Digits are the same in all of them, so only labels are at stake."""
     first = re.search(rb"[\x80-\xff]", content)
@@ -87,11 +106,17 @@ def _code_page(content: bytes) -> str:
     words = re.findall(rb"[A-Za-z\x80-\xff]+", content[start : start + _SNIFFED])
     sample = b" ".join(word for word in dict.fromkeys(words) if not word.isascii())
     # Detection is unreliable on a few accented letters, where the Western page is the best bet.
-    other_script = re.search(rb"[\x80-\xff]{4}", sample) is not None
+    other_script = re.search(rb"[\x80-\xff]{4}|[\x81-\x83][A-Za-z\x80-\xff]", sample) is not None
     if not other_script and _decodes(content, "cp1252"):
         return "cp1252"
-    guesses = [match.encoding for match in from_bytes(sample, cp_isolation=list(_CODE_PAGES))]
-    return next((name for name in (*guesses, *_CODE_PAGES) if _decodes(content, name)), "latin-1")
+    # Two-byte characters read as single letters come out in a jumble of upper and lower case.
+    as_letters = sample.decode("cp1251", errors="replace").split()
+    alphabetic = all(
+        word.isalpha() and (word.islower() or word.istitle() or word.isupper()) for word in as_letters
+    )
+    pages = [*_ALPHABETS, *_TWO_BYTE] if not other_script else list(_ALPHABETS if alphabetic else _TWO_BYTE)
+    guesses = [match.encoding for match in from_bytes(sample, cp_isolation=pages)]
+    return next((name for name in (*guesses, *pages, *_ALPHABETS) if _decodes(content, name)), "latin-1")
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

@@ -22,7 +22,9 @@ HEAD_ROWS = 200
 COMMENT = r"^(?:#|//|%)"
 # Spreadsheet errors begin with # too, but they are cells that could not be computed.
 SHEET_ERROR = r"^(?:#[A-Z/0]+[!?]|#N/?[AV]|#{4,})$"
-RULE = r"^[-=_+:*| ]{3,}$"
+RULE = r"^(?:[-=_+:*| ]{3,}|```\w*)$"
+# A value gone wrong, such as "12k", "about 1.5" or "#DIV/0!", which must not pass for a column's name.
+_GARBLED = re.compile(rf"^[\W\d]*\d\W*[^\W\d]{{0,2}}[\W\d]*$|(?:^|\s)\d+[.,]\d+$|^[-+]?[Ii]nf$|{SHEET_ERROR}")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|(?:in )?(?:days?|months?|years?|weeks?|hours?|[dhs]|min|k?m|kg|[$€£%]|usd|eur|gbp|dkk)",
     re.IGNORECASE,
@@ -136,8 +138,8 @@ class _Shape:
 
     def could_be_data(self, row: Row) -> bool:
         values, words = self.tally(row)
-        all_missing = filled(row) > 0 and all(cell in MISSING for cell in row)
-        return all_missing or (
+        spoilt = filled(row) > 0 and all(cell in MISSING or _is_garbled(cell) for cell in row)
+        return (spoilt and len(row) == self.width and filled(row) > self.filled / 2) or (
             values > 0 and values >= words and len(row) == self.width and not is_comment(row)
         )
 
@@ -158,6 +160,10 @@ class _Shape:
             if heads and set_apart and names not in self.rows[: data[0]] and len(data) > 3 * skipped:
                 return index
         return data[0]
+
+
+def _is_garbled(cell: str) -> bool:
+    return len(cell) < 40 and _GARBLED.search(cell) is not None
 
 
 def _numbers_columns(row: Row) -> bool:
@@ -185,7 +191,7 @@ def _best_header(rows: Sequence[Row], shape: _Shape) -> int | None:
         if _numbers_columns(row):
             return index
         words = sum(
-            cell not in MISSING and not shape.is_value(cell) and not re.match(RULE, cell)
+            not (cell in MISSING or shape.is_value(cell) or re.match(RULE, cell) or _is_garbled(cell))
             for cell in row[: shape.width]
         )
         values, misplaced = shape.tally(row)

@@ -43,7 +43,11 @@ class Ledger:
         missing = np.logical_or.reduce([np.zeros_like(self._faulty), *self._missing.values()]) & ~self._faulty
         keep = ~missing & ~self._faulty
         faults, bad = " ".join(self._faults), counted(self._faulty.sum(), "row")
-        gaps = {name: np.sum(rows & missing) for name, rows in self._missing.items()}
+        gaps = {
+            name: np.sum(rows & missing)
+            for name in self.table.names
+            if (rows := self._missing.get(name)) is not None
+        }
         where = listing(f"{count:,} in {quoted(name)}" for name, count in gaps.items() if count)
         if not keep.any():
             lacking = f"Values are missing: {where}." if where else ""

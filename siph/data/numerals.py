@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -29,6 +30,7 @@ _DRESSED = (
     f"(?P<after>{_UNIT}?){_GAP}(?P<end>[-+)]?)['\"]?$"
 )
 _BARE = f"^-?[0-9.,]+{_EXPONENT}?$"
+_FULL_WIDTH = "^[！-～]+$"
 _INFINITE = ("inf", "Inf", "INF", "+inf", "+Inf", "infinity", "Infinity", "∞")
 
 
@@ -62,6 +64,8 @@ class Numbers:
 
 
 def is_number(cell: str) -> bool:
+    if not cell.isascii() and re.match(_FULL_WIDTH, cell):
+        cell = unicodedata.normalize("NFKC", cell)
     found = len(cell) < 400 and _DRESSED_CELL.match(cell)
     return bool(found and _ANY_FORM.match(found["digits"])) or cell in _INFINITE
 
@@ -144,6 +148,8 @@ def _undressed(cells: Cells) -> _Parts:
         return _Parts(cells, negative, above, below, set())
     # Extracting groups is slow, and a column has few ways of dressing its numbers: each is parsed once.
     texts = cells.filter(dressed)
+    if (wide := matches(texts, _FULL_WIDTH)).any():
+        texts = pc.if_else(wide, pc.utf8_normalize(texts, "NFKC"), texts)
     shapes = pc.replace_substring_regex(texts, "[0-9](?:.*[0-9])?", "0", max_replacements=1)
     shapes = shapes.dictionary_encode()
     codes = shapes.indices.to_numpy()

@@ -107,7 +107,7 @@ def guess_roles(table: Table, choices: Choices) -> Choices:
     if not choices.time:
         choices = _guess_time(free, choices)
     if len(choices.time) > 1:
-        return choices
+        return choices.replace(event=choices.event or [own_status(table, name) for name in choices.time])
     time = choices.time[0]
     free = [column for column in free if column.name not in (time, choices.start)]
     numeric = [column for column in free if column.kind == "numbers" and not column.identifier]
@@ -130,6 +130,17 @@ def guess_roles(table: Table, choices: Choices) -> Choices:
     )
 
 
+def own_status(table: Table, time: str) -> str | None:
+    """The status column that is named after a lifetime, as `treated_event` is after `treated`."""
+
+    def stem(name: str) -> tuple[frozenset[str], list[str]]:
+        return frozenset(name_words(name)) - STATUS_NAMES - _LIFETIME_HINTS, re.findall("[0-9]+", name)
+
+    akin = [name for name in table.names if name != time and stem(name) == stem(time) and any(stem(time))]
+    found = _status_columns([_describe(name, table.columns[name], table.named) for name in akin], named=True)
+    return found[0].name if len(found) == 1 else None
+
+
 def unused_status(table: Table, choices: Choices) -> list[str]:
     """Columns that look like a status although none is chosen."""
     if choices.event or choices.upper:
@@ -144,7 +155,13 @@ def unused_status(table: Table, choices: Choices) -> list[str]:
 
 
 def describe_roles(choices: Choices) -> str:
-    return listing(f"{quoted(name)} as {ROLE_WORDS[role]}" for role, name in choices.roles())
+    held = {role: [quoted(name) for other, name in choices.roles() if other == role] for role in ROLE_WORDS}
+    several = {"time": "joint lifetimes", "event": "statuses", "covariates": "covariates"}
+    return listing(
+        f"{listing(names)} as {ROLE_WORDS[role] if len(names) == 1 else several[role]}"
+        for role, names in held.items()
+        if names
+    )
 
 
 def _describe(name: str, cells: Cells, named: bool) -> _Column:
@@ -152,7 +169,9 @@ def _describe(name: str, cells: Cells, named: bool) -> _Column:
     texts = sample.filter(~is_missing(sample)).to_pylist()
     words = frozenset(name_words(name) if named else ())
     levels = frozenset(map(level_key, texts))
-    if holds_dates(sample, compact=bool(words & (_STARTS | _ENDS | {"date"}))):
+    dated_name = bool(words & (_STARTS | _ENDS | {"date"}))
+    serials = dated_name and not words <= {"entry", "exit", "age"} and _are_serials(texts)
+    if serials or holds_dates(sample, compact=dated_name):
         kind = "dates"
     else:
         kind = "numbers" if sum(map(is_number, texts)) > len(texts) / 2 else "text"
@@ -162,10 +181,17 @@ def _describe(name: str, cells: Cells, named: bool) -> _Column:
     )
     if words & _LIFETIME_HINTS and words & _LABELS <= {"year", "number", "no"} and "claim" not in words:
         labelled = not words & (_LIFETIME_HINTS - {"loss"}) and bool(words & _LABELS)
-    plainly_named = bool(words & (_LIFETIME_HINTS - {"claim"} | _LOWER | _UPPER | _WEIGHTS | {"age"}))
+    plainly_named = bool(
+        words & (_LIFETIME_HINTS - {"claim"} | _LOWER | _UPPER | _ENTRY | _WEIGHTS | {"age"})
+    )
     return _Column(
         name, words, kind, levels, labelled or (not plainly_named and _counts_rows(texts, len(cells)))
     )
+
+
+def _are_serials(texts: list[str]) -> bool:
+    """Whether the cells are a spreadsheet's day numbers for the years 1982 to 2036."""
+    return bool(texts) and all(re.fullmatch("[34][0-9]{4}(?:[.,][0-9]+)?", text) for text in texts)
 
 
 def _counts_rows(texts: list[str], rows: int) -> bool:

@@ -59,10 +59,10 @@ def name_words(name: str) -> list[str]:
 
 
 def level_key(cell: str) -> str:
-    """One spelling for `Dead` and `dead`, and for `1`, `1.0` and `1,00`."""
-    key = " ".join(unicodedata.normalize("NFC", cell).strip("'").casefold().split())
+    """One spelling for `Dead` and `dead.`, and for `1`, `1.0` and `1,00`."""
+    key = " ".join(unicodedata.normalize("NFKC", cell).strip("'").casefold().split())
     whole = re.fullmatch(r"\+?0*([0-9]+)(?:[.,]0*)?(?:e[-+]?0+)?", key)
-    return whole[1] if whole else key
+    return whole[1] if whole else re.sub(r"(?<=[^\W\d])[.]$", "", key)
 
 
 def status_levels(cells: Cells, name: str) -> list[str]:

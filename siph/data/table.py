@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -42,7 +42,8 @@ class Table:
     misshapen: Mask
     named: bool
     separator: str | None = None
-    notes: Sequence[str] = field(default_factory=tuple)
+    notes: Sequence[str] = ()
+    sheet: str | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -110,7 +111,7 @@ def tidy_table(
     if not keep.any():
         raise DataError("The file has no rows of data. Put one lifetime or loss on each row.")
     kept = np.flatnonzero(keep)
-    if len(used) == 1 and (gaps := int(empty[kept[0] : kept[-1]].sum())):
+    if len(used) == 1 and (gaps := int(empty[: kept[-1]].sum())):
         notes.append(f"Left out {counted(gaps, 'empty row')}.")
 
     if len(kept) < len(keep):

@@ -8,6 +8,7 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import IO, Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -52,11 +53,13 @@ def read_workbook(content: bytes, choices: Choices) -> Table:
         rows = sheet.to_python(skip_empty_area=False)
     if sheet.width == 1 and all(isinstance(row[-1], str) for row in rows):
         # Text in one column is often a whole CSV file that the spreadsheet did not split.
-        return read_text("\n".join(str(row[-1]) for row in rows).encode(), choices.replace(encoding=None))
+        text = "\n".join(str(row[-1]) for row in rows)
+        return replace(read_text(text.encode(), choices.replace(encoding=None)), sheet=sheet.name)
     columns = [_as_text(values) for values in zip(*rows, strict=True)]
     head = zip(*(cells[:HEAD_ROWS].to_pylist() for cells in columns), strict=True)
     header = find_header([[cell.strip(PADDING) for cell in row] for row in head], choices.header_row)
-    return tidy_table(header, [cells[header.body :] for cells in columns], header.body + 1, notes=notes)
+    table = tidy_table(header, [cells[header.body :] for cells in columns], header.body + 1, notes=notes)
+    return replace(table, sheet=sheet.name)
 
 
 @contextmanager

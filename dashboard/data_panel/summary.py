@@ -1,0 +1,92 @@
+"""The main area: how the data were read, or what must be settled first."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.data_panel.draft import Draft, choose, current_dataset, go_back, panel
+from dashboard.dataset import Dataset
+from dashboard.samples import SAMPLES
+from dashboard.text import markdown_text
+from siph import AmbiguityError
+from siph.data.building import describe_counts
+from siph.data.roles import describe_roles
+from siph.data.table import Table
+
+PREVIEW_ROWS = 100
+PREVIEW_COLUMNS = 60
+_MOST_BUTTONS = 8
+_PROMPTS = {
+    "time": "Choose one here, or several under Columns for a joint fit.",
+    "start": "Choose the column of start dates.",
+    "sheet": "Choose one.",
+}
+
+
+def data_summary() -> None:
+    """Draw any error or question, the reading of the current data with its notes, and a preview."""
+    draft = panel().draft
+    with st.container(key="data_summary", gap="xsmall"):
+        if draft.error is not None:
+            _problem(draft)
+        elif draft.dataset is not None:
+            _reading(draft, draft.dataset)
+        if draft.table is not None:
+            _preview(draft.table, unfolded=draft.error is not None)
+
+
+def _reading(draft: Draft, dataset: Dataset) -> None:
+    counts = describe_counts(dataset.lifetimes)
+    headline = f"**{markdown_text(dataset.name)}** · {markdown_text(counts)}"
+    remarks = list(dataset.lifetimes.notes[1:])
+    if draft.table is not None and len(draft.table.names) > 1:
+        remarks.insert(0, f"Using {describe_roles(dataset.choices)}.")
+    sample = SAMPLES[draft.sample] if draft.sample else None
+    if sample and sample.choices == dataset.choices:
+        remarks = [sample.about, f"Source: {sample.credit}."]
+    st.markdown(headline)
+    if remarks:
+        st.caption(markdown_text(" ".join(remarks)))
+
+
+def _problem(draft: Draft) -> None:
+    error, name = draft.error, f"**{markdown_text(draft.name)}**"
+    if isinstance(error, AmbiguityError):
+        text = f"{error.question} {_PROMPTS.get(error.option, '')}"
+        st.warning(f"{name}: {markdown_text(text)}", icon=":material/help:")
+    else:
+        st.error(f"{name}: {markdown_text(error)}", icon=":material/error:")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if isinstance(error, AmbiguityError):
+            _answers(error)
+        same_file = draft.content is current_dataset().content
+        back = "Undo the change" if same_file else f"Go back to {markdown_text(current_dataset().name)}"
+        st.button(back, key="data_back", on_click=go_back, type="tertiary", icon=":material/undo:")
+    st.caption(
+        f"Until then, the page keeps {markdown_text(current_dataset().name)} as it was, with its fits."
+    )
+
+
+def _answers(error: AmbiguityError) -> None:
+    option, choices = error.option, error.choices
+    several = option == "event_values" and len(choices) > 2
+    if not several and len(choices) <= _MOST_BUTTONS:
+        for index, (value, meaning) in enumerate(choices.items()):
+            st.button(
+                markdown_text(meaning), key=f"data_answer_{index}", on_click=choose, kwargs={option: value}
+            )
+        return
+    picker: Any = st.multiselect if several else st.selectbox
+    label = "Values that mean an event" if several else "Choices"
+    picked = picker(label, choices, format_func=choices.__getitem__, width=360)
+    st.button("Use this", on_click=choose, kwargs={option: picked}, disabled=not picked)
+
+
+def _preview(table: Table, unfolded: bool) -> None:
+    names = table.names[:PREVIEW_COLUMNS]
+    with st.expander(f"Preview of {len(table):,} rows", expanded=unfolded, type="compact"):
+        cells = {name: table.columns[name][:PREVIEW_ROWS].to_pylist() for name in names}
+        st.dataframe(pd.DataFrame(cells, index=table.rows[:PREVIEW_ROWS]), height=215, width="content")
+        if len(table) > PREVIEW_ROWS or len(names) < len(table.names):
+            st.caption(f"The first {min(len(table), PREVIEW_ROWS)} rows of {len(names)} columns.")

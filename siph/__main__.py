@@ -1,0 +1,6 @@
+"""`python -m siph`."""
+
+from siph.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="siph")

@@ -1,0 +1,110 @@
+"""The file argument and the reading options, for every command that takes data."""
+
+from __future__ import annotations
+
+import functools
+import shlex
+import sys
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from siph.cli.output import printable
+from siph.data.choices import FIXED_CHOICES, Choices
+from siph.data.questions import AmbiguityError, listing
+from siph.data.reading import read_lifetimes
+
+_FLAGS = {"event_values": "--event-value", "covariates": "--covariate", "baselines": "--baseline"}
+_NO_STATUS = ("", "-", "none")
+
+
+def _flag(option: str) -> str:
+    return _FLAGS.get(option, "--" + option.replace("_", "-"))
+
+
+def _option(option: str, metavar: str | None, meaning: str, **settings: Any) -> Any:
+    if option in FIXED_CHOICES:
+        settings["type"] = click.Choice(FIXED_CHOICES[option], case_sensitive=False)
+    return click.option(_flag(option), option, metavar=metavar, help=meaning, **settings)
+
+
+_OPTIONS = (
+    click.argument("file"),
+    _option(
+        "time",
+        "COL",
+        "The lifetime or loss. Repeat for joint data. Without it, roles are guessed.",
+        multiple=True,
+    ),
+    _option("event", "COL", "The status. For joint data one for each --time, or 'none'.", multiple=True),
+    _option("event_values", "VALUE", "A value of the status that means an event. Repeatable.", multiple=True),
+    _option("upper", "COL", "The upper bound of interval-censored values."),
+    _option("entry", "COL", "The entry time or reporting threshold (left truncation)."),
+    _option("weights", "COL", "How many observations each row stands for."),
+    _option("covariates", "COL", "A covariate, of numbers or text. Repeatable.", multiple=True),
+    _option(
+        "categorical", "COL", "A covariate whose numbers are codes for levels. Repeatable.", multiple=True
+    ),
+    _option("baselines", "COL=LEVEL", "The baseline of a text covariate. Repeatable.", multiple=True),
+    _option("excess_over", "U", "Keep the rows above U, and subtract it.", type=float),
+    _option("start", "COL", "Start dates, when --time holds end dates."),
+    _option("open_until", "DATE", "Censor rows without an end date at DATE; 'drop' leaves them out."),
+    _option("pair", "COL", "The identifier that links the rows of a long table, for a joint fit."),
+    _option("member", "COL", "The column that tells the rows of a pair apart."),
+    _option("zeros", None, "Left-censor values of exactly 0 (the default), or leave them out."),
+    _option("drop_bad_rows", None, "Leave out rows with negative or unreadable values.", is_flag=True),
+    _option("decimal", None, "The decimal mark, where 1,234 could be read both ways."),
+    _option("date_order", None, "The order of day, month and year."),
+    _option("sheet", "NAME", "The sheet of a workbook."),
+    _option("encoding", "NAME", "The encoding of a text file, such as cp1250."),
+    _option("separator", None, "What separates the columns."),
+    _option("header_row", "N", "The row with the column names; 0 if there is none.", type=click.IntRange(0)),
+    click.option("--one-list/--table", default=None, help="Whether all the numbers form one list."),
+)
+
+
+def data_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command FILE and the reading options. It receives the result as `data`, a `Lifetimes`."""
+
+    @functools.wraps(command)
+    def read_first(file: str, **options: Any) -> None:
+        choices = {field.name: options.pop(field.name) for field in fields(Choices)}
+        choices["event"] = _events(choices["event"], choices["time"])
+        choices["baselines"] = [_baseline(text) for text in choices["baselines"]]
+        choices["covariates"] = list(dict.fromkeys([*choices["covariates"], *choices["categorical"]]))
+        command(data=read_lifetimes(sys.stdin.buffer if file == "-" else file, **choices), **options)
+
+    decorated = read_first
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
+
+
+def with_flags(error: AmbiguityError) -> str:
+    """The question, and the flags that answer it."""
+    flag = _flag(error.option)
+    answers = [
+        flag
+        if value is True
+        else f"{flag} {shlex.quote(value)}" + ("" if meaning == value else f" [{meaning}]")
+        for value, meaning in error.choices.items()
+    ]
+    return printable(f"{error.question} Use {listing(answers, 'or')}.")
+
+
+def _events(names: tuple[str, ...], times: tuple[str, ...]) -> list[str | None]:
+    if times and names and len(names) != len(times):
+        raise click.ClickException(
+            f"There are {len(times)} --time and {len(names)} --event. Give one --event for each --time, "
+            "in the same order, with --event none for a lifetime that is never censored."
+        )
+    return [None if name.lower() in _NO_STATUS else name for name in names]
+
+
+def _baseline(text: str) -> tuple[str, str]:
+    column, sign, level = text.partition("=")
+    if not sign:
+        raise click.ClickException(f"--baseline is {text!r}. Write it as COLUMN=LEVEL.")
+    return column, level

@@ -1,0 +1,98 @@
+"""`siph fit`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import siph
+from siph.cli.data import data_options
+from siph.cli.output import printable, strict_json
+from siph.cli.progress import progress_bar
+from siph.cli.report import as_object, as_text
+from siph.fitting.progress import Progress
+from siph.intensities import INTENSITIES
+from siph.models.phase_type import STRUCTURES
+from siph.scalings import SCALINGS, CorrelatedGamma
+
+_FOR_JOINT = "For joint data, one for all or one for each lifetime."
+
+
+@click.command("fit")
+@data_options
+@click.option(
+    "--intensity",
+    multiple=True,
+    metavar="NAME",
+    help=f"One of {', '.join(INTENSITIES)}, fractional [default: weibull]. {_FOR_JOINT}",
+)
+@click.option(
+    "--scaling",
+    metavar="NAME",
+    help=f"One of {', '.join(SCALINGS)}, {CorrelatedGamma.name} [default: gamma].",
+)
+@click.option(
+    "--phases", multiple=True, type=int, metavar="N", help=f"The number of phases [default: 3]. {_FOR_JOINT}"
+)
+@click.option(
+    "--structure", metavar="NAME", help=f"One of {', '.join(STRUCTURES)} [default: general_coxian]."
+)
+@click.option("--atoms", type=int, metavar="N", help="The number of atoms of the discrete scaling.")
+@click.option("--method", metavar="NAME", help="accelerated (the default), or em for the paper's algorithm.")
+@click.option("--starts", type=int, metavar="N", help="The number of random starts.")
+@click.option("--max-iter", type=int, metavar="N", help="The most iterations for one start.")
+@click.option("--seed", type=int, metavar="N", help="The same input and seed give the same output.")
+@click.option(
+    "--save", type=click.Path(dir_okay=False, path_type=Path), help="Write the model to this JSON file."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a summary.")
+def fit_command(data: siph.Lifetimes, save: Path | None, as_json: bool, **options: Any) -> None:
+    """Fit a model to the lifetimes or losses in FILE: CSV, text or Excel, or - for standard input.
+
+    Ctrl-C stops the fit and prints the best model so far.
+    """
+    if save is not None:
+        _check_destination(save)
+    with progress_bar() as bar:
+
+        def report(progress: Progress) -> bool:
+            if bar.is_due():
+                bar.show(progress.fraction, f"log-likelihood {progress.best_loglik:,.3f}. {progress.stage}")
+            return bar.stop_requested
+
+        result = siph.fit(data, callback=report, **_keywords(options))
+
+    # The result comes first, so that a full disk does not cost it.
+    click.echo(strict_json(as_object(result, data)) if as_json else as_text(result, data))
+    if as_json:
+        for note in result.notes:
+            click.echo(f"Note: {printable(note)}", err=True)
+    if result.status in ("max_iter", "stopped"):
+        click.echo(f"Warning: {result.reason}", err=True)
+    if save is not None:
+        try:
+            result.model.save(save)
+        except OSError as cause:
+            raise click.ClickException(f"Cannot write {save}: {cause.strerror}.") from None
+
+
+def _keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """Only what the user gave, so that the defaults are those of `siph.fit`."""
+    keywords = {}
+    for name, value in options.items():
+        if isinstance(value, tuple):
+            value = value[0] if len(value) == 1 else list(value) or None
+        if value is not None:
+            keywords[name] = value
+    return keywords
+
+
+def _check_destination(path: Path) -> None:
+    if not path.parent.is_dir():
+        raise click.ClickException(f"Cannot write {path}: there is no folder {path.parent}. Create it first.")
+    if path.exists() and path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls"):
+        raise click.ClickException(
+            f"{path} looks like a data file, so it is not overwritten. Save to a .json file."
+        )

@@ -1,0 +1,132 @@
+"""The data panel on a page of its own. The browser tests cover what needs a real uploader."""
+
+import io
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import siph
+from dashboard.data_panel import draft
+from dashboard.dataset import Dataset
+from dashboard.samples import FOLDER, SAMPLES, sample_dataset
+from siph.data.choices import Choices
+
+
+def page():
+    import streamlit as st
+
+    from dashboard import data_panel
+
+    if "opening" in st.session_state:
+        data_panel.open_dataset(st.session_state.pop("opening"))
+    if not st.session_state.get("elsewhere"):
+        data_panel.data_controls()
+        data_panel.data_summary()
+    st.session_state.update(dataset=data_panel.current_dataset(), pending=data_panel.pending())
+
+
+@pytest.fixture
+def app():
+    app = AppTest.from_function(page, default_timeout=60).run()
+    yield app
+    assert not app.exception
+
+
+def upload(app, name, content):
+    app.button_group(key="data_source").set_value("Upload").run()
+    app.file_uploader[0].set_value((name, content, "text/csv")).run()
+
+
+def lifetimes(app):
+    return app.session_state.dataset.lifetimes
+
+
+@pytest.mark.parametrize("key", SAMPLES)
+def test_a_sample_is_reproduced_from_its_choices_and_credited(key):
+    dataset = sample_dataset(key)
+    again = siph.read_lifetimes(FOLDER / dataset.name, **dataset.choices.as_keywords())
+    assert again.fingerprint == dataset.lifetimes.fingerprint
+    assert siph.fit(again, **dataset.suggested, callback=lambda _: True).status == "stopped"
+    assert f"`{dataset.name}`" in Path(FOLDER / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_key_follows_content_and_choices():
+    keys = [
+        Dataset.read(name, content, Choices(excess_over=threshold)).key
+        for name, content, threshold in [
+            ("a", b"5\n9\n", 1),
+            ("b", b"5\n9\n", 1),
+            ("a", b"5\n9\n", 2),
+            ("a", b"5\n8\n", 1),
+        ]
+    ]
+    assert keys[0] == keys[1] and len(set(keys)) == 3
+
+
+def test_roles_change_the_data_and_survive_another_page(app):
+    assert len(lifetimes(app)) == 2156
+    app.number_input(key="data_excess_over").set_value(10.0).run()
+    app.session_state.elsewhere = True
+    app.run()
+    app.session_state.elsewhere = False
+    app.run()
+    assert (len(lifetimes(app)), app.number_input(key="data_excess_over").value) == (109, 10)
+
+
+def test_an_upload_is_parsed_once(app, monkeypatch):
+    parsed = []
+    read_table = draft.read_table
+    monkeypatch.setattr(draft, "read_table", lambda *arguments: parsed.append(1) or read_table(*arguments))
+    upload(app, "eyes.csv", (FOLDER / "retinopathy.csv").read_bytes())
+    assert app.session_state.pending and "unclear which column" in app.warning[0].value
+    app.button(key="data_answer_0").click().run()
+    app.multiselect(key="data_time").select("control").run()
+    assert lifetimes(app).fingerprint == sample_dataset("retinopathy").lifetimes.fingerprint
+    assert len(parsed) == 1
+
+
+def test_the_event_values_can_be_turned_round(app):
+    app.selectbox(key="data_sample").set_value("lung").run()
+    app.button_group(key="data_event_values").set_value([]).run()
+    assert lifetimes(app).notes[0] == "63 events, 165 censored."
+
+
+def test_a_bad_upload_keeps_the_previous_one(app):
+    upload(app, "good.csv", b"time\n1.5\n2.5\n")
+    upload(app, "bad.csv", b"%PDF-1.7")
+    assert app.session_state.pending and app.session_state.dataset.name == "good.csv"
+    app.button(key="data_back").click().run()
+    assert not app.session_state.pending and not app.error
+    app.button_group(key="data_source").set_value("Sample").run()
+    app.button_group(key="data_source").set_value("Upload").run()
+    assert app.session_state.dataset.name == "good.csv"
+
+
+def test_pasted_numbers_with_a_bad_one(app):
+    app.button_group(key="data_source").set_value("Paste").run()
+    app.text_area(key="data_paste").set_value("6, 7+, -1, 9").run()
+    app.button(key="data_answer_0").click().run()
+    assert (lifetimes(app).time.tolist(), lifetimes(app).event.sum()) == ([6, 7, 9], 2)
+
+
+def test_each_sheet_gets_its_own_roles(app):
+    content = io.BytesIO()
+    with pd.ExcelWriter(content) as book:
+        pd.DataFrame({"loss": [4.5, 9.5]}).to_excel(book, sheet_name="claims", index=False)
+        pd.DataFrame({"days": [30, 7], "dead": [1, 0]}).to_excel(book, sheet_name="trial", index=False)
+    upload(app, "book.xlsx", content.getvalue())
+    app.button(key="data_answer_0").click().run()
+    assert lifetimes(app).names == ("loss",)
+    app.selectbox(key="data_sheet").set_value("trial").run()
+    assert app.session_state.dataset.choices == Choices(time="days", event="dead", sheet="trial")
+
+
+def test_an_opened_dataset_sets_the_controls(app):
+    choices = Choices(time="time", event="status", covariates="celltype", baselines={"celltype": "large"})
+    app.session_state.opening = Dataset.read("trial.csv", (FOLDER / "veterans.csv").read_bytes(), choices)
+    app.run()
+    assert app.selectbox(key="data_event_0").value == "status"
+    assert app.selectbox(key="data_baseline_0").value == "large"
+    assert app.session_state.dataset.choices == choices
