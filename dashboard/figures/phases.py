@@ -101,7 +101,7 @@ def _add_arrows(figure: go.Figure, arrows: list[Arrow], colour: str, labelled: b
                 marker={
                     "symbol": "arrow",
                     "angleref": "previous",
-                    "size": 11 * at_head,
+                    "size": (10 + 5 * chance) * at_head,
                     "color": shade,
                     "opacity": 1,
                     "line": {"width": 0},

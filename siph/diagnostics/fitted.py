@@ -37,8 +37,8 @@ class FittedLaw:
             if data is None:
                 raise DataError("The model has covariates. Give the data, or use model.given(...) first.")
             self._profiles, shares = _profiles(model, data, start)
-        self._reached = self._each(model.logsf, start) if start else np.zeros(len(shares))
-        self._log_weights = np.log(shares / shares.sum()) - self._reached
+        reached = self._each(model.logsf, start) if start else 0.0
+        self._log_weights = np.log(shares / shares.sum()) - reached
 
     @cached_property
     def models(self) -> list[Model]:
@@ -62,7 +62,11 @@ class FittedLaw:
         return np.exp(self.logpdf(y) + np.log(y)) * np.log(10) if log else self.pdf(y)
 
     def hazard(self, y: Any) -> Array:
-        return self._among_survivors(y, self._each(self._model.hazard, y))
+        hazards = self._each(self._model.hazard, y)
+        if self._profiles is None:
+            return hazards[..., 0]
+        shares = softmax(np.maximum(self._each(self._model.logsf, y), -1e300) + self._log_weights, axis=-1)
+        return np.sum(shares * np.where(shares > 0, hazards, 0.0), axis=-1)
 
     def asymptote(self, y: Any) -> Array:
         """The tail asymptote of `sf`. Away from the tail it may be far off, or exceed 1."""
@@ -77,19 +81,12 @@ class FittedLaw:
     def isf(self, probability: Any) -> Array:
         """The value exceeded with `probability`; infinite where that falls in the cured share."""
         probability = np.asarray(probability, dtype=float)
-        # The models are ordered by their covariate effect, so the outer two bracket the mixture.
-        ends = [
-            np.asarray(self.models[k].isf(probability * np.exp(self._reached[k])))
-            for k in {0, len(self.models) - 1}
-        ]
-        if len(ends) == 1:
-            return np.maximum(ends[0], self.start)
+        low, high = self._bracket(probability)
+        if len(self.models) == 1:
+            return high
         with np.errstate(divide="ignore"):
-            low, high = np.clip(np.log(np.sort(ends, axis=0)), -LOG_LARGEST, LOG_LARGEST - 1)
+            low, high = np.clip(np.log([low, high]), -LOG_LARGEST, LOG_LARGEST - 1)
             target = np.log(probability)
-        if self.start:
-            # Conditioning can reorder the models' curves.
-            low, high = np.full_like(low, np.log(self.start)), np.minimum(high + 30, LOG_LARGEST - 1)
         root = find_root(
             lambda log_y, target: np.maximum(self.logsf(np.exp(log_y)), -1e6) - target,
             (low - 1e-6, high + 1e-6),
@@ -104,15 +101,37 @@ class FittedLaw:
     def mean_excess(self, y: Any, limit: float = np.inf) -> Array:
         """E[min(Y, limit) - y | Y > y], for `y` from `start` up to `limit`."""
         y = np.asarray(y, dtype=float)
-        if np.isinf(limit):
-            return self._among_survivors(y, np.stack([part.mean_excess(y) for part in self.models], axis=-1))
-        first = max(float(y.min()), limit * 1e-12)
-        knots = np.unique(np.concatenate([y.ravel(), np.geomspace(first, limit, 600), [limit]]))
-        at_knots, between = self.sf(knots), self.sf(knots[:-1] + np.diff(knots) / 2)
-        simpson = np.diff(knots) * (at_knots[:-1] + 4 * between + at_knots[1:]) / 6
-        area = np.append(np.cumsum(simpson[::-1])[::-1], 0.0)
-        excess = np.divide(area, at_knots, out=np.zeros(len(knots)), where=at_knots > 0)
-        return excess[np.searchsorted(knots, y)]
+        if np.isinf(limit) and (len(self.models) == 1 or self.models[0].tail().moment_limit <= 1):
+            return np.asarray(self.models[0].mean_excess(y))
+        knots = self._knots(y, limit)
+        logs = np.log(np.maximum(knots, knots[knots > 0][0] * 1e-12))
+        nodes, weights = np.polynomial.legendre.leggauss(6)
+        half = np.diff(logs)[:, None] / 2
+        inner = logs[:-1, None] + half * (1 + nodes)
+        pieces = logsumexp(self.logsf(np.exp(inner)) + inner, b=half * weights, axis=1)
+        survival = self.logsf(knots)
+        # So far out, the longest-lived rows are the only ones left.
+        rest = survival[-1] + np.log(self.models[0].mean_excess(knots[-1])) if np.isinf(limit) else -np.inf
+        area = np.logaddexp.accumulate(np.append(pieces, rest)[::-1])[::-1]
+        return np.exp(area - np.maximum(survival, -1e300))[np.searchsorted(knots, y)]
+
+    def _knots(self, y: Array, limit: float) -> Array:
+        """`y`, and enough points from there up to `limit` that the curve is smooth between them."""
+        ladder = np.ravel(self._bracket(np.exp(-np.geomspace(1e-6, 150, 60))))
+        ladder = ladder[np.isfinite(ladder) & (ladder > 0)]
+        last = limit if np.isfinite(limit) else max(ladder.max(), y.max())
+        first = ladder.min(initial=last)
+        even = np.append(first * np.geomspace(1e-9, 1, 20), np.geomspace(first, last, 150))
+        knots = np.unique(np.concatenate([y.ravel(), ladder, even]))
+        return knots[(knots >= y.min()) & (knots <= max(last, y.max()))]
+
+    def _bracket(self, probability: Array) -> tuple[Array, Array]:
+        """Bounds on `isf`: the curve lies between those of the shortest- and the longest-lived rows."""
+        unconditional = np.minimum(probability * np.exp(-logsumexp(self._log_weights)), 1)
+        high = np.maximum(self.models[0].isf(unconditional), self.start)
+        if len(self.models) == 1:
+            return high, high
+        return np.maximum(self.models[-1].isf(unconditional), self.start), high
 
     def _each(self, method: Callable[[Array, Array | None], Array], y: Any) -> Array:
         """A method of the model at each profile, along a new last axis."""
@@ -121,12 +140,6 @@ class FittedLaw:
     def _mix(self, logs: Array) -> Array:
         terms = logs + self._log_weights
         return terms[..., 0] if terms.shape[-1] == 1 else logsumexp(terms, axis=-1)
-
-    def _among_survivors(self, y: Any, values: Array) -> Array:
-        if values.shape[-1] == 1:
-            return values[..., 0]
-        shares = softmax(np.maximum(self._each(self._model.logsf, y), -1e300) + self._log_weights, axis=-1)
-        return np.sum(shares * np.where(shares > 0, values, 0.0), axis=-1)
 
 
 def covariates_for(model: Model, data: Lifetimes) -> Array:

@@ -45,7 +45,7 @@ class Hill:
 def spans_decades(estimate: Empirical) -> bool:
     """Whether a linear axis would squeeze most of the values into its first few bins."""
     median, high = estimate.event_quantile([0.5, 0.995])
-    return bool(high > 10 * median)
+    return bool(high > 20 * median)
 
 
 def value_range(estimate: Empirical, log: bool) -> tuple[float, float]:

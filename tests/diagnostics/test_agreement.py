@@ -9,7 +9,7 @@ from siph import DataError, JointModel, Lifetimes, Model, diagnostics
 from siph.diagnostics import FittedLaw, Pair, empirical
 from siph.diagnostics.covariates import at_profile, factors, groups
 from siph.diagnostics.pairs import cell_centres, model_density
-from siph.intensities import Constant
+from siph.intensities import Constant, Gompertz, Pareto, Weibull
 from siph.models.phase_type import PhaseType
 from siph.scalings import CompoundPoisson, Gamma
 
@@ -149,3 +149,11 @@ def test_model_and_sample_densities_are_on_one_scale():
     assert_allclose(model_density(model, x, y, log), exact, rtol=1e-6)
     sample = Pair(Lifetimes(model.rvs(100_000, random_state=3))).density(x, y, log)
     assert_allclose(sample, exact, atol=0.1 * exact.max())
+
+
+@pytest.mark.parametrize("intensity", [Pareto(1.0), Weibull(8.0), Gompertz(0.1)])
+def test_mean_of_a_mixture_whose_rows_have_very_different_tails(intensity):
+    model = Model(PhaseType([1.0], [[-1.05]]), intensity, coefficients={"x1": 1.0})
+    x = [0, 0.1, 5]
+    law = FittedLaw(model, Lifetimes([1, 1, 1], covariates=x))
+    assert law.mean() == pytest.approx(np.mean([model.given([value]).mean() for value in x]), rel=1e-4)
