@@ -1,5 +1,6 @@
 """One start's way up the likelihood."""
 
+import math
 from collections.abc import Callable
 
 from siph.fitting.em import ExpectationMaximisation, em_step
@@ -7,6 +8,7 @@ from siph.fitting.likelihood import Evaluation, Likelihood
 from siph.fitting.quasi_newton import QuasiNewton
 
 METHODS = ("accelerated", "em")
+_PATIENCE = 10
 
 
 class Climb:
@@ -26,6 +28,7 @@ class Climb:
             ExpectationMaximisation(likelihood) if method == "em" else QuasiNewton(likelihood.layout)
         )
         self._warm_up = 0 if method == "em" else warm_up
+        self._window = 40 if method == "em" else 6
         self._stuck = False
 
     @property
@@ -45,9 +48,18 @@ class Climb:
             len(recent) == 4 and max(recent[-1] - recent[0], self._solver.promised) < tolerance
         )
 
-    def advance(self, iterations: int, tolerance: float, report: Callable[["Climb"], None]) -> None:
+    def hopeless(self, rival: float) -> bool:
+        """Whether it would stay below `rival` even if its recent pace lasted a good while."""
+        if len(self.history) <= self._window + self._warm_up:
+            return False
+        pace = self.history[-1] - self.history[-1 - self._window]
+        return self.loglik + _PATIENCE * max(pace, self._solver.promised) < rival
+
+    def advance(
+        self, iterations: int, tolerance: float, report: Callable[["Climb"], None], rival: float = -math.inf
+    ) -> None:
         for _ in range(min(iterations, self.max_iter - len(self.history))):
-            if self.settled(tolerance):
+            if self.settled(tolerance) or self.hopeless(rival):
                 return
             found = None
             if len(self.history) < self._warm_up:
@@ -64,4 +76,4 @@ class Climb:
         shift = evaluation.loglik - self.loglik
         self.history = [value + shift for value in self.history]
         self.likelihood, self.current, self._stuck = likelihood, evaluation, False
-        self._solver.promised = float("inf") if isinstance(self._solver, QuasiNewton) else 0.0
+        self._solver.promised = math.inf if isinstance(self._solver, QuasiNewton) else 0.0

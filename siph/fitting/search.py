@@ -1,11 +1,11 @@
 """The search for the highest of many local maxima.
 
 A model is fitted after the models it contains: one phase fewer, and a simpler scaling. Their fits seed
-its starts and set a floor under its result. Many starts then race, and the laggards drop out in rounds.
+its starts and set a floor under its result. Of its many starts, each runs until it has no hope of winning.
 """
 
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,10 +18,11 @@ from siph.fitting.likelihood import Likelihood
 from siph.fitting.observations import Observations
 from siph.fitting.point import Point, to_model
 from siph.fitting.progress import Callback, Progress
-from siph.fitting.spec import FRACTIONAL, Spec
-from siph.fitting.starts import Starts, embedded
+from siph.fitting.spec import DEFAULT_STRUCTURE, FRACTIONAL, Spec
+from siph.fitting.starts import Start, Starts, embedded
 
-SEARCH_TOLERANCE = 1e-4
+_TRIAL_TOLERANCE = 1e-3
+_LONGEST_TRIAL = {"accelerated": 120, "em": 200}
 _SEARCH_SHARE = 0.95  # of the progress bar
 
 
@@ -30,16 +31,11 @@ class Stopped(Exception):
 
 
 class Plan(NamedTuple):
-    """How many starts of each kind, and the rounds as (starts kept, further iterations)."""
+    """How many starts are random, grown from the fit with a phase fewer, and taken from a simpler fit."""
 
     random: int
     grown: int
     rescaled: int
-    rounds: tuple[tuple[int, int], ...]
-
-    @property
-    def work(self) -> int:
-        return sum(min(kept, sum(self[:3])) * iterations for kept, iterations in self.rounds)
 
 
 class Search:
@@ -63,47 +59,41 @@ class Search:
 
     def with_nested_models(self) -> Climb:
         """The default search."""
-        ladder = list(dict.fromkeys(_ladder(self.spec)))
-        costs = np.cumsum([_plan(spec).work * (1 if spec.scaling == "none" else 2.5) for spec in ladder])
+        ladder = list(_ladder(self.spec))
+        costs = np.cumsum(
+            [sum(_plan(spec)) * sum(spec.phases) * (1 if spec.scaling == "none" else 2) for spec in ladder]
+        )
         for spec, goal in zip(ladder, _SEARCH_SHARE * costs / costs[-1], strict=True):
             plan, (likelihood, starts) = _plan(spec), self._prepare(spec)
             smaller, simpler = (self.winners.get(other or spec) for other in (_smaller(spec), _simpler(spec)))
-            points = [starts.random() for _ in range(plan.random)]
+            queue = []
             if smaller is not None:
-                points += [starts.grown(smaller.current.point, turn) for turn in range(plan.grown)]
+                queue += [starts.grown(smaller.current.point, turn) for turn in range(plan.grown)]
             if simpler is not None:
-                points += [starts.rescaled(simpler.current.point) for _ in range(plan.rescaled)]
-            self.begin(f"Searching: {spec.label}", goal, plan.work)
-            winner = self._race(self._climbs(likelihood, points, starts), plan.rounds)
+                queue += [starts.rescaled(simpler.current.point) for _ in range(plan.rescaled)]
+            queue += [starts.random(turn) for turn in range(plan.random)]
+            winner = self._race(likelihood, queue, starts, goal)
             for nested in (smaller, simpler):
-                if nested is not None and nested.loglik > winner.loglik - SEARCH_TOLERANCE:
-                    winner = max(
-                        winner, self._inherit(nested, likelihood) or winner, key=lambda climb: climb.loglik
-                    )
+                if nested is not None and nested.loglik > winner.loglik:
+                    winner = _better(winner, self._inherit(nested, likelihood))
             self.winners[spec] = winner
         return self.winners[self.spec]
 
     def from_starts(self, count: int, initial: Point | None) -> Climb:
-        """Race `count` starts. `initial` is the first of them, and is also grown if it has too few phases."""
+        """Try `count` starts. `initial` is the first of them, and is also grown if its model is smaller."""
         likelihood, starts = self._prepare(self.spec)
-        points = [starts.random() for _ in range(count - (initial is not None))]
-        climbs = []
+        queue = []
         if initial is not None:
             same = embedded(initial, self.spec, self.observations.standards)
-            climbs = [climb for climb in [self._climb(likelihood, same, warm_up=0)] if climb]
+            queue.append(Start(same, warm_up=0))
             if _shape(initial) != _shape(same):
-                kept = [
-                    new._replace(log_rates=old.log_rates, moves=old.moves)
-                    for new, old in zip(same.margins, initial.margins, strict=True)
-                ]
-                points += [starts.grown(Point(tuple(kept), same.scaling), turn) for turn in range(6)]
-            elif not climbs:
-                raise FitError("init gives these data a likelihood too small to compute. Fit without init.")
-        if points:
-            climbs += self._climbs(likelihood, points, starts)
-        rounds = ((len(climbs), 25), (max(3, len(climbs) // 3), 40), (3, 150))
-        self.begin(f"Fitting: {self.spec.label}", 0.5, Plan(len(climbs), 0, 0, rounds).work)
-        return self._race(climbs, rounds)
+                pairs = zip(initial.margins, same.margins, strict=True)
+                smaller = Point(
+                    tuple(old._replace(intensity=new.intensity) for old, new in pairs), same.scaling
+                )
+                queue += [starts.grown(smaller, turn) for turn in range(4)]
+        queue += [starts.random(turn) for turn in range(count - (initial is not None))]
+        return self._race(likelihood, queue, starts, _SEARCH_SHARE if len(queue) > 1 else 0.2)
 
     def begin(self, stage: str, goal: float, iterations: int) -> None:
         """Start a stage that should take the progress to `goal` in about so many iterations."""
@@ -140,53 +130,51 @@ class Search:
         layout = Layout(spec, self.observations.standards)
         return Likelihood(self.observations, layout), Starts(layout, self.observations.standards, rng)
 
-    def _climb(self, likelihood: Likelihood, point: Point, warm_up: int) -> Climb | None:
-        start = likelihood(likelihood.layout.pack(point))
-        return start and Climb(likelihood, start, self._method, self._max_iter, warm_up)
-
-    def _climbs(self, likelihood: Likelihood, points: Iterable[Point], starts: Starts) -> list[Climb]:
-        climbs = []
-        for point in points:
-            climb = self._climb(likelihood, point, WARM)
-            for _ in range(30):
-                climb = climb or self._climb(likelihood, starts.random(), WARM)
-            climbs += [climb] if climb else []
-        if not climbs:
-            raise FitError(
-                f"{likelihood.layout.spec.label} gives these data a likelihood too small to compute: "
-                "they span too many decades for it. Try the Pareto intensity, or check the extreme values."
-            )
-        return climbs
+    def _climb(self, likelihood: Likelihood, start: Start) -> Climb | None:
+        evaluation = likelihood(likelihood.layout.pack(start.point))
+        return evaluation and Climb(likelihood, evaluation, self._method, self._max_iter, start.warm_up)
 
     def _inherit(self, nested: Climb, likelihood: Likelihood) -> Climb | None:
         """The nested fit as a start of the larger model, with the history that led to it."""
         point = embedded(nested.current.point, likelihood.layout.spec, self.observations.standards)
-        if climb := self._climb(likelihood, point, warm_up=0):
+        if climb := self._climb(likelihood, Start(point, warm_up=0)):
             climb.history = [value + climb.loglik - nested.loglik for value in nested.history]
         return climb
 
-    def _race(self, climbs: list[Climb], rounds: Iterable[tuple[int, int]]) -> Climb:
-        slowness = 5 if self._method == "em" else 1
-        for kept, iterations in rounds:
-            climbs = climbs[:kept]
-            for climb in climbs:
-                climb.advance(slowness * iterations, SEARCH_TOLERANCE, self.report)
-            climbs.sort(key=lambda climb: -climb.loglik)
-        return climbs[0]
+    def _race(self, likelihood: Likelihood, queue: list[Start], starts: Starts, goal: float) -> Climb:
+        """Run each start for as long as it might overtake the best one before it."""
+        label, best = likelihood.layout.spec.label, None
+        goals = np.linspace(self._goal, goal, len(queue) + 1)[1:]
+        for number, start in enumerate(queue, 1):
+            climb = self._climb(likelihood, start)
+            for turn in range(20):
+                climb = climb or self._climb(likelihood, starts.random(turn))
+            if climb is not None:
+                self.begin(f"{label}: start {number} of {len(queue)}", goals[number - 1], 40)
+                rival = -np.inf if best is None else best.loglik
+                climb.advance(_LONGEST_TRIAL[self._method], _TRIAL_TOLERANCE, self.report, rival)
+                best = _better(climb, best)
+        if best is None:
+            raise FitError(
+                f"{label} gives these data a likelihood too small to compute: they span too many decades "
+                "for it. Try the Pareto intensity, or check the extreme values."
+            )
+        best.advance(_LONGEST_TRIAL[self._method], _TRIAL_TOLERANCE / 30, self.report)
+        return best
 
 
-WARM = 3
+def _better(climb: Climb, other: Climb | None) -> Climb:
+    return other if other is not None and other.loglik >= climb.loglik else climb
 
 
 def _plan(spec: Spec) -> Plan:
-    total, mixed = sum(spec.phases), spec.scaling != "none"
     if max(spec.phases) == 1:
-        return Plan(4 if mixed else 2, 0, 1 if mixed else 0, ((9, 15), (2, 100)))
-    if total == 2:
-        return Plan(4, 6, 2 if mixed else 0, ((99, 12), (5, 15), (2, 80)))
-    if total <= 4 and spec.dimension == 1:
-        return Plan(10, 12, 2 if mixed else 0, ((99, 14), (10, 15), (5, 25), (2, 100)))
-    return Plan(2, 6, 1 if mixed else 0, ((99, 15), (4, 20), (2, 30), (1, 100)))
+        return Plan(2, 0, 0) if spec.scaling == "none" else Plan(3, 0, 1)
+    if spec.phases == (2,):
+        return Plan(6, 4, 1)
+    if spec.phases in ((3,), (4,)):
+        return Plan(18, 8, 1)
+    return Plan(3, 4, 1)
 
 
 def _smaller(spec: Spec) -> Spec | None:
@@ -197,26 +185,24 @@ def _smaller(spec: Spec) -> Spec | None:
 
 
 def _simpler(spec: Spec) -> Spec | None:
+    """The model with the same phases that this one generalises."""
+    if spec.structure == "general":
+        return replace(spec, structure=DEFAULT_STRUCTURE)
     if spec.scaling == "none":
         return None
     intensity = tuple("constant" if name == FRACTIONAL else name for name in spec.intensity)
-    return replace(
-        spec, intensity=intensity, scaling="gamma" if spec.scaling == "correlated_gamma" else "none", atoms=2
-    )
+    scaling = "gamma" if spec.scaling == "correlated_gamma" else "none"
+    return replace(spec, intensity=intensity, scaling=scaling, atoms=2)
 
 
-def _ladder(spec: Spec) -> Iterator[Spec]:
+def _ladder(spec: Spec | None) -> Iterator[Spec]:
     """`spec` after every model that it is built on."""
-    rungs: list[Spec] = []
-    rung: Spec | None = spec
-    while rung is not None:
-        rungs.append(rung)
-        rung = _smaller(rung)
-    for rung in reversed(rungs):
-        simpler = [rung]
-        while (next_simpler := _simpler(simpler[-1])) is not None:
-            simpler.append(next_simpler)
-        yield from reversed(simpler)
+    if spec is not None:
+        yield from _ladder(_smaller(spec))
+        rung = [spec]
+        while (simpler := _simpler(rung[-1])) is not None:
+            rung.append(simpler)
+        yield from reversed(rung)
 
 
 def _shape(point: Point) -> tuple[object, ...]:
