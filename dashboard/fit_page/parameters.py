@@ -6,7 +6,9 @@ import streamlit as st
 from dashboard import derived, tables
 from dashboard.charts import chart, table
 from dashboard.figures.phases import phase_figure
+from dashboard.fit_page.finding import typical_model
 from dashboard.state import SavedFit
+from dashboard.tails_page.opening import tails_button
 from dashboard.text import markdown_text, number
 
 PHASES_HELP = (
@@ -38,6 +40,7 @@ def parameters(fit: SavedFit) -> None:
     with right:
         for margin, name in enumerate(names):
             chart(_diagram(fit, margin), f"phases_{margin}", f"Phases{_whose(name, names)}", PHASES_HELP)
+            tails_button(typical_model(fit, margin), f"open_tails_{margin}")
 
 
 def _whose(name: str, names: tuple[str, ...]) -> str:

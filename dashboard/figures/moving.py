@@ -1,0 +1,185 @@
+"""Charts that move with a slider, as ECharts options.
+
+Streamlit rebuilds a Plotly chart whenever it changes. It updates these in place, so a curve glides from its
+old shape to its new one over axes that hold still.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dashboard.figures.style import DATA, GRID
+from dashboard.text import number
+from siph.arrays import Array, Mask
+
+Options = dict[str, Any]
+FONT = 14
+_OVERHANG = 0.5
+
+
+@dataclass(frozen=True)
+class Axis:
+    """An axis from `low` to `high`. A `log` axis runs between powers of 10.
+
+    It is drawn as a linear axis of exponents, because ECharts cannot label its own log axes as powers.
+    """
+
+    title: str
+    low: float
+    high: float
+    log: bool = False
+    format: str | None = None
+    ticks: int = 7
+    inverse: bool = False
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        if self.log:
+            return math.floor(math.log10(self.low) + 1e-9), math.ceil(math.log10(self.high) - 1e-9)
+        return self.low, self.high
+
+    def place(self, values: Any) -> Array:
+        """Where values go. Those far outside stay just out of sight, from where they can glide back."""
+        low, high = self.ends
+        with np.errstate(divide="ignore"):
+            places = (
+                np.log10(np.asarray(values, dtype=float)) if self.log else np.asarray(values, dtype=float)
+            )
+        room = _OVERHANG * (high - low)
+        return np.round(np.clip(places, low - room, high + room), 5 - math.floor(math.log10(high - low)))
+
+    def holds(self, values: Array) -> Mask:
+        places = self.place(values)
+        return (self.ends[0] < places) & (places < self.ends[1])
+
+    def grid(self, count: int = 200) -> Array:
+        """Evenly spaced points to draw a curve through, stopping just short of 0."""
+        low, high = self.ends
+        return np.logspace(low, high, count) if self.log else np.linspace(low or high * 1e-4, high, count)
+
+    def options(self) -> Options:
+        low, high = self.ends
+        label: Options = {"fontSize": FONT}
+        settings = {
+            "type": "value",
+            "min": low,
+            "max": high,
+            "inverse": self.inverse,
+            "name": self.title,
+            "nameLocation": "middle",
+            "nameTextStyle": {"fontSize": FONT + 1},
+            "splitLine": {"show": True, "lineStyle": {"color": GRID}},
+            "axisLine": {"onZero": False},
+            "axisTick": {"show": False},
+            "axisLabel": label,
+        }
+        if self.log:
+            raised = {"fontSize": FONT - 3, "padding": [0, 0, 9, 1]}
+            label |= {"formatter": "10{power|{value}}", "rich": {"power": raised}}
+            step = math.ceil((high - low) / self.ticks)
+            label["showMaxLabel"] = (high - low) % step == 0
+            return settings | {"interval": step}
+        if self.format or not 1e-3 < max(abs(low), abs(high)) < 1e5:
+            label["formatter"] = self.format or "%.3g"
+        return settings | {"splitNumber": min(self.ticks, 5)}
+
+
+class Plot:
+    """A chart under construction. Names are plain text. Series glide by name, so each needs its own."""
+
+    def __init__(self, x: Axis, y: Axis) -> None:
+        self.x, self.y = x, y
+        self._series: list[Options] = []
+        self._legend: list[Options] = []
+        self._tooltip: Options = {"show": False}
+
+    def line(
+        self,
+        name: str,
+        x: Any,
+        y: Any,
+        colour: str,
+        *,
+        width: float = 3.5,
+        dash: str = "solid",
+        opacity: float = 1.0,
+        legend: bool = True,
+        **more: Any,
+    ) -> None:
+        style = {"color": colour, "width": width, "type": dash, "opacity": opacity}
+        shape = {"type": "line", "showSymbol": False, "lineStyle": style, "itemStyle": {"color": colour}}
+        self._add(name, x, y, shape | more)
+        if legend:
+            self._legend.append({"name": name, "itemStyle": {"opacity": 0}})
+
+    def readable_line(self, name: str, x: Array, y: Array, colour: str) -> None:
+        """The main curve, on top, whose values show under the pointer. It must be the first series."""
+        self.line(name, x, y, colour, z=5)
+        for point, *values in zip(self._series[-1]["data"], x, y, strict=True):
+            point += map(number, values)
+        self._tooltip = {"trigger": "axis", "formatter": "At {@[2]}: <b>{@[3]}</b>"}
+
+    def dots(
+        self, name: str, x: Any, y: Any, colour: str, *, size: float = 6, legend: bool = True, **more: Any
+    ) -> None:
+        shape = {"type": "scatter", "symbolSize": size, "itemStyle": {"color": colour, "opacity": 0.9}}
+        self._add(name, x, y, shape | more)
+        if legend:
+            self._legend.append({"name": name})
+
+    def rule(self, text: str, *, x: float | None = None, y: float | None = None, colour: str = DATA) -> None:
+        """A labelled line across the chart, at `x` or at `y`."""
+        at = {"xAxis": float(self.x.place(x))} if y is None else {"yAxis": float(self.y.place(y))}
+        mark = {
+            "data": [at],
+            "precision": 6,
+            "symbol": "none",
+            "lineStyle": {"color": colour, "width": 1.8, "type": "dashed"},
+            "label": {"formatter": text, "position": "insideEndTop", "color": colour, "fontSize": FONT},
+        }
+        self._add(f"rule {len(self._series)}", [], [], {"type": "line", "markLine": mark})
+
+    def options(self, legend: bool = True) -> Options:
+        legend = legend and bool(self._legend)
+        return frame(self.x.options(), self.y.options(), self._series, self._legend if legend else []) | {
+            "tooltip": self._tooltip
+        }
+
+    def _add(self, name: str, x: Any, y: Any, shape: Options) -> None:
+        places = np.column_stack([self.x.place(x), self.y.place(y)])
+        data = np.where(np.isnan(places), None, places).tolist()  # type: ignore[call-overload]
+        still = {"silent": True, "emphasis": {"disabled": True}}
+        self._series.append({"id": name, "name": name, "data": data} | still | shape)
+
+
+def frame(x: Options, y: Options, series: Sequence[Options], legend: Sequence[Options]) -> Options:
+    """The margins, legend and pace that all of these charts share."""
+    # A title of one letter fits at the end of its axis, which leaves the plot more height.
+    beside = len(x["name"]) == 1
+    margins = {
+        "left": 68,
+        "right": 38 if beside else 22,
+        "top": 40 if legend else 14,
+        "bottom": 30 if beside else 52,
+    }
+    return {
+        "xAxis": x | ({"nameLocation": "end", "nameGap": 20} if beside else {"nameGap": 30}),
+        "yAxis": y | {"nameGap": 46},
+        "series": list(series),
+        "grid": margins | {"outerBoundsMode": "none"},
+        "legend": {
+            "show": bool(legend),
+            "data": list(legend),
+            "type": "scroll",
+            "top": 2,
+            "left": 62,
+            "itemGap": 14,
+            "textStyle": {"fontSize": FONT},
+        },
+        "animationDuration": 0,
+        "animationDurationUpdate": 250,
+        "animationEasingUpdate": "cubicOut",
+    }

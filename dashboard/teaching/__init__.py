@@ -1,0 +1,1 @@
+"""What the Tails, Dependence and Lessons pages share: a setting kept in the URL, and its controls."""

@@ -1,0 +1,29 @@
+"""The Dependence page: how a scaling and the phases tie two lifetimes together. It needs no data."""
+
+import streamlit as st
+
+from dashboard.dependence_page.model import PAGE, margins_of, pair_controls
+from dashboard.dependence_page.pictures import measures, shapes_tab, tail_tab
+from dashboard.figures.style import PALETTE
+from dashboard.teaching.controls import open_tab
+from dashboard.teaching.phases import phase_editor
+from dashboard.teaching.setting import page_setting
+
+TABS = {"shapes": "Contours and copula", "tail": "Tail dependence", "phases": "Phases"}
+
+with page_setting(PAGE) as setting:
+    with st.sidebar:
+        model = pair_controls(setting)
+
+    with st.container(gap="xsmall"):
+        measures(model)
+    name, tab = open_tab(setting, TABS)
+    with tab:
+        for lifetime, phases in margins_of(setting).items():
+            if name == "phases":
+                phase_editor(phases, PALETTE[0], 220, f"π and T of {lifetime}")
+            else:
+                phases.warn()
+        if name != "phases":
+            (shapes_tab if name == "shapes" else tail_tab)(model)
+            st.caption("There is no intensity to choose: a time change leaves the copula as it is.")

@@ -1,0 +1,1 @@
+"""The mathematics behind the Tails, Dependence and Lessons pages. Nothing here draws."""

@@ -1,0 +1,58 @@
+"""A fit recorded step by step, from a start that both methods can share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from siph.data.lifetimes import Lifetimes
+from siph.fitting.driver import fit
+from siph.fitting.progress import Progress
+from siph.intensities import Pareto
+from siph.models.phase_type import PhaseType
+from siph.models.univariate import Model
+
+PHASES = 3
+
+
+@dataclass(frozen=True)
+class Ascent:
+    """The log-likelihood at the start and after each step. Past its last step, a climb stays put."""
+
+    start: Model
+    logliks: tuple[float, ...]
+    converged: bool
+    _steps: tuple[Progress, ...]
+
+    @property
+    def steps(self) -> int:
+        return len(self._steps)
+
+    def loglik(self, step: int) -> float:
+        return self.logliks[min(step, self.steps)]
+
+    def model(self, step: int) -> Model:
+        model = self._steps[min(step, self.steps) - 1].model if step else self.start
+        assert isinstance(model, Model)
+        return model
+
+
+def random_start(data: Lifetimes, seed: int) -> Model:
+    """A matrix-Pareto model of roughly the data's size, and otherwise a blind guess."""
+    rng = np.random.default_rng(seed)
+    rates = np.exp(rng.uniform(0, 3, PHASES))
+    T = np.diag(rates[:-1] * rng.uniform(0.2, 0.9, PHASES - 1), 1) - np.diag(rates)
+    scale = float(np.median(data.time) * np.exp(rng.uniform(-1, 2)))
+    return Model(PhaseType(rng.dirichlet(np.full(PHASES, 2.0)), T), Pareto(scale))
+
+
+def ascent(data: Lifetimes, start: Model, method: str, most_steps: int) -> Ascent:
+    steps: list[Progress] = []
+    result = fit(data, method=method, starts=1, init=start, max_iter=most_steps, callback=steps.append)
+    logliks = (start.loglik(data), *(step.loglik for step in steps))
+    return Ascent(start, logliks, result.status != "max_iter", tuple(steps))
+
+
+def summits(ascents: list[Ascent], apart: float = 0.01) -> list[float]:
+    """The distinct heights at which the converged climbs ended, highest first."""
+    heights = sorted((climb.logliks[-1] for climb in ascents if climb.converged), reverse=True)
+    return [height for i, height in enumerate(heights) if i == 0 or heights[i - 1] - height > apart]
