@@ -126,6 +126,7 @@ def fit(
         seed=seed,
         starts=starts,
         max_iter=max_iter,
+        continued=initial is not None,
     )
 
 

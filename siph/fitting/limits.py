@@ -9,7 +9,7 @@ from siph.arrays import Array
 from siph.families import Parameter
 from siph.fitting.climb import Climb
 from siph.fitting.layout import Layout
-from siph.fitting.point import Point
+from siph.fitting.point import Point, to_model
 
 
 class Limit(NamedTuple):
@@ -64,6 +64,8 @@ def family_limits(point: Point, layout: Layout) -> list[Limit]:
     """The parameters of the intensities and the scaling that lie at or beyond the bounds of the search."""
     x, limits = layout.pack(point), []
     for index, name, owner, parameter in _family_parameters(layout):
+        if layout.spec.exponent_is_redundant and name.startswith("scaling"):
+            continue
         for side, bound in enumerate((layout.lower, layout.upper)):
             if abs(x[index] - bound[index]) < 1e-6:
                 meaning = parameter.at_limits[side] or (
@@ -87,6 +89,7 @@ def flat_directions(climb: Climb) -> list[Limit]:
     """Rates that run to 0 and coefficients that run to infinity: going much further costs nothing."""
     layout, standards = climb.likelihood.layout, climb.likelihood.observations.standards
     x, limits = climb.current.x, []
+    margins = to_model(climb.current.point, standards).margins
 
     def costs_nothing(moved: Array) -> bool:
         found = climb.likelihood(np.clip(moved, layout.lower, layout.upper))
@@ -94,10 +97,9 @@ def flat_directions(climb: Climb) -> list[Limit]:
 
     for margin, (block, standard) in enumerate(zip(layout.blocks, standards, strict=True)):
         suffix, whose = _margin_words(layout, margin)
-        chain, gradient = climb.current.chains[margin]
-        visited = np.flatnonzero(gradient.T.diagonal() * np.exp(x[block.rates].max()) > 1e-30)
-        slowest = block.rates.start + visited[chain.rates[visited].argmin()]
-        if chain.phases > 1 and costs_nothing(x - 5 * (np.arange(len(x)) == slowest)):
+        visited = np.flatnonzero(margins[margin].phase_type.reachable)
+        slowest = block.rates.start + visited[x[block.rates][visited].argmin()]
+        if len(visited) > 1 and costs_nothing(x - 5 * (np.arange(len(x)) == slowest)):
             note = (
                 f"The slowest rate{whose} runs to 0: the data do not show that phase ending, so the "
                 "tail beyond them is not determined. A cure model (compound Poisson) says this directly."

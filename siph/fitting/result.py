@@ -16,6 +16,7 @@ REASONS = {
     "limit": "The fit converged with a parameter at a limit.",
     "max_iter": "The fit reached its cap on iterations unconverged. Raise the cap, or continue from it.",
     "stopped": "The fit was stopped before converging. This is the best model so far.",
+    "loaded": "The model was loaded, not fitted to these data here. Continue from it to fit it.",
 }
 
 
@@ -32,6 +33,7 @@ class FitResult:
         notes: What the user should know about the data and the fit.
         at_limit: The parameters that ran to a limit, such as `scaling.alpha`.
         fingerprint: That of the data. Only fits with equal fingerprints can be ranked together.
+        continued: Whether it started from `init`, so that the options and the seed alone do not repeat it.
     """
 
     model: Any = field(repr=False)
@@ -48,6 +50,7 @@ class FitResult:
     seed: int = field(repr=False)
     starts: int | None = field(repr=False)
     max_iter: int = field(repr=False)
+    continued: bool = field(default=False, repr=False)
 
     @property
     def aic(self) -> float:
@@ -80,6 +83,7 @@ class FitResult:
                 starts=None if saved["starts"] is None else int(saved["starts"]),
                 n_obs=saved["n_obs"] + 0,
                 loglik=float(saved["loglik"]),
+                continued=bool(saved.get("continued")),
                 **{name: tuple(map(str, saved[name])) for name in ("notes", "at_limit")},  # type: ignore[arg-type]
                 **{name: int(saved[name]) for name in ("n_params", "seed", "max_iter")},  # type: ignore[arg-type]
                 **{name: str(saved[name]) for name in ("status", "fingerprint", "method")},  # type: ignore[arg-type]

@@ -59,7 +59,10 @@ class Search:
 
     def with_nested_models(self) -> Climb:
         """The default search."""
-        ladder = list(_ladder(self.spec))
+        # A redundant scaling adds no distribution to the model without it, which is far quicker to fit.
+        ladder = list(
+            _ladder(replace(self.spec, scaling="none") if self.spec.exponent_is_redundant else self.spec)
+        )
         costs = np.cumsum(
             [sum(_plan(spec)) * sum(spec.phases) * (1 if spec.scaling == "none" else 2) for spec in ladder]
         )
@@ -77,7 +80,7 @@ class Search:
                 if nested is not None and nested.loglik > winner.loglik:
                     winner = _better(winner, self._inherit(nested, likelihood))
             self.winners[spec] = winner
-        return self.winners[self.spec]
+        return self.winners[ladder[-1]]
 
     def from_starts(self, count: int, initial: Point | None) -> Climb:
         """Try `count` starts. `initial` is the first of them, and is also grown if its model is smaller."""

@@ -1,6 +1,7 @@
 """The law of U = log(Z/Θ), which every intensity then only re-labels."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,9 +12,9 @@ from siph.models.kernels import Kind
 from siph.models.mixing import log_expectation
 from siph.models.phase_type import PhaseType
 from siph.numerics.logs import LOG_ZERO, log1mexp
-from siph.numerics.quadrature import fan
+from siph.numerics.quadrature import fan, log_integral
 from siph.numerics.table import Table
-from siph.scalings.base import Scaling
+from siph.scalings.base import PowerDecay, Scaling
 
 _FARTHEST = 1e12
 
@@ -24,19 +25,19 @@ class ScaledLaw:
     def __init__(self, phase_type: PhaseType, scaling: Scaling) -> None:
         self._phase_type = phase_type
         self._scaling = scaling = scaling.effective()
-        self._center = -phase_type.log_slowest - scaling.log_scale
+        self.center = -phase_type.log_slowest - scaling.log_scale
         self._tables = [Table(partial(self._integrate, kind), 1, 1e-9) for kind in Kind]
         cure = scaling.cure_fraction
         self.log_cure = float(scaling.atoms()[1][0]) if cure else -math.inf
 
     def _integrate(self, kind: Kind, x: Array) -> Array:
-        return log_expectation(self._scaling, [self._phase_type], [kind], (x + self._center)[:, None])[None]
+        return log_expectation(self._scaling, [self._phase_type], [kind], (x + self.center)[:, None])[None]
 
     def _lookup(self, kind: Kind, u: Array) -> Array:
         if self._scaling.name == "none":
             values = self._phase_type.log_kernel(kind, u)
         else:
-            values = self._tables[kind](np.clip(u - self._center, -1e270, 1e270))
+            values = self._tables[kind](np.clip(u - self.center, -1e270, 1e270))
         return np.where(values < LOG_ZERO * 1e-22, -np.inf, values)
 
     def log_density(self, u: Array) -> Array:
@@ -82,11 +83,15 @@ class ScaledLaw:
         far = survival < -1e4
         values = np.empty(u.shape)
         values[~far] = self.log_density(u[~far]) - survival[~far]
+        if isinstance(decay := self._scaling.decay(), PowerDecay):
+            limiting = far & (u - self.center > 100)
+            values[limiting] = math.log(decay.power)
+            far &= ~limiting
         # There log f - log S would cancel, while log(-log S) is nearly straight. Where even log S
         # overflows it is exactly straight, so extend it from further in.
         at = u[far]
-        inner = np.where(np.isfinite(survival[far]) & (survival[far] > -1e200), at, self._center + 400)
-        step = 1e-3 * np.maximum(1, 1e-2 * np.abs(inner - self._center))
+        inner = np.where(np.isfinite(survival[far]) & (survival[far] > -1e200), at, self.center + 400)
+        step = 1e-3 * np.maximum(1, 1e-2 * np.abs(inner - self.center))
         before, here, after = (np.log(-self.log_survival(inner + k * step)) for k in (-1, 0, 1))
         slope = (after - before) / (2 * step)
         values[far] = here + slope * (at - inner) + np.log(slope)
@@ -99,13 +104,13 @@ class ScaledLaw:
         if not inside.any():
             return result
         target = np.log(-log_survival[inside])
-        probes = self._center + np.arange(-2.0, 3)
+        probes = self.center + np.arange(-2.0, 3)
         levels = self._log_cumulative_hazard(probes)
         while (low := levels[0] >= target.min()) or levels[-1] <= target.max():
-            reach = 1.6 * (probes[0 if low else -1] - self._center)
+            reach = 1.6 * (probes[0 if low else -1] - self.center)
             if abs(reach) > _FARTHEST:
                 break
-            probes = np.sort(np.append(probes, self._center + reach))
+            probes = np.sort(np.append(probes, self.center + reach))
             levels = self._log_cumulative_hazard(probes)
         right = np.clip(np.searchsorted(levels, target), 1, len(probes) - 1)
         found = find_root(
@@ -122,7 +127,24 @@ class ScaledLaw:
     def _log_cumulative_hazard(self, u: Array) -> Array:
         return np.log(np.clip(-self.log_survival(u), 5e-324, 1e300))
 
-    def landmarks(self, reach: float) -> Array:
-        """Values of U that mark the scales on which its law changes, out to `reach` either side."""
+    def log_integral(self, log_weight: Callable[[Array], Array], start: Array) -> Array:
+        """log ∫ exp(log_weight(u)) S(u) du from each `start` on. The integral must be finite."""
+
+        def log_integrand(u: Array) -> Array:
+            return log_weight(u) + self._lookup(Kind.SURVIVAL, u)
+
+        # Walk outwards only until the integrand is negligible, since each far value is costly.
         spread = self._phase_type.log_fastest - self._phase_type.log_slowest
-        return self._center + np.concatenate([fan(1.0, reach), -np.arange(2, spread, 3)])
+        edges = self.center + np.arange(2, -spread - 3, -2.0)
+        for side, last in ((1, max(start.max(), self.center)), (-1, start.min())):
+            peak, gap = log_integrand(np.array([last if side > 0 else self.center]))[0], 1.0
+            at = max(last, edges.max()) if side > 0 else edges.min()
+            while gap < _FARTHEST and (side > 0 or at > last):
+                at, gap = at + side * gap, 1.7 * gap
+                edges, value = np.append(edges, at), log_integrand(np.array([at]))[0]
+                peak = max(peak, value)
+                if value + math.log(gap) < peak - 32:
+                    break
+        first = np.maximum(start, edges.min())[:, None]
+        steps = np.minimum(first + np.abs(fan(1e-7, 100, 8)), edges.max())
+        return log_integral(lambda _, u: log_integrand(u), np.hstack([np.maximum(edges, first), steps]))

@@ -1,6 +1,7 @@
 """Words and LaTeX for tails."""
 
 import math
+from typing import NamedTuple
 
 from siph.intensities import Intensity
 from siph.scalings.base import FastDecay, PowerDecay
@@ -54,32 +55,43 @@ def number_from_log(log_value: float) -> str:
     return rf"{{({10 ** (decades - power):.4g} \times 10^{{{power}}})}}"
 
 
-def _raised(base: str, power: str) -> str:
-    if power in ("", "{1}"):
-        return base
-    return f"{base}^{{{power}}}" if base == "y" else rf"\left[{base}\right]^{{{power}}}"
+class Clock(NamedTuple):
+    """H(y) as `base` in LaTeX, raised to `power`."""
+
+    base: str
+    power: float
+
+    def raised(self, power: float) -> str:
+        power *= self.power
+        if number(abs(power)) == "{1}" and power > 0:
+            return self.base
+        base = self.base if self.base == "y" else rf"\left[{self.base}\right]"
+        return f"{base}^{{{'-' if power < 0 else ''}{number(abs(power))}}}"
 
 
-def power_formula(clock: str, log_constant: float, index: float, log_cure: float) -> str:
+def _factor(log_value: float) -> str:
+    written = number_from_log(log_value)
+    return "" if written == "{1}" else written + r"\,"
+
+
+def power_formula(clock: Clock, log_constant: float, index: float, log_cure: float) -> str:
     cure = "" if math.isinf(log_cure) else f"{number_from_log(log_cure)} + "
-    return rf"S(y) \sim {cure}{number_from_log(log_constant)}\,{_raised(clock, '-' + number(index))}"
+    return rf"S(y) \sim {cure}{_factor(log_constant)}{clock.raised(-index)}"
 
 
-def fast_formula(clock: str, log_constant: float, order: int, log_slope: float, decay: FastDecay) -> str:
-    power, log_rate = number(decay.power), math.log(decay.rate)
+def fast_formula(clock: Clock, log_constant: float, order: int, log_slope: float, decay: FastDecay) -> str:
+    log_rate, before = math.log(decay.rate), ""
     if decay.offset:
-        base = rf"{number(decay.offset)} + {number_from_log(log_slope)}\,{clock}"
-        before = (
-            _raised(clock, number(order)) + _raised(base, "-" + number(order * (1 - decay.power)))
-            if order
-            else ""
-        )
+        inner = Clock(f"{number(decay.offset)} + {_factor(log_slope)}{clock.raised(1)}", 1.0)
+        if order:
+            before = clock.raised(order) + inner.raised(order * (decay.power - 1))
     else:
-        base, log_rate = clock, log_rate + decay.power * log_slope
+        inner, log_rate = clock, log_rate + decay.power * log_slope
         log_constant += order * (decay.power - 1) * log_slope
-        before = _raised(clock, number(order * decay.power)) if order else ""
-    exponent = rf"{number_from_log(log_rate)}\,{_raised(base, power)}"
-    return rf"S(y) \sim {number_from_log(log_constant)}\,{before}\exp\left(-{exponent}\right)"
+        if order:
+            before = clock.raised(order * decay.power)
+    exponent = _factor(log_rate) + inner.raised(decay.power)
+    return rf"S(y) \sim {_factor(log_constant)}{before}\exp\left(-{exponent}\right)"
 
 
 def symbolic(intensity: Intensity, decay: PowerDecay | FastDecay, cure: bool, repeated: bool) -> str:

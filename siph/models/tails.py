@@ -79,10 +79,10 @@ class Tail:
         u = first + gaps[: 1 + np.searchsorted(gaps, 2e3)]
         # Look a stretch at a time: the far ones are costly, and not needed once the two agree closely.
         wrong = np.empty(0, bool)
-        for stretch in np.array_split(u, 5):
+        for stretch in np.array_split(u, 10):
             error = self._log_ratio(stretch)
             wrong = np.append(wrong, _outside_ten_percent(error[~np.isnan(error)]))
-            settled = stretch[0] > law.landmarks(1.0).max() and np.abs(error).max() < 1e-3
+            settled = stretch[0] > law.center and np.abs(error).max() < 0.02
             if np.isnan(error).any() or settled:
                 break
         if not wrong.any():
@@ -102,8 +102,11 @@ class Tail:
         """The asymptote with its numbers, in LaTeX."""
         intensity, decay = self._model.intensity, self._decay
         numbers = {name: tail_text.number(value) for name, value in intensity.values.items()}
-        clock = Template(intensity.template.replace("$eta y", r"$eta\,y")).substitute(numbers)
-        shift = self._model.log_factor
+        written = Template(intensity.template.replace("$eta y", r"$eta\,y")).substitute(numbers)
+        growth, shift = intensity.growth(), self._model.log_factor
+        clock = (
+            tail_text.Clock("y", growth.power) if growth.kind == "power" else tail_text.Clock(written, 1.0)
+        )
         if isinstance(decay, PowerDecay):
             log_constant = self._log_constant - decay.power * shift
             return tail_text.power_formula(clock, log_constant, decay.power, self._model._law.log_cure)

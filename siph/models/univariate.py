@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from siph.arrays import Array, Indices, Seed, as_floats
+from siph.arrays import Array, Seed, as_floats
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
 from siph.intensities import Constant, Intensity
@@ -19,7 +19,6 @@ from siph.models.arguments import covariate_matrix, generator, probabilities, sa
 from siph.models.phase_type import PhaseType
 from siph.models.saveable import Saveable
 from siph.models.scaled import ScaledLaw
-from siph.numerics.quadrature import fan, log_integral
 from siph.scalings import NoScaling, Scaling
 
 if TYPE_CHECKING:
@@ -264,24 +263,14 @@ class Model(Saveable):
 
     def _log_partial_moment(self, order: float, start: Array) -> Array:
         """The log of ∫ order · y^(order-1) S(y) dy from each u = `start` on."""
-        limit = self.tail().moment_limit
-        if order >= limit * (1 - 1e-12):
+        if not start.size or order >= self.tail().moment_limit * (1 - 1e-12):
             return np.full(start.shape, np.inf)
 
-        def log_integrand(_: Indices, u: Array) -> Array:
+        def log_weight(u: Array) -> Array:
             log_y = self.intensity.inverse(u - self.log_factor)
-            return (
-                order * np.minimum(log_y, 1e250)
-                - self.intensity.transform(log_y)[1]
-                + self._law.log_survival(u)
-            )
+            return order * np.minimum(log_y, 1e250) - self.intensity.transform(log_y)[1]
 
-        # Close to the tail index the integrand falls slowly, and so it does leftwards for a steep H.
-        steepness = max(1.0, *self.intensity.values.values()) if self.intensity.exponent else 1.0
-        landmarks = self._law.landmarks(2e3 * max(steepness / order, 1) / (1 - order / limit))
-        first = np.maximum(start, landmarks.min())[:, None]
-        edges = np.concatenate([np.maximum(landmarks, first), first + np.abs(fan(1e-7, 100, 8))], axis=1)
-        return math.log(order) + log_integral(log_integrand, edges)
+        return math.log(order) + self._law.log_integral(log_weight, start)
 
 
 def _exp(logs: Any) -> Any:

@@ -31,6 +31,7 @@ def log_integral(log_integrand: Callable[[Indices, Array], Array], edges: Array)
     rows, panels = np.nonzero(high & (np.diff(edges, axis=1) > 0) & (best > LOG_ZERO / 1e3))
     left, right = edges[rows, panels], edges[rows, panels + 1]
     settled = np.full(count, LOG_ZERO)
+    most_splits = np.where(np.abs(best[:, 0]) > 1e8, 4, 200)
     for halvings in range(_MOST_HALVINGS + 1):
         if not rows.size:
             break
@@ -46,10 +47,15 @@ def log_integral(log_integrand: Callable[[Indices, Array], Array], edges: Array)
         roughness = np.abs(values @ _ROUGHNESS).sum(axis=1) / area
         # Gauss's error is about the square of the roughness. An unresolved panel may hide a peak
         # between its nodes, as high as the curvature (which grows with |log|) allows.
-        hidden = np.where(roughness > 0.1, size * np.minimum(1, 10 * half**2), 0)
+        hidden = np.minimum(size * np.minimum(1, 10 * half**2), peak - logs.min(axis=1)) * (roughness > 0.1)
         error = estimate - total[rows] + hidden + 1.5 * np.log(roughness + 1e-300)
         split = (error > np.log(1e-11 * size) + 1e-12 * size) & (halvings < _MOST_HALVINGS)
         split &= half > 1e-13 * np.abs(left)
+        # Where rounding makes a whole stretch look rough, its panels would otherwise double for ever.
+        order = np.lexsort((-estimate, ~split, rows))
+        split[order] &= (
+            np.arange(len(rows)) - np.searchsorted(rows[order], rows[order]) < most_splits[rows[order]]
+        )
         np.logaddexp.at(settled, rows[~split], estimate[~split])
         middle = (left + half)[split]
         rows = np.tile(rows[split], 2)

@@ -62,7 +62,7 @@ class Table:
 
     def _extended(self, old: _Pieces, left: Array) -> _Pieces:
         parts = [old]
-        width, previous = 1.0, np.full(left.shape, np.inf)
+        cells, width, previous = len(left), 1.0, np.full(left.shape, np.inf)
         for halvings in range(_MOST_HALVINGS + 1):
             z = left[:, None] + width * (_NODES + 1) / 2
             values = self._function(_ARGUMENT_SCALE * np.sinh(z.ravel() / _ARGUMENT_SCALE))
@@ -70,10 +70,10 @@ class Table:
             series = values.reshape(-1, *z.shape) @ _TO_CHEBYSHEV
             error = np.abs(series[..., -2:]).sum(axis=-1).max(axis=0)
             # A small error that halving does not shrink is the function's own rounding.
-            only_noise = (error < 1e-6) & (error > previous / 3)
+            only_noise = (error < 1e-5) & (error > previous / 3)
             at_floor = values.reshape(-1, *z.shape).min(axis=(0, 2)) < -680 * _VALUE_SCALE
             done = (error < self._tolerance) | only_noise | (at_floor & (halvings > 2))
-            done |= halvings == _MOST_HALVINGS
+            done |= halvings == _MOST_HALVINGS or (~done).sum() > 8 * cells + 32
             powers = (series[:, done] @ _TO_POWERS).transpose(0, 2, 1)
             parts.append(_Pieces(left[done], np.full(done.sum(), width), powers))
             if done.all():

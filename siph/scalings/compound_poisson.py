@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.special import gammaln
 from siph.arrays import Array
 from siph.families import Parameter
 from siph.numerics.logs import LOG_ZERO, gamma_range, log_sum
+from siph.numerics.table import Table
 from siph.scalings.base import PowerDecay, Scaling, Spread
 from siph.scalings.gamma import gamma_log_scale, sample_log_gamma
 from siph.scalings.none import NO_SCALING_NEEDED
@@ -68,6 +70,9 @@ class CompoundPoisson(Scaling):
         return Spread(low, high, math.log1p(alpha * (rho + self.certain_shocks)), curvature)
 
     def log_density(self, v: Array) -> Array:
+        return _table(self)(np.minimum(v, 690)) if v.size > 3000 else self._log_series(v)
+
+    def _log_series(self, v: Array) -> Array:
         # The terms are log-concave in the number of shocks. Sum those around the largest, and where
         # they are many, only every few: the trapezoid rule again.
         alpha, v = self.alpha, np.minimum(v, 690)[..., None]
@@ -93,4 +98,11 @@ class CompoundPoisson(Scaling):
         return PowerDecay(self.alpha, math.log(self.rho) - self.rho, r"\alpha")
 
     def imitating(self, other: Scaling) -> Self | None:
-        return type(self)(1e6, 1.0) if other.name == "none" else None
+        if other.name == "gamma" and other.values["alpha"] < 1e5:  # very many, very small shocks
+            return type(self)(1e6, other.values["alpha"] / 1e6)
+        return type(self)(1e6, 1.0) if other.name in ("none", "gamma") else None
+
+
+@lru_cache(maxsize=16)
+def _table(scaling: CompoundPoisson) -> Table:
+    return Table(lambda v: scaling._log_series(v)[None], 1, 1e-10)

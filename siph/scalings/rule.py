@@ -60,10 +60,17 @@ def lay_nodes(spread: Spread, busy: tuple[float, float], phases: int, fineness: 
     left = min(busy[0], spread.center - 6)
     right = max(busy[1], spread.center + 6) if spread.long_right_tail else math.inf
     low, high = spread.low, spread.high
-    if low < left - _THINNING:
+    left = left if low < left - _THINNING else -math.inf
+    right = right if high > right + _THINNING else math.inf
+    if math.isfinite(left):
         low = left - _THINNING * math.log((left - low) / _THINNING)
-    if high > right + _THINNING:
+    if math.isfinite(right):
         high = right + _THINNING * math.log((high - right) / _THINNING)
+    # Thinning one tail also pulls the other end a little towards it.
+    low, high = (
+        low - _THINNING * math.exp((low - right) / _THINNING),
+        high + _THINNING * math.exp((left - high) / _THINNING),
+    )
 
     length = step / _GROWTH
     first, last = (_stretch(np.array([low, high]) - spread.center, length, 1 / ratio)[0]) * fineness / step

@@ -42,4 +42,4 @@ class ShiftedCompoundPoisson(CompoundPoisson):
     def imitating(self, other: Scaling) -> Self | None:
         if other.name == "gamma" and other.values["alpha"] < 1e6:
             return type(self)(1e-9, other.values["alpha"])
-        return type(self)(1e6, 1.0) if other.name in ("none", "gamma") else None
+        return super().imitating(other)
