@@ -55,6 +55,8 @@ def estimate(dataset: Dataset, margin: int) -> Empirical:
 def axis_name(dataset: Dataset, margin: int) -> str:
     """What a lifetime's axis is called, still to be escaped."""
     name, threshold = dataset.lifetimes.names[margin], dataset.choices.excess_over
+    if dataset.choices.upper:
+        name = f"value between {name} and {dataset.choices.upper}"
     return f"{name} in excess of {number(threshold, 8)}" if threshold else name
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from dashboard.text import number, percent
 from siph import JointModel, Model, diagnostics
 from siph.diagnostics import Empirical, FittedLaw
+from siph.diagnostics.agreement import LEVELS
 from siph.models.phase_type import PhaseType
 from siph.scalings import Discrete
 
@@ -22,21 +23,31 @@ def tail_rows(
     rows = pd.DataFrame(
         {
             "Threshold": [number(value, 8) for value in found.thresholds],
-            "Seen above": [number(round(value, 1), 8) for value in found.events],
+            "Events above": [number(round(value, 1), 8) for value in found.events],
             "Data": [percent(value) for value in found.empirical],
             "Model": [percent(value) for value in found.fitted],
             "Model: 1 in": [number(value, 3) for value in periods],
         }
     )
-    return rows if observed else rows.drop(columns=["Seen above", "Data"])
+    return rows if observed else rows.drop(columns=["Events above", "Data"])
 
 
 def quantile_rows(law: FittedLaw, estimate: Empirical | None) -> pd.DataFrame:
-    """Quantiles and TVaR. Without an `estimate`, the model's alone."""
-    found = diagnostics.extreme_quantiles(law, estimate)
+    """Quantiles and TVaR. Without an `estimate`, the model's alone.
+
+    The usual levels may all fall in a cured share, so a cure model's are spread over those not cured.
+    """
+    uncured = 1 - law.cure_fraction
+    shares = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
+    levels = (
+        [*(uncured * share for share in shares), 1 - (1 - uncured) / 2] if uncured < LEVELS[-1] else LEVELS
+    )
+    found = diagnostics.extreme_quantiles(law, estimate, levels)
     columns = {"Data": found.empirical, "Model": found.fitted, "TVaR": found.tvar}
     shown = {title: [number(value) for value in values] for title, values in columns.items()}
     rows = pd.DataFrame({"Level": [percent(level) for level in found.levels]} | shown)
+    if levels is not LEVELS:
+        rows.insert(1, "Among the uncured", [*map(percent, shares), "cured"])
     return rows.drop(columns="Data") if estimate is None else rows
 
 

@@ -81,7 +81,7 @@ def copula_figure(curve: JointCurve, names: Sequence[str], pair: Pair | None = N
         customdata=density,
         name=curve.label,
         contours={"start": -1.75, "end": 2.76, "size": 0.5},
-        colorscale=[[0, translucent(curve.colour, 0)], [1, translucent(curve.colour, 0.25)]],
+        colorscale=[[0, translucent(curve.colour, 0)], [1, translucent(curve.colour, 0.16)]],
         line={"color": curve.colour, "width": 1.2},
         showscale=False,
         showlegend=True,
@@ -124,15 +124,10 @@ def tail_dependence_figure(curves: Sequence[JointCurve], pair: Pair | None = Non
 
 def _add_sample(figure: go.Figure, values: Array, event: Mask) -> None:
     """Dots for pairs seen in full. A censored value is a triangle that points to where the truth lies."""
-    kinds = (
-        ([True, True], "Seen", "circle"),
-        ([False, True], "Censored", "triangle-right-open"),
-        ([True, False], "Censored", "triangle-up-open"),
-        ([False, False], "Both censored", "triangle-ne-open"),
-    )
-    few = len(values) < 400
-    for pattern, label, symbol in kinds:
-        if (rows := (event == pattern).all(axis=1)).any():
-            dot = {"size": 5 if few else 3, "opacity": 0.8 if few else 0.55, "color": DATA}
-            marker = dot if all(pattern) else {"size": 7, "symbol": symbol, "color": DATA}
-            figure.add_trace(points(values[rows, 0], values[rows, 1], label, DATA, marker=marker))
+    seen = event.all(axis=1)
+    dot = {"size": 5 if len(values) < 400 else 3.2, "opacity": 0.7, "color": DATA}
+    figure.add_trace(points(values[seen, 0], values[seen, 1], "Seen", DATA, marker=dot))
+    if not seen.all():
+        direction = np.array([45, 0, 90])[event[~seen] @ [1, 2]]
+        triangle = {"size": 8, "symbol": "arrow-open", "angle": direction, "color": DATA}
+        figure.add_trace(points(values[~seen, 0], values[~seen, 1], "Censored", DATA, marker=triangle))

@@ -11,9 +11,9 @@ import numpy as np
 from dashboard.figures.style import DATA, GRID, grid, translucent
 from siph.arrays import Array
 from siph.diagnostics import FittedLaw
-from siph.diagnostics.shapes import Histogram
-from siph.diagnostics.thinning import thin
+from siph.diagnostics.shapes import Histogram, round_width
 
+MOST_DOTS = 600
 Options = dict[str, Any]
 
 
@@ -33,26 +33,23 @@ def density_options(bins: Histogram, law: FittedLaw | None, name: str, colour: s
     )
 
 
-def trace_options(history: Sequence[float], best: float | None, colour: str) -> Options:
-    """The climb of the current start, and the best log-likelihood that any start has reached."""
-    values = np.array(history, dtype=float)
-    shown = thin(len(values), 300)
-    series = _series(shown + 1, values[shown], colour, 3) | {"animation": False}
-    y_axis = _axis("Log-likelihood") | {"scale": True}
-    if best is not None and np.isfinite(best) and np.isfinite(values).any():
-        values = values[np.isfinite(values)]
-        # The first steps climb so far that they would flatten all the rest.
-        depth = max(1.2 * (best - values[len(values) // 5]), 0.05)
-        y_axis = _axis("Log-likelihood", best - depth, best + 0.12 * depth)
-        series["markLine"] = {
-            "data": [{"yAxis": best}],
-            "precision": 6,
-            "symbol": "none",
-            "lineStyle": {"color": DATA},
-            "label": {"formatter": "best so far", "position": "insideStartTop", "color": DATA},
-        }
-    x_axis = _axis("Iteration of the current start", 0, max(len(history), 10)) | {"minInterval": 1}
-    return _options(x_axis, y_axis, [series])
+def trace_options(trail: Sequence[tuple[float, float]], colour: str) -> Options:
+    """`trail` holds, for each iteration, the log-likelihood of the start being tried and the best so far."""
+    count = len(trail)
+    # A stride that only ever doubles keeps the dots in place from frame to frame.
+    shown = np.arange(0, count, 2 ** (count // MOST_DOTS).bit_length())
+    shown = np.append(shown, count - 1) if count else shown
+    tried, best = np.array([trail[step] for step in shown]).reshape(-1, 2).T
+    y_axis = _axis("Log-likelihood")
+    if np.isfinite(tried).any():
+        # The first steps of a start climb so far that they would flatten all the rest.
+        depth = round_width(max(float(best[-1] - np.quantile(tried[np.isfinite(tried)], 0.15)), 1))
+        top = (np.floor(10 * best[-1] / depth) + 2) * depth / 10
+        y_axis = _axis("Log-likelihood", top - 1.2 * depth, top)
+    dots = _series(shown + 1, tried, DATA, 0) | {"type": "scatter", "symbolSize": 3.5, "name": "Each start"}
+    series = [dots, _series(shown + 1, best, colour, 3) | {"name": "Best so far"}]
+    x_axis = _axis("Iteration, over all starts", 0, max(count, 10)) | {"minInterval": 1}
+    return _options(x_axis, y_axis, series) | {"animation": False, "legend": {"top": 0, "left": 84}}
 
 
 def _options(x_axis: Options, y_axis: Options, series: list[Options]) -> Options:
@@ -60,7 +57,7 @@ def _options(x_axis: Options, y_axis: Options, series: list[Options]) -> Options
         "xAxis": x_axis | {"nameGap": 28},
         "yAxis": y_axis | {"nameGap": 62},
         "series": series,
-        "grid": {"left": 84, "right": 16, "top": 14, "bottom": 52, "outerBoundsMode": "none"},
+        "grid": {"left": 84, "right": 16, "top": 30, "bottom": 52, "outerBoundsMode": "none"},
         "animationDuration": 0,
         "animationDurationUpdate": 200,
     }
@@ -82,4 +79,11 @@ def _axis(title: str, low: float | None = None, high: float | None = None) -> Op
 def _series(x: Any, y: Array, colour: str, width: float) -> Options:
     data = np.column_stack([x, y])[np.isfinite(y)].tolist()
     style = {"color": colour, "width": width}
-    return {"type": "line", "data": data, "showSymbol": False, "silent": True, "lineStyle": style}
+    return {
+        "type": "line",
+        "data": data,
+        "showSymbol": False,
+        "silent": True,
+        "lineStyle": style,
+        "color": colour,
+    }

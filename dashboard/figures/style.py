@@ -67,7 +67,7 @@ def _log_ticks(low: float, high: float) -> dict[str, Any]:
         ticks["dtick"] = math.ceil((high - low) / 7)
     elif high - low > 0.9:
         ticks["dtick"] = "D2"
-    if low > -5 and high < 6:
+    if low > -5 and high < 6.8:
         ticks["tickformat"] = ",~f"
     return ticks
 

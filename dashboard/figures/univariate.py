@@ -19,6 +19,8 @@ from siph.diagnostics.agreement import QQPoints
 from siph.diagnostics.shapes import value_range
 from siph.diagnostics.thinning import thin
 
+MOST_CENSORING_MARKS = 60
+
 
 def histogram_figure(estimate: Empirical, curves: Sequence[Curve], name: str, log: bool) -> go.Figure:
     """With `log`, the bars and the densities are those of log10 of the value."""
@@ -159,9 +161,13 @@ def _add_steps(figure: go.Figure, sample: Empirical, label: str, colour: str, lo
     figure.add_trace(
         line(x, np.where(y > 0, y, np.nan if log_y else 0), label, colour, line=stroke, **shared)
     )
-    if len(marks := sample.censored[thin(len(sample.censored), 120)]):
+    if len(marks := sample.censored[:: len(sample.censored) // MOST_CENSORING_MARKS + 1]):
         tick = {"symbol": "line-ns-open", "size": 8, "color": colour, "line": {"width": 1}}
-        figure.add_trace(points(marks, sample.sf(marks), "Censored", colour, marker=tick, **shared))
+        figure.add_trace(
+            points(
+                marks, sample.sf(marks), "Censored", colour, marker=tick, legendgroup=label, showlegend=False
+            )
+        )
 
 
 def hazard_figure(estimate: Empirical, curves: Sequence[Curve], name: str, log: bool) -> go.Figure:

@@ -15,6 +15,7 @@ from siph.models.tail_text import sentence
 from siph.models.tails import Tail
 
 UNFINISHED = ("max_iter", "stopped")
+EXTRAPOLATED = "The fitted curve takes on its tail's form only beyond the largest value in the data."
 ENDINGS = {
     "converged": ":green-badge[Converged]",
     "limit": ":blue-badge[Converged at a limit]",
@@ -33,8 +34,11 @@ def finding(fit: SavedFit, dataset: Dataset) -> None:
                 f"{ENDINGS[result.status]}&ensp; Log-likelihood **{fixed(result.loglik)}** · "
                 f"AIC **{fixed(result.aic, 1)}** · BIC **{fixed(result.bic, 1)}** · "
                 f"{result.n_params} parameter{'s' * (result.n_params != 1)}",
-                width="stretch",
+                width="content",
             )
+            if _extrapolated(fit):
+                st.badge("Tail class extrapolated", color="orange", help=EXTRAPOLATED)
+            st.space("stretch")
             _chooser(fit, dataset)
         if result.status in UNFINISHED:
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -44,7 +48,7 @@ def finding(fit: SavedFit, dataset: Dataset) -> None:
             made_with = f"the covariates {', '.join(used)}" if used else "no covariates"
             st.info(markdown_text(f"This fit has {made_with}. Press Fit to use those now chosen."))
         # The notes on how the data were read are at the top of the page already.
-        notes = [note for note in result.notes if note not in dataset.lifetimes.notes]
+        notes = [note for note in result.notes if note not in (*dataset.lifetimes.notes, result.reason)]
         if notes:
             st.caption("  \n".join(f":material/info: {markdown_text(note)}" for note in notes))
 
@@ -86,20 +90,24 @@ def tail(fit: SavedFit, margin: int) -> Tail:
 def asymptote_note(fit: SavedFit, margin: int) -> str:
     """Markdown: the asymptote, and whether the data reach the range where it holds."""
     found, estimate = tail(fit, margin), derived.estimate(fit.dataset, margin)
-    formula = f"${{{found.latex}}}$" + (
-        " at the average covariates" if fit.dataset.lifetimes.covariate_names else ""
-    )
+    verdict = f"The data end at {number(estimate.end)}, so :orange[**the tail class is an extrapolation**]."
+    if math.isinf(found.onset):
+        return f"The asymptote ${{{found.symbolic}}}$ sets in too far out to compute. {verdict}"
+    formula = f"${{{found.latex}}}$"
+    if fit.dataset.lifetimes.covariate_names:
+        formula += " at the average covariates"
     if found.onset <= estimate.start:
         return f"{formula}, within 10% of the fitted curve everywhere."
     if found.onset <= estimate.end:
         above = percent(float(estimate.sf(found.onset)), 2)
         where = f"beyond {number(found.onset, 3)} ({above} of the data)"
         return f"{formula}, within 10% of the fitted curve {where}."
-    where = f"only beyond {number(found.onset, 3)}" if math.isfinite(found.onset) else "nowhere within reach"
-    return (
-        f"{formula}, within 10% of the fitted curve {where}. The data end at {number(estimate.end)}, "
-        "so :orange[**the tail class is an extrapolation**]."
-    )
+    return f"{formula}, within 10% of the fitted curve only beyond {number(found.onset, 3)}. {verdict}"
+
+
+def _extrapolated(fit: SavedFit) -> bool:
+    margins = range(fit.dataset.lifetimes.dimension)
+    return any(tail(fit, margin).onset > derived.estimate(fit.dataset, margin).end for margin in margins)
 
 
 def _chooser(fit: SavedFit, dataset: Dataset) -> None:
@@ -116,5 +124,5 @@ def _chooser(fit: SavedFit, dataset: Dataset) -> None:
             on_change=lambda: fits.select(st.session_state.fit_shown),
             label_visibility="collapsed",
             icon=":material/history:",
-            width=340,
+            width=300,
         )

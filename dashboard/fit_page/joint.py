@@ -21,7 +21,8 @@ HELP = {
     "A triangle is a censored value, and points to where the true one lies.",
     "fitted": "The same axes and contour levels as the sample's. Smoothing makes the sample's peaks lower.",
     "copula": "The dependence with the margins taken out. A censored value's rank is a lower bound.",
-    "tail": "The chance that one value is extreme when the other is. Its limit is the tail dependence λ_U.",
+    "tail": "The chance that one value is extreme when the other is. Its limit is the upper tail "
+    "dependence. The last points rest on about ten rows, so expect them to scatter.",
 }
 
 

@@ -23,7 +23,8 @@ SURVIVAL_AXES = {"Log-log": (True, True), "Semi-log": (False, True), "Linear": (
 SWITCH: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "persist_state": "session"}
 HELP = {
     "histogram": "The bars come from the empirical survival curve, so a censored value is never an event.",
-    "survival": "A power tail is straight on log-log axes, and an exponential one on semi-log axes.",
+    "survival": "A power tail is straight on log-log axes, and an exponential one on semi-log axes. "
+    "Ticks mark censored values.",
     "qq": "Points above the line mean that the data reach further than the model.",
     "residuals": "Each row's fitted cumulative hazard. If the model is right, these are unit exponential.",
     "hazard": "The rate of events among those who have got this far.",

@@ -1,6 +1,6 @@
 """Start a fit, watch it, stop it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -9,7 +9,7 @@ import siph
 from dashboard import derived, jobs, state
 from dashboard.dataset import Dataset
 from dashboard.figures import live
-from dashboard.figures.style import HEIGHT
+from dashboard.figures.style import DATA, HEIGHT
 from dashboard.fit_page import picker
 from dashboard.guard import guarded
 from dashboard.text import fixed, markdown_text
@@ -25,23 +25,30 @@ LIVE_ROWS = 2000
 
 @dataclass(frozen=True)
 class Attempt:
-    """What a job is fitting."""
+    """What a job is fitting. It appends each iteration's log-likelihood, and the best so far, to `trail`."""
 
     dataset: Dataset
     choice: dict[str, Any]
     colour: str
+    trail: list[tuple[float, float]] = field(default_factory=list)
 
 
 def start_fit(dataset: Dataset, choice: dict[str, Any]) -> None:
     """Fit in the background, with `choice` as keywords of `siph.fit`. The result joins the session's fits."""
     fits = state.fits()
+    attempt = Attempt(dataset, choice, fits.next_colour(dataset))
 
     def work(job: jobs.Job) -> state.SavedFit:
-        fit = fits.add(dataset, siph.fit(dataset.lifetimes, callback=job.report, **choice))
+        def report(progress: Progress) -> bool:
+            attempt.trail.append((progress.loglik, progress.best_loglik))
+            return job.report(progress)
+
+        fit = fits.add(dataset, siph.fit(dataset.lifetimes, callback=report, **choice))
         fits.select(fit.id)
         return fit
 
-    jobs.start(JOB, work, Attempt(dataset, choice, fits.next_colour(dataset)))
+    # The short wait gives the first frame a model to draw.
+    jobs.start(JOB, work, attempt).wait(0.03)
 
 
 def continue_fit(fit: state.SavedFit) -> None:
@@ -116,9 +123,13 @@ def live_view(job: jobs.Job) -> None:
         options = live.density_options(_bins(dataset, margin), law, name, colour)
         column.echarts_chart(options, key=f"live_density_{margin}", height=HEIGHT, alt="Best density so far")
     trace.markdown("**Log-likelihood**")
-    history, best = (progress.history, progress.best_loglik) if progress else ((), None)
-    options = live.trace_options(history, best, colour)
+    options = live.trace_options(job.about.trail, colour)
     trace.echarts_chart(options, key="live_trace", height=HEIGHT, alt="Log-likelihood by iteration")
+
+
+def preload_live_view() -> None:
+    """An unseen chart, so that the browser has loaded the live view's library before Fit is pressed."""
+    st.echarts_chart(live.trace_options((), DATA), key="live_preload", height=1)
 
 
 def _status(job: jobs.Job, progress: Progress | None) -> str:

@@ -3,19 +3,24 @@
 import streamlit as st
 
 from dashboard import data_panel, state
+from dashboard.exports.downloads import fit_downloads
+from dashboard.exports.menu import workspace_menu
 from dashboard.fit_page.finding import finding
 from dashboard.fit_page.joint import dependence_warning, joint_results
 from dashboard.fit_page.lifetime import data_preview, lifetime_results
 from dashboard.fit_page.parameters import parameters
 from dashboard.fit_page.picker import model_picker
-from dashboard.fit_page.running import fit_bar, live_view
+from dashboard.fit_page.running import fit_bar, live_view, preload_live_view
+from dashboard.uncertainty_panel.panel import uncertainty_panel
 
 dataset = data_panel.data_controls()
 choice = model_picker(dataset)
 
 # Each part has a container of its own, so that a message in one does not make the others redraw.
-with st.container(gap="xsmall"):
-    data_panel.data_summary()
+with st.container(horizontal=True):
+    with st.container(gap="xsmall"):
+        data_panel.data_summary()
+    workspace_menu()
 with st.container():
     job = fit_bar(dataset, choice, blocked=data_panel.pending())
     dependence_warning(dataset)
@@ -27,6 +32,7 @@ if job is not None:
 elif fit is None:
     with st.container(key="preview"):
         data_preview(dataset)
+        preload_live_view()
 else:
     with st.container(key="results"):
         finding(fit, dataset)
@@ -35,3 +41,5 @@ else:
         else:
             joint_results(fit)
         parameters(fit)
+        uncertainty_panel(fit)
+        fit_downloads(fit)

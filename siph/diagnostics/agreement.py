@@ -9,7 +9,7 @@ import numpy as np
 from siph.arrays import Array
 from siph.diagnostics.estimate import Empirical
 from siph.diagnostics.fitted import FittedLaw
-from siph.diagnostics.shapes import round_width, spans_decades
+from siph.diagnostics.shapes import round_width
 from siph.diagnostics.thinning import thin
 
 MAX_THRESHOLDS = 10
@@ -85,15 +85,15 @@ def extreme_quantiles(
         tvar[finite] += law.mean_excess(fitted[finite])
     observed = np.full(len(beyond), np.nan)
     if estimate is not None and len(estimate):
-        # With less than one observation expected above it, a quantile is only the largest value again.
-        reached = beyond * estimate.events.sum() / (1 - estimate.leftover) >= 1 - 1e-9
+        # Beyond the probability that one last event carries, a quantile is only the largest value again.
+        reached = beyond >= (estimate.before[-1] - estimate.leftover) / estimate.events[-1] * (1 - 1e-9)
         observed = np.where(reached, estimate.isf(beyond), np.nan)
     return Quantiles(1 - beyond, observed, fitted, tvar)
 
 
 def _round_thresholds(estimate: Empirical, law: FittedLaw) -> Array:
     median = float(estimate.event_quantile(0.5)) if len(estimate) else estimate.end / 2
-    if spans_decades(estimate):
+    if estimate.end > 10 * median > 0:
         powers = np.arange(math.floor(math.log10(median)), math.ceil(math.log10(estimate.end)) + 1)
         for steps in ([1, 2, 5], [1, 3], [1]):
             values = np.outer(10.0**powers, steps).ravel()

@@ -1,0 +1,143 @@
+"""The Fit page in Chromium: live progress, Stop, joint fits and separate sessions."""
+
+import time
+from pathlib import Path
+
+import pytest
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+SAMPLES = Path(__file__).parents[2] / "sample_data"
+
+
+def part(page, key):
+    return page.locator(f'.st-key-{key}, [class*="st-key-{key}-"]')
+
+
+def settle(page):
+    page.wait_for_timeout(200)
+    page.locator("[data-test-script-state=notRunning]").wait_for()
+
+
+def select(page, key, option):
+    part(page, key).locator("input").click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def enter(page, key, value):
+    part(page, key).locator("input").fill(str(value))
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def upload(page, name, content):
+    page.get_by_role("radio", name="Upload").click()
+    page.locator("input[type=file]").set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": content}
+    )
+    expect(part(page, "data_summary")).to_contain_text(name)
+    settle(page)
+
+
+def press_fit(page):
+    part(page, "fit_start").get_by_role("button").first.click()
+
+
+def start_endless_fit(page):
+    page.get_by_text("Structure and search").click()
+    enter(page, "fit_phases", 10)
+    enter(page, "fit_starts", 1000)
+    press_fit(page)
+    expect(part(page, "fit_progress")).to_contain_text("best log-likelihood")
+
+
+def expect_plots(page, *keys):
+    for key in keys:
+        expect(part(page, key).locator(".scatterlayer .trace path").first).to_be_attached()
+        expect(part(page, key).locator(".xtitle")).to_be_visible()
+        expect(part(page, key).locator(".ytitle")).to_be_visible()
+    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+
+
+def expect_dependence_plots(page):
+    expect_plots(page, "contours_sample", "copula", "tail_dependence")
+    for key in ("contours_sample", "contours_fitted", "copula"):
+        expect(part(page, key).locator(".contourlevel path").first).to_be_attached()
+    expect(part(page, "contours_sample")).to_contain_text("Censored")
+
+
+def test_upload_fit_watch_and_stop(page):
+    expect(part(page, "fit_start")).to_be_in_viewport(ratio=1)
+    upload(page, "loss_alae.csv", (SAMPLES / "loss_alae.csv").read_bytes())
+    expect(part(page, "data_summary")).to_contain_text("1,466 events, 34 censored")
+    expect(part(page, "data_summary")).to_contain_text("uncapped")
+
+    press_fit(page)
+    expect(part(page, "fit_progress").get_by_role("progressbar")).to_be_visible()
+    expect(part(page, "finding")).to_contain_text("regularly varying")
+    expect(part(page, "results")).to_contain_text("Converged")
+    expect_plots(page, "histogram_0", "survival_0", "qq_0", "hazard_0")
+    expect(part(page, "quantiles_0")).to_contain_text("TVaR")
+
+    start_endless_fit(page)
+    canvas = part(page, "live_trace").locator("canvas").first.element_handle()
+    select(page, "fit_scaling", "None")
+    before = part(page, "fit_progress").inner_text()
+    expect(part(page, "fit_progress")).not_to_have_text(before, use_inner_text=True)
+    assert canvas.evaluate("canvas => canvas.isConnected"), "the live chart was rebuilt, which flickers"
+
+    part(page, "fit_stop").get_by_role("button").first.click()
+    expect(part(page, "results")).to_contain_text("best model so far")
+    expect(part(page, "histogram_0")).to_contain_text("Matrix-Burr, 10 phases")
+    select(page, "fit_shown", "Matrix-Burr, 3 phases")
+    expect(part(page, "results")).to_contain_text("Converged")
+
+
+def test_joint_fits(page):
+    select(page, "data_sample", "Joint: losses and expenses")
+    enter(page, "fit_phases", 1)
+    press_fit(page)
+    expect_dependence_plots(page)
+    page.get_by_role("tab", name="alae").click()
+    expect_plots(page, "histogram_1", "qq_1")
+    expect(part(page, "tail_table_1")).to_contain_text("Threshold")
+
+    select(page, "data_sample", "Joint: retinopathy, both eyes")
+    press_fit(page)
+    expect(part(page, "finding")).to_contain_text("control")
+    expect_dependence_plots(page)
+
+
+def busy_share(pid):
+    """The share of one core that a process uses over a second."""
+
+    def ticks():
+        return sum(map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]))
+
+    before = ticks()
+    time.sleep(1)
+    return (ticks() - before) / 100
+
+
+def test_sessions_are_separate_and_a_closed_tab_ends_its_job(open_page, server):
+    first, second = open_page(), open_page()
+    start_endless_fit(first)
+    expect(part(second, "fit_stop")).to_have_count(0)
+    select(second, "fit_shortcut", "Lomax (1 phase)")
+    press_fit(second)
+    expect(part(second, "histogram_0")).to_contain_text("Lomax")
+    expect(part(second, "fit_shown")).to_have_count(0)
+
+    expect(part(first, "fit_stop")).to_be_visible()
+    part(first, "fit_stop").get_by_role("button").first.click()
+    expect(part(first, "histogram_0")).to_contain_text("10 phases")
+    expect(part(first, "fit_shown")).to_have_count(0)
+
+    if not Path("/proc/self/stat").exists():
+        pytest.skip("Watching the server's work needs /proc.")
+    press_fit(first)
+    expect(part(first, "fit_progress")).to_contain_text("best log-likelihood")
+    assert busy_share(server.pid) > 0.1
+    first.close()
+    assert any(busy_share(server.pid) < 0.03 for _ in range(10))
