@@ -1,5 +1,6 @@
 """Heavy-tailed phase-type distributions: evaluate, fit and compare them."""
 
+from siph.comparison import Comparison, compare
 from siph.data.lifetimes import Lifetimes
 from siph.data.questions import AmbiguityError
 from siph.data.reading import read_lifetimes
@@ -11,10 +12,14 @@ from siph.models.joint import JointModel
 from siph.models.phase_type import PhaseType
 from siph.models.saving import from_dict, load
 from siph.models.univariate import Model
+from siph.uncertainty import Bootstrap, Estimate, bootstrap, intervals
 
 __all__ = [
     "AmbiguityError",
+    "Bootstrap",
+    "Comparison",
     "DataError",
+    "Estimate",
     "FitError",
     "FitResult",
     "JointModel",
@@ -24,8 +29,11 @@ __all__ = [
     "PhaseType",
     "SiphError",
     "approximate",
+    "bootstrap",
+    "compare",
     "fit",
     "from_dict",
+    "intervals",
     "load",
     "read_lifetimes",
 ]

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from siph.cli.compare import compare_command
 from siph.cli.dashboard import dashboard_command
 from siph.cli.data import with_flags
 from siph.cli.fit import fit_command
@@ -40,4 +41,5 @@ def main() -> None:
 
 
 main.add_command(fit_command)
+main.add_command(compare_command)
 main.add_command(dashboard_command)

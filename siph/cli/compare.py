@@ -1,0 +1,147 @@
+"""`siph compare`."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+import siph
+from siph.cli.data import data_options
+from siph.cli.output import aligned, labelled, number, strict_json
+from siph.cli.progress import progress_bar
+from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS
+from siph.comparison.rows import USUAL_LEVEL
+from siph.data.building import describe_counts
+
+
+def _axis(flag: str, name: str, meaning: str, usual: tuple[Any, ...]) -> Any:
+    hint = f"{meaning} Repeat it, or separate values by commas.  [default: {','.join(map(str, usual))}]"
+    return click.option(flag, name, multiple=True, metavar="N" if name == "phases" else "NAME", help=hint)
+
+
+@click.command("compare")
+@data_options
+@_axis("--intensity", "intensities", "An intensity of the grid, or 'all'.", USUAL_INTENSITIES)
+@_axis("--scaling", "scalings", "A scaling of the grid, or 'all'.", USUAL_SCALINGS)
+@_axis("--phases", "phases", "A number of phases.", USUAL_PHASES)
+@click.option(
+    "--classical/--no-classical",
+    "classical",
+    default=None,
+    help="Whether to add the exponential, Weibull, Gompertz, Lomax and Burr baselines.",
+)
+@click.option(
+    "--model",
+    "models",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    help="A saved model to rank as it is. Repeatable. Alone, it replaces the default grid.",
+)
+@click.option("--structure", metavar="NAME", help="The structure of the phases, as for siph fit.")
+@click.option("--seed", type=int, metavar="N", help="The same input and seed give the same output.")
+@click.option(
+    "--level",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    default=USUAL_LEVEL,
+    show_default=True,
+    metavar="P",
+    help="The level of the quantile to compare.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
+def compare_command(
+    data: siph.Lifetimes, models: tuple[Path, ...], level: float, as_json: bool, **options: Any
+) -> None:
+    """Fit a grid of models to FILE on all cores, and rank them by AIC.
+
+    Ctrl-C stops, and ranks the fits that have ended.
+    """
+    loaded = [siph.load(path) for path in models]
+    with progress_bar() as bar:
+
+        def report(so_far: siph.Comparison) -> bool:
+            if bar.is_due():
+                best = f", best: {so_far.best.spec.label}" if so_far.results else ""
+                bar.show(so_far.finished / so_far.total, f"{so_far.finished} of {so_far.total} fits{best}")
+            return bar.stop_requested
+
+        comparison = siph.compare(data, loaded, callback=report, **_keywords(options))
+
+    click.echo(strict_json(_as_object(comparison, level)) if as_json else _as_text(comparison, level))
+    if comparison.stopped:
+        click.echo(f"Warning: stopped after {comparison.finished} of {comparison.total} fits.", err=True)
+    if as_json:
+        for name, reason in comparison.failures.items():
+            click.echo(f"Warning: {name} failed. {reason}", err=True)
+
+
+def _keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """Only what the user gave, so that the defaults are those of `siph.compare`."""
+    for axis in ("intensities", "scalings", "phases"):
+        words = [word for text in options[axis] for word in text.replace(",", " ").split()]
+        options[axis] = [int(word) if word.isdecimal() else word for word in words] or None
+    options["baselines"] = options.pop("classical")
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _as_object(comparison: siph.Comparison, level: float) -> dict[str, Any]:
+    """For joint data, the verdict and each figure of one lifetime are lists with an entry for each."""
+    lifetimes = range(comparison.data.dimension)
+
+    def each(values: list[Any]) -> Any:
+        return values if len(values) > 1 else values[0]
+
+    verdict = each([comparison.verdict(level, lifetime) for lifetime in lifetimes])
+    tables = [comparison.table(level, lifetime).to_dict("records") for lifetime in lifetimes]
+    fits = [
+        rows[0]
+        | {
+            key: each([row[key] for row in rows])
+            for key in ("distance", "tail_class", "tail_index", "quantile")
+        }
+        | {"name": rows[0]["model"], **result.spec.keywords()}
+        | {"model": result.model.to_dict(), "notes": list(result.notes)}
+        for result, *rows in zip(comparison.results, *tables, strict=True)
+    ]
+    return {
+        "n_obs": comparison.data.n_obs,
+        "level": level,
+        "verdict": verdict,
+        "fits": fits,
+        "failures": comparison.failures,
+        "stopped": comparison.stopped,
+    }
+
+
+def _as_text(comparison: siph.Comparison, level: float) -> str:
+    data = comparison.data
+    counts = describe_counts(data)
+    lines = [labelled("Data", counts if data.dimension > 1 else f"{data.names[0]}: {counts}")]
+    lines += [labelled("", note) for note in data.notes if note != f"{counts}."]
+    for lifetime, name in enumerate(data.names):
+        verdict = comparison.verdict(level, lifetime)
+        lines += ["", labelled("Lifetime", name)] if data.dimension > 1 else []
+        lines += ["", *_table(comparison, level, lifetime), "", labelled("Verdict", verdict)]
+    lines += [labelled("Failed", f"{name}: {reason}") for name, reason in comparison.failures.items()]
+    return "\n".join(lines)
+
+
+def _table(comparison: siph.Comparison, level: float, lifetime: int) -> list[str]:
+    titles = ["Model", "Log-lik.", "Par.", "AIC", "ΔAIC", "BIC", "ΔBIC", "Distance", "Tail", "Index"]
+    cells = [
+        [
+            row.model,
+            f"{row.loglik:,.2f}",
+            str(row.n_params),
+            *(f"{value:,.1f}" for value in (row.aic, row.delta_aic, row.bic, row.delta_bic)),
+            f"{row.distance:.4f}",
+            row.tail_class,
+            "" if math.isnan(row.tail_index) else f"{row.tail_index:.3g}",
+            number(row.quantile),
+            row.status,
+        ]
+        for row in comparison.table(level, lifetime).itertuples()
+    ]
+    return aligned([[*titles, f"{100 * level:.10g}%", "Ended"], *cells])

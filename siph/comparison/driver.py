@@ -1,0 +1,165 @@
+"""`compare`: gather the given fits, fit the grid, and see that no model trails one that it contains."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from siph.comparison.grid import Nesting, baseline_specs, grid_specs, in_running_order
+from siph.comparison.result import Comparison
+from siph.comparison.scoring import require_same_data, scored
+from siph.data.lifetimes import Lifetimes
+from siph.errors import ModelError
+from siph.fitting.driver import fit
+from siph.fitting.result import FitResult
+from siph.fitting.spec import DEFAULT_STRUCTURE, Spec, whole_number
+from siph.models.joint import JointModel
+from siph.models.univariate import Model
+from siph.workers import Outcome, StopSignal, Workers
+
+# A model that trails one it contains by more than this is started again from that one.
+_MOST_SHORTFALL = 0.01
+
+
+def compare(
+    data: Any,
+    models: Iterable[FitResult | Model | JointModel] = (),
+    *,
+    intensities: Any = None,
+    scalings: Any = None,
+    phases: Any = None,
+    baselines: Any = None,
+    structure: str = DEFAULT_STRUCTURE,
+    seed: int = 0,
+    executor: Executor | None = None,
+    callback: Callable[[Comparison], object] | None = None,
+) -> Comparison:
+    """Rank fits of the same data by AIC, after fitting a grid of models if one is asked for.
+
+    The grid is fitted when any of `intensities`, `scalings` and `phases` is given, or nothing is.
+    A model that fails is listed with its reason, and none scores below a model that it contains.
+
+    Args:
+        data: `Lifetimes`, or an array or Series of exactly observed values.
+        models: Results of `siph.fit` on these data, or models from elsewhere, which are scored as they are.
+        intensities: A name, several, or "all". By default constant, pareto and weibull.
+        scalings: A name, several, or "all". By default none, gamma and inverse_gaussian.
+        phases: A number or several. By default 1, 2 and 3.
+        baselines: Which of exponential, weibull, gompertz, lomax and burr to add: names, True or False.
+            By default a grid for one lifetime has them all.
+        structure, seed: As for `siph.fit`.
+        executor: Where to run the fits. By default on new processes, one for each core.
+        callback: Called with the comparison so far when a fit ends, and ten times a second in between.
+            Return True to stop, keeping the fits that have ended.
+    """
+    data = data if isinstance(data, Lifetimes) else Lifetimes(data)
+    given = _given(data, models)
+    with_grid = any(axis is not None for axis in (intensities, scalings, phases))
+    with_grid |= not given and baselines in (None, False)
+    if baselines is None:
+        baselines = with_grid and data.dimension == 1
+    specs = baseline_specs(data.dimension, baselines, structure)
+    if with_grid:
+        specs += grid_specs(data.dimension, intensities, scalings, phases, structure)
+    if not specs and not given:
+        raise ModelError(
+            "There is nothing to compare. Choose at least one intensity, scaling and phase count."
+        )
+
+    with Workers(executor) as workers:
+        grid = _Grid(data, given, in_running_order(specs), whole_number(seed, "seed", 0, 2**128), workers)
+        latest = grid.comparison()
+        while grid.queue_work():
+            for outcomes in workers.outcomes():
+                if outcomes:
+                    grid.record(outcomes)
+                    latest = grid.comparison()
+                if callback is not None and callback(latest):
+                    return replace(latest, stopped=latest.finished < latest.total or bool(grid.queue_work()))
+        return latest
+
+
+class _Grid:
+    """The fits so far. Restarts wait until all else has ended, so that timing cannot change the result."""
+
+    def __init__(
+        self, data: Lifetimes, given: list[FitResult], specs: list[Spec], seed: int, workers: Workers
+    ) -> None:
+        self._data, self._seed, self._workers, self._specs = data, seed, workers, specs
+        self._fits = {one.spec: one for one in given if one.spec in specs and self._is_repeat(one)}
+        self._others = [one for one in given if one is not self._fits.get(one.spec)]
+        self._new = [spec for spec in specs if spec not in self._fits]
+        self._failures: dict[Spec, str] = {}
+        self._tried: set[tuple[Spec, float]] = set()
+        self._nesting = Nesting(data)
+        self._finished, self._total = len(self._fits), len(specs)
+
+    def comparison(self) -> Comparison:
+        results = sorted(self._results(), key=lambda result: result.aic)
+        failures = {spec.label: self._failures[spec] for spec in self._specs if spec in self._failures}
+        return Comparison(self._data, tuple(results), failures, self._finished, self._total)
+
+    def queue_work(self) -> int:
+        """Queue the models not yet fitted or, after them, the restarts. Returns how many."""
+        work: list[tuple[Spec, FitResult | None]] = [(spec, None) for spec in self._new]
+        self._new = []
+        if not work:
+            work += self._restarts()
+            self._total += len(work)
+        for spec, inner in work:
+            self._workers.add((spec, inner), _fit, self._data, spec, self._seed, inner)
+        return len(work)
+
+    def record(self, outcomes: list[Outcome]) -> None:
+        for (spec, inner), result, error in outcomes:
+            self._finished += 1
+            if inner is not None:
+                self._fits[spec] = _after_restart(self._fits[spec], inner, result)
+            elif error is not None:
+                self._failures[spec] = error
+            else:
+                self._fits[spec] = result
+
+    def _results(self) -> list[FitResult]:
+        return [*self._others, *(self._fits[spec] for spec in self._specs if spec in self._fits)]
+
+    def _restarts(self) -> Iterable[tuple[Spec, FitResult]]:
+        results = self._results()
+        for spec in filter(self._fits.__contains__, self._specs):
+            inner = self._nesting.best_inside(self._fits[spec], results, _MOST_SHORTFALL)
+            if inner is not None and (spec, inner.loglik) not in self._tried:
+                self._tried.add((spec, inner.loglik))
+                yield spec, inner
+
+    def _is_repeat(self, result: FitResult) -> bool:
+        """Whether fitting its model in the grid would only give `result` again."""
+        search = (result.method, result.starts, result.seed, result.continued)
+        covariates = tuple(result.model.margins[0].coefficients)
+        return (
+            search == ("accelerated", None, self._seed, False)
+            and result.status in ("converged", "limit")
+            and covariates == self._data.covariate_names
+        )
+
+
+def _fit(stop: StopSignal, data: Lifetimes, spec: Spec, seed: int, init: FitResult | None) -> FitResult:
+    return fit(data, **spec.keywords(), seed=seed, init=init, callback=stop)
+
+
+def _after_restart(before: FitResult, inner: FitResult, after: FitResult | None) -> FitResult:
+    kept = after if after is not None and after.loglik > before.loglik else before
+    if kept.loglik < inner.loglik - _MOST_SHORTFALL:
+        note = f"This is not the highest maximum: it contains {inner.spec.label}, which scores higher."
+    else:
+        note = f"Started from the fit of {inner.spec.label}, which this model contains."
+    return replace(kept, notes=(*kept.notes, note))
+
+
+def _given(data: Lifetimes, models: Any) -> list[FitResult]:
+    given: list[Any] = [models] if isinstance(models, str) or not np.iterable(models) else list(models)
+    results = [scored(data, one) if isinstance(one, Model | JointModel) else one for one in given]
+    for result in results:
+        require_same_data(data, result)
+    return results

@@ -1,0 +1,92 @@
+"""Which models a comparison fits, in which order, and which of them contain which."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from siph.data.lifetimes import Lifetimes
+from siph.errors import ModelError
+from siph.families import look_up
+from siph.fitting.observations import Standard, standardise
+from siph.fitting.point import from_model
+from siph.fitting.result import FitResult
+from siph.fitting.spec import FRACTIONAL, Spec
+from siph.fitting.starts import embedded
+from siph.intensities import INTENSITIES
+from siph.models.named import BASELINES
+from siph.scalings import JOINT_SCALINGS, SCALINGS, MittagLeffler
+
+ALL = "all"
+USUAL_INTENSITIES = ("constant", "pareto", "weibull")
+USUAL_SCALINGS = ("none", "gamma", "inverse_gaussian")
+USUAL_PHASES = (1, 2, 3)
+
+
+def grid_specs(dimension: int, intensities: Any, scalings: Any, phases: Any, structure: str) -> list[Spec]:
+    """Every combination that is a model. None stands for the usual choice."""
+    every_scaling = JOINT_SCALINGS if dimension == 2 else SCALINGS
+    clocks = _several(intensities, USUAL_INTENSITIES, INTENSITIES)
+    mixings = _several(scalings, USUAL_SCALINGS, every_scaling)
+    counts = _several(phases, USUAL_PHASES, [ALL])
+    # Without its own scaling in the grid, the fractional intensity is left for `Spec` to refuse.
+    tied = MittagLeffler.name in mixings
+    return [
+        Spec.checked(dimension, intensity, scaling, count, structure)
+        for intensity, scaling, count in itertools.product(clocks, mixings, counts)
+        if not (tied and intensity == FRACTIONAL and scaling != MittagLeffler.name)
+    ]
+
+
+def baseline_specs(dimension: int, names: Any, structure: str) -> list[Spec]:
+    """The classical one-phase models: all for True, none for False, or those named, in any letter case."""
+    known = {name.lower(): keywords for name, keywords in BASELINES.items()}
+    chosen = (list(known) if names else []) if isinstance(names, bool) else _several(names, (), known)
+    return [
+        Spec.checked(dimension, structure=structure, **look_up(known, str(name).lower(), "baseline"))
+        for name in chosen
+    ]
+
+
+def in_running_order(specs: Iterable[Spec]) -> list[Spec]:
+    """The quickest first, to have rows at once. Then the slowest, so that no core idles at the end."""
+
+    def place(spec: Spec) -> tuple[bool, float]:
+        mixing = len(spec.default_scaling().coordinates())
+        quick = max(spec.phases) == 1 and mixing <= 1
+        return not quick, mixing if quick else -(sum(spec.phases) ** 2) * (1 + 2 * mixing)
+
+    return sorted(dict.fromkeys(specs), key=place)
+
+
+class Nesting:
+    """Finds the fits that a larger model could have reached."""
+
+    def __init__(self, data: Lifetimes) -> None:
+        self._data = data
+        self._standards: dict[tuple[str, ...], tuple[Standard, ...]] = {}
+
+    def contains(self, spec: Spec, result: FitResult) -> bool:
+        """Whether `result`'s distribution is a member of `spec`, exactly or as a limit."""
+        if spec.intensity not in self._standards:
+            self._standards[spec.intensity] = standardise(self._data, spec)
+        standards = self._standards[spec.intensity]
+        try:
+            embedded(from_model(result.model, standards), spec, standards)
+        except ModelError:
+            return False
+        return True
+
+    def best_inside(self, larger: FitResult, others: Iterable[FitResult], margin: float) -> FitResult | None:
+        """The best of the fits that `larger` contains and that score more than `margin` above it."""
+        ahead = [other for other in others if other.loglik > larger.loglik + margin]
+        ahead.sort(key=lambda other: -other.loglik)
+        return next((other for other in ahead if self.contains(larger.spec, other)), None)
+
+
+def _several(value: Any, usual: Iterable[Any], every: Iterable[Any]) -> list[Any]:
+    if value is None:
+        return list(usual)
+    values = [value] if isinstance(value, str) or not np.iterable(value) else list(value)
+    return [one for item in values for one in (every if isinstance(item, str) and item == ALL else [item])]

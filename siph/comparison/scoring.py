@@ -1,0 +1,94 @@
+"""Putting a model that was fitted elsewhere on the same footing as a fit."""
+
+import math
+from dataclasses import replace
+
+from siph.data.lifetimes import Lifetimes
+from siph.errors import DataError, ModelError
+from siph.fitting.result import REASONS, FitResult
+from siph.fitting.spec import DEFAULT_STRUCTURE, FRACTIONAL, Spec
+from siph.intensities import Weibull
+from siph.models.joint import JointModel
+from siph.models.structures import STRUCTURES
+from siph.models.univariate import Model
+from siph.scalings import Discrete, MittagLeffler
+
+LOADED = "loaded"
+
+
+def scored(data: Lifetimes, model: Model | JointModel) -> FitResult:
+    """`model` with its log-likelihood on `data`. Its parameters count as if they were fitted."""
+    if model.dimension != data.dimension:
+        raise DataError(
+            f"The model describes {_lifetimes(model.dimension)} and the data hold {data.dimension} in a row. "
+            "Choose the lifetime columns that it was fitted to."
+        )
+    require_covariates(data, model)
+    spec, loglik = _spec_of(model), model.loglik(data)
+    if not math.isfinite(loglik):
+        raise ModelError(
+            "The model gives some of these data no probability. Check that they are in the units it was "
+            "fitted in."
+        )
+    return FitResult(
+        model=_with_every_covariate(model, data),
+        spec=spec,
+        loglik=loglik,
+        n_params=spec.n_params() + sum(len(margin.coefficients) for margin in model.margins),
+        n_obs=data.n_obs,
+        status=LOADED,
+        notes=(*data.notes, REASONS[LOADED]),
+        history=(loglik,),
+        at_limit=(),
+        fingerprint=data.fingerprint,
+        method="accelerated",
+        seed=0,
+        starts=None,
+        max_iter=0,
+        continued=True,
+    )
+
+
+def require_same_data(data: Lifetimes, result: FitResult) -> None:
+    if not isinstance(result, FitResult):
+        raise ModelError(f"{result!r:.60} is not a fit. Pass what siph.fit returned, after the data.")
+    if result.fingerprint != data.fingerprint:
+        raise DataError(
+            f"{result.spec.label} was fitted to other data, or with another threshold, censoring or weights. "
+            "Pass the data that it was fitted to, or fit it to these."
+        )
+    require_covariates(data, result.model)
+
+
+def require_covariates(data: Lifetimes, model: Model | JointModel) -> None:
+    used = dict.fromkeys(name for margin in model.margins for name in margin.coefficients)
+    if missing := [name for name in used if name not in data.covariate_names]:
+        raise DataError(f"The model uses covariates that these data lack: {', '.join(missing)}. Add them.")
+
+
+def _lifetimes(count: int) -> str:
+    return "one lifetime" if count == 1 else f"{count} lifetimes"
+
+
+def _spec_of(model: Model | JointModel) -> Spec:
+    scaling, laws = model.scaling, [margin.phase_type for margin in model.margins]
+    tied = Weibull(scaling.alpha) if isinstance(scaling, MittagLeffler) else None
+    coxian = STRUCTURES[DEFAULT_STRUCTURE]
+    general = any((law.T > 0)[~coxian.mask(law.phases)[:-1, :-1]].any() for law in laws)
+    return Spec.checked(
+        model.dimension,
+        [FRACTIONAL if margin.intensity == tied else margin.intensity.name for margin in model.margins],
+        scaling.name,
+        [law.phases for law in laws],
+        "general" if general else DEFAULT_STRUCTURE,
+        len(scaling.points) if isinstance(scaling, Discrete) else 2,
+    )
+
+
+def _with_every_covariate(model: Model | JointModel, data: Lifetimes) -> Model | JointModel:
+    """The same model with a coefficient for each of the data's covariates, as a fit has."""
+    margins = [
+        replace(part, coefficients={name: part.coefficients.get(name, 0.0) for name in data.covariate_names})
+        for part in model.margins
+    ]
+    return JointModel(margins, model.scaling) if isinstance(model, JointModel) else margins[0]

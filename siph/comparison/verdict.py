@@ -1,0 +1,79 @@
+"""What a ranking does and does not settle, in plain words."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from siph.comparison.rows import Row
+
+# The usual reading of AIC differences: up to 2 is a tie, and beyond 10 a model is out of the running.
+TIE = 2.0
+RUNNING = 10.0
+_CLOSE_FACTOR = 1.1
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`ranking` says who leads, and `spread` how far the quantiles of the `contenders` lie apart.
+
+    The contenders are the tied leaders or, where they agree or one leads alone, all still in the running.
+    `within` is the AIC difference that they lie within.
+    """
+
+    ranking: str
+    spread: str
+    contenders: tuple[Row, ...]
+    within: float
+
+    def __str__(self) -> str:
+        return f"{self.ranking} {self.spread}".strip()
+
+
+def judge(rows: Sequence[Row], level: float) -> Verdict:
+    """The verdict on at least one row."""
+    rows = sorted(rows, key=lambda row: row.aic)
+    best, quantile = rows[0], f"{100 * level:.10g}% quantile"
+    tied, running = (tuple(row for row in rows if row.aic <= best.aic + gap) for gap in (TIE, RUNNING))
+    if len(rows) == 1:
+        alone = f"Its {quantile} is {_figure(best.quantile)}. Fit others to see how much that depends on it."
+        return Verdict(f"{best.model} is the only fit so far.", alone, tied, TIE)
+
+    if len(tied) > 1:
+        ranking = f"The data cannot tell the {len(tied)} leading models apart: they are within 2 in AIC."
+        if _factor(tied) > _CLOSE_FACTOR:
+            return Verdict(ranking, f"Yet their {quantile}s {_range(tied)}.", tied, TIE)
+        agreement = f"They agree on the {quantile}, at about {_figure(best.quantile)}"
+        if _factor(running) <= _CLOSE_FACTOR:
+            return Verdict(ranking, f"{agreement}.", tied, TIE)
+        others = f"but those of the {len(running)} models within 10 {_range(running)}"
+        return Verdict(ranking, f"{agreement}, {others}.", running, RUNNING)
+
+    ranking = f"{best.model} leads by {rows[1].aic - best.aic:,.1f} in AIC."
+    own = f"Its {quantile} is {_figure(best.quantile)}"
+    if len(running) == 1:
+        return Verdict(ranking, f"{own}, and no other model is in the running.", running, RUNNING)
+    group = f"the {len(running)} models within 10"
+    if _factor(running) <= _CLOSE_FACTOR:
+        return Verdict(ranking, f"{own}, and {group} agree on that.", running, RUNNING)
+    return Verdict(ranking, f"{own}, but those of {group} {_range(running)}.", running, RUNNING)
+
+
+def _factor(rows: Sequence[Row]) -> float:
+    low, high = min(row.quantile for row in rows), max(row.quantile for row in rows)
+    return 1.0 if low == high else high / low if low else math.inf
+
+
+def _range(rows: Sequence[Row]) -> str:
+    low, high = min(row.quantile for row in rows), max(row.quantile for row in rows)
+    if math.isinf(high):
+        return f"run from {_figure(low)} to infinity"
+    factor = _factor(rows)
+    shown = f"{factor:.1f}" if factor < 10 else _figure(factor)
+    return f"run from {_figure(low)} to {_figure(high)}, a factor of {shown}"
+
+
+def _figure(value: float) -> str:
+    if math.isinf(value):
+        return "infinity"
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if 100 <= rounded < 1e12 else f"{rounded:.3g}"

@@ -1,0 +1,173 @@
+"""Standard errors and intervals for the covariate effects, the tail index and the cured share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from siph.comparison.rows import checked_level, one_lifetime, typical
+from siph.comparison.scoring import require_same_data
+from siph.data.lifetimes import Lifetimes
+from siph.errors import FitError
+from siph.fitting.result import FitResult
+from siph.models.joint import JointModel
+from siph.models.univariate import Model
+from siph.uncertainty.surface import Quantity, Surface
+
+WALD, PROFILE = "observed information", "profile likelihood"
+EFFECT, TAIL_INDEX, CURED_SHARE = "effect", "tail index", "cured share"
+# With more events than this the two methods agree, and a profile would take minutes.
+_MOST_PROFILED_EVENTS = 50_000
+_REACH = math.log(100)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One figure of a fit, with its uncertainty.
+
+    Attributes:
+        kind: `effect`, `tail index` or `cured share`.
+        name: The covariate's name for an effect, and otherwise the same as `kind`.
+        lifetime: Which of joint lifetimes it belongs to, counted from 0.
+        error: The standard error. It, `low` and `high` are NaN where `note` says why there are none.
+        low, high: The interval. An end that the data do not determine is the end of the figure's range.
+        method: How the interval was found: `observed information` or `profile likelihood`.
+    """
+
+    kind: str
+    name: str
+    lifetime: int
+    value: float
+    error: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+    method: str = ""
+    note: str = ""
+
+
+def intervals(
+    data: Any, result: FitResult, level: float = 0.95, *, callback: Callable[[], object] | None = None
+) -> list[Estimate]:
+    """Each covariate effect, then the tail index or the cured share, with its standard error and interval.
+
+    They take the model as right and describe the neighbourhood of this maximum. With covariates, the tail
+    index is that of the average row.
+
+    Args:
+        data: The data that `result` was fitted to.
+        level: The confidence level.
+        callback: Called many times a second. Return True to give up, with a `FitError`.
+    """
+    data = fitted_data(data, result)
+    z = float(ndtri((1 + checked_level(level)) / 2))
+
+    def heartbeat() -> None:
+        if callback is not None and callback():
+            raise FitError("The intervals were stopped before they were ready. Ask for them again.")
+
+    study = _Study(data, result, Surface(data, result, heartbeat), z)
+    found = [study.effect(name, i) for i in range(data.dimension) for name in data.covariate_names]
+    if result.model.cure_fraction:
+        return [*found, study.cured_share()]
+    return found + [index for i in range(data.dimension) if (index := study.tail_index(i))]
+
+
+def fitted_data(data: Any, result: FitResult) -> Lifetimes:
+    """The data of a finished fit, with the covariates that it uses and no others."""
+    data = data if isinstance(data, Lifetimes) else Lifetimes(data)
+    require_same_data(data, result)
+    if result.status not in ("converged", "limit"):
+        raise FitError(
+            "This model is not at a maximum of the likelihood, so its uncertainty cannot be measured. "
+            "Continue the fit first."
+        )
+    names = tuple(result.model.margins[0].coefficients)
+    if names == data.covariate_names:
+        return data
+    columns = [data.covariate_names.index(name) for name in names]
+    return data.replace(covariates=data.covariates[:, columns], covariate_names=names)
+
+
+def effect_of(model: Model | JointModel, name: str, lifetime: int, product: bool) -> float:
+    """A coefficient or, where only that can be estimated, its `product` with the scaling's exponent."""
+    return model.margins[lifetime].coefficients[name] * (
+        model.scaling.values.get("alpha", 1) if product else 1
+    )
+
+
+class _Study:
+    def __init__(self, data: Lifetimes, result: FitResult, surface: Surface, z: float) -> None:
+        self._data, self._result, self._surface, self._z = data, result, surface, z
+
+    def effect(self, name: str, lifetime: int) -> Estimate:
+        product, surface = self._result.spec.exponent_is_redundant, self._surface
+
+        def quantity(model: Model | JointModel) -> float:
+            return effect_of(model, name, lifetime, product)
+
+        value = quantity(self._result.model)
+        estimate = Estimate(EFFECT, name, lifetime, value)
+        if self._at_limit(f"coefficient.{name}", lifetime):
+            return replace(estimate, note="It runs to infinity, so it has no interval.")
+        error = surface.standard_error(surface.slopes(quantity, surface.top.x))
+        if not 0 < error < math.inf:
+            return replace(estimate, note="The likelihood is flat along it, so it has no interval.")
+        shrunk = value != self._result.model.margins[lifetime].coefficients[name]
+        note = "This is the product αβ, which is all that can be estimated." if shrunk else ""
+        low, high = value - self._z * error, value + self._z * error
+        return replace(estimate, error=error, low=low, high=high, method=WALD, note=note)
+
+    def tail_index(self, lifetime: int) -> Estimate | None:
+        tail = typical(one_lifetime(self._result.model, lifetime), self._data).tail()
+        if tail.index is None:
+            return None
+
+        def quantity(model: Model | JointModel) -> float:
+            return math.log(typical(one_lifetime(model, lifetime), self._data).tail().index or math.nan)
+
+        estimate = Estimate(TAIL_INDEX, TAIL_INDEX, lifetime, float(tail.index))
+        if self._at_limit("rate", lifetime):
+            return replace(estimate, note="The slowest rate runs to its limit of 0, so it has no interval.")
+        return self._on_log_scale(estimate, quantity, math.exp, estimate.value)
+
+    def cured_share(self) -> Estimate:
+        share = self._result.model.cure_fraction
+        return self._on_log_scale(
+            Estimate(CURED_SHARE, CURED_SHARE, 0, share),
+            lambda model: math.log(-math.log(max(model.cure_fraction, 1e-300))),
+            lambda log_rate: math.exp(-math.exp(log_rate)),
+            -share * math.log(share),
+        )
+
+    def _on_log_scale(
+        self, estimate: Estimate, quantity: Quantity, back: Callable[[float], float], stretch: float
+    ) -> Estimate:
+        """`back` undoes `quantity`'s scale, and `stretch` is the size of its slope at the estimate."""
+        surface, z, x = self._surface, self._z, self._surface.top.x
+        slopes, centre = surface.slopes(quantity, x), surface.value(quantity, x)
+        if not np.abs(surface.slopes(quantity, x, surface.held)).max() < 0.01:
+            return replace(estimate, note="It depends on a parameter at a limit, so it has no interval.")
+        if np.abs(slopes).max() < 1e-6:
+            cause = "a parameter at a limit" if self._result.at_limit else "the choice of families"
+            return replace(estimate, note=f"It is fixed by {cause}, not estimated.")
+        error = surface.standard_error(slopes)
+        if np.sum(self._data.weights @ ~self._data.right_censored) > _MOST_PROFILED_EVENTS and error < 0.05:
+            method, ends = WALD, [centre - z * error, centre + z * error]
+        else:
+            step = min(error, 0.3)
+            method, ends = PROFILE, [surface.profile_limit(quantity, s, z, _REACH) for s in (-step, step)]
+        low, high = sorted(map(back, ends))
+        open_sides = [side for side, end in (("below", low), ("above", high)) if end in _ends(back)]
+        note = f"The data do not bound it from {' or '.join(open_sides)}." if open_sides else ""
+        error = stretch * error if math.isfinite(error) else math.nan
+        return replace(estimate, error=error, low=low, high=high, method=method, note=note)
+
+    def _at_limit(self, name: str, lifetime: int) -> bool:
+        return bool({name, f"{name}[{lifetime}]"} & set(self._result.at_limit))
+
+
+def _ends(back: Callable[[float], float]) -> tuple[float, float]:
+    return back(-math.inf), back(math.inf)

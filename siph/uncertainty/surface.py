@@ -1,0 +1,185 @@
+"""The log-likelihood around a fit: its curvature, and its profile along one quantity."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from siph.arrays import Array
+from siph.data.lifetimes import Lifetimes
+from siph.errors import FitError
+from siph.fitting.layout import Layout
+from siph.fitting.likelihood import Evaluation, Likelihood
+from siph.fitting.observations import observe, standardise
+from siph.fitting.point import from_model, to_model
+from siph.fitting.quasi_newton import QuasiNewton
+from siph.fitting.reduction import without_spike
+from siph.fitting.result import FitResult
+from siph.fitting.spec import FRACTIONAL, Spec
+from siph.models.joint import JointModel
+from siph.models.univariate import Model
+from siph.scalings import NoScaling, Scaling
+
+Quantity = Callable[[Model | JointModel], float]
+
+_CURVATURE_STEP = 1e-3
+_SLOPE_STEP = 1e-6
+# Along a direction with less curvature than this, a coordinate could move by 30 at no real cost.
+_FLAT = 1e-3
+_MOST_STAGES = 14
+_STEPS_A_STAGE = 60
+
+
+class Surface:
+    """Coordinates at a bound of the search are `held`. The others are `free`, but for probabilities of 0.
+
+    `heartbeat` is called at every evaluation, and may raise to abandon the work.
+    """
+
+    def __init__(self, data: Lifetimes, result: FitResult, heartbeat: Callable[[], None]) -> None:
+        spec = _effective_spec(result)
+        data = data if data.weights.all() else data.subset(data.weights > 0)
+        if data.dimension == 1 and (spec.phases != (1,) or spec.scaling == "discrete"):
+            data = without_spike(data)[0]
+        self._standards = standardise(data, spec)
+        self._layout = layout = Layout(spec, self._standards)
+        self._likelihood = Likelihood(observe(data, self._standards), layout)
+        self._heartbeat = heartbeat
+        point = from_model(result.model, self._standards)
+        if spec.scaling != result.spec.scaling:
+            point = point._replace(scaling=NoScaling())
+            margins = [
+                margin._replace(intensity=block.prototype) if name == FRACTIONAL else margin
+                for margin, block, name in zip(
+                    point.margins, layout.blocks, result.spec.intensity, strict=True
+                )
+            ]
+            point = point._replace(margins=tuple(margins))
+        x = layout.pack(point)
+        self.held = (x < layout.lower + 1e-6) | (x > layout.upper - 1e-6)
+        self.free = ~self.held
+        for block in layout.blocks:
+            self.free[block.amplitudes] = x[block.amplitudes] > 0
+        self.top = self._required(x)
+
+    def value(self, quantity: Quantity, x: Array) -> float:
+        return quantity(to_model(self._layout.unpack(x), self._standards))
+
+    def slopes(self, quantity: Quantity, x: Array, which: Array | None = None) -> Array:
+        """The derivatives of `quantity` by the coordinates marked in `which`, and 0 for the others."""
+        slopes, here = np.zeros(len(x)), self.value(quantity, x)
+        for index in np.flatnonzero(self._movers if which is None else which):
+            moved = x.copy()
+            moved[index] += _SLOPE_STEP
+            slopes[index] = (self.value(quantity, moved) - here) / _SLOPE_STEP
+        return slopes
+
+    def standard_error(self, slopes: Array) -> float:
+        """By the delta method. It is infinite if the quantity changes along a flat direction.
+
+        Rescaled amplitudes and equivalent chains make the information singular. That does no harm to a
+        quantity of the distribution, which does not change along those directions.
+        """
+        curvatures, directions = self._curvature
+        shares = (slopes[self.free] @ directions) ** 2 / np.maximum(curvatures, _FLAT)
+        flat = curvatures <= _FLAT
+        return math.inf if shares[flat].sum() > shares[~flat].sum() else math.sqrt(shares[~flat].sum())
+
+    def profile_limit(self, quantity: Quantity, step: float, z: float, reach: float) -> float:
+        """Where the signed root of the profile deviance reaches `z`, going the way of `step`.
+
+        `step` is about one standard error. The limit is infinite if it lies further than `reach` away.
+        The maximum of the likelihood less a quadratic pull towards a target lies exactly on the profile,
+        so each stage gives one point of it, and the targets close in on the limit.
+        """
+        centre, sign = self.value(quantity, self.top.x), math.copysign(1, step)
+        stiffness, solver = 25 / step**2, QuasiNewton(self._layout, self.free)
+        inside, outside = (0.0, 0.0), None  # (distance from the estimate, root deviance)
+        current, target = self.top, z * abs(step)
+        for _ in range(_MOST_STAGES):
+            current = self._pulled(current, quantity, centre + sign * target, stiffness, solver)
+            distance = sign * (self.value(quantity, current.x) - centre)
+            root = math.sqrt(2 * max(self.top.loglik - current.loglik, 0))
+            if abs(root - z) < 0.02:
+                return centre + sign * distance * z / root
+            lag = target - distance
+            if root > z:
+                outside = (distance, root)
+            else:
+                inside = (distance, root)
+            if outside is not None:
+                aim = float(np.interp(z, [inside[1], outside[1]], [inside[0], outside[0]]))
+            elif distance > reach:
+                return sign * math.inf
+            else:
+                aim = distance * min(z / max(root, 1e-9), 2.5)
+            target = aim + lag
+        return centre + sign * (math.inf if outside is None else aim)
+
+    def _pulled(
+        self, start: Evaluation, quantity: Quantity, target: float, stiffness: float, solver: QuasiNewton
+    ) -> Evaluation:
+        def penalised(plain: Evaluation | None) -> Evaluation | None:
+            if plain is None:
+                return None
+            gap = self.value(quantity, plain.x) - target
+            slopes = self.slopes(quantity, plain.x)
+            if not math.isfinite(gap + slopes.sum()):
+                return None
+            return plain._replace(
+                loglik=plain.loglik - stiffness * gap**2 / 2,
+                gradient=plain.gradient - stiffness * gap * slopes,
+                information=plain.information + stiffness * slopes**2,
+            )
+
+        current, idle = penalised(start), 0
+        for _ in range(_STEPS_A_STAGE):
+            if current is None or (found := solver.step(lambda x: penalised(self._at(x)), current)) is None:
+                break
+            idle = idle + 1 if max(found.loglik - current.loglik, solver.promised) < 3e-4 else 0
+            current = found
+            if idle == 3:
+                break
+        return start if current is None else self._required(current.x)
+
+    @cached_property
+    def _movers(self) -> Array:
+        """The free coordinates but the amplitudes of a chain without loops, which set no rate of decay."""
+        movers = self.free.copy()
+        if not self._layout.cyclic:
+            for block in self._layout.blocks:
+                movers[block.amplitudes] = False
+        return movers
+
+    @cached_property
+    def _curvature(self) -> tuple[Array, Array]:
+        """The eigenvalues and eigenvectors of the observed information, from differences of the score."""
+        columns = []
+        for step in _CURVATURE_STEP * np.eye(len(self.free))[self.free]:
+            below, above = (self._required(self.top.x + sign * step).gradient for sign in (-1, 1))
+            columns.append((below - above)[self.free] / (2 * _CURVATURE_STEP))
+        information = np.array(columns)
+        return np.linalg.eigh((information + information.T) / 2)
+
+    def _at(self, x: Array) -> Evaluation | None:
+        self._heartbeat()
+        return self._likelihood(x)
+
+    def _required(self, x: Array) -> Evaluation:
+        if (found := self._at(x)) is None:
+            raise FitError(
+                "The fit lies at the edge of what can be computed, so it has no standard errors. "
+                "Try fewer phases or another family."
+            )
+        return found
+
+
+def _effective_spec(result: FitResult) -> Spec:
+    """A scaling that ended as none at all lies just outside the coordinates, so it is left out."""
+    scaling, spec = result.model.scaling, result.spec
+    if not (isinstance(scaling, Scaling) and isinstance(scaling.effective(), NoScaling)):
+        return spec
+    intensity = tuple("constant" if name == FRACTIONAL else name for name in spec.intensity)
+    return replace(spec, intensity=intensity, scaling=NoScaling.name)

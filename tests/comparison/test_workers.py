@@ -1,0 +1,88 @@
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import loky
+import pytest
+from click.testing import CliRunner
+from threadpoolctl import threadpool_info
+
+import siph
+from siph.cli import main
+from siph.workers import Workers
+
+ROOT = Path(__file__).parents[2]
+LUNG = str(ROOT / "sample_data" / "lung.csv")
+
+
+@pytest.fixture
+def two_cores(monkeypatch):
+    monkeypatch.setattr(loky, "cpu_count", lambda: 2)
+
+
+def test_a_script_without_a_main_guard_runs_once(tmp_path):
+    script = tmp_path / "plain.py"
+    script.write_text(
+        "import siph\nprint('start')\n"
+        "print(siph.compare([1, 2, 3, 5, 9, 20, 70], baselines=['exponential', 'weibull']).finished)\n"
+    )
+    run = subprocess.run(
+        [sys.executable, script], capture_output=True, text=True, env=os.environ | {"PYTHONPATH": str(ROOT)}
+    )
+    assert (run.stdout.split(), run.stderr) == (["start", "2"], "")
+
+
+def test_from_a_thread_processes_have_one_blas_thread_and_end_with_the_block(two_cores):
+    def look(_):
+        return os.getpid(), {library["num_threads"] for library in threadpool_info()}
+
+    def run():
+        with Workers(None) as workers:
+            workers.add("look", look)
+            workers.add("endless", lambda _: time.sleep(3600))
+            found.extend(next(filter(None, workers.outcomes())))
+
+    found = []
+    thread = threading.Thread(target=run)
+    thread.start()
+    thread.join()
+    process, threads = found[0].value
+    assert threads == {1}
+    with pytest.raises(ProcessLookupError):
+        os.kill(process, 0)
+
+
+def test_a_process_that_dies_costs_only_its_own_task(two_cores):
+    with Workers(None) as workers:
+        workers.add("fatal", lambda _: os._exit(1))
+        workers.add("fine", lambda _: time.sleep(0.2) or 7)
+        outcomes = {outcome.tag: outcome for batch in workers.outcomes() for outcome in batch}
+    assert outcomes["fine"].value == 7
+    assert "ended abruptly" in outcomes["fatal"].error
+
+
+def test_the_command_gives_what_the_library_does():
+    grid = ["--intensity", "constant,weibull", "--scaling", "none", "--phases", "1", "--no-classical"]
+    run = CliRunner().invoke(main, ["compare", LUNG, "--time", "time", "--event", "status", *grid, "--json"])
+    printed = json.loads(run.stdout)
+    data = siph.read_lifetimes(LUNG, time="time", event="status")
+    assert [fit["name"] for fit in printed["fits"]] == ["Weibull", "Exponential"]
+    for fit in printed["fits"]:
+        assert fit["loglik"] == pytest.approx(siph.fit(data, fit["intensity"], "none", 1).loglik, abs=1e-8)
+        assert siph.from_dict(fit["model"]).ppf(0.999) == pytest.approx(fit["quantile"])
+    assert printed["verdict"].startswith("Weibull leads by")
+
+
+def test_the_command_ranks_saved_models_and_explains_bad_options(tmp_path):
+    siph.Model(siph.PhaseType([1], [[-1 / 400]])).save(tmp_path / "model.json")
+    start = ["compare", LUNG, "--time", "time", "--event", "status"]
+    table = CliRunner().invoke(main, [*start, "--model", str(tmp_path / "model.json")])
+    assert "Exponential is the only fit" in table.stdout
+    assert "loaded" in table.stdout
+    refused = CliRunner().invoke(main, [*start, "--phases", "two"])
+    assert refused.exit_code == 1
+    assert "phases is 'two'" in refused.stderr
