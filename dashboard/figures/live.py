@@ -43,7 +43,7 @@ def trace_options(trail: Sequence[tuple[float, float]], colour: str) -> Options:
     y_axis = _axis("Log-likelihood")
     if np.isfinite(tried).any():
         # The first steps of a start climb so far that they would flatten all the rest.
-        depth = round_width(max(float(best[-1] - np.quantile(tried[np.isfinite(tried)], 0.15)), 1))
+        depth = round_width(max(float(best[-1] - np.quantile(tried[np.isfinite(tried)], 0.3)), 1))
         top = (np.floor(10 * best[-1] / depth) + 2) * depth / 10
         y_axis = _axis("Log-likelihood", top - 1.2 * depth, top)
     dots = _series(shown + 1, tried, DATA, 0) | {"type": "scatter", "symbolSize": 3.5, "name": "Each start"}
