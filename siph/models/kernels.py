@@ -13,6 +13,9 @@ from scipy.special import gammaln
 from siph.arrays import Array
 from siph.numerics.logs import LOG_ZERO, log_sum
 
+# Matrices are kept this large, so that the square of an Erlang chain's tiny diagonal does not underflow.
+_HEADROOM = 1e130
+
 
 class Kind(IntEnum):
     """Which function of a log lifetime: its density, its survival or its distribution function."""
@@ -79,9 +82,9 @@ def _by_squaring(pi: Array, steps: Array, exit_rates: Array, t: Array) -> Array:
         # The absorbed mass holds that shortfall to full precision, so set the row sums from it.
         sums = matrix.sum(axis=2, keepdims=True)
         slow = gone < 0.5
-        largest = sums.max(axis=1, keepdims=True)
+        largest = sums.max(axis=1, keepdims=True) / _HEADROOM
         scale += np.log(largest)
-        wanted = (1 - gone) * np.exp(-np.maximum(scale, -10))
+        wanted = (1 - gone) * np.exp(-np.maximum(scale, -400))
         matrix *= np.where(slow, wanted / np.where(slow, sums, 1), 1 / largest)
     state, log_scale = pi @ alive, log_scale[:, 0, 0]
     with np.errstate(divide="ignore"):

@@ -76,7 +76,7 @@ def _adaptively(
 ) -> Array:
     # Integrate over v + anchor, so that the kernel that cuts the integrand off keeps its digits.
     falling = [kind != Kind.CDF for kind in kinds]
-    anchor = (u[:, falling].max(axis=1) if any(falling) else u.min(axis=1))[:, None]
+    anchor = u[:, falling].max(axis=1, initial=0, keepdims=True)
     offsets = u - anchor
 
     def log_integrand(rows: Indices, t: Array) -> Array:

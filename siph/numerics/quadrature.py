@@ -47,7 +47,7 @@ def log_integral(log_integrand: Callable[[Indices, Array], Array], edges: Array)
         roughness = np.abs(values @ _ROUGHNESS).sum(axis=1) / area
         # Gauss's error is about the square of the roughness. An unresolved panel may hide a peak
         # between its nodes, as high as the curvature (which grows with |log|) allows.
-        hidden = np.minimum(size * np.minimum(1, 10 * half**2), peak - logs.min(axis=1)) * (roughness > 0.1)
+        hidden = np.minimum(size * np.minimum(1, 3 * half) ** 2, peak - logs.min(axis=1)) * (roughness > 0.1)
         error = estimate - total[rows] + hidden + 1.5 * np.log(roughness + 1e-300)
         split = (error > np.log(1e-11 * size) + 1e-12 * size) & (halvings < _MOST_HALVINGS)
         split &= half > 1e-13 * np.abs(left)

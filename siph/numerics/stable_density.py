@@ -17,7 +17,7 @@ from scipy.special import expit, gammaln, zeta
 
 from siph.arrays import Array
 from siph.numerics.logs import softplus
-from siph.numerics.table import Table
+from siph.numerics.table import Table, worth_tabulating
 
 _STEP = 0.35
 _WINDOW = np.arange(-148, 13)
@@ -34,9 +34,7 @@ def edge(alpha: float) -> float:
 
 def log_remainder(x: Array, alpha: float) -> Array:
     """log R(x)."""
-    if x.size > 3000:
-        return _table(alpha)(x)
-    return _log_remainder(x.ravel(), alpha).reshape(x.shape)
+    return _table(alpha)(x) if worth_tabulating(x) else _log_remainder(x, alpha)
 
 
 def sample(alpha: float, size: int, rng: np.random.Generator) -> Array:

@@ -22,6 +22,11 @@ _MOST_HALVINGS = 14
 _CHUNK = 16384
 
 
+def worth_tabulating(x: Array) -> bool:
+    """Whether `x` is a batch of integrals or a long list, not the single rule of one step of a fit."""
+    return x.ndim != 1 or x.size > 3000
+
+
 class _Pieces(NamedTuple):
     left: Array
     width: Array

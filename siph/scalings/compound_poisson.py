@@ -13,7 +13,7 @@ from scipy.special import gammaln
 from siph.arrays import Array
 from siph.families import Parameter
 from siph.numerics.logs import LOG_ZERO, gamma_range, log_sum
-from siph.numerics.table import Table
+from siph.numerics.table import Table, worth_tabulating
 from siph.scalings.base import PowerDecay, Scaling, Spread
 from siph.scalings.gamma import gamma_log_scale, sample_log_gamma
 from siph.scalings.none import NO_SCALING_NEEDED
@@ -70,7 +70,7 @@ class CompoundPoisson(Scaling):
         return Spread(low, high, math.log1p(alpha * (rho + self.certain_shocks)), curvature)
 
     def log_density(self, v: Array) -> Array:
-        return _table(self)(np.minimum(v, 690)) if v.size > 3000 else self._log_series(v)
+        return _table(self)(np.minimum(v, 690)) if worth_tabulating(v) else self._log_series(v)
 
     def _log_series(self, v: Array) -> Array:
         # The terms are log-concave in the number of shocks. Sum those around the largest, and where
