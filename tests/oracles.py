@@ -102,8 +102,8 @@ def awkward_sample(model, size, seed):
     left, between = (kind == 1) & (y < early), (kind == 1) & (y >= early) & (y < middle)
     time[left], upper[left] = 0, early
     time[between], upper[between] = early, middle
-    right = (y > 1e3 * late) | ((kind == 2) & (y > late))
-    time[right], upper[right] = np.where(kind == 2, late, 1e3 * late)[right], np.inf
+    right = (y > 30 * late) | ((kind == 2) & (y > late))
+    time[right], upper[right] = np.where(kind == 2, late, 30 * late)[right], np.inf
     kept = y > entry
     data = siph.Lifetimes(
         time,
