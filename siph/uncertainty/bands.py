@@ -14,16 +14,19 @@ from siph.arrays import Array
 from siph.comparison.rows import one_lifetime, typical
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, FittedLaw, empirical
+from siph.errors import FitError
 from siph.fitting.result import FitResult
 from siph.models.joint import JointModel
 from siph.models.univariate import Model
 from siph.uncertainty.estimates import CURED_SHARE, EFFECT, TAIL_INDEX, Estimate, effect_of, fitted_data
-from siph.uncertainty.resampling import percentile_interval, refits
+from siph.uncertainty.resampling import fewest_replicates, percentile_interval, refits
 
 PERCENTILE = "percentile bootstrap"
 QUANTILE, TAIL_DEPENDENCE = "quantile", "upper tail dependence"
 LEVELS = (0.5, 0.9, 0.99, 0.995, 0.999)
 _QQ_LEVELS = 30
+# An index beyond this is only where the search stopped on its way to infinity.
+_RUNAWAY_INDEX = 1e4
 
 Key = tuple[str, str, int]  # the kind, name and lifetime of an `Estimate`
 
@@ -69,6 +72,8 @@ def bootstrap_bands(
             if callback(len(measured) + len(failures)):
                 break
 
+    if failures and len(measured) < fewest_replicates(level):
+        raise FitError(f"Too few resamples could be fitted: {len(failures)} failed. {failures[0]}")
     fitted, estimates, bands = gauge(result.model), [], {}
     for key, value in fitted.items():
         draws = np.array([one.get(key, math.nan) for one in measured])
@@ -90,10 +95,10 @@ def bootstrap_bands(
 def _estimate(key: Key, value: float, draws: Array, low: float, high: float, result: FitResult) -> Estimate:
     if math.isnan(low):
         return Estimate(*key, value, note="The class of the tail changes between resamples.")
-    if np.all(draws == value):
-        return Estimate(*key, value, note="It is the same in every resample.")
     if key[0] in (TAIL_INDEX, EFFECT) and (limit := _own_limit(key, value, result)):
         return Estimate(*key, value, note=limit)
+    if np.all(draws == value):
+        return Estimate(*key, value, note="It is the same in every resample.")
     error = float(draws.std(ddof=1)) if np.abs(draws).max() < 1e150 else math.nan
     return Estimate(*key, value, error, low, high, PERCENTILE)
 
@@ -102,8 +107,7 @@ def _own_limit(key: Key, value: float, result: FitResult) -> str:
     """Refits that start at a limit stay there, so their spread would say nothing."""
     kind, name, lifetime = key
     own = f"coefficient.{name}" if kind == EFFECT else "rate"
-    runaway = kind == TAIL_INDEX and bool(result.at_limit) and value > 1e3
-    at_limit = runaway or {own, f"{own}[{lifetime}]"} & set(result.at_limit)
+    at_limit = math.isinf(value) or {own, f"{own}[{lifetime}]"} & set(result.at_limit)
     return "It depends on a parameter at a limit, so it has no interval." if at_limit else ""
 
 
@@ -131,8 +135,10 @@ class _Gauge:
             found["survival", "", i], found["qq", "", i] = law.sf(values), quantiles[len(LEVELS) :]
             for level, quantile in zip(LEVELS, quantiles, strict=False):
                 found[QUANTILE, f"{100 * level:g}% quantile", i] = quantile
-            if (index := typical(model, self._data).tail().index) is not None:
-                found[TAIL_INDEX, TAIL_INDEX, i] = index
+            tail = typical(model, self._data).tail()
+            if tail.index is not None:
+                runaway = tail.kind == "regularly_varying" and tail.index > _RUNAWAY_INDEX
+                found[TAIL_INDEX, TAIL_INDEX, i] = math.inf if runaway else tail.index
             for name in model.coefficients:
                 found[EFFECT, name, i] = effect_of(whole, name, i, self._product)
         return found

@@ -1,0 +1,1 @@
+"""What a user takes away, and brings back: tables, scripts, reports, models and workspaces."""

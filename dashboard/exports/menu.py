@@ -1,0 +1,85 @@
+"""The Save or open menu: the workspace out, and a workspace or a model in."""
+
+import streamlit as st
+
+from dashboard import data_panel, state
+from dashboard.compare_page import overlaid
+from dashboard.exports.downloads import download
+from dashboard.exports.script import file_stem
+from dashboard.exports.workspace import Workspace, is_workspace, read_workspace, write_workspace
+from dashboard.guard import explain, guarded
+from dashboard.text import markdown_text
+from siph.comparison.scoring import scored
+from siph.models.saving import from_json
+
+
+def workspace_menu() -> None:
+    with st.popover("Save or open", icon=":material/folder_open:", key="workspace_menu"):
+        st.caption("Refreshing the browser clears the page. A workspace keeps the data, roles and all fits.")
+        with guarded():
+            _save_button()
+        # An uploader cannot be emptied, only replaced by one with another key.
+        key = f"workspace_upload_{st.session_state.get('workspace_uploads', 0)}"
+        with st.container(key="workspace_upload"):
+            st.file_uploader(
+                "Open a workspace (.siph) or a model (.json)",
+                key=key,
+                on_change=_take,
+                args=(key,),
+                help="Its fits join those already here. A model is scored on the data now open.",
+            )
+        if problem := st.session_state.get("workspace_problem"):
+            st.error(markdown_text(problem), icon=":material/error:")
+
+
+def _save_button() -> None:
+    fits, dataset, ticked = state.fits(), data_panel.current_dataset(), overlaid.choices()
+
+    def now() -> Workspace:
+        """A job may have added fits since the button was drawn."""
+        every = fits.all()
+        shown = [fits.selected(fit.dataset) for fit in {fit.fingerprint: fit for fit in every}.values()]
+        return Workspace(
+            dataset, every, frozenset(fit.id for fit in shown if fit), frozenset().union(*ticked.values())
+        )
+
+    now().check_size()
+    name = f"{file_stem(dataset.name)}.siph"
+    download("Save the workspace", name, lambda: write_workspace(now()), "workspace", width="stretch")
+
+
+def _take(key: str) -> None:
+    if (file := st.session_state[key]) is None:
+        return
+    st.session_state.workspace_uploads = st.session_state.get("workspace_uploads", 0) + 1
+    st.session_state.workspace_problem = None
+    content = file.getvalue()
+    try:
+        news = open_workspace(content) if is_workspace(content) else open_model(file.name, content)
+    except Exception as error:
+        st.session_state.workspace_problem = f"{file.name}: {explain(error)} Nothing here has changed."
+    else:
+        st.toast(markdown_text(news), icon=":material/check:")
+
+
+def open_workspace(content: bytes) -> str:
+    workspace, fits = read_workspace(content), state.fits()
+    ticked: dict[str, frozenset[int]] = {}
+    for saved in workspace.fits:
+        fit = fits.add(saved.dataset, saved.result, saved.name, saved.colour)
+        if saved.id in workspace.selected:
+            fits.select(fit.id)
+        if saved.id in workspace.overlaid:
+            ticked[fit.fingerprint] = ticked.get(fit.fingerprint, frozenset()) | {fit.id}
+    for fingerprint, ids in ticked.items():
+        overlaid.choose(fingerprint, ids)
+    data_panel.open_dataset(workspace.dataset)
+    count = len(workspace.fits)
+    return f"Opened {workspace.dataset.name} and {count} fit{'s' * (count != 1)}."
+
+
+def open_model(name: str, content: bytes) -> str:
+    dataset, fits = data_panel.current_dataset(), state.fits()
+    fit = fits.add(dataset, scored(dataset.lifetimes, from_json(content)), name)
+    fits.select(fit.id)
+    return f"Loaded {fit.result.spec.label}, and scored it on {dataset.name}."

@@ -1,0 +1,39 @@
+"""Bootstrap bands, laid under a fit's survival and QQ plots."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboard.figures.comparison import band
+from dashboard.figures.curve import Curve
+from dashboard.figures.univariate import qq_figure, survival_figure
+from siph.arrays import Array
+from siph.diagnostics import Empirical
+from siph.uncertainty.bands import Band
+
+LABEL = "95% band"
+
+
+def survival_values(estimate: Empirical, curve: Curve, log: bool) -> Array:
+    """Where the survival plot draws its curve, and so where its band is needed."""
+    return np.asarray(survival_figure(estimate, [curve], "", log).data[-1].x)[::3]
+
+
+def survival_band_figure(estimate: Empirical, curve: Curve, limits: Band, name: str, log: bool) -> go.Figure:
+    return _underlaid(survival_figure(estimate, [curve], name, log), limits.at, limits, curve.colour)
+
+
+def qq_band_figure(estimate: Empirical, curve: Curve, limits: Band, name: str, log: bool) -> go.Figure:
+    """The band holds the model's quantile at each level, so it lies around the line of perfect fit."""
+    return _underlaid(qq_figure(estimate, [curve], name, log), limits.fitted, limits, curve.colour)
+
+
+def _underlaid(figure: go.Figure, x: Array, limits: Band, colour: str) -> go.Figure:
+    # A limit of 0 or infinity would leave a hole, so it is drawn just off the plot.
+    bottom, top = figure.layout.yaxis.range
+    edges = np.array([2 * bottom - top, 2 * top - bottom])
+    edges = 10 ** np.clip(edges, -300, 300) if figure.layout.yaxis.type == "log" else edges
+    drawn = np.isfinite(x)
+    low, high = (np.clip(limit[drawn], *edges) for limit in (limits.low, limits.high))
+    figure.add_trace(band(x[drawn], low, high, LABEL, colour, legendrank=3000))
+    figure.data = (figure.data[-1], *figure.data[:-1])
+    return figure.update_layout(legend_traceorder="normal")

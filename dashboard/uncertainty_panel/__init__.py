@@ -1,0 +1,1 @@
+"""The Fit page's standard errors, intervals and bootstrap bands."""
