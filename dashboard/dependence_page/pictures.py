@@ -28,10 +28,10 @@ _EDGES = np.geomspace(10**-2.2, 10**2.2, 41)
 def measures(model: JointModel) -> None:
     (limit, tau), (plain_limit, plain_tau) = _measures(model), _measures(one_phase(model))
     cells = st.grid(4, min_column_width=150, gap="xsmall", key="measures")
-    cells.metric(r"**Tail dependence** $\lambda_U$", fixed(limit, 3))
-    cells.metric(rf"$\lambda_U$ with {_counterpart(model)}", fixed(plain_limit, 3))
-    cells.metric("**Kendall's τ**", fixed(tau, 3))
-    cells.metric(f"τ with {_counterpart(model)}", fixed(plain_tau, 3))
+    cells.metric(r"**Tail dependence** $\lambda_U$", fixed(limit, 4))
+    cells.metric(rf"$\lambda_U$ with {_counterpart(model)}", fixed(plain_limit, 4))
+    cells.metric("**Kendall's τ**", fixed(tau, 4))
+    cells.metric(f"τ with {_counterpart(model)}", fixed(plain_tau, 4))
     st.container(key="headline").markdown(_verdict(model, limit, plain_limit))
 
 

@@ -109,7 +109,7 @@ def _y_axes(paper: Paper, frame: Frame) -> tuple[Axis, Axis, Axis]:
     return (
         Axis("Cumulative hazard −log S(y)", 1e-3, 1e4, log=True) if paper.cumulative else survival,
         Axis("Density", top * 1e-12, top, log=True, ticks=4),
-        Axis("Hazard", 0.1 / frame.high, 10 * frame.hazard, log=True, ticks=4)
+        Axis("Hazard", min(0.1 / frame.high, frame.hazard / 10), 10 * frame.hazard, log=True, ticks=4)
         if paper.log_x
         else linear_hazard,
     )

@@ -50,7 +50,7 @@ def show(setting: Setting) -> None:
     parts.reading.markdown(
         f"The mean is **{number(mean, 3) if math.isfinite(mean) else 'infinite'}**. "
         f"The final averages run from **{number(low, 3)}** to **{number(high, 3)}**, "
-        f"and one claim is up to **{percent(running.largest_shares[:, -1].max(), 2)}** of all that an insurer paid."
+        f"and one claim is up to **{percent(running.largest_shares[:, -1].max(), 2)}** of an insurer's total."
     )
 
 

@@ -72,7 +72,8 @@ def python_code(model: Model, size: int, seed: int) -> str:
     return (
         "from siph import Model, PhaseType, intensities, scalings\n\n"
         f"phases = PhaseType({law.pi.tolist()}, {law.T.tolist()})\n"
-        f"model = Model(phases, intensities.{_call(model.intensity)}, scalings.{_call(model.scaling)}{factor})\n"
+        f"model = Model(phases, intensities.{_call(model.intensity)}, "
+        f"scalings.{_call(model.scaling)}{factor})\n"
         f"sample = model.rvs({size}, random_state={seed})"
     )
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import gammainc
+from scipy.special import gamma
 
 from siph.models.phase_type import PhaseType
 from siph.models.univariate import Model
@@ -17,11 +17,11 @@ def pareto(index: float) -> Model:
 
 
 def imitate_pareto(index: float, phases: int) -> Model:
-    """Cut the gamma law of the rate into bands a factor of 3 apart, and give each band one phase."""
-    edges = np.concatenate([[0], index * _RATIO ** np.arange(2.0 - phases, 1), [np.inf]])
-    shares = np.diff(gammainc(index, edges))
-    mean_rates = index * np.diff(gammainc(index + 1, edges)) / shares
-    return Model(PhaseType(shares, -np.diag(mean_rates)))
+    """The trapezoid rule over the log of that rate, cut short: a phase for each node, a factor of 3 apart."""
+    rates = 2 * index / _RATIO ** np.arange(phases)
+    shares = np.log(_RATIO) * rates**index * np.exp(-rates) / gamma(index)
+    shares[0] = 1 - shares[1:].sum()
+    return Model(PhaseType(shares, -np.diag(rates)))
 
 
 def parting_point(imitation: Model, target: Model) -> float:

@@ -23,8 +23,13 @@ class LogCurves(NamedTuple):
 
 
 def log_curves(model: Model, y: Array) -> LogCurves:
+    """For drawing. Far out a Gumbel tail is costly and beyond any axis, so there it takes its limits."""
+    tail = model.tail()
+    near = tail.logsf(y) > -1e9 if tail.kind == "gumbel" else np.ones(len(y), bool)
+    logs = np.repeat([[-np.inf], [-np.inf], [np.inf]], len(y), axis=1)
     with np.errstate(divide="ignore"):
-        return LogCurves(model.logsf(y), model.logpdf(y), np.log(model.hazard(y)))
+        logs[:, near] = model.logsf(y[near]), model.logpdf(y[near]), np.log(model.hazard(y[near]))
+    return LogCurves(*logs)
 
 
 def _exponential(y: Array, median: float) -> tuple[Array, Array]:

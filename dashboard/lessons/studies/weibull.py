@@ -14,6 +14,8 @@ from siph.teaching import paper
 
 TARGET = paper.WEIBULL_TARGET
 PHASES = TARGET.phase_type.phases
+# Random starts, since the default search would go straight to α = 1, where the target itself lies.
+STARTS = 6
 STORY = (
     "There is no sample here. The target is a matrix-Weibull law with "
     f"**shape {TARGET.intensity.values['eta']:g}**. Approximate it with {PHASES} phases, a Weibull intensity "
@@ -27,7 +29,7 @@ def show(_: Setting) -> None:
     result, figures, pictures = study(
         "weibull",
         STORY,
-        lambda report: siph.approximate(TARGET, "weibull", "stable", PHASES, callback=report),
+        lambda report: siph.approximate(TARGET, "weibull", "stable", PHASES, starts=STARTS, callback=report),
     )
     with figures:
         ours = list(_figures(result.model).values()) if result else None

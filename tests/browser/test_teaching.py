@@ -1,0 +1,111 @@
+"""The teaching pages in Chromium: links, the matrix editor, the way to and from a fit, and every lesson."""
+
+import re
+
+import pytest
+
+from dashboard.lessons import LESSONS, STUDIES
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def part(page, key):
+    return page.locator(f".st-key-{key}")
+
+
+def press(page, key):
+    part(page, key).get_by_role("button").locator("visible=true").click()
+
+
+def curve(page):
+    return part(page, "tails_survival").locator('path[stroke="#2b87d1"]').first
+
+
+def test_a_copied_link_restores_the_view_in_a_new_session(open_page, server):
+    page = open_page("tails")
+    press(page, "tails_pin")
+    expect(page.locator(".tail-legend")).to_contain_text("Pin 1")
+    part(page, "tails_gamma_alpha_typed").locator("input").fill("0.777")
+    page.keyboard.press("Enter")
+    expect(part(page, "headline")).to_contain_text("index 1.17")
+    part(page, "tails_weibull_eta").get_by_role("slider").press("ArrowRight")
+    expect(part(page, "headline")).to_contain_text("index 1.24")
+    page.get_by_text("Weibull paper", exact=True).click()
+    expect(part(page, "tails_survival")).to_contain_text("Cumulative hazard")
+    page.get_by_text("Lognormal", exact=True).click()
+    expect(page.locator(".tail-legend")).to_contain_text("Lognormal")
+
+    copy = open_page(page.url.removeprefix(f"{server.url}/"))
+    expect(copy.locator(".tail-legend")).to_have_text(page.locator(".tail-legend").text_content())
+    expect(part(copy, "tails_gamma_alpha_typed").locator("input")).to_have_value("0.777")
+    expect(curve(copy)).to_have_attribute("d", curve(page).get_attribute("d"))
+
+
+def test_an_edit_of_the_matrix_is_refused_with_its_reason_and_can_be_put_right(open_page):
+    page = open_page("tails?tab=phases&intensity=pareto&scaling=none&phases=exponential")
+
+    def enter(value):
+        grid = page.get_by_test_id("data-grid-canvas")
+        box = grid.bounding_box()
+        page.mouse.dblclick(box["x"] + box["width"] - 30, box["y"] + box["height"] - 15, delay=60)
+        page.locator(".gdg-input").fill(value)
+        page.keyboard.press("Enter")
+
+    page.get_by_test_id("data-grid-canvas").wait_for()
+    enter("2")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("Make it negative")
+    enter("-2.5")
+    expect(part(page, "headline")).to_contain_text("index 2.5")
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
+
+
+def test_a_drawn_sample_is_fitted_and_the_fit_comes_back(open_page):
+    page = open_page("tails?tab=sample&phases=exponential")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").click()
+    assert len(download.value.path().read_text().splitlines()) == 1001
+    press(page, "tails_send")
+    expect(part(page, "data_summary")).to_contain_text("drawn_sample.csv")
+    press(page, "fit_start")
+    found = part(page, "finding").inner_text().strip()
+    press(page, "open_tails_0")
+    expect(part(page, "headline")).to_contain_text(found)
+    expect(curve(page)).to_be_attached()
+
+
+def test_dependence_presets_move_the_pictures(open_page):
+    page = open_page("dependence")
+    for preset, limit in (("mixture", "0.410"), ("erlang", "0.6875")):
+        press(page, f"preset_{preset}")
+        expect(part(page, "measures")).to_contain_text(limit)
+        expect(page.locator(".contourlayer .contour")).to_have_count(2)
+
+
+def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
+    page = open_page("lessons")
+    choices = {"three-ways": "Fractional time", "shared-scale": "One shared scale"}
+    for name, lesson in LESSONS.items():
+        expect(page.get_by_role("heading", level=1)).to_have_text(lesson.question)
+        page.locator("[data-test-script-state=notRunning]").wait_for()
+        shown = part(page, f"lesson_{name}")
+        expect(shown.locator("svg text").first).to_be_visible()
+        reading = shown.locator(".st-key-reading")
+        before = reading.text_content()
+        if name in choices:
+            shown.get_by_text(choices[name]).click()
+        elif name == "em":
+            press(page, "lessons_play")
+        else:
+            shown.get_by_role("slider").first.press("ArrowRight")
+        expect(reading).not_to_have_text(before)
+        press(page, "lessons_next")
+
+    for name in STUDIES:
+        shown = part(page, f"lesson_{name}")
+        expect(shown.locator(".st-key-study_table")).to_contain_text("–")
+        press(shown, "study_run")
+        expect(shown.locator(".st-key-study_result")).to_contain_text("The fit converged")
+        expect(shown.locator(".st-key-study_table")).not_to_contain_text("–")
+        expect(shown.get_by_text(re.compile("[Oo]ur fit")).first).to_be_visible()
+        expect(page.get_by_test_id("stAlert")).to_have_count(0)
+        press(page, "lessons_next")

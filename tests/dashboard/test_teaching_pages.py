@@ -1,0 +1,170 @@
+"""The Tails, Dependence and Lessons pages without a browser."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import dashboard
+from dashboard.figures.tails import PAPERS, in_view
+from dashboard.lessons import LESSONS
+from dashboard.tails_page import model as fields
+from dashboard.tails_page.curves import frame_for
+from dashboard.tails_page.sample import python_code
+from dashboard.teaching.setting import Setting
+from siph import Model, PhaseType
+from siph.intensities import INTENSITIES, Gompertz, Loglogistic
+from siph.scalings import JOINT_SCALINGS, SCALINGS, Discrete, Gamma
+from siph.teaching.presets import PHASE_PRESETS
+from siph.teaching.references import log_curves
+
+VIEWS = Path(dashboard.__file__).parent / "views"
+AWKWARD = [
+    Model(PhaseType([1 / 3, 2 / 3], [[-1e-7, 1e-8], [0, -2e22]]), Loglogistic(1e6, 0.1), Gamma(5000)),
+    Model(PhaseType([1], [[-1]]), Gompertz(1), Discrete([1, 2, 7], [0.1, 0.2, 0.7]), log_factor=-900),
+]
+
+
+def opened(page, **link):
+    app = AppTest.from_file(VIEWS / f"{page}.py", default_timeout=60)
+    app.query_params.update(link)
+    return checked(app.run())
+
+
+def checked(app):
+    assert not app.exception
+    return app
+
+
+def words(app):
+    return " ".join(item.value for item in app.markdown).replace("\\", "")
+
+
+def metrics(app):
+    return [metric.value for metric in app.metric]
+
+
+def charts(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("echarts_chart")]
+
+
+def slider_ends(family):
+    """Members with each slider in turn at each of its ends."""
+    if family is Discrete:
+        return [family([0.05, 20], [share, 1 - share]) for share in (0.01, 0.99)]
+    return [family(**{p.name: end}) for p in family.parameters for end in p.typical]
+
+
+@pytest.mark.parametrize("scaling", SCALINGS.values(), ids=SCALINGS)
+def test_every_pair_is_in_view_at_both_ends_of_every_slider(scaling):
+    law = PHASE_PRESETS[fields.PHASES].law
+    for intensity in INTENSITIES.values():
+        models = [Model(law, end, scaling()) for end in slider_ends(intensity)]
+        models += [Model(law, intensity(), end) for end in slider_ends(scaling)]
+        for turn, model in enumerate(models):
+            paper = list(PAPERS.values())[turn % len(PAPERS)]
+            frame = frame_for(Setting("tails"), paper, model)
+            curves = log_curves(model, paper.x_axis(frame).grid())
+            assert not np.isnan(curves).any(), model
+            assert in_view(paper, frame, curves), model
+
+
+def test_lomax_figures_and_axes_that_hold_still():
+    app = opened("tails", intensity="constant", phases="exponential", **{"gamma.alpha": "1"})
+    assert metrics(app)[:5] == ["1", "1 in 11", "1 in 101", "Order < 1", "∞ ± ∞"]
+    before = charts(app)
+    checked(app.select_slider(key="tails_gamma_alpha").set_value(3.0).run())
+    assert metrics(app)[3:5] == ["Order < 3", "0.5 ± 0.866"]
+    assert app.number_input(key="tails_gamma_alpha_typed").value == 3
+    for old, new in zip(before, charts(app), strict=True):
+        assert (old["xAxis"], old["yAxis"]) == (new["xAxis"], new["yAxis"])
+        assert old["series"][0]["data"] != new["series"][0]["data"]
+
+
+def test_a_typed_value_may_leave_the_slider_but_not_the_domain():
+    app = opened("tails")
+    checked(app.number_input(key="tails_gamma_alpha_typed").set_value(50.00001).run())
+    assert app.select_slider(key="tails_gamma_alpha").value == 50.00001
+    checked(app.number_input(key="tails_gamma_alpha_typed").set_value(-1).run())
+    assert "above 0" in app.toast[0].value
+    assert app.number_input(key="tails_gamma_alpha_typed").value == 50.00001
+
+
+def test_pins_and_references_survive_in_the_link():
+    app = opened("tails", references="lognormal_pareto", axes="weibull")
+    app.button(key="tails_pin").click().run()
+    checked(app.selectbox(key="tails_scaling").set_value("stable").run())
+    names = [series["name"] for series in charts(app)[0]["series"]]
+    assert names[2:] == ["Pin 1: Gamma α = 2", "Lognormal, σ = 1", "Pareto, index 2"]
+    assert charts(opened("tails", **app.query_params)) == charts(app)
+
+
+def test_a_damaged_link_is_named_and_the_rest_of_it_is_used():
+    link = {
+        "scaling": "<b>x",
+        "weibull.eta": "3",
+        "phases": "1_2_3",
+        "frame": "1_1",
+        "pin1": "gamma.alpha=-1",
+    }
+    app = opened("tails", **link)
+    assert "index 6" in words(app)
+    assert all(field in app.warning[0].value for field in ("scaling", "phases", "frame", "pin1", r"\<b\>"))
+    assert list(app.query_params) == ["weibull.eta"]
+
+
+@pytest.mark.parametrize("tab", ["phases", "curves"])
+def test_an_invalid_matrix_is_explained_and_the_last_valid_one_stays(tab):
+    app = opened("tails", tab=tab, **{"phases.draft": "1_-1_2_0_0_-1"})
+    assert "Row 1 of T adds up to 1" in app.error[0].value
+    assert "index 3" in words(app)
+
+
+def test_a_cell_of_the_table_opens_its_pair():
+    app = opened("tails", tab="table")
+    keys = [button.key for button in app.button if button.key.startswith("cell_")]
+    assert len(keys) == 60
+    assert [key for key in keys if key.endswith("current")] == [
+        "cell_regularly_varying_weibull_gamma_current"
+    ]
+    checked(app.button(key="cell_gumbel_gompertz_stable").click().run())
+    assert "Gumbel" in words(app)
+    assert len(charts(app)) == 3
+
+
+@pytest.mark.parametrize("model", AWKWARD)
+def test_any_model_opens_exactly_and_its_code_rebuilds_it(model):
+    assert fields.read_pin(fields.pin_text(model)) == model
+    app = opened("tails", **fields.model_fields(model), frame=fields.frame_text(model))
+    assert (len(charts(app)), len(app.warning)) == (3, 0)
+    names = {}
+    exec(python_code(model, 5, 1), names)
+    assert names["model"] == model
+
+
+@pytest.mark.parametrize("scaling", JOINT_SCALINGS)
+def test_dependence_draws_for_every_scaling(scaling):
+    app = opened("dependence", scaling=scaling)
+    assert len(app.get("plotly_chart")) == 2
+    assert all(0 <= float(value) <= 1 for value in metrics(app))
+
+
+def test_dependence_presets_fall_either_side_of_clayton():
+    app = opened("dependence", scaling="stable", tab="tail")
+    for preset, limit in (("mixture", "0.4100"), ("erlang", "0.6875")):
+        assert metrics(checked(app.button(key=f"preset_{preset}").click().run()))[:2] == [limit, "0.5000"]
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_lesson_moves_between_the_ends_of_each_slider(lesson):
+    app = opened("lessons", lesson=lesson, way="fractional", scale="shared")
+    for index in range(len(app.select_slider)):
+        seen = []
+        for end in (0, -1):
+            slider = app.select_slider[index]
+            checked(slider.set_value(float(slider.options[end])).run())
+            assert not app.error
+            seen.append(charts(app))
+        assert seen[0] != seen[1]
