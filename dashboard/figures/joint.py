@@ -28,7 +28,7 @@ def contour_figures(pair: Pair, curves: Sequence[JointCurve], log: Logs) -> list
     top = sample.max() * 1.15 or max((density.max() for density in fitted), default=1.0)
     figures = [density_figure(sample, edges, pair.names, log, DATA, "Sample density", top)]
     rows = np.concatenate(thin_rows(pair.time, pair.weights))
-    _add_sample(figures[0], pair.time[rows], pair.event[rows])
+    _add_sample(figures[0], pair.time[rows], pair.event[rows], opacity=min(0.7, 14 / len(rows) ** 0.5))
     for curve, density in zip(curves, fitted, strict=True):
         figures.append(density_figure(density, edges, pair.names, log, curve.colour, curve.name, top))
     return figures
@@ -58,8 +58,8 @@ def density_figure(
         z=density.T,
         name=plot_text(name),
         contours=levels,
-        colorscale=[[0, translucent(colour, 0)], [1, translucent(colour, 0.35)]],
-        line={"color": colour, "width": 1.2},
+        colorscale=[[0, translucent(colour, 0)], [1, translucent(colour, 0.25)]],
+        line={"color": colour, "width": 1.6},
         showscale=False,
         showlegend=True,
         hovertemplate="%{x:,.4~g}, %{y:,.4~g}<br>density %{z:.3~g}<extra></extra>",
@@ -122,10 +122,10 @@ def tail_dependence_figure(curves: Sequence[JointCurve], pair: Pair | None = Non
     return figure
 
 
-def _add_sample(figure: go.Figure, values: Array, event: Mask) -> None:
-    """Dots for pairs seen in full. A censored value is a triangle that points to where the truth lies."""
+def _add_sample(figure: go.Figure, values: Array, event: Mask, opacity: float = 0.7) -> None:
+    """Dots for pairs seen in full. A censored value is an arrowhead that points to where the truth lies."""
     seen = event.all(axis=1)
-    dot = {"size": 5 if len(values) < 400 else 3.2, "opacity": 0.7, "color": DATA}
+    dot = {"size": 5 if len(values) < 400 else 3.2, "opacity": opacity, "color": DATA}
     figure.add_trace(points(values[seen, 0], values[seen, 1], "Seen", DATA, marker=dot))
     if not seen.all():
         direction = np.array([45, 0, 90])[event[~seen] @ [1, 2]]

@@ -13,8 +13,10 @@ from dashboard.text import number, percent
 if TYPE_CHECKING:
     from siph.models.phase_type import PhaseType
 
-FAINTEST = 0.002
-MOST_LABELLED = 7
+FAINTEST = 1e-6
+MOST_JUMPS = 60
+MOST_LABELLED = 6
+MOST_WITH_LABELLED_ARCS = 3
 START, END = 1.0, -1.0
 
 
@@ -26,16 +28,20 @@ class Arrow(NamedTuple):
     label: str
     meaning: str
 
+    @property
+    def vertical(self) -> bool:
+        return self.start[0] == self.end[0]
+
 
 def phase_figure(phase_type: PhaseType, colour: str = PALETTE[0], height: int = 280) -> go.Figure:
     """Phases in a row, entered from above with probabilities π and left downwards at the exit rates.
 
-    A line is as thick as its jump is likely. Jumps taken less than once in 500 times are left out.
+    A line is as thick as its move is likely. Of very many jumps, only the likeliest are drawn.
     """
     count = phase_type.phases
     hidden = {"visible": False, "fixedrange": True}
     figure = new_figure(
-        hidden | {"range": [-0.6, count - 0.4]},
+        hidden | {"range": [-0.6, count - 0.3]},
         hidden | {"range": [END - 0.32, START + 0.32]},
         height=height,
         showlegend=False,
@@ -50,13 +56,14 @@ def phase_figure(phase_type: PhaseType, colour: str = PALETTE[0], height: int = 
         for j in np.flatnonzero(phase_type.T[i] > 0).tolist():
             rate = phase_type.T[i, j]
             straight = j == i + 1 and phase_type.T[j, i] == 0
-            bend = 0.0 if straight else np.sign(j - i) * (0.8 - 0.58 / abs(j - i) ** 0.7)
+            bend = 0.0 if straight else np.sign(j - i) * (0.8 - 0.62 / abs(j - i) ** 0.6)
             arrows.append(
                 Arrow((i, 0), (j, 0), bend, rate / leaving[i], number(rate, 3), f"{i + 1} to {j + 1}")
             )
-    _add_arrows(
-        figure, [arrow for arrow in arrows if arrow.chance >= FAINTEST], colour, count <= MOST_LABELLED
-    )
+    arrows = sorted((arrow for arrow in arrows if arrow.chance >= FAINTEST), key=lambda arrow: -arrow.chance)
+    jumps = [arrow for arrow in arrows if not arrow.vertical]
+    drawn = [arrow for arrow in arrows if arrow.vertical] + jumps[:MOST_JUMPS]
+    figure.add_traces([_trace(arrow, colour, count) for arrow in drawn])
 
     for level, text in ((START + 0.14, "Start"), (END - 0.14, "End")):
         figure.add_shape(
@@ -82,34 +89,24 @@ def phase_figure(phase_type: PhaseType, colour: str = PALETTE[0], height: int = 
     return figure
 
 
-def _add_arrows(figure: go.Figure, arrows: list[Arrow], colour: str, labelled: bool) -> None:
+def _trace(arrow: Arrow, colour: str, phases: int) -> go.Scatter:
+    start, end, bend, chance, label, meaning = arrow
     along = np.linspace(0, 1, 21)
-    traces = []
-    for start, end, bend, chance, label, meaning in arrows:
-        x = start[0] + (end[0] - start[0]) * along
-        y = start[1] + (end[1] - start[1]) * along + 4 * bend * along * (1 - along)
-        vertical = start[0] == end[0]
-        head = 10 if not vertical else 8 if end[1] == 0 else 14
-        shade = DATA if vertical else colour
-        at_head = np.arange(len(along)) == head
-        traces.append(
-            go.Scatter(
-                x=x,
-                y=y,
-                mode="lines+markers+text" if labelled else "lines+markers",
-                line={"color": shade, "width": 0.7 + 2.6 * chance},
-                marker={
-                    "symbol": "arrow",
-                    "angleref": "previous",
-                    "size": (10 + 5 * chance) * at_head,
-                    "color": shade,
-                    "opacity": 1,
-                    "line": {"width": 0},
-                },
-                text=np.where(at_head, f" {label}", ""),
-                textposition="middle right" if vertical else "bottom center" if bend < 0 else "top center",
-                textfont={"size": 13},
-                hovertemplate=f"{meaning}: {label}<extra></extra>",
-            )
-        )
-    figure.add_traces(traces)
+    # The heads of entries and exits sit near the bars, clear of the arcs.
+    at_head = np.arange(len(along)) == (10 if not arrow.vertical else 4 if end[1] == 0 else 17)
+    labelled = phases <= (MOST_WITH_LABELLED_ARCS if bend else MOST_LABELLED)
+    # A short arc has its label on the inside, since longer ones pass over it.
+    below = bend > 0 if abs(end[0] - start[0]) == 1 else bend < 0
+    shade = DATA if arrow.vertical else colour
+    head = {"symbol": "arrow", "angleref": "previous", "size": (10 + 5 * chance) * at_head, "color": shade}
+    return go.Scatter(
+        x=start[0] + (end[0] - start[0]) * along,
+        y=start[1] + (end[1] - start[1]) * along + 4 * bend * along * (1 - along),
+        mode="lines+markers+text" if labelled else "lines+markers",
+        line={"color": shade, "width": 0.7 + 2.6 * chance, "backoff": 0},
+        marker=head | {"opacity": 1, "line": {"width": 0}},
+        text=np.where(at_head, label, ""),
+        textposition="middle right" if arrow.vertical else "bottom center" if below else "top center",
+        textfont={"size": 13},
+        hovertemplate=f"{meaning}: {label}<extra></extra>",
+    )

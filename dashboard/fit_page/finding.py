@@ -14,13 +14,14 @@ from siph.diagnostics.covariates import average_profile
 from siph.models.tail_text import sentence
 from siph.models.tails import Tail
 
-UNFINISHED = ("max_iter", "stopped")
+UNFINISHED = ("max_iter", "stopped", "loaded")
 EXTRAPOLATED = "The fitted curve takes on its tail's form only beyond the largest value in the data."
 ENDINGS = {
     "converged": ":green-badge[Converged]",
     "limit": ":blue-badge[Converged at a limit]",
     "max_iter": ":orange-badge[Not converged]",
     "stopped": ":orange-badge[Stopped]",
+    "loaded": ":gray-badge[Loaded]",
 }
 
 

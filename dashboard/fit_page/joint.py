@@ -18,7 +18,7 @@ from siph.diagnostics.shapes import spans_decades
 
 HELP = {
     "sample": "A smoothed density that passes a censored row's weight on to the values beyond it. "
-    "A triangle is a censored value, and points to where the true one lies.",
+    "An arrowhead is a censored value, and points to where the true one lies.",
     "fitted": "The same axes and contour levels as the sample's. Smoothing makes the sample's peaks lower.",
     "copula": "The dependence with the margins taken out. A censored value's rank is a lower bound.",
     "tail": "The chance that one value is extreme when the other is. Its limit is the upper tail "

@@ -13,6 +13,7 @@ from dashboard.text import markdown_text, number
 
 PHASES_HELP = (
     "The hidden chain starts in a phase with the probability shown, and moves on at the rates shown. "
+    "Point at an arrow for its number. "
     "Several chains can give the same distribution, so do not read meaning into a single phase."
 )
 EFFECTS_HELP = "One unit more multiplies a row's intensity by exp(β). Above 1, the event comes sooner."

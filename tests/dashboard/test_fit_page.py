@@ -9,8 +9,10 @@ from streamlit.testing.v1 import AppTest
 
 import dashboard
 from dashboard.dataset import Dataset
+from dashboard.fit_page.finding import ENDINGS
 from dashboard.samples import sample_dataset
 from siph.data.choices import Choices
+from siph.fitting.result import REASONS
 
 PAGE = Path(dashboard.__file__).parent / "views" / "fit.py"
 
@@ -131,3 +133,7 @@ def test_shortcuts_and_families_follow_each_other():
     assert app.selectbox(key="fit_shortcut").value == "Matrix Mittag-Leffler"
     app.selectbox(key="fit_scaling").select("gamma").run()
     assert app.selectbox(key="fit_shortcut").value == "Matrix-Burr"
+
+
+def test_every_way_that_a_fit_ends_has_a_badge():
+    assert set(ENDINGS) == set(REASONS)
