@@ -13,5 +13,9 @@ class ModelError(SiphError):
     """A model, a parameter or a fitting option is not valid."""
 
 
+class OutOfRange(ArithmeticError):
+    """A fixed grid cannot serve these parameters. It never reaches a user: the caller takes another way."""
+
+
 class FitError(SiphError):
     """The model could not be fitted to these data."""

@@ -58,7 +58,7 @@ class Parameter:
         return math.isinf(self.upper) and self.typical[1] >= 20 * self.typical[0]
 
     def checked(self, value: Any, family: str) -> float:
-        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        is_number = isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, bool))
         if not (is_number and self.lower < value <= min(self.upper, 1e300)):
             domain = f"above {self.lower:g}" + (
                 "" if math.isinf(self.upper) else f" and at most {self.upper:g}"
@@ -123,7 +123,7 @@ class Family:
 
     def at(self, coordinates: Array) -> Self:
         """The member of this family with the given coordinates."""
-        pairs = zip(self.parameters, coordinates, strict=True)
+        pairs = zip(self.parameters, coordinates.tolist(), strict=True)
         return type(self)(**{p.name: p.from_coordinate(coordinate) for p, coordinate in pairs})
 
     def coordinate_ranges(self, which: str) -> Array:

@@ -15,15 +15,12 @@ import numpy as np
 from scipy.special import gammaln
 
 from siph.arrays import Array
+from siph.errors import OutOfRange
 from siph.models.kernels import Kind
 
 # Keeps every state reachable, so that removing the slowest decay cannot underflow the rest.
 _LEAST_PROBABILITY = 1e-100
 _LEAST_CDF = 1e-14
-
-
-class OutOfRange(ArithmeticError):
-    """The parameters lie where the lattice cannot give a trustworthy likelihood."""
 
 
 class ChainGradient(NamedTuple):
@@ -48,7 +45,7 @@ class Chain:
         self.moves = moves = moves + floor
         flows = self.rates[:, None] * moves[:phases]
         self.pi, self.exit_rates = moves[phases, :phases], flows[:, phases]
-        self.T = flows[:, :phases] - np.diag(self.rates)
+        self.T = flows[:, :phases] - self.rates * _identity(phases)
         self.cyclic = cyclic
         self.fastest = float(self.rates.max())
         self.slowest = float(-np.linalg.eigvals(self.T).real.max() if cyclic else self.rates.min())

@@ -178,7 +178,7 @@ class _Finish:
             if other is not climb
         ]
         rivals = [(initial, [0.0], math.inf)] if initial is not None else []
-        rivals += sorted(nested, key=lambda rival: -rival[2])[:1]
+        rivals += sorted(nested, key=lambda rival: -rival[2])
         for point, history, estimate in rivals:
             if estimate > self.loglik - 0.05 - 1e-5 * self._full.total_weight:
                 self._prefer(point, history)

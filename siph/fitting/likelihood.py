@@ -7,7 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siph.arrays import Array
-from siph.fitting.chain import Chain, ChainGradient, Lattice, OutOfRange
+from siph.errors import OutOfRange
+from siph.fitting.chain import Chain, ChainGradient, Lattice
 from siph.fitting.layout import Block, Layout
 from siph.fitting.mixing import DEPTH, Mixing, Reader, mixing_for
 from siph.fitting.observations import Observations, Terms
@@ -46,16 +47,19 @@ class Likelihood:
         self.per_octave = (6 + 2 * (max(layout.spec.phases) // 6)) * 2**resolution
         self.step = math.log(2) / self.per_octave
 
-    def __call__(self, x: Array) -> Evaluation | None:
-        """Evaluate at `x`, or return None where the result could not be trusted."""
+    def __call__(self, x: Array, to_beat: float = -math.inf) -> Evaluation | None:
+        """Evaluate at `x`, or return None where the result could not be trusted.
+
+        If the log-likelihood is not above `to_beat`, the backward pass is saved and the gradient is 0.
+        """
         try:
             with np.errstate(all="ignore"):
-                evaluation = self._evaluate(x)
+                evaluation = self._evaluate(x, to_beat)
         except (OutOfRange, np.linalg.LinAlgError):
             return None
         return evaluation if math.isfinite(evaluation.loglik + evaluation.gradient.sum()) else None
 
-    def _evaluate(self, x: Array) -> Evaluation:
+    def _evaluate(self, x: Array, to_beat: float) -> Evaluation:
         layout, point = self.layout, self.layout.unpack(x)
         passes = [
             _MarginPass(self, *parts)
@@ -72,14 +76,16 @@ class Likelihood:
             loglik, unseen = _single(passes[0], mixing)
         else:
             loglik = _joint(passes, mixing)
+        loglik += self.observations.constant
+        loglik += sum(float(one.terms.density_weights @ one.log_slope) for one in passes)
 
         gradient, information = np.zeros(len(x)), np.full(len(x), self.observations.total_weight / 8)
+        if loglik <= to_beat:
+            return Evaluation(x, point, loglik, gradient, information, [], None, unseen)
         chains = [(one.chain, one.backward(x, gradient, information)) for one in passes]
         if mixing is not None:
             gradient[layout.scaling] += mixing.score([float(one.by_u.sum()) for one in passes])
-        loglik += self.observations.constant
-        loglik += sum(float(one.terms.density_weights @ one.log_slope) for one in passes)
-        return Evaluation(x, point, float(loglik), gradient, information, chains, mixing, unseen)
+        return Evaluation(x, point, loglik, gradient, information, chains, mixing, unseen)
 
 
 class _MarginPass:

@@ -68,16 +68,17 @@ class SharedMixing:
     def score(self, drifts: Sequence[float]) -> Array:
         """The derivative of the log-likelihood by the scaling's coordinates."""
         coordinates, rule = self.scaling.coordinates(), self._rule
-        pull = sum(reader.pull for reader in self.readers)
         moving = len(self.readers[0].pull)
         score = np.empty(len(coordinates))
         for index, nudge in enumerate(_NUDGE * np.eye(len(coordinates))):
             other = self.scaling.at(coordinates + nudge)
             moved = weigh(other, self._nodes[rule.atom_count :] + other.log_scale, rule.log_spacings)
-            change = self.counts @ np.clip(moved.log_weights - rule.log_weights, -1, 1)
-            score[index] = change + np.sum(
-                pull * (moved.nodes[:moving] - other.log_scale - self._nodes[:moving])
-            )
+            change = self.counts @ (moved.log_weights - rule.log_weights).clip(-1, 1)
+            if moving:
+                change += (moved.nodes[:moving] - other.log_scale - self._nodes[:moving]) @ sum(
+                    reader.pull for reader in self.readers
+                )
+            score[index] = change
         return score / _NUDGE
 
     def all_counts(self, unseen: float) -> Array:
@@ -201,7 +202,7 @@ class _Blend:
 
 
 def _clipped(nodes: Array, busy: Span) -> Array:
-    return np.clip(nodes, min(busy[0], 0) - _FLAT_BELOW, max(busy[1], 0) + _NIL_ABOVE)
+    return np.minimum(np.maximum(nodes, min(busy[0], 0) - _FLAT_BELOW), max(busy[1], 0) + _NIL_ABOVE)
 
 
 def _windows(values: Array, width: int) -> Array:

@@ -1,12 +1,10 @@
 """BFGS ascent within bounds, one step at a time. A step never lowers the log-likelihood."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from siph.arrays import Array, Mask
 from siph.fitting.layout import Layout
-from siph.fitting.likelihood import Evaluation
+from siph.fitting.likelihood import Evaluation, Likelihood
 
 _LONGEST_STEP = 2.0
 
@@ -25,9 +23,7 @@ class QuasiNewton:
         self._inverse: Array | None = None
         self.promised, self.blocked = np.inf, False
 
-    def step(
-        self, likelihood: Callable[[Array], Evaluation | None], current: Evaluation
-    ) -> Evaluation | None:
+    def step(self, likelihood: Likelihood, current: Evaluation) -> Evaluation | None:
         """The next iterate, or None if no step improves on `current`."""
         fresh = self._inverse is None
         if self._inverse is None:
@@ -66,9 +62,7 @@ class QuasiNewton:
                 return direction
             held |= outwards
 
-    def _search(
-        self, likelihood: Callable[[Array], Evaluation | None], current: Evaluation, direction: Array
-    ) -> Evaluation | None:
+    def _search(self, likelihood: Likelihood, current: Evaluation, direction: Array) -> Evaluation | None:
         slope = float(current.gradient[self._free] @ direction)
         self.promised, self.blocked = abs(slope) / 2, False
         if not slope > 0:
@@ -77,8 +71,10 @@ class QuasiNewton:
         length, best, shortened = min(1.0, longest), None, False
         for _ in range(10):
             x = current.x.copy()
-            x[self._free] = np.clip(x[self._free] + length * direction, self._lower, self._upper)
-            trial = likelihood(x)
+            x[self._free] = np.minimum(
+                np.maximum(x[self._free] + length * direction, self._lower), self._upper
+            )
+            trial = likelihood(x, (best or current).loglik)
             self.blocked |= trial is None
             gain = -np.inf if trial is None else trial.loglik - (best or current).loglik
             if trial is not None and gain > 0:

@@ -66,4 +66,4 @@ def _rule(shape: float, laws: Sequence[PhaseType], u: Array) -> Rule:
     low = math.log(shape) + gamma_range(shape, _DEPTH)[0] - tilt.max()
     high = math.log(shape + phases) + gamma_range(shape + phases, _DEPTH)[1] - tilt.min()
     spread = Spread(low, high, math.log1p(shape) - tilt.max(), shape)
-    return weigh(Gamma(shape), *lay_nodes(spread, (-fast.max() - 4, math.inf), phases, 1.15))
+    return weigh(Gamma(shape), *lay_nodes(spread, (-fast.max() - 4, math.inf), phases, 1.15, math.inf))

@@ -7,6 +7,7 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import fftconvolve
 
 from siph.arrays import Array, Indices
+from siph.errors import ModelError, OutOfRange
 from siph.models.kernels import Kind
 from siph.models.phase_type import PhaseType
 from siph.numerics.logs import gamma_range
@@ -72,7 +73,13 @@ def _even_rule(scaling: Scaling, phases: int) -> Rule:
     """A rule without thinning: the difference of two draws matters wherever they lie."""
     spread = scaling.spread(_DEPTH)
     busy = (0.0, 0.0) if spread is None else (spread.low - 20, spread.high + 20)
-    return lay_rule(scaling, busy, phases, 1.0, _DEPTH)
+    try:
+        return lay_rule(scaling, busy, phases, 1.0, _DEPTH, most=5e5)
+    except OutOfRange:
+        raise ModelError(
+            f"{scaling} spreads Θ over too many decades to compute Kendall's tau, which is then 1 to three "
+            "decimals. Use less extreme parameters."
+        ) from None
 
 
 def _correlated_tau(scaling: CorrelatedGamma, signs: list[_ExpectedSign], step: float) -> float:

@@ -6,10 +6,12 @@ kᵢ is the density, survival or distribution function of log Zᵢ.
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from siph.arrays import Array, Indices, Mask
+from siph.errors import OutOfRange
 from siph.models.kernels import Kind
 from siph.models.phase_type import PhaseType
 from siph.numerics.logs import LOG_ZERO, log_sum
@@ -57,7 +59,9 @@ def _by_rule(
     slowest = u + [law.log_slowest for law in laws]
     near = ((slowest + scaling.log_scale < 60) & (fastest + scaling.log_scale > -60)).all(axis=1)
     result, trusted = np.full(len(u), LOG_ZERO), np.zeros(len(u), bool)
-    if near.any():
+    if not near.any():
+        return result, trusted
+    with suppress(OutOfRange):
         busy = (-fastest[near].max() - 4, -slowest[near].min() + 8)
         rule = lay_rule(scaling, busy, sum(law.phases for law in laws), 1.8, _DEPTH)
         nodes, log_weights = rule.nodes[rule.atom_count :], rule.log_weights[rule.atom_count :]

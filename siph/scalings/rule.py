@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from siph.arrays import Array
+from siph.errors import OutOfRange
 from siph.scalings.base import Scaling, Spread
 
 # The spacing grows by this share a node away from a sharp feature, and over this length in a long tail.
@@ -30,18 +31,26 @@ def step_for(curvature: float) -> float:
     return 1 / math.sqrt(4 + 1.1 * curvature)
 
 
-def lay_rule(scaling: Scaling, busy: tuple[float, float], phases: int, fineness: float, depth: float) -> Rule:
+def lay_rule(
+    scaling: Scaling,
+    busy: tuple[float, float],
+    phases: int,
+    fineness: float,
+    depth: float,
+    most: float = 4000,
+) -> Rule:
     """Nodes and weights for functions of V that change only within `busy`.
 
     Args:
         phases: The total number of phases, which bounds how sharp those functions are.
         fineness: Nodes per `step_for` step. Each doubling squares the error.
         depth: Where the density is below exp(-depth), there are no nodes.
+        most: Raise `OutOfRange` rather than lay more nodes than this.
     """
     spread = scaling.spread(depth)
     if spread is None:
         return Rule(*scaling.atoms(), np.empty(0))
-    return weigh(scaling, *lay_nodes(spread, busy, phases, fineness))
+    return weigh(scaling, *lay_nodes(spread, busy, phases, fineness, most))
 
 
 def weigh(scaling: Scaling, nodes: Array, log_spacings: Array) -> Rule:
@@ -53,7 +62,9 @@ def weigh(scaling: Scaling, nodes: Array, log_spacings: Array) -> Rule:
     )
 
 
-def lay_nodes(spread: Spread, busy: tuple[float, float], phases: int, fineness: float) -> tuple[Array, Array]:
+def lay_nodes(
+    spread: Spread, busy: tuple[float, float], phases: int, fineness: float, most: float
+) -> tuple[Array, Array]:
     """Nodes and the logs of their spacings: a smooth image of a uniform grid."""
     step = step_for(spread.curvature + phases)
     ratio = min(1.0, step_for(spread.peak_curvature) / step)
@@ -66,17 +77,22 @@ def lay_nodes(spread: Spread, busy: tuple[float, float], phases: int, fineness: 
         low = left - _THINNING * math.log((left - low) / _THINNING)
     if math.isfinite(right):
         high = right + _THINNING * math.log((high - right) / _THINNING)
-    # Thinning one tail also pulls the other end a little towards it.
-    low, high = (
-        low - _THINNING * math.exp((low - right) / _THINNING),
-        high + _THINNING * math.exp((left - high) / _THINNING),
-    )
 
-    length = step / _GROWTH
-    first, last = (_stretch(np.array([low, high]) - spread.center, length, 1 / ratio)[0]) * fineness / step
+    def lands_on(wanted: float, x: float) -> float:
+        for _ in range(3):
+            on_left, on_right = math.exp((left - x) / _THINNING), math.exp((x - right) / _THINNING)
+            x -= (x + _THINNING * (on_right - on_left) - wanted) / (1 + on_left + on_right)
+        return x
+
+    # Thinning a tail moves every other place a little too, so aim off for that.
+    center, length = lands_on(spread.center, spread.center), step / _GROWTH
+    ends = np.array([lands_on(spread.low, low), lands_on(spread.high, high)])
+    first, last = _stretch(ends - center, length, 1 / ratio)[0] * (fineness / step)
+    if not last - first < most:
+        raise OutOfRange
     uniform = np.arange(math.floor(first), math.ceil(last) + 1) * (step / fineness)
     nodes, slope = _stretch(uniform, length, ratio)
-    nodes += spread.center
+    nodes += center
     on_left, on_right = np.exp((left - nodes) / _THINNING), np.exp((nodes - right) / _THINNING)
     spacings = slope * (1 + on_left + on_right) * (step / fineness)
     return nodes + _THINNING * (on_right - on_left), np.log(spacings)
@@ -86,6 +102,6 @@ def _stretch(x: Array, length: float, ratio: float) -> tuple[Array, Array]:
     """length · asinh(ratio · sinh(x / length)) and its slope, which goes from `ratio` at 0 to 1 far out."""
     if ratio == 1:
         return x, np.ones_like(x)
-    inner = np.clip(x / length, -60, 60)
+    inner = (x / length).clip(-60, 60)
     sinh = ratio * np.sinh(inner)
     return length * (np.arcsinh(sinh) - inner) + x, ratio * np.cosh(inner) / np.hypot(1, sinh)
