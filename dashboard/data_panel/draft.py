@@ -100,12 +100,18 @@ def show(draft: Draft) -> None:
 def go_back() -> None:
     """Give up a draft that cannot be read, and return the controls to the current dataset."""
     state = panel()
-    failed = state.draft
-    if failed.source != state.good.source:
-        state.shelf.pop(failed.source, None)
-    if failed.content is not state.good.content:
+    if state.draft.content is not state.good.content:
         state.uploader += 1
-    show(state.good)
+    withdraw()
+    state.source = state.good.source
+
+
+def withdraw() -> None:
+    """Forget a draft that cannot be read, leaving the choice of source as it is."""
+    state = panel()
+    if pending():
+        del state.shelf[state.draft.source]
+        _store(state.good)
 
 
 def choose(**changes: Any) -> None:

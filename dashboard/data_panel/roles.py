@@ -34,7 +34,9 @@ def role_controls(draft: Draft, table: Table) -> None:
         select_all=False,
         **bound("time", list(choices.time), partial(_set_lifetimes, table)),
     )
-    _status_controls(choices, table)
+    # Controls that come and go have a container, or the fold below would move and close.
+    with st.container():
+        _status_controls(choices, table)
     st.multiselect(
         "Covariates",
         [name for name in table.names if name not in choices.time or name in choices.covariates],
@@ -44,8 +46,9 @@ def role_controls(draft: Draft, table: Table) -> None:
         **bound("covariates", list(choices.covariates), _set_covariates),
     )
     joint = len(choices.time) > 1 or choices.pair is not None
+    threshold = st.container()
     if not joint or choices.excess_over is not None:
-        st.number_input(
+        threshold.number_input(
             "Excess over",
             min_value=0.0,
             value=None,

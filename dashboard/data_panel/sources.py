@@ -9,12 +9,12 @@ from dashboard.data_panel.draft import (
     UPLOAD,
     Draft,
     current_dataset,
-    go_back,
     panel,
     pending,
     refresh,
     sample_draft,
     show,
+    withdraw,
 )
 from dashboard.data_panel.options import file_options, sheet_choice
 from dashboard.data_panel.roles import role_controls
@@ -27,6 +27,8 @@ from siph.data.limits import MAX_BYTES, MEGABYTE
 
 def data_controls() -> Dataset:
     """Draw the data controls in the sidebar, and return the last data that could be read."""
+    # Outside the sidebar, where its spinner would move the controls under the pointer.
+    draft = refresh()
     state = panel()
     with st.sidebar:
         st.segmented_control(
@@ -38,11 +40,8 @@ def data_controls() -> Dataset:
             **bound("source", state.source, _switch_source),
         )
         {SAMPLE: _sample_list, UPLOAD: _uploader, PASTE: _paste_box}[state.source]()
-        draft = refresh()
         sheet_choice(draft)
-        with st.expander(
-            "Columns", expanded=draft.needed_help and draft.table is not None, icon=":material/view_column:"
-        ):
+        with st.expander("Columns", expanded=draft.needed_help and draft.table is not None):
             if draft.table is not None:
                 role_controls(draft, draft.table)
             file_options(draft)
@@ -76,27 +75,25 @@ def _uploader() -> None:
     def take() -> None:
         if file := st.session_state[key]:
             show(Draft(UPLOAD, file.name, file.getvalue(), guessing=True))
-        elif pending():
-            go_back()
+        else:
+            withdraw()
 
     shown = st.file_uploader(
         "CSV, text or Excel file",
         key=key,
         on_change=take,
         max_upload_size=MAX_BYTES // MEGABYTE,
-        label_visibility="collapsed",
     )
-    if shown is None:
-        in_use = state.draft.source == UPLOAD
-        st.caption(f"In use: {markdown_text(state.draft.name)}" if in_use else "CSV, text or Excel.")
+    if shown is None and state.draft.source == UPLOAD:
+        st.caption(f"In use: {markdown_text(state.draft.name)}")
 
 
 def _paste_box() -> None:
     def take(text: str) -> None:
         if text.strip():
             show(Draft(PASTE, "Pasted data", text.encode(errors="replace"), guessing=True))
-        elif pending():
-            go_back()
+        else:
+            withdraw()
 
     pasted = panel().shelf.get(PASTE)
     st.text_area(

@@ -10,7 +10,7 @@ from dashboard.dataset import Dataset
 from dashboard.samples import SAMPLES
 from dashboard.text import markdown_text
 from siph import AmbiguityError
-from siph.data.building import describe_counts
+from siph.data.questions import counted
 from siph.data.roles import describe_roles
 from siph.data.table import Table
 
@@ -37,11 +37,11 @@ def data_summary() -> None:
 
 
 def _reading(draft: Draft, dataset: Dataset) -> None:
-    counts = describe_counts(dataset.lifetimes)
-    headline = f"**{markdown_text(dataset.name)}** · {markdown_text(counts)}"
-    remarks = list(dataset.lifetimes.notes[1:])
-    if draft.table is not None and len(draft.table.names) > 1:
-        remarks.insert(0, f"Using {describe_roles(dataset.choices)}.")
+    counts, *remarks = dataset.lifetimes.notes
+    headline = f"**{markdown_text(dataset.name)}** · {markdown_text(counts.rstrip('.'))}"
+    roles = describe_roles(dataset.choices)
+    if draft.table is not None and len(draft.table.names) > 1 and roles not in remarks:
+        remarks.insert(0, roles)
     sample = SAMPLES[draft.sample] if draft.sample else None
     if sample and sample.choices == dataset.choices:
         remarks = [sample.about, f"Source: {sample.credit}."]
@@ -60,12 +60,11 @@ def _problem(draft: Draft) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if isinstance(error, AmbiguityError):
             _answers(error)
+            _other_answers(error, draft)
         same_file = draft.content is current_dataset().content
         back = "Undo the change" if same_file else f"Go back to {markdown_text(current_dataset().name)}"
         st.button(back, key="data_back", on_click=go_back, type="tertiary", icon=":material/undo:")
-    st.caption(
-        f"Until then, the page keeps {markdown_text(current_dataset().name)} as it was, with its fits."
-    )
+    st.caption(f"Below is still {markdown_text(current_dataset().name)} as it was, with its fits.")
 
 
 def _answers(error: AmbiguityError) -> None:
@@ -83,10 +82,24 @@ def _answers(error: AmbiguityError) -> None:
     st.button("Use this", on_click=choose, kwargs={option: picked}, disabled=not picked)
 
 
+def _other_answers(error: AmbiguityError, draft: Draft) -> None:
+    """Several columns of numbers may also be joint lifetimes, or one list."""
+    if error.option != "time" or draft.table is None or len(error.choices) < 2:
+        return
+    if len(error.choices) == 2:
+        st.button("Both, jointly", on_click=choose, kwargs={"time": list(error.choices)})
+    if not draft.table.named and not draft.sheets:
+        st.button("All are one list", on_click=choose, kwargs={"one_list": True})
+
+
 def _preview(table: Table, unfolded: bool) -> None:
     names = table.names[:PREVIEW_COLUMNS]
-    with st.expander(f"Preview of {len(table):,} rows", expanded=unfolded, type="compact"):
+    with st.expander(f"Preview of {counted(len(table), 'row')}", expanded=unfolded, type="compact"):
         cells = {name: table.columns[name][:PREVIEW_ROWS].to_pylist() for name in names}
-        st.dataframe(pd.DataFrame(cells, index=table.rows[:PREVIEW_ROWS]), height=215, width="content")
+        st.dataframe(
+            pd.DataFrame(cells, index=table.rows[:PREVIEW_ROWS]),
+            height=215 if len(table) > 5 else "auto",
+            width="content",
+        )
         if len(table) > PREVIEW_ROWS or len(names) < len(table.names):
             st.caption(f"The first {min(len(table), PREVIEW_ROWS)} rows of {len(names)} columns.")

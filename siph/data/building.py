@@ -33,7 +33,7 @@ def build_reading(table: Table, choices: Choices) -> Reading:
     """Guess the roles if no lifetime is chosen. The first note is the count of events and censored values."""
     guessing = not choices.time
     choices = guess_roles(table, choices) if guessing else resolve(table, choices)
-    notes = [f"Using {describe_roles(choices)}."] if guessing and len(table.names) > 1 else []
+    notes = [describe_roles(choices)] if guessing and len(table.names) > 1 else []
     data, covariates = _observations(table, choices, notes)
     if choices.excess_over is not None:
         data = data.excess_over(choices.excess_over)

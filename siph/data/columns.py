@@ -9,6 +9,7 @@ from siph.data.cells import as_cells, is_missing
 from siph.data.choices import Choices
 from siph.data.covariates import Covariate, holds_numbers, read_levels
 from siph.data.dates import DAY, holds_dates, is_date, read_dates
+from siph.data.footer import sums_of_other_rows
 from siph.data.ledger import Ledger
 from siph.data.numerals import Numbers, read_numbers
 from siph.data.questions import AmbiguityError, counted, listing, quoted
@@ -32,7 +33,8 @@ class ColumnReader:
         time = self._lifetime(name)
         lower, missing = time.values.copy(), time.missing
         ledger.fault(name, np.isinf(lower), "is infinite")
-        ledger.fault(name, _is_total(lower), "is the sum of all the rows above it, like a total,")
+        totals = sums_of_other_rows(lower, list(self.table.columns.values()))
+        ledger.fault(name, totals, "is the sum of the rows above it, like a total,")
         seen = np.full(len(lower), upper_name is None)
         if status is not None:
             seen = self._seen(status)
@@ -202,12 +204,3 @@ class ColumnReader:
                 if not others:
                     raise DataError(f"{problem} The file has none: choose a column of durations.")
                 raise AmbiguityError(problem, "start", {other: other for other in others})
-
-
-def _is_total(values: Array) -> Mask:
-    """Mark a last value that is the sum of the others: in a heavy tail it would pass for a large loss."""
-    total = np.zeros(len(values), bool)
-    others = values[:-1][np.abs(values[:-1]) < 1e300]
-    if np.count_nonzero(others) >= 10:
-        total[-1] = abs(values[-1] - others.sum()) < 1e-9 * abs(others.sum())
-    return total

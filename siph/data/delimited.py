@@ -13,20 +13,28 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
-from siph.arrays import Mask
+from siph.arrays import Indices, Mask
 from siph.data.cells import MISSING, PADDING, Cells, as_cells, is_blank, matches, trimmed
 from siph.data.choices import SEPARATORS, Choices
 from siph.data.decoding import decode
-from siph.data.header import HEAD_ROWS, Header, Row, filled, find_header, is_comment, is_value, usual_width
+from siph.data.header import (
+    HEAD_ROWS,
+    Header,
+    Row,
+    filled,
+    find_header,
+    has_row_names,
+    is_comment,
+    is_value,
+    usual_width,
+)
 from siph.data.limits import MEGABYTE, check_shape
-from siph.data.numerals import is_number
-from siph.data.questions import counted
+from siph.data.lists import is_list, read_list, without_list_syntax
 from siph.data.separators import delimiter, find_separator, split_line
 from siph.data.table import Table, tidy_table
 from siph.errors import DataError
 
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
-_R_POSITIONS = re.compile(rb"^ *\[[0-9]+\] ", re.MULTILINE)
 
 
 def read_text(content: bytes, choices: Choices) -> Table:
@@ -38,17 +46,16 @@ def read_text(content: bytes, choices: Choices) -> Table:
         text = text[declared.end() - 1 :]
         names = {sign.encode(): name for name, sign in SEPARATORS.items()}
         separator = separator or names.get(declared[1])
-    printed_by_r = _R_POSITIONS.match(text.lstrip(b"\n")[:100]) is not None
-    if printed_by_r:
-        text = _R_POSITIONS.sub(b"", text)
+    listed = without_list_syntax(text)
+    text = text if listed is None else listed
     if separator is None:
         separator, remarks = find_separator(_head(text))
         notes += remarks
     text, sign = _regular(text, separator)
 
     rows, line_counts = _opening_rows(_head(text), sign)
-    if choices.one_list or (choices.one_list is None and (printed_by_r or _is_list(rows))):
-        return _one_list(text, sign, separator, notes)
+    if choices.one_list or (choices.one_list is None and (listed is not None or is_list(rows))):
+        return read_list(text, sign, rows, separator, notes)
     check_shape(1, usual_width(rows))
     header = find_header(rows, choices.header_row)
     body = [row for row in rows[header.body :] if filled(row) and not is_comment(row)]
@@ -112,44 +119,13 @@ def _opening_rows(head: str, sign: str) -> tuple[list[list[str]], list[int]]:
     return rows, line_counts
 
 
-def _is_list(rows: Sequence[Row]) -> bool:
-    """Whether the text is numbers on one line, or wrapped over lines of uneven length."""
-    lines = [row for row in rows if filled(row)]
-    cells = [cell for row in lines for cell in row if cell not in MISSING]
-    if len(cells) < 2 or not all(map(is_number, cells[:500])):
-        return False
-    if len(lines) == 1:
-        return True
-    widths = [len(row) - (row[-1] == "") for row in lines]
-    has_flags = any(
-        {row[column] for row in lines if column < len(row)} <= {"0", "1", "2", ""}
-        for column in range(widths[0])
-    )
-    return (
-        min(widths[:-1]) >= 4 and len(set(widths)) > 1 and not has_flags and all(all(r[:-1]) for r in lines)
-    )
-
-
-def _one_list(text: bytes, sign: str, separator: str, notes: list[str]) -> Table:
-    check_shape(text.count(sign.encode()) + text.count(b"\n"), 1)
-    lines = [[cell.strip(PADDING + '"') for cell in line.split(sign)] for line in text.decode().split("\n")]
-    found = [(row, cell) for row, line in enumerate(lines, 1) for cell in line if cell]
-    if not found:
-        raise DataError("The file is empty. Choose one with a lifetime or loss on each row.")
-    rows, cells = zip(*found, strict=True)
-    notes = [*notes, f"The {counted(len(cells), 'value')} are read as one list."]
-    return Table(
-        {"value": as_cells(cells)}, np.array(rows), np.zeros(len(rows), bool), False, separator, notes
-    )
-
-
 def _align(header: Header, body: Sequence[Row], separator: str) -> tuple[Header, int]:
     """Match the names to the cells under them, and return the table's width."""
     width = usual_width(body)
     if header.names is None:
         return header, width
     names = header.names
-    if len(names) == width - 1 and _has_row_names([row for row in body if len(row) == width]):
+    if len(names) == width - 1 and has_row_names([row for row in body if len(row) == width]):
         note = "The header is one name short, so the first column is taken as row names, as R writes them."
         return replace(header, names=["row names", *names], notes=[*header.notes, note]), width
     if separator == "space" and body and all(len(row) < len(names) for row in body):
@@ -158,17 +134,7 @@ def _align(header: Header, body: Sequence[Row], separator: str) -> tuple[Header,
     return header, len(names)
 
 
-def _has_row_names(rows: Sequence[Row]) -> bool:
-    labels = [row[0] for row in rows]
-    if len(set(labels)) < len(labels) or not any(row[-1] for row in rows):
-        return False
-    if all(re.fullmatch("[0-9]{1,12}", label) for label in labels):
-        numbers = list(map(int, labels))
-        return numbers == sorted(numbers) or len(rows) >= HEAD_ROWS / 2 or max(numbers) <= 2 * len(rows)
-    return not all(map(is_number, labels))
-
-
-def _parse(body: bytes, sign: str, usual: int, width: int) -> tuple[list[Cells], np.ndarray]:
+def _parse(body: bytes, sign: str, usual: int, width: int) -> tuple[list[Cells], Indices]:
     """The columns, and for each row its number of cells, less any empty ones past `width`.
 
     Arrow's parser takes the rows of the usual length. The others are few, and are put back in place.

@@ -19,14 +19,17 @@ from siph.errors import DataError
 Row = Sequence[str]
 
 HEAD_ROWS = 200
+_TYPICAL_ROWS = 60
 COMMENT = r"^(?:#|//|%)"
 # Spreadsheet errors begin with # too, but they are cells that could not be computed.
 SHEET_ERROR = r"^(?:#[A-Z/0]+[!?]|#N/?[AV]|#{4,})$"
 RULE = r"^(?:[-=_+:*| ]{3,}|```\w*)$"
 # A value gone wrong, such as "12k", "about 1.5" or "#DIV/0!", which must not pass for a column's name.
 _GARBLED = re.compile(rf"^[\W\d]*\d\W*[^\W\d]{{0,2}}[\W\d]*$|(?:^|\s)\d+[.,]\d+$|^[-+]?[Ii]nf$|{SHEET_ERROR}")
+_ONE_WORD = re.compile(r"#|[^\W\d][^\s:,]*")
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|-|(?:in )?(?:days?|months?|years?|weeks?|hours?|[dhs]|min|k?m|kg|[$€£%]|usd|eur|gbp|dkk)",
+    r"[(\[].*[)\]]|-|(?:in )?(?:days?|months?|years?|weeks?|hours?|[dhs]|min|k?m|kg|[$€£%]|usd|eur|gbp|dkk)"
+    r"|0/1|y/n|yes/no",
     re.IGNORECASE,
 )
 
@@ -81,8 +84,8 @@ def find_header(rows: Sequence[Row], header_row: int | None = None) -> Header:
         while first and shape.could_be_data(rows[first - 1]):
             first -= 1
         notes = ["The file has no header, so its columns are numbered."] if shape.width > 1 else []
-        return Header(None, first, shape.value_columns, _skipped(rows[:first]) + notes)
-    body, notes = index + 1, _skipped(rows[:index])
+        return Header(None, first, shape.value_columns, skipped_lines(rows[:first]) + notes)
+    body, notes = index + 1, skipped_lines(rows[:index])
     if body < first and _holds_units(rows[body]):
         notes.append(f"Row {body + 1} gives units and is skipped.")
         body += 1
@@ -116,7 +119,7 @@ class _Shape:
         with_values = [row for row in rows if any(map(self.is_value, row))]
         with_values = [row for row in with_values if not is_comment(row)] or with_values
         # Titles with a year in them come first, so the later rows are the safer guide.
-        typical = with_values[len(with_values) // 3 :][-60:]
+        self.typical = typical = with_values[len(with_values) // 3 :][-_TYPICAL_ROWS:]
         self.width = usual_width(typical)
         self.filled = median(map(filled, typical)) if typical else 0
         self.value_columns = []
@@ -195,12 +198,17 @@ def _best_header(rows: Sequence[Row], shape: _Shape) -> int | None:
             for cell in row[: shape.width]
         )
         values, misplaced = shape.tally(row)
-        short = len(row) == shape.width - 1
+        adjacent = index + 1 == len(rows) or filled(rows[index + 1]) > 0
+        short = len(row) == shape.width - 1 and adjacent
         # A lone cell above several columns is a title, unless it is all that R wrote above its row names.
-        lone = filled(row) == 1 and shape.filled > 1 and not (shape.filled == 2 and _above_row_names(row))
+        lone = (
+            filled(row) == 1 and shape.filled > 1 and not (shape.filled == 2 and _above_row_names(row, shape))
+        )
         if not words or lone or not (misplaced or short) or values > words:
             continue
-        if is_comment(original) and (len(row) != shape.width or " " in row[0].strip() or ":" in row[0]):
+        if is_comment(original) and (len(row) != shape.width or not all(map(_ONE_WORD.fullmatch, row))):
+            continue
+        if (len(row) < shape.width and not adjacent) or " = " in row[0]:
             continue
         ranks[index] = (not values, words - abs(filled(row) - words), not is_comment(original))
     if not ranks:
@@ -209,11 +217,24 @@ def _best_header(rows: Sequence[Row], shape: _Shape) -> int | None:
     return max(named, key=lambda index: (*ranks[index], index))
 
 
-def _above_row_names(row: Row) -> bool:
-    return (not row[0] and bool(row[-1])) or (len(row) == 1 and " " not in row[0])
+def _above_row_names(row: Row, shape: _Shape) -> bool:
+    return shape.width - 1 in shape.value_columns and (
+        not row[0] or (len(row) == 1 and has_row_names(shape.typical))
+    )
 
 
-def _skipped(rows: Sequence[Row]) -> list[str]:
+def has_row_names(rows: Sequence[Row]) -> bool:
+    """Whether the first cells of equally long rows could be the row names of an R data frame."""
+    labels = [row[0] for row in rows]
+    if len(set(labels)) < len(labels) or not any(row[-1] for row in rows):
+        return False
+    if all(re.fullmatch("[0-9]{1,12}", label) for label in labels):
+        numbers = list(map(int, labels))
+        return numbers == sorted(numbers) or len(rows) >= _TYPICAL_ROWS or max(numbers) <= 2 * len(rows)
+    return not all(map(is_number, labels))
+
+
+def skipped_lines(rows: Sequence[Row]) -> list[str]:
     texts = [" ".join(filter(None, row)) for row in rows if filled(row)]
     texts = [text for text in texts if not re.match(RULE, text)]
     if not texts:

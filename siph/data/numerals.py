@@ -14,14 +14,17 @@ import pyarrow.compute as pc
 from siph.arrays import Array, Mask
 from siph.data.cells import Cells, among, is_missing, matches, spread_sample
 from siph.data.questions import AmbiguityError, listing, quoted
+from siph.errors import DataError
 
 # These patterns serve both Python's engine and Arrow's, so they keep to what the two share.
 _SPACES = " \u00a0\u2009\u202f"
 _GAP = f"[{_SPACES}]*"
 _GROUPERS = f"{_SPACES}'’_"
+_TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year", "cycle")
 _UNIT = (
     "(?:(?:US|CA|AU|NZ|HK|[ACRS])?[$]|[€£¥￥₹₩₽₺₪¢%]|kr[.]?|fr[.]?|rs[.]?|zł|kč"
-    "|USD|EUR|GBP|CHF|JPY|CNY|INR|DKK|SEK|NOK|CAD|AUD|NZD|PLN|CZK|BRL|MXN|ZAR)"
+    "|USD|EUR|GBP|CHF|JPY|CNY|INR|DKK|SEK|NOK|CAD|AUD|NZD|PLN|CZK|BRL|MXN|ZAR"
+    f"|(?:{'|'.join(_TIME_UNITS)})s?)"
 )
 _EXPONENT = "(?:[ed][-+]?[0-9]+)"
 _DRESSED = (
@@ -35,7 +38,8 @@ _INFINITE = ("inf", "Inf", "INF", "+inf", "+Inf", "infinity", "Infinity", "∞")
 
 
 def _form(mark: str, other: str) -> str:
-    grouped = f"[1-9][0-9]{{0,2}}(?:[{other}{_GROUPERS}][0-9]{{3}})+"
+    # One kind of separator throughout: in 1 234,567 the comma is a decimal mark.
+    grouped = "|".join(f"[1-9][0-9]{{0,2}}(?:[{signs}][0-9]{{3}})+" for signs in (other, _GROUPERS))
     if mark == ".":
         grouped += "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"  # lakh and crore
     ungrouped = f"[0-9]+(?:[{mark}][0-9]+)?|[{mark}][0-9]+" + ("|[0-9]+[.]" if mark == "." else "")
@@ -97,9 +101,12 @@ def read_numbers(
         return Numbers(values, np.isnan(values), unmarked, unmarked)
 
     parts = _undressed(cells)
+    if len(parts.units) > 1 and parts.units & set(_TIME_UNITS):
+        raise DataError(f"{quoted(name)} mixes {listing(sorted(parts.units))}. Give every value in one unit.")
     fits = {mark: matches(parts.digits, form) for mark, form in _FORMS.items()}
     unclear = matches(parts.digits, _EITHER_WAY)
     mark = _majority(fits["point"], fits["comma"])
+    assumed = mark is None and separator != "comma"
     if mark is None and unclear.any():
         mark = fallback() or _customary_mark(parts, unclear, name, separator)
     mark = mark or "point"
@@ -108,7 +115,7 @@ def read_numbers(
     values[parts.negative] *= -1
     values[among(cells, _INFINITE)] = np.inf
     notes = []
-    telling = unclear & (mark == "comma" or matches(parts.digits, ","))
+    telling = unclear & (assumed or mark == "comma" or matches(parts.digits, ","))
     if telling.any() or mark == "comma":
         row = int(np.argmax(telling if telling.any() else fits["comma"] & ~fits["point"]))
         notes.append(
@@ -168,7 +175,10 @@ def _undressed(cells: Cells) -> _Parts:
         mark = pc.if_else(fraction, pc.utf8_slice_codeunits(part["digits"], 0, 1), "")
         digits = pc.binary_join_element_wise(mark.take(codes), digits, "")
     digits = pc.if_else(valid[codes], digits, "")
-    units = {unit.upper() for side in ("before", "after") for unit in part[side].unique().to_pylist() if unit}
+    written = {
+        unit.lower() for side in ("before", "after") for unit in part[side].unique().to_pylist() if unit
+    }
+    units = {stem if (stem := unit.removesuffix("s")) in _TIME_UNITS else unit.upper() for unit in written}
     return _Parts(pc.replace_with_mask(cells, pa.array(dressed), digits), negative, above, below, units)
 
 
@@ -187,7 +197,7 @@ def _customary_mark(parts: _Parts, unclear: Mask, name: str, separator: str | No
     with_comma = matches(examples, ",")
     # 850 beside 1.234 is how thousands look in much of Europe.
     continental = separator != "comma" and matches(parts.digits, "^[0-9]{3}$").any()
-    if not (with_comma.any() or continental or separator == "semicolon" or parts.units - {"%"}):
+    if not (with_comma.any() or continental or separator == "semicolon" or parts.units - {"%", *_TIME_UNITS}):
         return "point"
     example = examples[int(np.argmax(with_comma))].as_py()
     whole, fraction = example.replace(",", "").replace(".", ""), example.replace(",", ".")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from siph.data.cells import Cells, is_missing, spread_sample
+from siph.data.cells import is_missing, spread_sample
 from siph.data.choices import Choices
 from siph.data.dates import holds_dates
 from siph.data.numerals import is_number
@@ -47,6 +47,7 @@ _LOWER = _words("lower left l lo low")
 _UPPER = _words("upper right r u hi high")
 _ENTRY = _words("entry enter truncation trunc threshold tstart start")
 _WEIGHTS = _words("weights freq frequency count counts")
+_FILLERS = _words("age time at bound limit end left")
 _STARTS = _words("start begin from entry birth installed install opened admission diagnosis issue enrolled")
 _ENDS = _words("end stop to exit death failure closed discharge last finish removed")
 _LABELS = _words("id ids no nr num number index idx row rowid key code serial ref unnamed zip phone year")
@@ -103,7 +104,7 @@ def guess_roles(table: Table, choices: Choices) -> Choices:
     """Fill the roles that `choices` leaves open. Raises `AmbiguityError` if the lifetime is unclear."""
     choices = resolve(table, choices)
     taken = {name for _, name in choices.roles()}
-    free = [_describe(name, cells, table.named) for name, cells in table.columns.items() if name not in taken]
+    free = [_describe(table, name) for name in table.names if name not in taken]
     if not choices.time:
         choices = _guess_time(free, choices)
     if len(choices.time) > 1:
@@ -112,8 +113,11 @@ def guess_roles(table: Table, choices: Choices) -> Choices:
     free = [column for column in free if column.name not in (time, choices.start)]
     numeric = [column for column in free if column.kind == "numbers" and not column.identifier]
 
-    def only(words: frozenset[str], whole_name: bool = False) -> str | None:
-        fitting = [c.name for c in numeric if c.words & words and (c.words <= words or not whole_name)]
+    def only(words: frozenset[str]) -> str | None:
+        """The one column named for a role: "entry_age" is, but "start weight" is not."""
+        fitting = [
+            c.name for c in numeric if c.words & words and c.words <= words | _FILLERS | set(name_words(time))
+        ]
         return fitting[0] if len(fitting) == 1 else None
 
     status = _status_columns(free, table.named)
@@ -121,12 +125,11 @@ def guess_roles(table: Table, choices: Choices) -> Choices:
         # os_status goes with os_time.
         akin = [column for column in status if column.words & set(name_words(time))]
         status = akin or [column for column in status if column.words <= {"status", "event"}]
-    dated = choices.start is not None
     return choices.replace(
         event=choices.event or [column.name for column in status if len(status) == 1],
         upper=choices.upper or (only(_UPPER) if _LOWER & set(name_words(time)) else None),
-        entry=choices.entry or (None if dated else only(_ENTRY | {"time", "age"}, True) and only(_ENTRY)),
-        weights=choices.weights or only(_WEIGHTS, whole_name=True),
+        entry=choices.entry or (None if choices.start else only(_ENTRY)),
+        weights=choices.weights or only(_WEIGHTS),
     )
 
 
@@ -137,7 +140,7 @@ def own_status(table: Table, time: str) -> str | None:
         return frozenset(name_words(name)) - STATUS_NAMES - _LIFETIME_HINTS, re.findall("[0-9]+", name)
 
     akin = [name for name in table.names if name != time and stem(name) == stem(time) and any(stem(time))]
-    found = _status_columns([_describe(name, table.columns[name], table.named) for name in akin], named=True)
+    found = _status_columns([_describe(table, name) for name in akin], named=True)
     return found[0].name if len(found) == 1 else None
 
 
@@ -146,7 +149,7 @@ def unused_status(table: Table, choices: Choices) -> list[str]:
     if choices.event or choices.upper:
         return []
     taken = {name for _, name in choices.roles()}
-    free = [_describe(name, cells, table.named) for name, cells in table.columns.items() if name not in taken]
+    free = [_describe(table, name) for name in table.names if name not in taken]
     flags = [column for column in free if not column.identifier]
     likely = _status_columns(free, table.named) or [
         c for c in flags if len(flags) == 1 and c.levels == {"0", "1"}
@@ -157,17 +160,19 @@ def unused_status(table: Table, choices: Choices) -> list[str]:
 def describe_roles(choices: Choices) -> str:
     held = {role: [quoted(name) for other, name in choices.roles() if other == role] for role in ROLE_WORDS}
     several = {"time": "joint lifetimes", "event": "statuses", "covariates": "covariates"}
-    return listing(
+    parts = (
         f"{listing(names)} as {ROLE_WORDS[role] if len(names) == 1 else several[role]}"
         for role, names in held.items()
         if names
     )
+    return f"Using {listing(parts)}."
 
 
-def _describe(name: str, cells: Cells, named: bool) -> _Column:
+def _describe(table: Table, name: str) -> _Column:
+    cells = table.columns[name]
     sample = spread_sample(cells, 300)
     texts = sample.filter(~is_missing(sample)).to_pylist()
-    words = frozenset(name_words(name) if named else ())
+    words = frozenset(name_words(name) if table.named else ())
     levels = frozenset(map(level_key, texts))
     dated_name = bool(words & (_STARTS | _ENDS | {"date"}))
     serials = dated_name and not words <= {"entry", "exit", "age"} and _are_serials(texts)
@@ -175,18 +180,21 @@ def _describe(name: str, cells: Cells, named: bool) -> _Column:
         kind = "dates"
     else:
         kind = "numbers" if sum(map(is_number, texts)) > len(texts) / 2 else "text"
-    labelled = bool(words & _LABELS) or name == "#" or (bool(words) and words <= _SUBJECTS)
-    labelled |= any(
-        re.fullmatch("(?:claim|pat|patient|subj|subject|policy|case)(?:id|no|nr)", w) for w in words
-    )
-    if words & _LIFETIME_HINTS and words & _LABELS <= {"year", "number", "no"} and "claim" not in words:
-        labelled = not words & (_LIFETIME_HINTS - {"loss"}) and bool(words & _LABELS)
-    plainly_named = bool(
-        words & (_LIFETIME_HINTS - {"claim"} | _LOWER | _UPPER | _ENTRY | _WEIGHTS | {"age"})
-    )
-    return _Column(
-        name, words, kind, levels, labelled or (not plainly_named and _counts_rows(texts, len(cells)))
-    )
+    meaningful = words & (_LIFETIME_HINTS - {"claim"} | _LOWER | _UPPER | _ENTRY | _WEIGHTS | {"age"})
+    # A column on its own has no rows of anything else to count.
+    counts_rows = len(table.columns) > 1 and not meaningful and _counts_rows(texts, len(cells))
+    return _Column(name, words, kind, levels, name == "#" or _names_a_label(words) or counts_rows)
+
+
+def _names_a_label(words: frozenset[str]) -> bool:
+    """True of "claim_id", "patient" and "loss year", but not of "number of days" or "patient time"."""
+    if any(
+        re.fullmatch("(?:claim|pat|patient|subj|subject|policy|case)(?:id|no|nr)", word) for word in words
+    ):
+        return True
+    if words & (_LIFETIME_HINTS - {"claim", "claims", "loss"}):
+        return bool(words & (_LABELS - {"year", "number", "no"}))
+    return bool(words & _LABELS) or (bool(words) and words <= _SUBJECTS)
 
 
 def _are_serials(texts: list[str]) -> bool:
@@ -207,7 +215,7 @@ def _counts_rows(texts: list[str], rows: int) -> bool:
 
 
 def _status_columns(columns: list[_Column], named: bool) -> list[_Column]:
-    few = [column for column in columns if 0 < len(column.levels) <= 5 and column.kind != "dates"]
+    few = [column for column in columns if len(column.levels) <= 5 and column.kind != "dates"]
     if not named:
         flags = [column for column in few if column.levels in ({"0", "1"}, {"true", "false"})]
         return [column for column in few if speaks_for_itself(column.levels)] or flags
@@ -224,7 +232,8 @@ def _guess_time(columns: list[_Column], choices: Choices) -> Choices:
     numeric = [column for column in columns if column.kind == "numbers"]
     dates = [column for column in columns if column.kind == "dates"]
     possible = [column for column in numeric if not column.identifier]
-    possible = [column for column in possible if not column.levels <= {"0", "1", "2"}] or possible
+    flags = [c for c in possible if c.levels <= {"0", "1", "2"} and not (c.words and c.words <= _LIFETIME)]
+    possible = [column for column in possible if column not in flags] or possible
     unclaimed = [
         c for c in possible if not c.words & (_ENTRY | _UPPER | _WEIGHTS | STATUS_NAMES - {"failure"})
     ]

@@ -11,18 +11,12 @@ from functools import cached_property
 import numpy as np
 
 from siph.arrays import Indices, Mask
-from siph.data.cells import MISSING, Cells, among, is_blank, matches, trimmed
-from siph.data.header import COMMENT, RULE, SHEET_ERROR, Header, column_names, filled, is_value
+from siph.data.cells import Cells, among, is_blank, matches, trimmed
+from siph.data.footer import end_of_data
+from siph.data.header import COMMENT, RULE, SHEET_ERROR, Header, column_names, is_value
 from siph.data.numerals import decimal_mark
 from siph.data.questions import counted, listing, quoted
 from siph.errors import DataError
-
-_SUMMARY = re.compile(
-    r"(?:grand |sub-?)?(?:totals?|sum|mean|average|median|min|max|count|std|sd|summe|gesamt|somme|totale?)"
-    r"(?: \w+)?\s*:?",
-    re.IGNORECASE,
-)
-_FOOTER_ROWS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +64,8 @@ class Table:
             return self.names[int(name) - 1]
         close = alike or difflib.get_close_matches(name, self.names, 1)
         hint = f" Did you mean {listing(map(quoted, close), 'or')}?" if close else ""
+        if not self.named:
+            hint = " No row was recognised as a header: if there is one, give its row number."
         raise DataError(
             f"There is no column {quoted(name)}. The file has {listing(map(quoted, self.names))}.{hint}"
         )
@@ -103,11 +99,14 @@ def tidy_table(
             if rows.any():
                 notes.append(f"Skipped a {kind} in {row_list(first_row + np.flatnonzero(rows))}.")
                 keep &= ~rows
-        for row, text in _footer(columns, keep, empty, header.value_columns, len(used)):
+        end = end_of_data(columns, keep, empty, header.value_columns, first_row)
+        if below := np.flatnonzero(keep[end:]).tolist():
+            text = " ".join(filter(None, (cells[end + below[0]].as_py() for cells in columns)))
             notes.append(
-                f"Row {first_row + row:,}, {quoted(text, 40)}, is a total or a footnote and is skipped."
+                f"Skipped {row_list(first_row + end + np.array(below))} below the table, "
+                f"beginning {quoted(text, 40)}."
             )
-            keep[row] = False
+            keep[end:] = False
     if not keep.any():
         raise DataError("The file has no rows of data. Put one lifetime or loss on each row.")
     kept = np.flatnonzero(keep)
@@ -161,32 +160,3 @@ def _repeats(columns: Sequence[Cells], given: Sequence[str], used: Sequence[int]
         if same.any():
             same &= among(columns[i], [given[i]])
     return same
-
-
-def _footer(
-    columns: Sequence[Cells], keep: Mask, empty: Mask, value_columns: Sequence[int], width: int
-) -> list[tuple[int, str]]:
-    """The totals and footnotes at the end, as (row, text)."""
-    kept = np.flatnonzero(keep)
-    found = []
-    last = kept[1:][-_FOOTER_ROWS:]
-    gaps = [row for row in last if empty[row - 1]]
-    for row in last[::-1]:
-        cells = [column[row].as_py() for column in columns]
-        words = [cell for cell in cells if cell not in MISSING and not is_value(cell)]
-        if not words:
-            break
-        where = cells.index(words[0])
-        summary = _SUMMARY.fullmatch(words[0]) and np.sum(among(columns[where], words[:1])) == 1
-        without_values = not any(is_value(cells[i]) for i in value_columns if i < len(cells))
-        set_apart = bool(gaps) and row >= gaps[-1]
-        prose = (
-            filled(cells) == 1 and where == 0 and (width > 1 or len(re.findall(r"[^\W\d]{2,}", words[0])) > 1)
-        )
-        labelled = re.match(
-            r"(?:source|note|notes|generated|exported)\b.*:|\(\d+ rows?", " ".join(cells), re.I
-        )
-        if not (summary or labelled or (without_values and prose) or (set_apart and where in value_columns)):
-            break
-        found.append((int(row), " ".join(filter(None, cells))))
-    return found[::-1]

@@ -24,8 +24,10 @@ from siph.data.table import Table, tidy_table
 from siph.errors import DataError
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_CELL_ROWS = re.compile(rb"\br=[\"'][A-Za-z]*([0-9]{4,})[\"']")
-_WIDE_CELLS = re.compile(rb"\br=[\"']([A-Za-z]{2,})[0-9]+[\"'][^>]*(?<!/)>")
+# The addresses of cells with content. Beginning with a literal keeps the search fast.
+_ADDRESS = rb"r=(?<=\sr=)[\"']%s[\"'][^>]{0,200}(?<!/)>"
+_CELL_ROWS = re.compile(_ADDRESS % rb"[A-Za-z]+([0-9]{4,12})")
+_WIDE_CELLS = re.compile(_ADDRESS % rb"([A-Za-z]{2,8})[0-9]+")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -98,14 +100,14 @@ def _check_extent(stream: IO[bytes]) -> None:
     """
     rows, columns, carried = 1_000, 1, b""
     while chunk := stream.read(4 * MEGABYTE):
-        text, carried = carried + chunk, chunk[-200:]
+        text, carried = carried + chunk, chunk[-300:]
         rows = max([rows, *map(int, set(_CELL_ROWS.findall(text)))])
         columns = max([columns, *map(_column_number, set(_WIDE_CELLS.findall(text)))])
         check_shape(rows, columns, MAX_SHEET_CELLS)
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1]))
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
 
 
 def _chosen_sheet(book: CalamineWorkbook, wanted: str | None) -> CalamineSheet:

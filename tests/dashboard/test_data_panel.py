@@ -34,8 +34,12 @@ def app():
     assert not app.exception
 
 
+def control(widgets, name):
+    return next(widget for widget in widgets if widget.key.startswith(f"data_{name}-"))
+
+
 def upload(app, name, content):
-    app.button_group(key="data_source").set_value("Upload").run()
+    control(app.button_group, "source").set_value("Upload").run()
     app.file_uploader[0].set_value((name, content, "text/csv")).run()
 
 
@@ -67,12 +71,12 @@ def test_the_key_follows_content_and_choices():
 
 def test_roles_change_the_data_and_survive_another_page(app):
     assert len(lifetimes(app)) == 2156
-    app.number_input(key="data_excess_over").set_value(10.0).run()
+    control(app.number_input, "excess_over").set_value(10.0).run()
     app.session_state.elsewhere = True
     app.run()
     app.session_state.elsewhere = False
     app.run()
-    assert (len(lifetimes(app)), app.number_input(key="data_excess_over").value) == (109, 10)
+    assert (len(lifetimes(app)), control(app.number_input, "excess_over").value) == (109, 10)
 
 
 def test_an_upload_is_parsed_once(app, monkeypatch):
@@ -82,14 +86,14 @@ def test_an_upload_is_parsed_once(app, monkeypatch):
     upload(app, "eyes.csv", (FOLDER / "retinopathy.csv").read_bytes())
     assert app.session_state.pending and "unclear which column" in app.warning[0].value
     app.button(key="data_answer_0").click().run()
-    app.multiselect(key="data_time").select("control").run()
+    control(app.multiselect, "time").select("control").run()
     assert lifetimes(app).fingerprint == sample_dataset("retinopathy").lifetimes.fingerprint
     assert len(parsed) == 1
 
 
 def test_the_event_values_can_be_turned_round(app):
-    app.selectbox(key="data_sample").set_value("lung").run()
-    app.button_group(key="data_event_values").set_value([]).run()
+    control(app.selectbox, "sample").set_value("lung").run()
+    control(app.button_group, "event_values").set_value([]).run()
     assert lifetimes(app).notes[0] == "63 events, 165 censored."
 
 
@@ -99,14 +103,14 @@ def test_a_bad_upload_keeps_the_previous_one(app):
     assert app.session_state.pending and app.session_state.dataset.name == "good.csv"
     app.button(key="data_back").click().run()
     assert not app.session_state.pending and not app.error
-    app.button_group(key="data_source").set_value("Sample").run()
-    app.button_group(key="data_source").set_value("Upload").run()
+    control(app.button_group, "source").set_value("Sample").run()
+    control(app.button_group, "source").set_value("Upload").run()
     assert app.session_state.dataset.name == "good.csv"
 
 
 def test_pasted_numbers_with_a_bad_one(app):
-    app.button_group(key="data_source").set_value("Paste").run()
-    app.text_area(key="data_paste").set_value("6, 7+, -1, 9").run()
+    control(app.button_group, "source").set_value("Paste").run()
+    control(app.text_area, "paste").set_value("6, 7+, x1, 9").run()
     app.button(key="data_answer_0").click().run()
     assert (lifetimes(app).time.tolist(), lifetimes(app).event.sum()) == ([6, 7, 9], 2)
 
@@ -119,7 +123,7 @@ def test_each_sheet_gets_its_own_roles(app):
     upload(app, "book.xlsx", content.getvalue())
     app.button(key="data_answer_0").click().run()
     assert lifetimes(app).names == ("loss",)
-    app.selectbox(key="data_sheet").set_value("trial").run()
+    control(app.selectbox, "sheet").set_value("trial").run()
     assert app.session_state.dataset.choices == Choices(time="days", event="dead", sheet="trial")
 
 
@@ -127,6 +131,6 @@ def test_an_opened_dataset_sets_the_controls(app):
     choices = Choices(time="time", event="status", covariates="celltype", baselines={"celltype": "large"})
     app.session_state.opening = Dataset.read("trial.csv", (FOLDER / "veterans.csv").read_bytes(), choices)
     app.run()
-    assert app.selectbox(key="data_event_0").value == "status"
-    assert app.selectbox(key="data_baseline_0").value == "large"
+    assert control(app.selectbox, "event_0").value == "status"
+    assert control(app.selectbox, "baseline_0").value == "large"
     assert app.session_state.dataset.choices == choices

@@ -75,6 +75,9 @@ FORMS = {
     "footnote": PLAIN + "\nSource: plant log, 2024\n",
     "total": each_line(PLAIN, lambda i, line: f"{'unit' if not i else f'P{i}'},{line}")
     + "Total,23383.375,8\n",
+    "statistics below": PLAIN + "Mean,0.67\nMax,1\n",
+    "small table below": PLAIN + "\nyear,pumps\n2023,5\n2024,7\n",
+    "time units": table(number="{:.10g} days".format),
     "empty rows": "\n\n" + "".join([*LINES[:5], "\n", ",\n", "  \n", *LINES[5:]]) + ",\n\n",
     "empty columns": each_line(PLAIN, lambda _, line: f",,{line.replace(',', ',,')},,"),
     "separator after each row": each_line(PLAIN, lambda i, line: line + "," * bool(i)),
@@ -147,6 +150,8 @@ def marked(pattern, number="{:.10g}".format):
         "\n".join(marked("{}+", decimal_comma)),
         ", ".join(marked("{}+")),
         " ".join(marked("{}+")),
+        "Days to failure:\n" + ", ".join(marked("{}+")),
+        f"x <- c({', '.join(marked('{}+'))})",
         "; ".join(marked("{}+", decimal_comma)),
         " ".join(marked("{}+")[:5])
         + "\n"
@@ -187,6 +192,14 @@ def test_less_than_is_left_censored():
         ('"x"\n"1" 1.5\n"2" 7.25\n"3" 3.5\n', [1.5, 7.25, 3.5]),
         ('"","x"\n"1",15\n"2",7\n"3",35\n', [15, 7, 35]),
         ("42", [42]),
+        ("loss\n3 883,823\n5 106,783\n", [3883.823, 5106.783]),
+        ("loss\n3'883.823\n5'106.783\n", [3883.823, 5106.783]),
+        ("1 2 3 4 5", [1, 2, 3, 4, 5]),
+        ("1,200, 850, 3,400.5", [1200, 850, 3400.5]),
+        ("1,5, 2,25, 3", [1.5, 2.25, 3]),
+        ("5, 7, 8,\n9, 11, 12,\n13\n", [5, 7, 8, 9, 11, 12, 13]),
+        ("name,loss\nAnn,5\nBob,70\nMax,9\n", [5, 70, 9]),
+        ("kind,loss\nPartial,5\nTotal,70\nPartial,9\nTotal,40\n", [5, 70, 9, 40]),
     ],
 )
 def test_one_column(text, values):

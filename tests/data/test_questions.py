@@ -120,6 +120,11 @@ def test_an_unlabelled_total_is_not_a_large_loss():
     assert "like a total" in question(text).question
 
 
+def test_subtotals_are_not_losses():
+    text = "region,loss\nA,5\nA,7\nTotal,12\nB,9\nB,1\nTotal,10\n"
+    assert "like a total, in rows 4 (“12”) and 7 (“10”)" in question(text).question
+
+
 def test_a_stray_quotation_mark_does_not_swallow_rows():
     with pytest.raises(siph.DataError, match="quotation mark in row 3"):
         read('time,note\n5,a\n6,"b\n7,c\n8,d"\n9,e\n', time="time")
@@ -154,6 +159,9 @@ def test_an_unused_status_is_pointed_out():
         (b"time,status\n5,1\n", {"time": "time", "event": "time"}, "one role"),
         (b"time,status\n5,1\n", {"event_values": "dead"}, "No status is “dead”"),
         (b"a,b\n5,1\n", {"time": ["a", "b"], "excess_over": 1}, "not supported for joint"),
+        (b"time,status\n5,NA\n7,NA\n", {}, "No row can be used"),
+        (b"time\n5 days\n2 weeks\n", {}, "mixes day and week"),
+        (b"time,status\n5,1\n\nage,sex\n61,1\n75,0\n", {}, "second table seems to begin in row 4"),
         (b"time\n5\n", {"colour": "red"}, "no reading option 'colour'"),
         (b"time\n5\n", {"excess_over": "high"}, "a number of 0 or more"),
     ],

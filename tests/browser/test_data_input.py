@@ -1,0 +1,99 @@
+"""Getting data in, in a real browser."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+SAMPLES = Path(__file__).parents[2] / "sample_data"
+NAME = "![x](x.png) <b>$a$ **y**"
+
+
+def settle(page):
+    page.wait_for_selector('[data-test-script-state="notRunning"]')
+
+
+def upload(page, name, content):
+    page.get_by_role("radio", name="Upload").click()
+    page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": content}
+    )
+
+
+def summary(page):
+    return page.locator(".st-key-data_summary")
+
+
+def fit_one_phase(page):
+    phases = page.get_by_role("spinbutton", name="Phases")
+    phases.fill("1")
+    phases.press("Enter")
+    page.get_by_role("button", name="Fit").first.click()
+    expect(page.locator(".st-key-results .js-plotly-plot").first).to_be_visible()
+    settle(page)
+
+
+def assert_literal(page):
+    """Nothing of the name has become a picture, bold type or a formula, and no part of it is lost."""
+    assert page.locator("img[src*='x.png'], a[href*='x.png']").count() == 0
+    assert page.locator("b, strong").filter(has_text=re.compile("^y$")).count() == 0
+    text = page.locator("body").inner_text().replace("\u2060", "")
+    assert text.count("x.png") == text.count(NAME) > 0
+    assert "\\" not in text
+
+
+def test_names_show_literally(page):
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    rows = [line.split(",") for line in (SAMPLES / "veterans.csv").read_text().splitlines()[1:]]
+    lines = [f"{NAME},{NAME} s,{NAME} g", *(f"{r[2]},{NAME} {r[3]},{NAME} {r[0]}" for r in rows), "-1,,"]
+    upload(page, f"{NAME}.csv", "\n".join(lines).encode())
+    expect(summary(page)).to_contain_text(f"{NAME}.csv: “{NAME}” is negative")
+    assert_literal(page)
+    page.get_by_role("button", name="Leave out 1 row").click()
+    expect(summary(page)).to_contain_text("137 events")
+
+    page.get_by_text("Columns", exact=True).click()
+    page.get_by_role("combobox", name="Status").click()
+    page.get_by_role("option", name=f"{NAME} s").click()
+    expect(summary(page)).to_contain_text("unclear which mean an event")
+    assert_literal(page)
+    summary(page).get_by_role("button", name=f"{NAME} 1").click()
+    expect(summary(page)).to_contain_text("128 events, 9 censored")
+    page.get_by_role("combobox", name="Covariates").click()
+    page.get_by_role("option", name=f"{NAME} g").click()
+    expect(summary(page)).to_contain_text(f"The baseline of “{NAME} g” is “{NAME} 1”")
+    # The box shrinks when it loses the focus, which would move the fold away from the click.
+    page.get_by_role("combobox", name="Covariates").blur()
+    page.get_by_text("More roles").click()
+    expect(page.get_by_text(f"Baseline of {NAME} g")).to_be_visible()
+
+    fit_one_phase(page)
+    expect(page.locator(".st-key-results .xtitle").filter(has_text=NAME).first).to_be_visible()
+    assert_literal(page)
+    assert not [url for url in requests if url.endswith("x.png")]
+
+
+def test_a_bad_upload_leaves_the_data_and_fits_in_place(page):
+    upload(page, "lung.csv", (SAMPLES / "lung.csv").read_bytes())
+    expect(summary(page)).to_contain_text("165 events, 63 censored")
+    fit_one_phase(page)
+    results = page.locator(".st-key-results")
+    finding = results.get_by_test_id("stMarkdown").first.inner_text()
+
+    upload(page, "report.pdf", b"%PDF-1.7 \x00\xff")
+    expect(summary(page)).to_contain_text("report.pdf: The file is a PDF document")
+    expect(page.get_by_role("button", name="Fit").first).to_be_disabled()
+    expect(results).to_contain_text(finding)
+
+    # One unsettled file in place of another must not inherit its choices or upset the controls.
+    upload(page, "claims.csv", b"loss;town\n1,234;a\n2,500;b\n")
+    expect(summary(page)).to_contain_text("could mean 1234 or 1.234")
+    expect(page.get_by_role("radio", name="Upload")).to_be_checked()
+
+    page.get_by_role("button", name="Go back to lung.csv").click()
+    expect(summary(page)).to_contain_text("165 events, 63 censored")
+    expect(page.get_by_role("button", name="Fit").first).to_be_enabled()
+    expect(results).to_contain_text(finding)
