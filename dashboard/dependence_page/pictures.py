@@ -1,5 +1,6 @@
 """The measures and pictures of a pair, beside those of its one-phase counterpart."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +16,7 @@ from siph import JointModel
 from siph.diagnostics import Pair
 from siph.diagnostics.pairs import model_density
 from siph.scalings import CorrelatedGamma, Gamma
+from siph.scalings.base import PowerDecay
 from siph.teaching.extremes import one_phase
 from siph.teaching.references import typical_value
 from siph.teaching.sampling import recorded_pairs
@@ -49,16 +51,13 @@ def _counterpart(model: JointModel) -> str:
 def _verdict(model: JointModel, limit: float, plain_limit: float) -> str:
     if model.cure_fraction:
         return "The two are cured together, so the largest values always come in pairs."
-    if model.scaling.name == "none":
-        return "Nothing is shared, so the two are independent."
-    if limit == 0:
-        why = (
-            "each has a part of Θ to itself"
-            if isinstance(model.scaling, CorrelatedGamma)
-            else "1/Θ has no power tail"
-        )
-        return f"The far extremes come apart, whatever the phases, because {why}."
-    if abs(limit - plain_limit) < 5e-4:
+    if isinstance(model.scaling, CorrelatedGamma):
+        return "The far extremes come apart, whatever the phases, because each has a part of Θ to itself."
+    if (scaling := model.scaling.effective()).name == "none":
+        return "Θ is a constant, so the two are independent."
+    if not isinstance(scaling.decay(), PowerDecay):
+        return "The far extremes come apart, whatever the phases, because 1/Θ has no power tail."
+    if math.isclose(limit, plain_limit, rel_tol=1e-4):
         return "A small Θ makes both large, so the extremes come together."
     side = "more" if limit > plain_limit else "less"
     return f"A small Θ makes both large. These phases bring the extremes together **{side}** often than one."

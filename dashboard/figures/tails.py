@@ -131,5 +131,5 @@ def round_up(value: float) -> float:
     value = float(np.clip(value, 1e-200, 1e300))
     power = 10.0 ** math.floor(math.log10(value))
     return next(
-        float(f"{step * power:.2g}") for step in (1, 1.5, 2, 3, 4, 5, 6, 8, 10) if step * power >= value
+        float(f"{step * power:.2g}") for step in (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8, 10) if step * power >= value
     )

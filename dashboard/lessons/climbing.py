@@ -46,8 +46,8 @@ def _frame(setting: Setting) -> None:
         setting.update({"step": next((step for step in STEPS if step > now), STEPS[-1])})
     parts = stage(STORY)
     with parts.controls:
-        step = int(controls.slider(setting, "step", "**Take steps**", STEPS, 25))
-        start = int(controls.slider(setting, "start", "Random start", STARTS, 1))
+        step = int(controls.slider(setting, "step", "**Take steps**", STEPS, STEPS[-1]))
+        start = int(controls.slider(setting, "start", "Random start", STARTS, 2))
         icon = ":material/pause:" if playing else ":material/play_arrow:"
         pressed = st.button(
             "Pause" if playing else "Play", "lessons_play", type="primary", icon=icon, width=110
@@ -72,7 +72,7 @@ def _frame(setting: Setting) -> None:
     tops = summits(others)
     parts.reading.markdown(
         f"Plain EM is at **{plain}** and accelerated at **{fast}**. The {len(STARTS)} starts end at "
-        f"**{len(tops)}** different heights, the best at {fixed(tops[0])}: so siph tries many."
+        f"**{len(tops)}** different heights, which is why siph tries many."
     )
 
 

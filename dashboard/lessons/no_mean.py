@@ -28,7 +28,7 @@ def show(setting: Setting) -> None:
         index = controls.slider(
             setting, "index", "**Lower the tail index α**", controls.even_stops(0.7, 3, 0.1), 1.5
         )
-        seed = controls.seed_button(setting, "New claims")
+        seed = controls.seed_button(setting, "New claims", first=4)
     running, mean = running_averages(index, PORTFOLIOS, CLAIMS, seed, points=160), pareto_mean(index)
 
     claims = Axis("Claims so far", 1, CLAIMS, log=True)
@@ -39,7 +39,8 @@ def show(setting: Setting) -> None:
             f"Insurer {row + 1}", running.counts, running.means[row], colour(row), width=2.4, legend=False
         )
         shares.line(f"Insurer {row + 1}", running.counts, running.largest_shares[row], colour(row), width=2.4)
-    averages.line("The true mean", [1, CLAIMS], [mean] * 2, DATA, width=2.4, dash="dashed")
+    label = "The true mean" if math.isfinite(mean) else "The true mean is infinite"
+    averages.line(label, [1, CLAIMS], [mean] * 2, DATA, width=2.4, dash="dashed")
     with parts.picture:
         controls.moving_chart(averages.options(), "lesson_means", 380, "Running averages")
         controls.moving_chart(

@@ -15,7 +15,7 @@ LEVEL = 0.95
 SCALES = {"own": "A scale each", "shared": "One shared scale"}
 STORY = """
 Two claims are independent exponentials, each divided by a gamma scale Θ.
-A very large claim nearly always means a very small Θ.
+A huge claim nearly always comes from a tiny scale.
 
 **Let the two share their Θ.** Neither claim's own distribution changes, but what makes one extreme now acts
 on the other too.
@@ -27,7 +27,8 @@ def show(setting: Setting) -> None:
     with parts.controls:
         shared = controls.segments(setting, "scale", "Scales", SCALES) == "shared"
         index = controls.slider(setting, "shape", "Tail index α", controls.even_stops(0.6, 4, 0.2), 1.0)
-    pairs = pareto_pairs(index, shared, LEVEL, SIZE, seed=1)
+        seed = controls.seed_button(setting, "New pairs", first=2)
+    pairs = pareto_pairs(index, shared, LEVEL, SIZE, seed)
 
     plot = Plot(*(Axis(f"{which} claim, in medians", 0.01, 1e4, log=True) for which in ("First", "Second")))
     (first, second), both = pairs.values.T, pairs.extreme[:, 0] & pairs.extreme[:, 1]

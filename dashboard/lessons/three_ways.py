@@ -13,7 +13,7 @@ from siph import Model
 from siph.teaching.paths import WAYS
 
 PATHS = 12
-END = 30
+END = 20
 STORY = """
 Each bar is one life, passing through the phases of a hidden chain.
 **Stretch the same lives** in three ways.
@@ -34,7 +34,7 @@ def show(setting: Setting) -> None:
         )
         stops = controls.even_stops(0.4, 0.95, 0.05)
         index = controls.slider(setting, "stretch", "Tail index", stops, 0.7, disabled=name == "plain")
-        seed = controls.seed_button(setting, "New lives")
+        seed = controls.seed_button(setting, "New lives", first=5)
     model, plain = _model(name, index), _model("plain", 1.0)
 
     plot = Plot(Axis("y", 0.1, 1e4, log=True), Axis("Survival", 1e-4, 1, log=True))

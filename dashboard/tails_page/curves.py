@@ -126,7 +126,8 @@ def _figures(model: Model, middle: float) -> None:
     finite = "All" if math.isinf(limit) else f"Order < {number(limit, 3)}" if limit else "None"
     cells.metric("Finite moments", finite)
     mean, deviation, onset = _slow_figures(model)
-    cells.metric("Mean ± standard deviation", f"{_moment(mean, 1, limit)} ± {_moment(deviation, 2, limit)}")
+    spread = f" ± {_moment(deviation, 2, limit)}" if math.isfinite(mean) else ""
+    cells.metric("Mean ± standard deviation", _moment(mean, 1, limit) + spread)
     cells.metric("Asymptote within 10%", _onset(onset))
 
 

@@ -1,6 +1,7 @@
 """The Table tab: the asymptote of every intensity with every scaling."""
 
 from functools import lru_cache
+from typing import Literal
 
 import streamlit as st
 
@@ -10,6 +11,7 @@ from dashboard.teaching.families import describe, read_family
 from dashboard.teaching.setting import Setting
 from dashboard.text import markdown_text, number
 from siph import Model
+from siph.families import Family
 from siph.intensities import INTENSITIES
 from siph.models.tail_text import LABELS
 from siph.scalings import SCALINGS
@@ -28,6 +30,7 @@ def table_tab(setting: Setting, model: Model) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         forms = {"symbols": "Symbols", "numbers": "Numbers"}
         numbers = controls.segments(setting, "formulas", "Formulas", forms) == "numbers"
+        _style(len(intensities))
         _legend()
         for label, suffix, text in (
             ("LaTeX", "tex", lambda: as_latex(table, numbers)),
@@ -35,16 +38,15 @@ def table_tab(setting: Setting, model: Model) -> None:
         ):
             st.download_button(label, text, f"tails.{suffix}", icon=":material/download:", on_click="ignore")
 
-    width = 330 if numbers else 125
     with (
         st.container(key="tail_table"),
-        st.grid(len(intensities) + 1, min_column_width=width, wrap=False, gap=3),
+        st.grid(len(intensities) + 1, wrap=False, gap=3),
     ):
         st.caption("$S(y) \\sim$")
         for intensity in intensities:
-            _header(describe(intensity), intensity.label, "center")
+            _header(intensity, "center")
         for row in table:
-            _header(describe(row[0].scaling), row[0].scaling.label, "left")
+            _header(row[0].scaling, "left")
             for cell in row:
                 _cell(
                     setting, cell, numbers, (cell.intensity, cell.scaling) == (model.intensity, model.scaling)
@@ -55,10 +57,12 @@ def table_tab(setting: Setting, model: Model) -> None:
     )
 
 
-def _header(description: str, label: str, alignment: str) -> None:
-    values = markdown_text(description.removeprefix(label))
-    text = f"**{markdown_text(label)}**" + (f" :small[{values.replace(' ', '&nbsp;')}]" if values else "")
-    st.markdown(text, text_alignment="center" if alignment == "center" else "left")
+def _header(family: Family, alignment: Literal["left", "center"]) -> None:
+    values = markdown_text(describe(family).removeprefix(family.label).strip())
+    text = f"**{markdown_text(family.label)}**" + (
+        f" :small[{values.replace(' ', '&nbsp;')}]" if values else ""
+    )
+    st.markdown(text, text_alignment=alignment)
 
 
 def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
@@ -75,11 +79,16 @@ def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
     )
 
 
-def _legend() -> None:
-    rules = "".join(
+def _style(columns: int) -> None:
+    """Colour the cells, and make each column as wide as its longest formula."""
+    rules = [
         f'[class*="st-key-cell_{kind}"] button {{background: {shade}}}' for kind, shade in SHADES.items()
-    )
-    st.html(f"<style>{rules}</style>")
+    ]
+    widths = f"grid-template-columns: 9.8rem repeat({columns}, minmax(max-content, 1fr))"
+    st.html(f"<style>{''.join(rules)} .st-key-tail_table .stGrid {{{widths}}}</style>")
+
+
+def _legend() -> None:
     spans = (
         f'<span style="background: {SHADES[kind]}">{label.split(" (")[0]}</span>'
         for kind, label in LABELS.items()

@@ -116,12 +116,12 @@ def log_stops(low: float, high: float) -> list[float]:
     return sorted({float(low), float(high), *(stop for stop in inner if low < stop < high)})
 
 
-def seed_button(setting: Setting, label: str, field: str = "seed") -> int:
-    """A button that moves on to the next seed. Returns the current one."""
-    seed = int(setting.number(field, 1, 0, MOST_SEEDS))
-    following = {field: (seed + 1) % MOST_SEEDS}
+def seed_button(setting: Setting, label: str, first: int = 1) -> int:
+    """A button that moves on to the next seed. A lesson picks a `first` one whose sample is typical."""
+    seed = int(setting.number("seed", first, 0, MOST_SEEDS))
+    following = {"seed": (seed + 1) % MOST_SEEDS}
     st.button(
-        label, f"{setting.page}_{field}", icon=":material/casino:", on_click=setting.update, args=[following]
+        label, f"{setting.page}_seed", icon=":material/casino:", on_click=setting.update, args=[following]
     )
     return seed
 

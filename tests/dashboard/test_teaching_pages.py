@@ -73,7 +73,7 @@ def test_every_pair_is_in_view_at_both_ends_of_every_slider(scaling):
 
 def test_lomax_figures_and_axes_that_hold_still():
     app = opened("tails", intensity="constant", phases="exponential", **{"gamma.alpha": "1"})
-    assert metrics(app)[:5] == ["1", "1 in 11", "1 in 101", "Order < 1", "∞ ± ∞"]
+    assert metrics(app)[:5] == ["1", "1 in 11", "1 in 101", "Order < 1", "∞"]
     before = charts(app)
     checked(app.select_slider(key="tails_gamma_alpha").set_value(3.0).run())
     assert metrics(app)[3:5] == ["Order < 3", "0.5 ± 0.866"]

@@ -15,7 +15,7 @@ from siph.teaching import paper
 TARGET = paper.WEIBULL_TARGET
 PHASES = TARGET.phase_type.phases
 # Random starts, since the default search would go straight to α = 1, where the target itself lies.
-STARTS = 6
+STARTS = 24
 STORY = (
     "There is no sample here. The target is a matrix-Weibull law with "
     f"**shape {TARGET.intensity.values['eta']:g}**. Approximate it with {PHASES} phases, a Weibull intensity "
