@@ -1,11 +1,13 @@
 """Getting data in, in a real browser."""
 
+import contextlib
 import re
 from pathlib import Path
 
 import pytest
 
-expect = pytest.importorskip("playwright.sync_api").expect
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 NAME = "![x](x.png) <b>$a$ **y**"
@@ -20,6 +22,18 @@ def upload(page, name, content):
     page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(
         {"name": name, "mimeType": "text/csv", "buffer": content}
     )
+
+
+def pick(page, label, option):
+    """A list closes if the sidebar scrolls under it, as it does while a fold opens; typing opens it again."""
+    settle(page)
+    box, choice = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option)
+    for _ in range(20):
+        box.click()
+        box.fill(option)
+        with contextlib.suppress(playwright.TimeoutError):
+            return choice.click(timeout=2000)
+    pytest.fail(f"{label} does not offer {option}")
 
 
 def summary(page):
@@ -56,14 +70,12 @@ def test_names_show_literally(page):
     expect(summary(page)).to_contain_text("137 events")
 
     page.get_by_text("Columns", exact=True).click()
-    page.get_by_role("combobox", name="Status").click()
-    page.get_by_role("option", name=f"{NAME} s").click()
+    pick(page, "Status", f"{NAME} s")
     expect(summary(page)).to_contain_text("unclear which mean an event")
     assert_literal(page)
     summary(page).get_by_role("button", name=f"{NAME} 1").click()
     expect(summary(page)).to_contain_text("128 events, 9 censored")
-    page.get_by_role("combobox", name="Covariates").click()
-    page.get_by_role("option", name=f"{NAME} g").click()
+    pick(page, "Covariates", f"{NAME} g")
     expect(summary(page)).to_contain_text(f"The baseline of “{NAME} g” is “{NAME} 1”")
     # The box shrinks when it loses the focus, which would move the fold away from the click.
     page.get_by_role("combobox", name="Covariates").blur()
