@@ -13,6 +13,7 @@ from dashboard.figures.heat_map import heat_map_figure
 from dashboard.fit_page.finding import tail
 from dashboard.state import SavedFit
 from siph import diagnostics
+from siph.comparison.rows import tail_index
 from siph.diagnostics.shapes import Hill, spans_decades
 from siph.fitting.spec import Spec
 
@@ -54,7 +55,9 @@ def pair_figures(fits: Sequence[SavedFit], pair: tuple[int, int], log: bool) -> 
     pairs, curves = zip(*(derived.fitted_pair(fit, *pair) for fit in fits), strict=True)
     sample, *contours = joint.contour_figures(pairs[0], curves, (log, log))
     dependence = joint.tail_dependence_figure(curves, pairs[0])
-    figures = {"Contours of the sample": sample, "Tail dependence": _with_room(dependence, 2 * len(fits))}
+    # Each dashed limit has its model's colour, and the legend would otherwise crowd out the plot.
+    dependence.update_traces(showlegend=len(fits) == 1, selector=lambda trace: trace.line.dash == "dash")
+    figures = {"Contours of the sample": sample, "Tail dependence": dependence}
     for fit, contour in zip(fits, contours, strict=True):
         figures |= {f"Contours: {fit.name}": contour, f"Copula: {fit.name}": _copula(fit, pair)}
     return figures
@@ -85,7 +88,7 @@ def _qq(fits: Sequence[SavedFit], margin: int, log: bool) -> go.Figure:
 def _hill(fits: Sequence[SavedFit], margin: int, _: bool) -> go.Figure:
     tails = [tail(fit, margin) for fit in fits]
     indices = [
-        (fit.name, fit.colour, found.index if found.kind == "regularly_varying" else None)
+        (fit.name, fit.colour, tail_index(found) if found.kind == "regularly_varying" else None)
         for fit, found in zip(fits, tails, strict=True)
     ]
     return _with_room(comparison.hill_figure(_hill_estimates(fits[0].dataset, margin), indices), len(fits))

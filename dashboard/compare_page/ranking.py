@@ -1,5 +1,6 @@
 """The table of fits: sort it, tick the ones to overlay, rename, remove, or open one on the Fit page."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,9 +12,11 @@ from dashboard.charts import heading
 from dashboard.compare_page import overlaid
 from dashboard.compare_page.standings import COLUMNS, TAIL_DEPENDENCE, Standings
 from dashboard.state import SavedFit
+from dashboard.text import number
 
 OPEN, REMOVE = ":material/open_in_new:", ":material/delete:"
 ROW_HEIGHT, MOST_ROWS = 31, 10
+HUGE = 1e15
 WORDS = ("model", "tail_class", "status")
 HELP = {
     "model": "Double-click a name to change it.",
@@ -81,13 +84,23 @@ def undo_button() -> None:
 def _frame(standings: Standings) -> pd.DataFrame:
     table = standings.table().set_axis([fit.id for fit in standings.fits])
     table = table[[column for column in COLUMNS if column in table]]
+    table["quantile"] = table["quantile"].map(_squeezed)
     return table.assign(**{column: table[column].map(COLUMNS[column][1]) for column in WORDS})
 
 
 def _styled(table: pd.DataFrame) -> Any:
     """The numbers stay numbers, so that they sort as such."""
     formats = {name: read for name, (_, read) in COLUMNS.items() if name in table and name not in WORDS}
-    return table.style.format(formats)
+    return table.style.format(formats | {"quantile": lambda value: number(_unsqueezed(value))})
+
+
+def _squeezed(value: float) -> float:
+    """The browser's table marks a huge number as an error, so those go on a log scale, in the same order."""
+    return value if value < HUGE else HUGE * (1 + math.log(value / HUGE) / 1000)
+
+
+def _unsqueezed(value: float) -> float:
+    return value if value < HUGE else HUGE * math.exp(1000 * (value / HUGE - 1))
 
 
 def _layout(standings: Standings, table: pd.DataFrame) -> dict[str, Any]:

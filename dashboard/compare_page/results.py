@@ -22,6 +22,7 @@ LESSON_HELP = (
     "The ticked models over the largest values. A diamond marks each one's quantile.",
 )
 HELP = {
+    "Tail dependence": "The chance that one value is extreme when the other is. A dashed line is its limit.",
     "Survival": "A power tail is straight on log-log axes, and an exponential one on semi-log axes.",
     "QQ plot": "Points above the line mean that the data reach further than the model. "
     "With covariates it shows Cox-Snell residuals.",
@@ -98,7 +99,8 @@ def _side_by_side(figures: Mapping[str, go.Figure], key: str) -> None:
     for first in range(0, len(items), across):
         for place, column in enumerate(st.columns(across, gap="medium")[: len(items) - first], first):
             with column:
-                chart(items[place][1], f"{key}_{place}", markdown_text(items[place][0]))
+                title, figure = items[place]
+                chart(figure, f"{key}_{place}", markdown_text(title), HELP.get(title))
 
 
 def _scale(standings: Standings, margins: Sequence[int], title: str, key: str) -> bool:

@@ -1,5 +1,6 @@
 """The fits of one data set in order of AIC, with their figures and the verdict on them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -73,13 +74,27 @@ class Standings:
 
     def extremes(self) -> list[SavedFit]:
         """The best fit, and the contenders with the lowest and the highest quantile."""
-        contenders = range(len(self.verdict.contenders))
-        ends = (pick(contenders, key=lambda place: self.rows[place].quantile) for pick in (min, max))
-        return [self.fits[place] for place in sorted({0, *ends})]
+        rows, worst = self._distinct, self.verdict.contenders[-1].aic
+        contenders = [fit for fit, own in rows.items() if own.aic <= worst]
+        ends = [pick(contenders, key=lambda fit: rows[fit].quantile) for pick in (min, max)]
+        return [fit for fit in contenders if fit in (self.fits[0], *ends)]
 
     def most_telling(self) -> list[SavedFit]:
-        """All the fits: the extremes, and then the others from the best down."""
-        return list(dict.fromkeys([*self.extremes(), *self.fits]))
+        """All the fits: the extremes, then the others from the best down, and last any twins."""
+        return list(dict.fromkeys([*self.extremes(), *self._distinct, *self.fits]))
+
+    @cached_property
+    def _distinct(self) -> dict[SavedFit, Row]:
+        """Without twins of better fits: at a limit a model is a simpler one again, and hides its curve."""
+        found: dict[SavedFit, Row] = {}
+        for fit, own in zip(self.fits, self.rows, strict=True):
+            if not any(
+                abs(own.loglik - other.loglik) < 0.01
+                and math.isclose(own.quantile, other.quantile, rel_tol=0.01)
+                for other in found.values()
+            ):
+                found[fit] = own
+        return found
 
     def table(self) -> pd.DataFrame:
         """The numbers in full, under the names that `siph.Comparison.table` gives them."""
@@ -97,7 +112,10 @@ class Standings:
 
     def remarks(self) -> list[str]:
         """What a reader must know to take the figures rightly, as plain text."""
-        found, start = [], derived.estimate(self.dataset, self.margin).start
+        estimate = derived.estimate(self.dataset, self.margin)
+        found, start = [], estimate.start
+        if estimate.leftover > 1 - self.level or estimate.events.sum() * (1 - self.level) < 1:
+            found.append(f"The {self.quantile_title} lies beyond the data, so it is an extrapolation.")
         if threshold := self.dataset.choices.excess_over:
             found.append(f"Quantiles are of the excess over {number(threshold, 8)}.")
         if start:

@@ -28,8 +28,11 @@ def workspace_menu() -> None:
                 args=(key,),
                 help="Its fits join those already here. A model is scored on the data now open.",
             )
-        if problem := st.session_state.get("workspace_problem"):
-            st.error(markdown_text(problem), icon=":material/error:")
+        opened, message = st.session_state.get("workspace_outcome", (True, ""))
+        if not opened:
+            st.error(markdown_text(message), icon=":material/error:")
+        elif message:
+            st.success(markdown_text(message), icon=":material/check:")
 
 
 def _save_button() -> None:
@@ -52,14 +55,13 @@ def _take(key: str) -> None:
     if (file := st.session_state[key]) is None:
         return
     st.session_state.workspace_uploads = st.session_state.get("workspace_uploads", 0) + 1
-    st.session_state.workspace_problem = None
     content = file.getvalue()
     try:
         news = open_workspace(content) if is_workspace(content) else open_model(file.name, content)
     except Exception as error:
-        st.session_state.workspace_problem = f"{file.name}: {explain(error)} Nothing here has changed."
+        st.session_state.workspace_outcome = False, f"{file.name} was not opened. {explain(error)}"
     else:
-        st.toast(markdown_text(news), icon=":material/check:")
+        st.session_state.workspace_outcome = True, news
 
 
 def open_workspace(content: bytes) -> str:

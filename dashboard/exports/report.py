@@ -36,13 +36,13 @@ def fit_report(fit: SavedFit, findings: Findings) -> bytes:
 def comparison_report(standings: Standings, shown: Sequence[SavedFit], findings: Findings) -> bytes:
     """The ranking and the overlays of `shown`, then the best fit with its `findings`."""
     best, margin = standings.fits[0], standings.margin
-    figures = panels.lesson_figures(standings, shown) | _overlays(shown, [margin])
     parts = [
         "<h2>Comparison</h2>",
         _paragraph(str(standings.verdict), "lead"),
         *(_paragraph(remark, "note") for remark in standings.remarks()),
+        _figures(panels.lesson_figures(standings, shown)),
         _table("Ranking by AIC", standings.readable()),
-        _panels(_figure(title, figure) for title, figure in figures.items()),
+        _figures(_overlays(shown, [margin])),
     ]
     if (heat_map := panels.heat_map(standings)) is not None:
         parts.append(_figure(panels.HEAT_MAP, heat_map))
@@ -80,7 +80,7 @@ def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]
     )
     yield from (_paragraph(note, "note") for note in result.notes if note not in (*data.notes, result.reason))
     if with_figures:
-        yield _panels(_figure(title, figure) for title, figure in _overlays([fit], margins).items())
+        yield _figures(_overlays([fit], margins))
 
     found = {"Parameters": tables.parameter_rows(result.model, data.names)}
     found["Covariate effects"] = tables.effect_rows(result.model, data.names)
@@ -110,8 +110,7 @@ def _uncertainty(fit: SavedFit, findings: Findings) -> Iterable[str]:
         yield from (
             _paragraph(one, "note") for one in (bootstrap_remark(bands), *remarks(fit, bands.estimates))
         )
-        figures = [band_figures(fit, bands, margin) for margin in range(len(bands.survival))]
-        yield _panels(_figure(*item) for pair in figures for item in pair.items())
+        yield from (_figures(band_figures(fit, bands, margin)) for margin in range(len(bands.survival)))
 
 
 def _overlays(fits: Sequence[SavedFit], margins: Iterable[int]) -> dict[str, go.Figure]:
@@ -132,6 +131,10 @@ def _overlays(fits: Sequence[SavedFit], margins: Iterable[int]) -> dict[str, go.
 def _panels(sections: Iterable[str]) -> str:
     # Plotly measures each plot as it is parsed, so the grid has its columns from the start.
     return f'<div class="panels">{"".join(sections)}</div>'
+
+
+def _figures(figures: dict[str, go.Figure]) -> str:
+    return _panels(_figure(title, figure) for title, figure in figures.items())
 
 
 def _figure(title: str, figure: go.Figure) -> str:

@@ -34,13 +34,16 @@ def spread_figure(bars: Sequence[Bar], title: str) -> go.Figure:
     quantiles = np.array([bar.quantile for bar in bars])
     finite = quantiles[np.isfinite(quantiles)]
     # A bar that would squeeze all the others is cut off at the edge, and says so.
-    reach = float(finite[finite <= 20 * np.median(finite)].max()) if finite.size else 1.0
+    reach = (
+        float(finite[finite <= 20 * np.quantile(finite, 0.5, method="lower")].max()) if finite.size else 1.0
+    )
     places = np.arange(len(bars))
     x_axis = axis(plot_text(title), span=[0, 1.42 * reach]) | {"fixedrange": True, "showgrid": False}
     y_axis = axis("ΔAIC") | {
         "range": [max(len(bars), 4) - 0.6, -0.72],
         "tickvals": places,
         "ticktext": [f"+{fixed(bar.gap, 1)}" if place else "best" for place, bar in enumerate(bars)],
+        "ticklabelstandoff": 4,
         "showgrid": False,
         "fixedrange": True,
     }
@@ -85,11 +88,13 @@ def fan_figure(
     estimate: Empirical, curves: Sequence[tuple[Curve, float]], name: str, level: float, log: bool
 ) -> go.Figure:
     """The last fifth of the data and beyond, with each model's quantile marked where it crosses the level."""
+    quantiles = np.array([quantile for _, quantile in curves])
+    furthest = quantiles[np.isfinite(quantiles)].max(initial=estimate.end)
+    log = bool(log or furthest > 5 * estimate.end)
     first, end = value_range(estimate, log)
     low = max(float(estimate.event_quantile(0.8)), first) if len(estimate) else first
     low = low if low < end else first
-    quantiles = np.array([quantile for _, quantile in curves])
-    furthest = min(quantiles[np.isfinite(quantiles)].max(initial=end), end * (1e4 if log else 10))
+    furthest = min(max(furthest, end), 1e4 * end)
     high = furthest * (furthest / low) ** 0.08 if log else furthest + 0.08 * (furthest - low)
     x, beyond = grid(low, high, log, 120), 1 - level
     middle = (estimate.before + estimate.survival) / 2

@@ -44,14 +44,14 @@ def heat_map_figure(gaps: Sequence[tuple[Spec, str, float]], failed: Sequence[Sp
     columns = ["<br>".join(textwrap.wrap(JOINT_SCALINGS[name].label, 10)) for name in scalings]
     figure = new_figure(
         axis("Scaling") | plain | {"tickvals": list(range(len(columns))), "ticktext": columns, "side": "top"},
-        axis("Intensity and phases")
+        axis("Intensity, phases")
         | plain
         | {
             "tickvals": list(range(len(lines))),
             "ticktext": list(map(_label, lines)),
             "autorange": "reversed",
         },
-        height=110 + 27 * len(lines),
+        height=130 + 27 * len(lines),
         showlegend=False,
     )
     count = len(_CLASSES)

@@ -95,18 +95,17 @@ def _bootstrap(fit: SavedFit) -> None:
             on_click=_start_bootstrap,
             args=(fit,),
         )
-        st.selectbox(
+        st.segmented_control(
             "Resamples",
             REPLICATES,
-            REPLICATES.index(USUAL_REPLICATES),
-            format_func="{} resamples".format,
+            default=USUAL_REPLICATES,
+            required=True,
             key="bootstrap_replicates",
             label_visibility="collapsed",
-            width=165,
             persist_state="session",
         )
         joint = r" and $\lambda_U$" if fit.dataset.lifetimes.dimension == 2 else ""
-        st.caption(f"Gives intervals for the quantiles{joint}, and bands for the survival and QQ plots.")
+        st.caption(f"resamples, for intervals of the quantiles{joint} and bands for survival and QQ.")
     if (job := jobs.get(BOOTSTRAP)) and job.about == fit.id and job.snapshot.error:
         st.warning(markdown_text(job.snapshot.error), icon=":material/warning:")
     if (bands := findings_of(fit).bands) is None:

@@ -14,12 +14,15 @@ from siph.diagnostics.covariates import average_profile
 from siph.errors import ModelError
 from siph.fitting.result import FitResult
 from siph.models.joint import JointModel
+from siph.models.tails import Tail
 from siph.models.univariate import Model
 
 if TYPE_CHECKING:
     import pandas as pd
 
 USUAL_LEVEL = 0.999
+# An index beyond this only tells where the search stopped.
+_RUNAWAY_INDEX = 1e4
 
 
 @dataclass(frozen=True)
@@ -57,10 +60,17 @@ def describe(
         bic=result.bic,
         distance=distance(estimate, law),
         tail_class=tail.kind,
-        tail_index=math.nan if tail.index is None else float(tail.index),
+        tail_index=tail_index(tail),
         quantile=float(law.isf(1 - checked_level(level))),
         status=result.status,
     )
+
+
+def tail_index(tail: Tail) -> float:
+    """NaN for a class without an index, and infinite for one that the fit was driving there."""
+    if tail.index is None:
+        return math.nan
+    return math.inf if tail.kind == "regularly_varying" and tail.index > _RUNAWAY_INDEX else float(tail.index)
 
 
 def checked_level(level: Any) -> float:

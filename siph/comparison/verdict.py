@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from siph.comparison.rows import Row
 
 # The usual reading of AIC differences: up to 2 is a tie, and beyond 10 a model is out of the running.
-TIE = 2.0
-RUNNING = 10.0
+# They are read to one decimal: a model with one idle parameter lies at 2, give or take rounding.
+TIE = 2.05
+RUNNING = 10.05
 _CLOSE_FACTOR = 1.1
 
 
@@ -17,13 +18,11 @@ class Verdict:
     """`ranking` says who leads, and `spread` how far the quantiles of the `contenders` lie apart.
 
     The contenders are the tied leaders or, where they agree or one leads alone, all still in the running.
-    `within` is the AIC difference that they lie within.
     """
 
     ranking: str
     spread: str
     contenders: tuple[Row, ...]
-    within: float
 
     def __str__(self) -> str:
         return f"{self.ranking} {self.spread}".strip()
@@ -36,26 +35,27 @@ def judge(rows: Sequence[Row], level: float) -> Verdict:
     tied, running = (tuple(row for row in rows if row.aic <= best.aic + gap) for gap in (TIE, RUNNING))
     if len(rows) == 1:
         alone = f"Its {quantile} is {_figure(best.quantile)}. Fit others to see how much that depends on it."
-        return Verdict(f"{best.model} is the only fit so far.", alone, tied, TIE)
+        return Verdict(f"{best.model} is the only fit so far.", alone, tied)
 
     if len(tied) > 1:
         ranking = f"The data cannot tell the {len(tied)} leading models apart: they are within 2 in AIC."
         if _factor(tied) > _CLOSE_FACTOR:
-            return Verdict(ranking, f"Yet their {quantile}s {_range(tied)}.", tied, TIE)
-        agreement = f"They agree on the {quantile}, at about {_figure(best.quantile)}"
+            return Verdict(ranking, f"Yet their {quantile}s {_range(tied)}.", tied)
+        about = "" if math.isinf(best.quantile) else "about "
+        agreement = f"They agree that the {quantile} is {about}{_figure(best.quantile)}"
         if _factor(running) <= _CLOSE_FACTOR:
-            return Verdict(ranking, f"{agreement}.", tied, TIE)
-        others = f"but those of the {len(running)} models within 10 {_range(running)}"
-        return Verdict(ranking, f"{agreement}, {others}.", running, RUNNING)
+            return Verdict(ranking, f"{agreement}.", tied)
+        others = f"but the values of the {len(running)} models within 10 {_range(running)}"
+        return Verdict(ranking, f"{agreement}, {others}.", running)
 
     ranking = f"{best.model} leads by {rows[1].aic - best.aic:,.1f} in AIC."
     own = f"Its {quantile} is {_figure(best.quantile)}"
     if len(running) == 1:
-        return Verdict(ranking, f"{own}, and no other model is in the running.", running, RUNNING)
+        return Verdict(ranking, f"{own}, and no other model is in the running.", running)
     group = f"the {len(running)} models within 10"
     if _factor(running) <= _CLOSE_FACTOR:
-        return Verdict(ranking, f"{own}, and {group} agree on that.", running, RUNNING)
-    return Verdict(ranking, f"{own}, but those of {group} {_range(running)}.", running, RUNNING)
+        return Verdict(ranking, f"{own}, and {group} agree on that.", running)
+    return Verdict(ranking, f"{own}, but those of {group} {_range(running)}.", running)
 
 
 def _factor(rows: Sequence[Row]) -> float:
@@ -74,6 +74,6 @@ def _range(rows: Sequence[Row]) -> str:
 
 def _figure(value: float) -> str:
     if math.isinf(value):
-        return "infinity"
+        return "infinite"
     rounded = float(f"{value:.3g}")
     return f"{rounded:,.0f}" if 100 <= rounded < 1e12 else f"{rounded:.3g}"

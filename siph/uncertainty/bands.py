@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from siph.arrays import Array
-from siph.comparison.rows import one_lifetime, typical
+from siph.comparison.rows import one_lifetime, tail_index, typical
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, FittedLaw, empirical
 from siph.errors import FitError
@@ -25,8 +25,6 @@ PERCENTILE = "percentile bootstrap"
 QUANTILE, TAIL_DEPENDENCE = "quantile", "upper tail dependence"
 LEVELS = (0.5, 0.9, 0.99, 0.995, 0.999)
 _QQ_LEVELS = 30
-# An index beyond this is only where the search stopped on its way to infinity.
-_RUNAWAY_INDEX = 1e4
 
 Key = tuple[str, str, int]  # the kind, name and lifetime of an `Estimate`
 
@@ -135,10 +133,8 @@ class _Gauge:
             found["survival", "", i], found["qq", "", i] = law.sf(values), quantiles[len(LEVELS) :]
             for level, quantile in zip(LEVELS, quantiles, strict=False):
                 found[QUANTILE, f"{100 * level:g}% quantile", i] = quantile
-            tail = typical(model, self._data).tail()
-            if tail.index is not None:
-                runaway = tail.kind == "regularly_varying" and tail.index > _RUNAWAY_INDEX
-                found[TAIL_INDEX, TAIL_INDEX, i] = math.inf if runaway else tail.index
+            if not math.isnan(index := tail_index(typical(model, self._data).tail())):
+                found[TAIL_INDEX, TAIL_INDEX, i] = index
             for name in model.coefficients:
                 found[EFFECT, name, i] = effect_of(whole, name, i, self._product)
         return found

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from siph.comparison.rows import checked_level, one_lifetime, typical
+from siph.comparison.rows import checked_level, one_lifetime, tail_index, typical
 from siph.comparison.scoring import require_same_data
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
@@ -21,6 +21,7 @@ WALD, PROFILE = "observed information", "profile likelihood"
 EFFECT, TAIL_INDEX, CURED_SHARE = "effect", "tail index", "cured share"
 # With more events than this the two methods agree, and a profile would take minutes.
 _MOST_PROFILED_EVENTS = 50_000
+_NOTABLY_HIGHER = 0.1
 _REACH = math.log(100)
 
 
@@ -128,7 +129,11 @@ class _Study:
         def quantity(model: Model | JointModel) -> float:
             return math.log(typical(one_lifetime(model, lifetime), self._data).tail().index or math.nan)
 
-        estimate = Estimate(TAIL_INDEX, TAIL_INDEX, lifetime, float(tail.index))
+        estimate = Estimate(TAIL_INDEX, TAIL_INDEX, lifetime, tail_index(tail))
+        if math.isinf(estimate.value):
+            return replace(
+                estimate, note="It runs to infinity with a parameter at a limit, so it has no interval."
+            )
         if self._at_limit("rate", lifetime):
             return replace(estimate, note="The slowest rate runs to its limit of 0, so it has no interval.")
         return self._on_log_scale(estimate, quantity, math.exp, estimate.value)
@@ -162,6 +167,8 @@ class _Study:
         low, high = sorted(map(back, ends))
         open_sides = [side for side, end in (("below", low), ("above", high)) if end in _ends(back)]
         note = f"The data do not bound it from {' or '.join(open_sides)}." if open_sides else ""
+        if surface.highest > surface.top.loglik + _NOTABLY_HIGHER:
+            note = f"{note} The profile met a higher maximum, so fit again with more starts.".strip()
         error = stretch * error if math.isfinite(error) else math.nan
         return replace(estimate, error=error, low=low, high=high, method=method, note=note)
 

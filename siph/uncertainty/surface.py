@@ -35,7 +35,7 @@ _STEPS_A_STAGE = 60
 class Surface:
     """Coordinates at a bound of the search are `held`. The others are `free`, but for probabilities of 0.
 
-    `heartbeat` is called at every evaluation, and may raise to abandon the work.
+    `heartbeat` is called at every step, and may raise to abandon the work.
     """
 
     def __init__(self, data: Lifetimes, result: FitResult, heartbeat: Callable[[], None]) -> None:
@@ -45,7 +45,7 @@ class Surface:
             data = without_spike(data)[0]
         self._standards = standardise(data, spec)
         self._layout = layout = Layout(spec, self._standards)
-        self._likelihood = Likelihood(observe(data, self._standards), layout)
+        self.likelihood = Likelihood(observe(data, self._standards), layout)
         self._heartbeat = heartbeat
         point = from_model(result.model, self._standards)
         if spec.scaling != result.spec.scaling:
@@ -63,6 +63,7 @@ class Surface:
         for block in layout.blocks:
             self.free[block.amplitudes] = x[block.amplitudes] > 0
         self.top = self._required(x)
+        self.highest = self.top.loglik
 
     def value(self, quantity: Quantity, x: Array) -> float:
         return quantity(to_model(self._layout.unpack(x), self._standards))
@@ -99,7 +100,9 @@ class Surface:
         inside, outside = (0.0, 0.0), None  # (distance from the estimate, root deviance)
         current, target = self.top, z * abs(step)
         for _ in range(_MOST_STAGES):
-            current = self._pulled(current, quantity, centre + sign * target, stiffness, solver)
+            pulled = _Pulled(self, quantity, centre + sign * target, stiffness)
+            current = self._climb(pulled, current, solver)
+            self.highest = max(self.highest, current.loglik)
             distance = sign * (self.value(quantity, current.x) - centre)
             root = math.sqrt(2 * max(self.top.loglik - current.loglik, 0))
             if abs(root - z) < 0.02:
@@ -118,31 +121,18 @@ class Surface:
             target = aim + lag
         return centre + sign * (math.inf if outside is None else aim)
 
-    def _pulled(
-        self, start: Evaluation, quantity: Quantity, target: float, stiffness: float, solver: QuasiNewton
-    ) -> Evaluation:
-        def penalised(plain: Evaluation | None) -> Evaluation | None:
-            if plain is None:
-                return None
-            gap = self.value(quantity, plain.x) - target
-            slopes = self.slopes(quantity, plain.x)
-            if not math.isfinite(gap + slopes.sum()):
-                return None
-            return plain._replace(
-                loglik=plain.loglik - stiffness * gap**2 / 2,
-                gradient=plain.gradient - stiffness * gap * slopes,
-                information=plain.information + stiffness * slopes**2,
-            )
-
-        current, idle = penalised(start), 0
+    def _climb(self, pulled: "_Pulled", start: Evaluation, solver: QuasiNewton) -> Evaluation:
+        """The plain likelihood where the pulled one has its maximum."""
+        current, idle = pulled(start.x), 0
+        if current is None:
+            return start
         for _ in range(_STEPS_A_STAGE):
-            if current is None or (found := solver.step(lambda x: penalised(self._at(x)), current)) is None:
+            self._heartbeat()
+            if idle == 3 or (found := solver.step(pulled, current)) is None:
                 break
             idle = idle + 1 if max(found.loglik - current.loglik, solver.promised) < 3e-4 else 0
             current = found
-            if idle == 3:
-                break
-        return start if current is None else self._required(current.x)
+        return self._required(current.x)
 
     @cached_property
     def _movers(self) -> Array:
@@ -163,17 +153,37 @@ class Surface:
         information = np.array(columns)
         return np.linalg.eigh((information + information.T) / 2)
 
-    def _at(self, x: Array) -> Evaluation | None:
-        self._heartbeat()
-        return self._likelihood(x)
-
     def _required(self, x: Array) -> Evaluation:
-        if (found := self._at(x)) is None:
+        self._heartbeat()
+        if (found := self.likelihood(x)) is None:
             raise FitError(
                 "The fit lies at the edge of what can be computed, so it has no standard errors. "
                 "Try fewer phases or another family."
             )
         return found
+
+
+class _Pulled(Likelihood):
+    """The log-likelihood less `stiffness` · (quantity - `target`)² / 2."""
+
+    def __init__(self, surface: Surface, quantity: Quantity, target: float, stiffness: float) -> None:
+        super().__init__(surface.likelihood.observations, surface.likelihood.layout)
+        self._surface, self._quantity, self._target, self._stiffness = surface, quantity, target, stiffness
+
+    def __call__(self, x: Array, to_beat: float = -math.inf) -> Evaluation | None:
+        gap = self._surface.value(self._quantity, x) - self._target
+        penalty = self._stiffness * gap**2 / 2
+        if not math.isfinite(penalty) or (plain := super().__call__(x, to_beat + penalty)) is None:
+            return None
+        loglik = plain.loglik - penalty
+        if loglik <= to_beat:
+            return plain._replace(loglik=loglik)
+        slopes = self._surface.slopes(self._quantity, x)
+        return plain._replace(
+            loglik=loglik,
+            gradient=plain.gradient - self._stiffness * gap * slopes,
+            information=plain.information + self._stiffness * slopes**2,
+        )
 
 
 def _effective_spec(result: FitResult) -> Spec:

@@ -16,7 +16,7 @@ def rows(*pairs):
 @pytest.mark.parametrize(
     ("pairs", "contenders", "words"),
     [
-        ([(0, 100), (1.9, 420), (2.1, 9000)], 2, ["cannot tell the 2", "from 100 to 420, a factor of 4.2"]),
+        ([(0, 100), (1.9, 420), (2.2, 9000)], 2, ["cannot tell the 2", "from 100 to 420, a factor of 4.2"]),
         ([(0, 100), (1, math.inf)], 2, ["cannot tell", "from 100 to infinity"]),
         ([(0, 100), (1, 101), (30, 5)], 2, ["cannot tell", "They agree"]),
         ([(0, 100), (1, 101), (6, 50)], 3, ["They agree", "3 models within 10 run from 50 to 101"]),
