@@ -8,7 +8,7 @@ from siph.fitting.likelihood import Evaluation, Likelihood
 from siph.fitting.quasi_newton import QuasiNewton
 
 METHODS = ("accelerated", "em")
-_PATIENCE = 10
+_PATIENCE = 15
 
 
 class Climb:
@@ -28,7 +28,7 @@ class Climb:
             ExpectationMaximisation(likelihood) if method == "em" else QuasiNewton(likelihood.layout)
         )
         self._warm_up = 0 if method == "em" else warm_up
-        self._window = 40 if method == "em" else 6
+        self._window = 40 if method == "em" else 8
         self._stuck = False
 
     @property

@@ -174,9 +174,9 @@ def _plan(spec: Spec) -> Plan:
     if max(spec.phases) == 1:
         return Plan(2, 0, 0) if spec.scaling == "none" else Plan(3, 0, 1)
     if spec.phases == (2,):
-        return Plan(6, 4, 1)
+        return Plan(5, 4, 1)
     if spec.phases in ((3,), (4,)):
-        return Plan(18, 8, 1)
+        return Plan(24, 4, 0) if spec.scaling == "none" else Plan(14, 8, 1)
     return Plan(3, 4, 1)
 
 

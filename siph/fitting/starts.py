@@ -41,17 +41,16 @@ class Starts:
             intensity = block.prototype.at(self._uniform(self._ranges[index]))
             intensity = Weibull(scaling.values["alpha"]) if block.tied else intensity
             phases = len(block.mask) - 1
-            levels = (
-                np.sort(rng.random(phases)) if turn % 2 else (np.arange(phases) + rng.random(phases)) / phases
-            )
+            draws = rng.random(phases)
+            levels = (np.arange(phases) + draws) / phases if turn % 6 == 5 else np.sort(draws)
             log_rates = self._log_rates(intensity, index, levels) + rng.random() * math.log(phases)
             moves = self._moves(block.mask)
-            if self._canonical and turn % 4 < 3:
+            if self._canonical and turn % 3 != 1:
                 log_rates, moves = log_rates[::-1], _in_series(moves[-1, :-1])
             elif rng.random() < 0.3:
                 log_rates = log_rates[::-1]
             margins.append(Margin(log_rates, moves, intensity, np.zeros(block.beta.stop - block.beta.start)))
-        return Start(Point(tuple(margins), scaling), warm_up=(2, 3, 0, 3)[turn % 4])
+        return Start(Point(tuple(margins), scaling), warm_up=(0, 0, 1, 0, 3, 3)[turn % 6])
 
     def scaling(self) -> JointScaling:
         prototype = self._layout.prototype

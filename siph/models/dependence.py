@@ -3,8 +3,7 @@
 import math
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.signal import fftconvolve
+from scipy.linalg import matmul_toeplitz
 
 from siph.arrays import Array, Indices
 from siph.errors import ModelError, OutOfRange
@@ -57,11 +56,13 @@ def kendall_tau(scaling: JointScaling, first: PhaseType, second: PhaseType) -> f
 
 class _ExpectedSign:
     def __init__(self, law: PhaseType, step: float) -> None:
+        from scipy.interpolate import CubicSpline  # slow to import, and needed only here
+
         step /= 4
         t = np.arange(-law.log_fastest - _DEPTH, math.log(law.phases + 40) - law.log_slowest, step)
         density = np.exp(law.log_kernel(Kind.DENSITY, t))
         gaps = step * np.arange(1 - len(t), len(t))
-        difference = CubicSpline(gaps, 2 * step * fftconvolve(density, density[::-1])).antiderivative()
+        difference = CubicSpline(gaps, 2 * step * np.correlate(density, density, "full")).antiderivative()
         self.reach = float(gaps[-1])
         self._integral, self._at_zero = difference, float(difference(0.0))
 
@@ -98,6 +99,6 @@ def _correlated_tau(scaling: CorrelatedGamma, signs: list[_ExpectedSign], step: 
         sums = np.maximum(np.logaddexp(common.nodes[:, None], own.nodes), floor)
         stencil = Stencil(sums.ravel(), step * coarseness)
         given = stencil.projection(np.exp(own.log_weights) / np.exp(own.log_weights).sum())
-        lags = sign(stencil.step * np.arange(1 - stencil.size, stencil.size))
-        product *= given @ fftconvolve(given, lags[None], mode="same", axes=1).T
+        lags = sign(stencil.step * np.arange(stencil.size))
+        product *= given @ matmul_toeplitz((lags, -lags), given.T)
     return max(0.0, float(weights @ product @ weights))
