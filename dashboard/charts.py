@@ -16,11 +16,12 @@ def heading(title: str, help: str | None = None) -> DeltaGenerator:
 
 
 def chart(figure: go.Figure, key: str, title: str | None = None, help: str | None = None) -> None:
-    """Draw `figure` under its `title` (Markdown). The camera in its toolbar saves it as `key`.svg."""
+    """Draw `figure` under its `title` (Markdown). The camera in its toolbar saves it under the name `key`."""
+    form = st.session_state.get("figure_format", "svg")
     config = {
         "displaylogo": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
-        "toImageButtonOptions": {"format": "svg", "filename": key},
+        "toImageButtonOptions": {"format": form, "filename": key, "scale": 3 if form == "png" else 1},
     }
     with st.container(gap=None):
         if title:

@@ -79,6 +79,11 @@ class Fits:
                 name = name.strip() or _default_name(fit.dataset, fit.result)
                 self._fits[fit_id] = replace(fit, name=_unused(name, others))
 
+    def recolour(self, fit_id: int, colour: str) -> None:
+        with self._lock:
+            if fit := self.get(fit_id):
+                self._fits[fit_id] = replace(fit, colour=colour)
+
     def remove(self, fit_id: int) -> None:
         with self._lock:
             self._fits.pop(fit_id, None)

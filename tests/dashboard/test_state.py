@@ -47,6 +47,8 @@ def test_colour_and_selection_survive_renaming_and_removal(fits):
     assert (shown.id, shown.colour, shown.name) == (second.id, second.colour, f"{third.name} (2)")
     fits.rename(second.id, " ")
     assert fits.get(second.id).name == second.name
+    fits.recolour(second.id, "#000000")
+    assert fits.selected(dataset()).colour == "#000000"
     fits.remove(second.id)
     assert fits.selected(dataset()) is third
     assert fits.selected(dataset(excess_over=10)) is None
