@@ -40,7 +40,8 @@ def laplace(scaling, u):
         case "shifted_compound_poisson":
             return (1 + u) ** -v["alpha"] * mp.exp(-v["rho"] * (1 - (1 + u) ** -v["alpha"]))
         case "discrete":
-            return sum(p * mp.exp(-u * x) for x, p in zip(scaling.points, scaling.probs, strict=True))
+            terms = [p * mp.exp(-u * x) for x, p in zip(scaling.points, scaling.probs, strict=True)]
+            return sum(terms) / mp.fsum(scaling.probs)
         case "zeta":
             return _zeta_laplace(v["s"], u)
         case "mittag_leffler":
@@ -58,10 +59,14 @@ def _zeta_laplace(s, u):
 
 def _mittag_leffler(alpha, u):
     if abs(u) ** (1 / alpha) > 120:
-        terms = int(min(100 / alpha, 400))
+        terms = int(min(100 / alpha, 200 / mp.log(abs(u))))
         return -mp.fsum((-u) ** -k * mp.rgamma(1 - alpha * k) for k in range(1, terms))
     with mp.extradps(60):
-        return mp.fsum((-u) ** k * mp.rgamma(1 + alpha * k) for k in range(int(450 / alpha)))
+        total, term, k = 0, 1, 0
+        while abs(term) > mp.mpf(10) ** -90:
+            total, k = total + term, k + 1
+            term = (-u) ** k * mp.rgamma(1 + alpha * k)
+        return total
 
 
 def spectrum(law):

@@ -24,7 +24,7 @@ _WINDOW = np.arange(-148, 13)
 _SERIES_TERMS = np.arange(1.0, 49)
 _SINC_ORDERS = np.arange(1, 9)
 _SINC_SERIES = zeta(2.0 * _SINC_ORDERS) / (_SINC_ORDERS * np.pi ** (2 * _SINC_ORDERS))
-_LOGITS = np.concatenate([np.arange(-60.0, -8, 4), np.arange(-8, 24, 0.2)])
+_LOGITS = np.concatenate([np.arange(-60.0, -6, 2), np.arange(-6, 16, 0.0625), np.arange(16, 30, 0.5)])
 
 
 def edge(alpha: float) -> float:
@@ -80,14 +80,28 @@ def _zolotarev(x: Array, alpha: float) -> Array:
     return np.log(_STEP / np.pi * np.einsum("ij,ij->i", weights, ratio * np.exp(-ratio)))
 
 
+@lru_cache(maxsize=4)
+def _atlas(alpha: float) -> Array:
+    """On `_LOGITS`: log r, the derivative of the logit by log r, and log dr/dφ."""
+    value, slope = _log_growth(_LOGITS, alpha)
+    return np.array(
+        [np.log(value), value / (slope * np.pi * expit(_LOGITS) * expit(-_LOGITS)), np.log(slope)]
+    )
+
+
 def _slope_at(growth: Array, alpha: float) -> Array:
-    """dr/dφ where r = log(A(φ)/A(0)) equals `growth`, by Newton's method in the logit of φ/π."""
-    target = np.log(growth)
-    logit = np.interp(target, np.log(_log_growth(_LOGITS, alpha)[0]), _LOGITS)
-    for _ in range(2):
-        value, slope = _log_growth(logit, alpha)
-        logit -= (np.log(value) - target) * value / (slope * np.pi * expit(logit) * expit(-logit))
-    return _log_growth(logit, alpha)[1]
+    """dr/dφ where r = log(A(φ)/A(0)) equals `growth`.
+
+    Hermite interpolation finds φ nearly, and the atlas's own gradient makes up the small difference.
+    """
+    target, atlas = np.log(growth), _atlas(alpha)
+    cell = np.minimum(np.searchsorted(atlas[0], target), len(_LOGITS) - 1) - 1
+    (left, first, low), (right, second, high) = atlas[:, cell], atlas[:, cell + 1]
+    width, rise = right - left, _LOGITS[cell + 1] - _LOGITS[cell]
+    t = (target - left) / width
+    bend = (1 - t) * (first * width - rise) - t * (second * width - rise)
+    value, slope = _log_growth(_LOGITS[cell] + t * (rise + (1 - t) * bend), alpha)
+    return slope * np.exp((target - np.log(value)) * (high - low) / width)
 
 
 def _log_growth(logit: Array, alpha: float) -> tuple[Array, Array]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from siph.arrays import Array
 from siph.families import Parameter
@@ -92,7 +91,8 @@ class PVF(Scaling):
             spread.center + width * np.sinh(np.linspace(first, last, 20_000)),
             np.linspace(spread.low, spread.high, 20_000),
         )
-        cumulative = cumulative_trapezoid(np.exp(self.log_density(v)), v, initial=0)
+        density = np.exp(self.log_density(v))
+        cumulative = np.append(0, np.cumsum((density[1:] + density[:-1]) * np.diff(v)))
         return np.interp(rng.random(size) * cumulative[-1], cumulative, v)
 
     def decay(self) -> FastDecay:

@@ -58,7 +58,7 @@ def test_one_phase_with_stable_has_gumbels_tau():
 @pytest.mark.parametrize("name", s.JOINT_SCALINGS)
 def test_simulation_agrees(name):
     model = pair(s.JOINT_SCALINGS[name]())
-    y = model.rvs(40_000, random_state=3)
+    y = model.rvs(200_000, random_state=3)
     untied = 1 - np.isinf(y[:, 0]).mean() ** 2  # SciPy's tau-b divides by the share of untied pairs
     assert stats.kendalltau(*y.T).statistic * untied == pytest.approx(model.kendall_tau(), abs=0.01)
     for levels in ([0.2, 0.3], [0.7, 0.5]):
