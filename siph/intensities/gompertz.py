@@ -30,7 +30,7 @@ class Gompertz(Intensity):
             "Growth rate",
             eta,
             typical=(0.02, 3),
-            limits=(1e-13, 1e7),
+            limits=(1e-25, 1e7),
             starts=(0.02, 2),
             at_limits=("the hazard does not rise, and the constant intensity fits as well", ""),
             unit_power=-1,

@@ -1,0 +1,74 @@
+"""The rows of the speed benchmark that concern the dashboard."""
+
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import siph
+from benchmarks.fitting import Row, large_sample
+from benchmarks.live import FLAGS, STEPS, live_seconds
+from benchmarks.sliders import TARGET_SECONDS, VIEWS, redraw_seconds
+from dashboard.figures import joint, univariate
+from dashboard.figures.curve import Curve, JointCurve
+from siph import diagnostics
+from siph.scalings import Gamma
+
+
+@contextmanager
+def _dashboard() -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        port = listener.getsockname()[1]
+    command = [sys.executable, "-m", "siph", "dashboard", "--no-browser", "--port", str(port)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
+        try:
+            for _ in range(600):
+                with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                    break
+                time.sleep(0.1)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.terminate()
+
+
+def browser() -> Iterator[Row]:
+    from playwright.sync_api import sync_playwright
+
+    executable = shutil.which("chromium") or shutil.which("google-chrome")
+    if executable is None:
+        sys.exit("The browser rows need Chromium or Chrome on PATH.")
+    with _dashboard() as url, sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=executable, args=FLAGS)
+        page = chromium.new_page(viewport={"width": 1366, "height": 768})
+        for step, times in live_seconds(page, url).items():
+            yield Row(step, statistics.median(times), "s", STEPS[step][2], f"worst {max(times):.2f}")
+        for view in VIEWS:
+            times = redraw_seconds(page, f"{url}/{view}")
+            yield Row(
+                f"Slider: {view}", statistics.median(times), "s", TARGET_SECONDS, f"worst {max(times):.2f}"
+            )
+
+
+def plot_sizes() -> Iterator[Row]:
+    data = large_sample(1_000_000)
+    estimate = diagnostics.empirical(data)
+    curves = [Curve("fit", "#0072b2", diagnostics.FittedLaw(siph.fit(data, phases=1).model, data, 0))]
+    plots = (
+        univariate.histogram_figure,
+        univariate.qq_figure,
+        univariate.hazard_figure,
+        univariate.mean_excess_figure,
+    )
+    figures = [plot(estimate, curves, "y", True) for plot in plots]
+    figures.append(univariate.survival_figure(estimate, curves, "y", True, True))
+    shared = siph.JointModel([siph.Model(siph.PhaseType([1], [[-1]]))] * 2, Gamma(1.5))
+    pair, curve = (
+        diagnostics.Pair(siph.Lifetimes(shared.rvs(1_000_000, 0))),
+        JointCurve("fit", "#0072b2", shared),
+    )
+    figures += [*joint.contour_figures(pair, [curve], (True, True)), joint.copula_figure(curve, "xy", pair)]
+    yield Row("The largest plot of a million rows", max(len(f.to_json()) for f in figures) / 1e6, "MB", 2)
