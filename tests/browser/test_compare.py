@@ -1,0 +1,138 @@
+"""The Compare page, the workspace, the bootstrap and the downloads in Chromium."""
+
+import csv
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from dashboard.figures.style import PALETTE
+from tests.browser.test_fit import enter, expect, expect_plots, part, press_fit, select, settle
+
+SAVED = Path(__file__).parents[1] / "saved" / "workspace-v1.siph"
+OVERLAYS = ("histogram_and_densities", "survival", "qq_plot", "hazard", "mean_excess", "hill_plot")
+# The table is a canvas, so its cells are clicked by position.
+COLUMNS = {"tick": 18, "name": 200, "open": 335, "remove": 371}
+
+
+def cell(page, column, row):
+    table = part(page, "ranking").get_by_test_id("stDataFrame")
+    table.scroll_into_view_if_needed()
+    page.wait_for_timeout(300)
+    box = table.bounding_box()
+    page.mouse.move(box["x"] + COLUMNS[column], box["y"] + 51 + 31 * row)
+    page.mouse.click(box["x"] + COLUMNS[column], box["y"] + 51 + 31 * row, delay=60)
+
+
+def downloaded(page, key, folder):
+    with page.expect_download() as started:
+        part(page, f"download_{key}").get_by_role("button").first.click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def table(page, folder):
+    settle(page)
+    with downloaded(page, "ranking", folder).open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def open_file(page, path):
+    page.get_by_role("button", name="Save or open").click()
+    part(page, "workspace_upload").locator("input[type=file]").set_input_files(path)
+    expect(page.get_by_test_id("stPopoverBody")).to_contain_text("Opened")
+    page.keyboard.press("Escape")
+    settle(page)
+
+
+def legend(page):
+    return part(page, "overlay_hazard").locator(".legendtext")
+
+
+def test_three_fits_are_overlaid_saved_and_found_again(page, tmp_path):
+    select(page, "data_sample", "Lung cancer, status 1/2")
+    enter(page, "fit_phases", 1)
+    for name in ("Exponential", "Gompertz", "Weibull"):
+        select(page, "fit_shortcut", f"{name} (1 phase)")
+        press_fit(page)
+        expect(part(page, "histogram_0").first).to_contain_text(name)
+    page.get_by_role("link", name="Compare").click()
+    expect(legend(page)).to_have_text(["Observed rate", "Weibull", "Gompertz", "Exponential"])
+    expect_plots(page, "tail_fan", *(f"overlay_{name}" for name in OVERLAYS))
+
+    cell(page, "tick", 1)
+    expect(legend(page)).to_have_text(["Observed rate", "Weibull", "Exponential"])
+    cell(page, "name", 0)
+    page.keyboard.press("Enter")
+    page.locator("textarea:focus").fill("=<b>mine</b>")
+    page.keyboard.press("Enter")
+    ticked = ["Observed rate", "=<b>mine</b>", "Exponential"]
+    expect(legend(page)).to_have_text(ticked)
+    before = table(page, tmp_path)
+    assert [row["model"] for row in before] == ["'=<b>mine</b>", "Gompertz", "Exponential"]
+
+    page.get_by_role("button", name="Save or open").click()
+    workspace = downloaded(page, "workspace", tmp_path)
+    page.reload()
+    expect(part(page, "nothing_yet")).to_contain_text("No fits")
+    open_file(page, workspace)
+    expect(legend(page)).to_have_text(ticked)
+    assert table(page, tmp_path) == before
+
+    cell(page, "remove", 0)
+    expect(part(page, "ranking")).to_contain_text("2 fits")
+    part(page, "ranking_undo").get_by_role("button").click()
+    expect(part(page, "ranking")).to_contain_text("3 fits")
+    settle(page)
+    cell(page, "open", 1)
+    expect(part(page, "histogram_0").first).to_contain_text("Gompertz")
+
+
+def test_a_search_shows_rows_as_they_come_and_stops(open_page):
+    page = open_page("compare")
+    part(page, "grid_phases").get_by_text("10", exact=True).click()
+    expect(part(page, "grid_start")).to_contain_text("of 37")
+    part(page, "grid_start").get_by_role("button").first.click()
+    expect(part(page, "heat_map")).to_contain_text("best")
+    part(page, "grid_stop").get_by_role("button").first.click()
+    expect(part(page, "grid")).to_contain_text("Stopped after")
+    expect(part(page, "finding")).to_contain_text("99.9% quantile")
+    expect(part(page, "quantile_spread").locator(".barlayer path").first).to_be_visible()
+
+
+def test_the_bootstrap_and_the_downloads(page, browser, tmp_path):
+    open_file(page, SAVED)
+    select(page, "fit_shown", "Exponential")
+    expect(part(page, "uncertainty")).to_contain_text("fixed by the choice of families")
+    part(page, "bootstrap_replicates").get_by_text("99", exact=True).click()
+    part(page, "bootstrap_start").get_by_role("button").first.click()
+    expect(part(page, "bootstrap_table")).to_contain_text("99.9% quantile")
+    expect_plots(page, "survival_band_0", "qq_band_0")
+
+    run = subprocess.run(
+        [sys.executable, downloaded(page, "script", tmp_path)], capture_output=True, text=True
+    )
+    assert f"{float(run.stdout.split()[-1]):.2f}".replace("-", "−") in part(page, "results").inner_text()
+
+    for kind, start in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
+        part(page, "figure_format").get_by_text(kind).click()
+        settle(page)
+        part(page, "qq_band_0").hover()
+        with page.expect_download() as started:
+            part(page, "qq_band_0").locator(".modebar-btn[data-title*=Download]").click()
+        assert started.value.path().read_bytes().startswith(start)
+
+    report = downloaded(page, "report", tmp_path)
+    with browser.new_context(offline=True) as context:
+        offline, requests = context.new_page(), []
+        offline.on("request", lambda request: requests.append(request.url))
+        offline.on("pageerror", lambda error: pytest.fail(str(error)))
+        offline.goto(report.as_uri())
+        expect(offline.locator(".js-plotly-plot")).to_have_count(8)
+        colour = f"rgb({', '.join(map(str, bytes.fromhex(PALETTE[0][1:])))})"
+        expect(offline.locator(".js-plotly-plot").first.locator(".js-line").last).to_have_css(
+            "stroke", colour
+        )
+        assert requests == [report.as_uri()]
