@@ -77,6 +77,9 @@ class Discrete(Scaling):
         return FastDecay(rate=smallest, log_constant=math.log(share))
 
     def imitating(self, other: Scaling) -> Self | None:
+        if isinstance(other, Discrete) and (missing := len(self.points) - len(other.points)) >= 0:
+            shares = [other.probs[-1] / (missing + 1)] * (missing + 1)
+            return type(self)(other.points + other.points[-1:] * missing, [*other.probs[:-1], *shares])
         return self.even(len(self.points)) if other.name == "none" else None
 
     def coordinates(self) -> Array:
@@ -85,7 +88,7 @@ class Discrete(Scaling):
 
     def at(self, coordinates: Array) -> Self:
         logs = np.zeros((2, len(self.points)))
-        logs[:, 1:] = coordinates.reshape(2, -1)
+        logs[:, 1:] = coordinates.reshape(2, len(self.points) - 1)
         points, probs = np.exp(logs)
         probs /= probs.sum()
         return type(self)(points / (points @ probs), probs)

@@ -200,3 +200,11 @@ def test_approximating_a_scipy_distribution():
     assert (model.intensity.eta, model.scaling.alpha) == pytest.approx((1.5, 0.8), rel=1e-4)
     with pytest.raises(siph.ModelError, match="below 0"):
         siph.approximate(stats.norm())
+
+
+def test_the_user_chooses_the_number_of_atoms(veterans):
+    one, two = (siph.fit(veterans, "weibull", "discrete", 1, atoms=count) for count in (1, 2))
+    three = siph.fit(veterans, init=two, atoms=3)
+    assert [len(result.model.to_dict()["scaling"]["values"]) for result in (one, two, three)] == [1, 2, 3]
+    assert one.loglik == pytest.approx(siph.fit(veterans, "weibull", "none", 1).loglik, abs=1e-5)
+    assert one.loglik < two.loglik < three.loglik + 1e-6
