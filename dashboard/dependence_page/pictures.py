@@ -11,6 +11,8 @@ from dashboard.charts import chart
 from dashboard.figures import joint
 from dashboard.figures.curve import JointCurve
 from dashboard.figures.style import PALETTE
+from dashboard.teaching.controls import bound
+from dashboard.teaching.setting import Setting
 from dashboard.text import fixed
 from siph import JointModel
 from siph.diagnostics import Pair
@@ -21,7 +23,7 @@ from siph.teaching.extremes import one_phase
 from siph.teaching.references import typical_value
 from siph.teaching.sampling import recorded_pairs
 
-HEIGHT = 450
+HEIGHT = 440
 DOTS = 600
 # In medians, so that the axes can hold still whatever the scaling.
 _EDGES = np.geomspace(10**-2.2, 10**2.2, 41)
@@ -63,12 +65,20 @@ def _verdict(model: JointModel, limit: float, plain_limit: float) -> str:
     return f"A small Θ makes both large. These phases bring the extremes together **{side}** often than one."
 
 
-def shapes_tab(model: JointModel) -> None:
+def shapes_tab(setting: Setting, model: JointModel) -> None:
+    # Both are built before either is sent, so that the browser lays the page out once.
+    dots = setting.choice("pairs", ("hidden", "shown")) == "shown"
+    contours, copula = _contours(model), _copula(model, dots)
     left, right = st.columns(2, gap="medium")
     with left:
-        chart(_contours(model), "pair_contours", "Contours of the joint density of the logs")
+        chart(contours, "pair_contours", "Contours of the joint density of the logs")
     with right:
-        chart(_copula(model), "pair_copula", f"Copula density, with {DOTS} simulated pairs")
+        chart(copula, "pair_copula", "Contours of the copula density")
+        keywords = bound(
+            "dependence_pairs", dots, lambda on: setting.update({"pairs": "shown" if on else None})
+        )
+        st.toggle(f"Show {DOTS} simulated pairs", **keywords)
+    left.caption("There is no intensity to choose: a time change leaves the copula as it is.")
 
 
 def tail_tab(model: JointModel) -> None:
@@ -91,8 +101,9 @@ def _contours(model: JointModel) -> go.Figure:
 
 
 @lru_cache(32)
-def _copula(model: JointModel) -> go.Figure:
-    return _sized(joint.copula_figure(_curve(model), ["Y₁", "Y₂"], Pair(recorded_pairs(model, DOTS, seed=1))))
+def _copula(model: JointModel, dots: bool) -> go.Figure:
+    sample = Pair(recorded_pairs(model, DOTS, seed=1)) if dots else None
+    return _sized(joint.copula_figure(_curve(model), ["Y₁", "Y₂"], sample))
 
 
 def _sized(figure: go.Figure) -> go.Figure:

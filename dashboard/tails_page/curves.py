@@ -31,7 +31,6 @@ def curves_tab(setting: Setting, model: Model) -> None:
             _buttons(setting, model, pins)
 
     frame = frame_for(setting, paper, model)
-    setting.publish()
     axis, middle = paper.x_axis(frame), typical_value(model)
     y = axis.grid()
     curves = [Drawn("This model", PALETTE[0], _curves(model, axis))]

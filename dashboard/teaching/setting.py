@@ -89,12 +89,12 @@ def page_setting(page: str) -> Iterator[Setting]:
     # After a change of a control, the URL is the one that is out of date.
     if link and not setting.changed:
         setting.fields = link
-    setting.publish()
     setting.unread = []
     notice = st.container(key="link_notice")
     yield setting
+    # Last, since the browser renders the whole page again for a new URL, and the charts should not wait.
+    setting.publish()
     if setting.unread:
-        setting.publish()
         notice.warning(
             f"The link has values that cannot be used, so the defaults stand in for them: "
             f"{markdown_text(', '.join(setting.unread))}",

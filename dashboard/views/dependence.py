@@ -24,6 +24,7 @@ with page_setting(PAGE) as setting:
                 phase_editor(phases, PALETTE[0], 220, f"π and T of {lifetime}")
             else:
                 phases.warn()
-        if name != "phases":
-            (shapes_tab if name == "shapes" else tail_tab)(model)
-            st.caption("There is no intensity to choose: a time change leaves the copula as it is.")
+        if name == "shapes":
+            shapes_tab(setting, model)
+        elif name == "tail":
+            tail_tab(model)

@@ -67,6 +67,8 @@ def test_a_drawn_sample_is_fitted_and_the_fit_comes_back(open_page):
     press(page, "tails_send")
     expect(part(page, "data_summary")).to_contain_text("drawn_sample.csv")
     press(page, "fit_start")
+    part(page, "open_tails_0").wait_for()
+    page.locator("[data-test-script-state=notRunning]").wait_for()
     found = part(page, "finding").inner_text().strip()
     press(page, "open_tails_0")
     expect(part(page, "headline")).to_contain_text(found)

@@ -146,7 +146,7 @@ def test_any_model_opens_exactly_and_its_code_rebuilds_it(model):
 
 @pytest.mark.parametrize("scaling", JOINT_SCALINGS)
 def test_dependence_draws_for_every_scaling(scaling):
-    app = opened("dependence", scaling=scaling)
+    app = opened("dependence", scaling=scaling, pairs="shown")
     assert len(app.get("plotly_chart")) == 2
     assert all(0 <= float(value) <= 1 for value in metrics(app))
 
