@@ -35,7 +35,7 @@ TABLE_HELP = (
 
 def plain_table(standings: Standings) -> None:
     table = _frame(standings)
-    st.dataframe(_styled(table), key="ranking_live", **_layout(standings, table))
+    st.dataframe(_styled(table), **_layout(standings, table))
 
 
 def ranking_table(standings: Standings, shown: Sequence[SavedFit]) -> None:

@@ -23,7 +23,7 @@ from siph.models.named import BASELINES
 from siph.scalings import JOINT_SCALINGS, SCALINGS
 
 JOB = "grid"
-FRAME_SECONDS = 0.6
+FRAME_SECONDS = 0.8
 PHASES = (1, 2, 3, 4, 5, 6, 8, 10)
 
 
@@ -130,8 +130,9 @@ def _start(grid: Grid, margin: int, level: float) -> None:
 
     def settle(standings: Standings) -> None:
         """The new fits have not been drawn yet, so the most telling can still have the clearest colours."""
-        new = [fit for fit in standings.most_telling() if fit in own.values()]
-        taken = {fit.colour for fit in standings.fits if fit not in new}
+        telling = standings.most_telling()[: len(PALETTE)]
+        new = [fit for fit in telling if fit in own.values()]
+        taken = {fit.colour for fit in telling if fit not in new}
         for fit, colour in zip(new, [one for one in PALETTE if one not in taken], strict=False):
             fits.recolour(fit.id, colour)
         fits.select(standings.fits[0].id)

@@ -38,7 +38,11 @@ def spread_figure(bars: Sequence[Bar], title: str) -> go.Figure:
         float(finite[finite <= 20 * np.quantile(finite, 0.5, method="lower")].max()) if finite.size else 1.0
     )
     places = np.arange(len(bars))
-    x_axis = axis(plot_text(title), span=[0, 1.42 * reach]) | {"fixedrange": True, "showgrid": False}
+    amounts = [_amount(value, None if value > reach else quantiles[0]) for value in quantiles[1:]]
+    x_axis = axis(plot_text(title), span=[0, (1.42 if reach < 1e5 else 1.6) * reach]) | {
+        "fixedrange": True,
+        "showgrid": False,
+    }
     y_axis = axis("ΔAIC") | {
         "range": [max(len(bars), 4) - 0.6, -0.72],
         "tickvals": places,
@@ -57,7 +61,7 @@ def spread_figure(bars: Sequence[Bar], title: str) -> go.Figure:
             "color": [bar.colour or translucent(DATA, 0.5) for bar in bars],
             "pattern": {"shape": ["/" if value > reach else "" for value in quantiles]},
         },
-        text=[_amount(bar.quantile, bars[0].quantile, place) for place, bar in enumerate(bars)],
+        text=[_amount(quantiles[0], None), *amounts],
         textposition="outside",
         textfont={"size": 13},
         constraintext="none",
@@ -79,9 +83,9 @@ def spread_figure(bars: Sequence[Bar], title: str) -> go.Figure:
     return figure
 
 
-def _amount(quantile: float, best: float, place: int) -> str:
-    comparable = place and math.isfinite(quantile) and 0 < best < math.inf
-    return f"<b>{number(quantile, 3)}</b>" + (f"  ×{number(quantile / best, 2)}" if comparable else "")
+def _amount(quantile: float, best: float | None) -> str:
+    ratio = f"  ×{number(quantile / best, 2)}" if best and math.isfinite(best) else ""
+    return f"<b>{number(quantile, 3)}</b>{ratio}"
 
 
 def fan_figure(
@@ -137,7 +141,7 @@ def hill_figure(hill: Hill, indices: Sequence[tuple[str, str, float | None]]) ->
     count, index = hill.events[shown], hill.index[shown]
     ends = [count.min(), count.max()] if len(count) > 1 else [1, 10]
     usual = float(np.quantile(index, 0.9)) if len(count) else 1.0
-    top = max([1.5 * usual, *(1.15 * value for *_, value in indices if value and value < 5 * usual)])
+    top = max([1.5 * usual, *(1.15 * value for *_, value in indices if value and value < 5 * max(usual, 1))])
     figure = new_figure(
         axis("Number of largest values used", log=True, span=ends), axis("Tail index", span=[0, top])
     )

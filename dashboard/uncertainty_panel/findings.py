@@ -64,7 +64,9 @@ def remarks(fit: SavedFit, estimates: Sequence[Estimate]) -> list[str]:
     for one in estimates:
         if one.note:
             notes.setdefault(one.note, []).append(_title(fit, one))
-    found = [f"Method: {methods.pop()}."] if len(methods) == 1 else []
+    found = [f"Method: {min(methods)}."] if len(methods) == 1 else []
+    if fit.result.at_limit and methods:
+        found.append("A parameter is at a limit and has no interval. These intervals take it to be there.")
     return found + [f"{', '.join(titles)}: {note[0].lower()}{note[1:]}" for note, titles in notes.items()]
 
 

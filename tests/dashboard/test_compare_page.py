@@ -64,6 +64,19 @@ def test_other_data_are_ranked_apart_and_can_be_gone_back_to():
     assert ranked(app) == [["Weibull", "Exponential"]]
 
 
+def test_a_loaded_model_is_shown_on_the_fit_page_and_can_be_continued():
+    app = AppTest.from_function(script, args=(str(PAGE.with_name("fit.py")),), default_timeout=120)
+    app.session_state["to_open"] = dataset = sample_dataset("generator_fans")
+    model = siph.Model(siph.PhaseType([1], [[-1e-3]]))
+    upload(app.run(), "mine.json", json.dumps(model.to_dict()).encode())
+    assert not app.error
+    assert any("Loaded" in text.value for text in app.markdown)
+    app.button(key="fit_continue").click().run()
+    assert all(job.wait(120) for job in app.session_state["jobs"].values())
+    data, continued = dataset.lifetimes, app.session_state["fits"].selected(dataset).result
+    assert continued.model.mean() == pytest.approx(data.time.sum() / data.event.sum(), rel=1e-4)
+
+
 def test_a_model_file_joins_the_table_and_a_bad_file_changes_nothing():
     app = opened("generator_fans", ("weibull", "none"))
     model = siph.Model(siph.PhaseType([1], [[-1e-3]]))
