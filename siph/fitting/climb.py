@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from siph.fitting.em import ExpectationMaximisation, em_step
 from siph.fitting.likelihood import Evaluation, Likelihood
 from siph.fitting.quasi_newton import QuasiNewton
@@ -70,6 +72,35 @@ class Climb:
                 self.current = found or self.current
                 self.history.append(self.loglik)
                 report(self)
+
+    def converge(self, iterations: int, tolerance: float, report: Callable[["Climb"], None]) -> None:
+        """Advance, and go on for as long as raising a probability from 0 helps. EM keeps its zeros."""
+        for _ in range(20):
+            self.advance(iterations, tolerance, report)
+            if isinstance(self._solver, ExpectationMaximisation) or len(self.history) >= self.max_iter:
+                return
+            if (found := self._released(tolerance)) is None:
+                return
+            self.current, self._solver, self._stuck = found, QuasiNewton(self.likelihood.layout), False
+            self.history.append(self.loglik)
+            report(self)
+
+    def _released(self, tolerance: float) -> Evaluation | None:
+        """An amplitude of 0 has no slope even where its probability has one, so look at that directly."""
+        current, layout = self.current, self.likelihood.layout
+        total = self.likelihood.observations.total_weight
+        direction = np.zeros(len(current.x))
+        for block, (chain, gradient) in zip(layout.blocks, current.chains, strict=True):
+            by_moves = chain.move_gradient(gradient)
+            slope = by_moves - (by_moves * chain.moves).sum(axis=1, keepdims=True)
+            norms = np.linalg.norm(layout.amplitudes(block, current.x), axis=1, keepdims=True)
+            direction[block.amplitudes] = (norms * (chain.moves < 1e-8) * (slope > 1e-4 * total))[block.free]
+        for size in (0.1, 0.02, 0.003) if direction.any() else ():
+            least = self.loglik + 10 * tolerance * total / 1000
+            found = self.likelihood(current.x + size * direction, least)
+            if found is not None and found.loglik > least:
+                return found
+        return None
 
     def move_to(self, likelihood: Likelihood, evaluation: Evaluation) -> None:
         """Go on from a finer likelihood or a tidied point. The history moves along, so it never falls."""

@@ -9,16 +9,16 @@ from siph.errors import FitError, ModelError
 from siph.families import look_up
 from siph.fitting import limits, reduction
 from siph.fitting.checks import check_fittable
-from siph.fitting.climb import METHODS, Climb
+from siph.fitting.climb import METHODS
+from siph.fitting.finish import Finish
 from siph.fitting.layout import Layout
-from siph.fitting.likelihood import Likelihood
-from siph.fitting.observations import Observations, observe, standardise
-from siph.fitting.point import Point, from_model, to_model
+from siph.fitting.observations import observe, standardise
+from siph.fitting.point import from_model
 from siph.fitting.progress import Callback
 from siph.fitting.result import REASONS, FitResult
 from siph.fitting.search import Search, Stopped
 from siph.fitting.spec import DEFAULT_STRUCTURE, Spec, whole_number
-from siph.fitting.starts import embedded
+from siph.fitting.spikes import spike_notes, without_spike
 from siph.models.joint import JointModel
 from siph.models.saving import from_dict
 from siph.models.structures import STRUCTURES
@@ -26,7 +26,6 @@ from siph.models.univariate import Model
 
 _TOLERANCES = {"accelerated": 1e-7, "em": 3e-6}
 _EM_STARTS = 3
-_FINEST_RESOLUTION = 3
 
 
 def fit(
@@ -81,16 +80,18 @@ def fit(
     starts = None if starts is None else whole_number(starts, "starts", 1, 10_000)
     seed = whole_number(0 if seed is None else seed, "seed", 0, 2**128)
     max_iter = whole_number(2000 if max_iter is None else max_iter, "max_iter", 1, 10**9)
+    if not (callback is None or callable(callback)):
+        raise ModelError(f"callback is {callback!r:.40}. Pass a function of one argument, the progress.")
     check_fittable(data, spec)
 
     searched, notes = data, list[str]()
     if data.dimension == 1 and (spec.phases != (1,) or spec.scaling == "discrete"):
-        searched, notes = reduction.without_spike(data)
+        searched, notes = without_spike(data)
     full = observe(searched, standardise(data, spec))
     start = None if initial is None else from_model(initial, full.standards)
     quick = reduction.for_search(searched, full, seed) if method == "accelerated" and start is None else full
     search = Search(quick, spec, method, seed, max_iter, callback)
-    finish = _Finish(search, full, searched, _TOLERANCES[method])
+    finish = Finish(search, full, searched, _TOLERANCES[method])
     try:
         if starts is None and start is None and method == "accelerated":
             finish.run(search.with_nested_models(), None)
@@ -109,6 +110,8 @@ def fit(
         + finish.notes
         + _model_notes(finish.model, spec)
     )
+    if max(spec.phases) > 1 or spec.scaling == "discrete":
+        notes += spike_notes(finish.model, data)
     if status in ("max_iter", "stopped"):
         notes.append(REASONS[status])
     return FitResult(
@@ -128,83 +131,6 @@ def fit(
         max_iter=max_iter,
         continued=initial is not None,
     )
-
-
-class _Finish:
-    """Takes the winning start to convergence on all the data, and checks it by the models' own arithmetic."""
-
-    point: Point
-    model: Model | JointModel
-    loglik: float
-    history: list[float]
-
-    def __init__(self, search: Search, full: Observations, data: Lifetimes, tolerance: float) -> None:
-        self._search, self._full, self._data, self._tolerance = search, full, data, tolerance
-        self.status = "converged"
-        self.limits: list[limits.Limit] = []
-        self.notes: list[str] = []
-
-    def run(self, climb: Climb, initial: Point | None) -> None:
-        search, layout = self._search, climb.likelihood.layout
-        search.leader = climb
-        search.begin("Finishing the best start", 1.0, 200 if initial is None else 1000)
-        climb.advance(climb.max_iter, self._tolerance, search.report)
-        for resolution in range(_FINEST_RESOLUTION + 1):
-            if resolution or search.observations is not self._full:
-                finer = Likelihood(self._full, layout, resolution)
-                if (evaluation := finer(climb.current.x)) is not None:
-                    climb.move_to(finer, evaluation)
-                    climb.advance(climb.max_iter, self._tolerance, search.report)
-            converged = climb.settled(self._tolerance) or len(climb.history) < climb.max_iter
-            if converged:
-                limits.tidy(climb)
-            self._adopt(climb.current.point, climb.history)
-            error = abs(self.loglik - climb.loglik)
-            if error < 1e-6 * self._full.total_weight + 1e-3 or not converged:
-                break
-        else:
-            self._warn(f"The search and the final check differ by {error:.2g} in log-likelihood")
-        if not converged:
-            self.status = "max_iter"
-        elif climb.blocked:
-            self._warn("The likelihood still rises towards parameters too extreme to compute")
-        else:
-            self.limits = limits.flat_directions(climb)
-
-        # A contained model may lie just outside the bounds of the search, as α = 1 does.
-        nested = [
-            (other.current.point, other.history, other.loglik)
-            for other in search.winners.values()
-            if other is not climb
-        ]
-        rivals = [(initial, [0.0], math.inf)] if initial is not None else []
-        rivals += sorted(nested, key=lambda rival: -rival[2])
-        for point, history, estimate in rivals:
-            if estimate > self.loglik - 0.05 - 1e-5 * self._full.total_weight:
-                self._prefer(point, history)
-
-    def stop(self) -> None:
-        leader = self._search.leader
-        assert leader is not None  # a stop comes from a report, which sets the leader
-        self._adopt(leader.current.point, leader.history)
-        self.status = "stopped"
-
-    def _adopt(self, point: Point, history: list[float]) -> None:
-        self.point = embedded(point, self._search.spec, self._full.standards)
-        self.model = to_model(self.point, self._full.standards)
-        self.loglik, self.history = self.model.loglik(self._data), history
-
-    def _prefer(self, point: Point, history: list[float]) -> None:
-        """Take `point` if it scores higher or, having a simpler scaling, no lower."""
-        before, spec = (self.point, self.model, self.loglik, self.history), self._search.spec
-        simpler = point.scaling.name != spec.scaling and not spec.exponent_is_redundant
-        self._adopt(point, history)
-        if not self.loglik > before[2] + (-1e-4 if simpler else 1e-4):
-            self.point, self.model, self.loglik, self.history = before
-
-    def _warn(self, cause: str) -> None:
-        self.status = "limit"
-        self.notes.append(f"{cause}, so this may not be a maximum. Try fewer phases or another family.")
 
 
 def _initial(init: Any, dimension: int) -> tuple[Model | JointModel | None, dict[str, Any]]:

@@ -19,7 +19,6 @@ from siph.models.structures import STRUCTURES
 
 # How far an intensity may stretch the data's u. Beyond it, only spikes on single values are left to gain.
 _MOST_STRETCH = 120.0
-_MOST_EFFECT = 30.0
 
 
 class Block(NamedTuple):
@@ -64,13 +63,15 @@ class Layout:
             self.stretch = max(self.stretch, stretch)
             limits = intensity.coordinate_ranges("limits")
             if (steep := steepness_index(intensity)) is not None:
-                limits[steep, 1] = steepness_for(intensity, ends, stretch)
+                # Covariates can explain most of the spread; the likelihood then guards the range of u itself.
+                allowed = stretch * (100 if standard.covariate_names else 1)
+                limits[steep, 1] = steepness_for(intensity, ends, allowed)
             slices = (
                 symmetric(phases, stretch + 20),
                 symmetric(free.sum(), np.inf),
                 take(limits[: 0 if tied else None]),
             )
-            beta = symmetric(len(standard.covariate_names), _MOST_EFFECT)
+            beta = symmetric(len(standard.covariate_names), np.inf)
             self.blocks.append(Block(*slices, beta, mask, free, Chain.floor_for(mask), intensity, tied))
         self.scaling = take(self.prototype.coordinate_ranges("limits"))
         self.lower, self.upper = np.concatenate(bounds).T

@@ -93,7 +93,7 @@ def flat_directions(climb: Climb) -> list[Limit]:
 
     def costs_nothing(moved: Array) -> bool:
         found = climb.likelihood(np.clip(moved, layout.lower, layout.upper))
-        return found is not None and found.loglik > climb.loglik - 1e-3 - 100 * _slack(climb)
+        return found is not None and found.loglik > climb.loglik - 4 * _slack(climb)
 
     for margin, (block, standard) in enumerate(zip(layout.blocks, standards, strict=True)):
         suffix, whose = _margin_words(layout, margin)

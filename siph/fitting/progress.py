@@ -17,7 +17,8 @@ class Progress:
         stage: What the fit is doing, in words.
         fraction: The estimated share of the work that is done. It never falls.
         loglik: The log-likelihood of the start being worked on.
-        best_loglik: The highest so far.
+        best_loglik: The highest so far. Large data are searched on a sample, so until the last stage this
+            and `loglik` are estimates, and can step down when all the rows come in.
         history: The log-likelihoods of the start being worked on.
     """
 

@@ -1,4 +1,4 @@
-"""Stand-ins for the data: a smaller one to search on, and one without a spike to chase."""
+"""A smaller stand-in for large data, to search on."""
 
 import numpy as np
 
@@ -27,28 +27,6 @@ def for_search(data: Lifetimes, full: Observations, seed: int) -> Observations:
     parts = [(0.5, data.weights), (0.4, data.weights * seen), (0.1, rarity)]
     chance = np.minimum(1, wanted * sum(share * part / part.sum() for share, part in parts))
     drawn = np.random.default_rng(seed).random(len(data)) < chance
-    return observe(data.subset(drawn).replace(weights=(data.weights / chance)[drawn]), full.standards)
-
-
-def without_spike(data: Lifetimes) -> tuple[Lifetimes, list[str]]:
-    """Move events that lie at their own entry time slightly later, and say so.
-
-    A phase that ends just after entry would give them an unbounded density. They move to the middle of
-    the stretch that holds as many other events, which is the resolution that the data have there.
-    """
-    tied = data.event & (data.time == data.entry)
-    later = ~data.right_censored & ~tied
-    if not tied.any():
-        return data, []
-    gaps = (
-        (data.upper - data.entry)[later] if later.any() else (data.time - data.entry)[data.time > data.entry]
-    )
-    order = np.argsort(gaps)
-    passed = np.cumsum(data.weights[later][order]) if later.any() else np.arange(1.0, len(gaps) + 1)
-    shift = gaps[order][min(np.searchsorted(passed, data.weights[tied].sum()), len(gaps) // 2)] / 2
-    note = (
-        f"{data.weights[tied].sum():,.0f} events lie exactly at their entry time, where a very fast phase "
-        f"could make the likelihood infinite. The search placed them {shift:.3g} later; the log-likelihood "
-        "is that of the data as given."
-    )
-    return data.replace(time=data.time + shift * tied, upper=data.upper + shift * tied), [note]
+    weights = (data.weights / chance)[drawn]
+    weights *= full.total_weight / weights.sum()
+    return observe(data.subset(drawn).replace(weights=weights), full.standards)

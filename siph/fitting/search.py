@@ -94,7 +94,14 @@ class Search:
                 smaller = Point(
                     tuple(old._replace(intensity=new.intensity) for old, new in pairs), same.scaling
                 )
-                queue += [starts.grown(smaller, turn) for turn in range(4)]
+                queue += [
+                    starts.grown(smaller, turn)
+                    for turn in range(4 if _phases(initial) != _phases(same) else 1)
+                ]
+                if type(initial.scaling) is not type(same.scaling) or self.spec.scaling == "discrete":
+                    queue += [
+                        starts.grown(smaller._replace(scaling=starts.scaling()), turn) for turn in range(3)
+                    ]
         queue += [starts.random(turn) for turn in range(count - (initial is not None))]
         return self._race(likelihood, queue, starts, _SEARCH_SHARE if len(queue) > 1 else 0.2)
 
@@ -162,7 +169,7 @@ class Search:
                 f"{label} gives these data a likelihood too small to compute: they span too many decades "
                 "for it. Try the Pareto intensity, or check the extreme values."
             )
-        best.advance(_LONGEST_TRIAL[self._method], _TRIAL_TOLERANCE / 30, self.report)
+        best.converge(_LONGEST_TRIAL[self._method], _TRIAL_TOLERANCE / 30, self.report)
         return best
 
 
@@ -209,4 +216,9 @@ def _ladder(spec: Spec | None) -> Iterator[Spec]:
 
 
 def _shape(point: Point) -> tuple[object, ...]:
-    return (point.scaling.name, *((margin.intensity.name, len(margin.log_rates)) for margin in point.margins))
+    families = [point.scaling, *(margin.intensity for margin in point.margins)]
+    return (*((family.name, len(family.coordinates())) for family in families), *_phases(point))
+
+
+def _phases(point: Point) -> list[int]:
+    return [len(margin.log_rates) for margin in point.margins]

@@ -38,9 +38,10 @@ class Gompertz(Intensity):
     )
 
     def transform(self, log_y: Array) -> tuple[Array, Array]:
-        z = np.exp(np.minimum(log_y + math.log(self.eta), 680))
+        log_z = log_y + math.log(self.eta)
+        z = np.exp(np.minimum(log_z, 680))
         log_slope = -np.log(exprel(-z))
-        return log_y + z - log_slope, log_slope
+        return log_y + z - log_slope, log_slope + np.maximum(log_z - 680, 0)
 
     def inverse(self, u: Array) -> Array:
         return log_softplus(u + math.log(self.eta)) - math.log(self.eta)

@@ -9,9 +9,9 @@ from siph.arrays import Array, Seed, as_floats
 from siph.errors import ModelError
 
 
-def probabilities(values: Any) -> Array:
+def probabilities(values: Any, missing_allowed: bool = False) -> Array:
     array = as_floats(values, "A probability", ModelError)
-    if not (valid := (array >= 0) & (array <= 1)).all():
+    if not (valid := ((array >= 0) & (array <= 1)) | (missing_allowed & np.isnan(array))).all():
         raise ModelError(
             f"A probability is {array[~valid].flat[0]:g}. Use values from 0 to 1 (0.99 for 99%)."
         )
@@ -37,7 +37,11 @@ def generator(seed: Seed) -> np.random.Generator:
 def covariate_matrix(covariates: Any, names: tuple[str, ...]) -> Array:
     """Values by name (a mapping, Series or DataFrame) or by position, as shape (..., k)."""
     labels = {str(key): key for key in covariates.keys()} if hasattr(covariates, "keys") else None  # noqa: SIM118
-    if labels is not None:
+    one_column = len(names) == 1 and np.ndim(covariates) == 1 and set(labels or ()) != set(names)
+    if one_column:
+        values = as_floats(covariates, "covariates", ModelError)[:, None]
+        values = values[0] if len(values) == 1 else values
+    elif labels is not None:
         if set(labels) != set(names):
             raise ModelError(f"The covariates given are {list(labels)}, but the model has {list(names)}.")
         columns = [as_floats(covariates[labels[name]], name, ModelError) for name in names]

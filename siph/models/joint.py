@@ -14,7 +14,7 @@ from siph.arrays import Array, Mask, Seed, as_floats
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
 from siph.models import correlated, dependence, mixing
-from siph.models.arguments import generator, probabilities, sample_shape
+from siph.models.arguments import covariate_matrix, generator, probabilities, sample_shape
 from siph.models.kernels import Kind
 from siph.models.saveable import Saveable
 from siph.models.univariate import Model
@@ -62,13 +62,18 @@ class JointModel(Saveable):
 
     def marginal(self, index: int) -> Model:
         """The distribution of one lifetime, counted from 0."""
-        if not 0 <= index < self.dimension:
+        if not (isinstance(index, int | np.integer) and 0 <= index < self.dimension):
             raise ModelError(f"There is no margin {index}. Choose from 0 to {self.dimension - 1}.")
         return self._marginals[index]
 
     def given(self, covariates: Any) -> JointModel:
         """The distribution for one profile of covariates."""
-        return JointModel([margin.given(covariates) for margin in self.margins], self.scaling)
+        names = tuple(dict.fromkeys(name for margin in self.margins for name in margin.coefficients))
+        profile = dict(zip(names, covariate_matrix(covariates, names).T, strict=True))
+        margins = [
+            margin.given({name: profile[name] for name in margin.coefficients}) for margin in self.margins
+        ]
+        return JointModel(margins, self.scaling)
 
     def logpdf(self, y: Any) -> Any:
         return self._evaluate(y, Kind.DENSITY)
@@ -83,9 +88,12 @@ class JointModel(Saveable):
     def sf(self, y: Any) -> Any:
         return np.exp(self.logsf(y))
 
+    def logcdf(self, y: Any) -> Any:
+        """log P(every Yᵢ <= yᵢ)."""
+        return np.minimum(self._evaluate(y, Kind.CDF), 0)
+
     def cdf(self, y: Any) -> Any:
-        """P(every Yᵢ <= yᵢ)."""
-        return np.minimum(np.exp(self._evaluate(y, Kind.CDF)), 1)
+        return np.exp(self.logcdf(y))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Array:
         """Random points, shape (*size, d)."""
@@ -198,6 +206,8 @@ class JointModel(Saveable):
             raise ModelError(f"y has shape {values.shape}. Its last axis must hold {self.dimension} values.")
         points = values.reshape(-1, self.dimension)
         known = ~np.isnan(points).any(axis=1)
+        if kind == Kind.DENSITY:
+            points = np.where(points == 0, 1e-300, points)  # on an axis, the limit from inside
         u, log_slope = self._clocks(points[known], [margin.log_factor for margin in self.margins])
         result = np.full(len(points), np.nan)
         result[known] = self._log_expectation([kind] * self.dimension, u)

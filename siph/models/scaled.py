@@ -136,6 +136,10 @@ class ScaledLaw:
         # Walk outwards only until the integrand is negligible, since each far value is costly.
         spread = self._phase_type.log_fastest - self._phase_type.log_slowest
         edges = self.center + np.arange(2, -spread - 3, -2.0)
+        atoms = self._scaling.atoms()[0] if self._scaling.free_atoms else np.empty(0)
+        edges = np.concatenate(
+            [edges, *(shift - self._phase_type.log_slowest - atoms for shift in (-2, 0, 2))]
+        )
         for side, last in ((1, max(start.max(), self.center)), (-1, start.min())):
             peak, gap = log_integrand(np.array([last if side > 0 else self.center]))[0], 1.0
             at = max(last, edges.max()) if side > 0 else edges.min()

@@ -31,13 +31,15 @@ def sentence(kind: str, index: float | None, cure_fraction: float) -> str:
             "exponential": f"The tail is exponential: {finite}",
             "gumbel": f"The tail is Gumbel-type, far lighter than exponential: {finite}",
         }[kind]
+    # Enough figures to tell it from 1 and 2, on which the words depend.
+    shown = next(text for k in range(3, 18) if float(text := f"{index:.{k}g}") not in {1, 2} - {index})
     if kind == "weibull_type":
         weight = "heavier" if index < 1 else "lighter"
-        return f"The tail is Weibull-type with shape {index:.3g}, {weight} than exponential: {finite}"
+        return f"The tail is Weibull-type with shape {shown}, {weight} than exponential: {finite}"
     moments = "the mean and the variance are finite."
     if index <= 2:
         moments = "the mean is infinite." if index <= 1 else "the mean is finite, but the variance is not."
-    return f"The tail is regularly varying (a power law) with index {index:.3g}: {moments}"
+    return f"The tail is regularly varying (a power law) with index {shown}: {moments}"
 
 
 def number(value: float) -> str:

@@ -39,7 +39,9 @@ class Tail:
             model.intensity, model.scaling, math.exp(model.phase_type.log_slowest)
         )
         if self.kind == "regularly_varying" and isinstance(self._decay, FastDecay) and model.log_factor:
-            self.index = (self.index or 0) * math.exp(min(self._decay.power * model.log_factor, 600))
+            self.index = (self.index or 0) * math.exp(min(self._decay.power * model.log_factor, 709))
+        if self.index and math.isclose(self.index, nearest := round(min(self.index, 1e6)), rel_tol=1e-12):
+            self.index = float(nearest)  # so that rounding does not decide whether a moment is finite
 
     def __repr__(self) -> str:
         return f"Tail(kind={self.kind!r}, index={self.index})"
@@ -77,9 +79,11 @@ class Tail:
         first = float(law.quantile(np.array([max(-1e-3, law.log_cure / 1e3)]))[0])
         gaps = 2.0 * np.expm1(np.arange(0, 11, 0.25))
         u = first + gaps[: 1 + np.searchsorted(gaps, 2e3)]
+        if isinstance(self._decay, FastDecay):  # log S grows exponentially, so long steps would leap past it
+            u = np.union1d(u, law.center + np.arange(0, 19, 0.7) / self._decay.power)
         # Look a stretch at a time: the far ones are costly, and not needed once the two agree closely.
         wrong = np.empty(0, bool)
-        for stretch in np.array_split(u, 10):
+        for stretch in np.array_split(u, len(u) // 3):
             error = self._log_ratio(stretch)
             wrong = np.append(wrong, _outside_ten_percent(error[~np.isnan(error)]))
             settled = stretch[0] > law.center and np.abs(error).max() < 0.02

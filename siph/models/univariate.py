@@ -128,15 +128,23 @@ class Model(Saveable):
     def ppf(self, q: Any) -> Any:
         """Quantiles. They are infinite within the cured share, and where they exceed the largest float."""
         with np.errstate(divide="ignore"):
-            return self._quantile(np.log1p(-probabilities(q)))
+            return self._quantile(np.log1p(-probabilities(q, missing_allowed=True)))
 
     def isf(self, q: Any) -> Any:
         """The value exceeded with probability `q`."""
         with np.errstate(divide="ignore"):
-            return self._quantile(np.log(probabilities(q)))
+            return self._quantile(np.log(probabilities(q, missing_allowed=True)))
 
     def median(self) -> float:
         return float(self.ppf(0.5))
+
+    def interval(self, confidence: Any) -> tuple[Any, Any]:
+        """The central range that holds this share of the probability."""
+        outside = (1 - probabilities(confidence)) / 2
+        return self.ppf(outside), self.isf(outside)
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Any:
         """Random values; a cured individual's is infinite."""
@@ -146,7 +154,7 @@ class Model(Saveable):
 
     def moment(self, order: float) -> float:
         """E[Y^order] for any real order of 0 or more; infinite where the tail makes it so."""
-        if not 0 <= order < math.inf:
+        if not (isinstance(order, int | float | np.number) and 0 <= order < math.inf):
             raise ModelError(f"The order of a moment is {order}. Use a number of 0 or more.")
         return 1.0 if order == 0 else float(_exp(self._log_partial_moment(order, np.array([-np.inf]))[0]))
 
@@ -244,7 +252,8 @@ class Model(Saveable):
         return _exp(np.where(finite, self.intensity.inverse(np.where(finite, u - self.log_factor, 0)), u))
 
     def _quantile(self, log_survival: Array) -> Any:
-        return self._time(self._law.quantile(log_survival.ravel())).reshape(log_survival.shape)[()]
+        times = self._time(self._law.quantile(log_survival.ravel())).reshape(log_survival.shape)
+        return np.where(np.isnan(log_survival), np.nan, times)[()]
 
     def _sample_given(self, log_scalings: Array, rng: np.random.Generator) -> Array:
         return self._time(np.log(self.phase_type.sample(len(log_scalings), rng)) - log_scalings)

@@ -15,9 +15,9 @@ from siph.fitting.likelihood import Evaluation, Likelihood
 from siph.fitting.observations import observe, standardise
 from siph.fitting.point import from_model, to_model
 from siph.fitting.quasi_newton import QuasiNewton
-from siph.fitting.reduction import without_spike
 from siph.fitting.result import FitResult
 from siph.fitting.spec import FRACTIONAL, Spec
+from siph.fitting.spikes import without_spike
 from siph.models.joint import JointModel
 from siph.models.univariate import Model
 from siph.scalings import NoScaling, Scaling

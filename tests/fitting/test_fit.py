@@ -208,3 +208,42 @@ def test_the_user_chooses_the_number_of_atoms(veterans):
     assert [len(result.model.to_dict()["scaling"]["values"]) for result in (one, two, three)] == [1, 2, 3]
     assert one.loglik == pytest.approx(siph.fit(veterans, "weibull", "none", 1).loglik, abs=1e-5)
     assert one.loglik < two.loglik < three.loglik + 1e-6
+
+
+def test_a_covariate_may_explain_nearly_all_the_spread():
+    group = np.repeat([0.0, 1.0], 100)
+    y = stats.weibull_min(20).rvs(200, random_state=0)
+    result = siph.fit(siph.Lifetimes(y * 1000**group, covariates=group), "weibull", "none", 1)
+    assert result.status == "converged"
+    assert result.loglik > stats.weibull_min(20, scale=1000**group).logpdf(y * 1000**group).sum()
+
+
+@pytest.fixture(scope="module")
+def burr_sample():
+    return siph.Model(siph.PhaseType([0.6, 0.4], [[-3, 1], [0, -0.4]]), Weibull(1.5), Gamma(2)).rvs(300, 1)
+
+
+def test_a_start_can_leave_its_zeros_and_its_saddle(burr_sample):
+    erlang = siph.Model(siph.PhaseType([1, 0], [[-1, 1], [0, -1]]))
+    best = siph.fit(burr_sample, "constant", "none", 2)
+    assert siph.fit(burr_sample, init=erlang).loglik == pytest.approx(best.loglik, abs=1e-3)
+    plain = siph.fit(burr_sample, "weibull", "none", 1)
+    best = siph.fit(burr_sample, "weibull", "discrete", 1)
+    assert siph.fit(burr_sample, scaling="discrete", init=plain).loglik == pytest.approx(
+        best.loglik, abs=1e-3
+    )
+
+
+@pytest.mark.parametrize("weight", [1e-6, 1e6])
+def test_the_size_of_the_weights_does_not_matter(weight, burr_sample):
+    plain = siph.fit(burr_sample, "weibull", "none", 2)
+    weighted = siph.fit(siph.Lifetimes(burr_sample, weights=weight), "weibull", "none", 2)
+    assert (weighted.status, weighted.notes) == (plain.status, ()) == ("converged", plain.notes)
+    assert weighted.loglik / weight == pytest.approx(plain.loglik, abs=1e-4)
+
+
+def test_spikes_on_single_values_are_reported():
+    ties = siph.Lifetimes([1, 2, 3, 4, 4], [1, 1, 1, 1, 0], weights=[6, 6, 6, 7, 75])
+    assert any("spike at 1" in note for note in siph.fit(ties, "weibull", "none", 3).notes)
+    stray = np.append(stats.expon.rvs(size=200, random_state=0), 1e-9)
+    assert any("spike at 1e-09" in note for note in siph.fit(stray, "constant", "none", 2).notes)

@@ -113,3 +113,9 @@ def test_a_cured_share_is_infinite_everywhere_it_should_be():
     assert np.isfinite(model.ppf(0.39))
     assert model.ppf(0.4) == model.mean() == model.tvar(0.1) == np.inf
     assert np.isinf(model.rvs(20_000, 0)).mean() == pytest.approx(np.exp(-0.5), abs=0.01)
+
+
+def test_a_rare_slow_atom_counts_in_the_mean():
+    assert siph.Model(ONE_PHASE, scaling=s.Discrete([1e-30, 1], [1e-20, 1])).mean() == pytest.approx(
+        1e10 / 0.7
+    )

@@ -125,3 +125,9 @@ def test_unsupported_requests_are_refused_by_name():
     for option in ("entry", "upper"):
         with pytest.raises(siph.DataError, match=option):
             siph.Lifetimes(np.ones((3, 2)), **{option: np.ones((3, 2))})
+
+
+def test_density_on_the_axes_and_covariates_in_one_margin():
+    model = siph.JointModel([siph.Model(ONE_PHASE, coefficients={"x": 1}), siph.Model(ONE_PHASE)], s.Gamma(1))
+    assert model.pdf([[0, 1], [0, 0]]) == pytest.approx([0.98 / 1.7**3, 0.98])
+    assert model.given({"x": 1}).sf([1, 1]) == pytest.approx(1 / (1.7 + 0.7 * np.e))

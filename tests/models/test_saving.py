@@ -52,6 +52,8 @@ def test_covariates_scale_the_rates():
         model.given({"b": 1, "a": 4}).sf(1) == model.given([4, 1]).sf(1) == pytest.approx(np.exp(-0.7 * np.e))
     )
     np.testing.assert_allclose(model.logsf([1, 2], covariates=[[0, 0], [2, 1]]), [-0.7, -1.4])
+    single = siph.Model(ONE_PHASE, coefficients={"a": 1})
+    np.testing.assert_allclose(single.logsf([1, 2], covariates=[1, 0]), [-0.7 * np.e, -1.4])
     with pytest.raises(siph.ModelError, match="the model has"):
         model.given({"a": 1})
 

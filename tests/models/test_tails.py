@@ -87,3 +87,14 @@ def test_formulas_and_words():
     assert tail_classes("lognormal", "stable").startswith(
         "Slowly varying, regularly varying or lognormal-type"
     )
+
+
+def test_onset_for_nearly_equal_rates():
+    model = siph.Model(siph.PhaseType([1, 0], [[-1, 1], [0, -1.000001]]))
+    assert model.tail().onset == pytest.approx(1e6 * np.log(11), rel=1e-3)
+
+
+def test_the_sentence_agrees_with_the_moments():
+    on_the_edge = siph.Model(ONE_PHASE, Weibull(10), s.Zeta(1.1))
+    assert "index 1: the mean is infinite" in on_the_edge.tail().sentence
+    assert "index 2.0004:" in siph.Model(ONE_PHASE, scaling=s.Gamma(2.0004)).tail().sentence
