@@ -4,21 +4,19 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from siph.arrays import Array
 from siph.errors import OutOfRange
 from siph.fitting.chain import Chain, ChainGradient, Lattice
 from siph.fitting.layout import Block, Layout
-from siph.fitting.mixing import DEPTH, Mixing, Reader, mixing_for
+from siph.fitting.mixing import Mixing, Reader, mixing_for
 from siph.fitting.observations import Observations, Terms
 from siph.fitting.point import Margin, Point
+from siph.fitting.rows import sum_rows
 from siph.models.kernels import Kind
-from siph.numerics.logs import log1mexp
-from siph.numerics.stencil import POINTS, Stencil, scatter
+from siph.numerics.stencil import Stencil
 
 _NUDGE = 1e-7
-_JOINT_ROWS = 1024
 
 
 class Evaluation(NamedTuple):
@@ -62,7 +60,7 @@ class Likelihood:
     def _evaluate(self, x: Array, to_beat: float) -> Evaluation:
         layout, point = self.layout, self.layout.unpack(x)
         passes = [
-            _MarginPass(self, *parts)
+            MarginPass(self, *parts)
             for parts in zip(layout.blocks, point.margins, self.observations.margins, strict=True)
         ]
         mixing = None
@@ -71,11 +69,7 @@ class Likelihood:
             mixing = mixing_for(point.scaling, busy, phases, 0.9 + 0.4 * self.resolution, self.step)
         for index, one in enumerate(passes):
             one.forward(None if mixing is None else mixing.readers[index])
-        unseen = 0.0
-        if len(passes) == 1:
-            loglik, unseen = _single(passes[0], mixing)
-        else:
-            loglik = _joint(passes, mixing)
+        loglik, unseen = sum_rows(passes, mixing)
         loglik += self.observations.constant
         loglik += sum(float(one.terms.density_weights @ one.log_slope) for one in passes)
 
@@ -88,10 +82,10 @@ class Likelihood:
         return Evaluation(x, point, loglik, gradient, information, chains, mixing, unseen)
 
 
-class _MarginPass:
+class MarginPass:
     """One margin: times → u → log kernels given each node of the mixing, and back to its coordinates."""
 
-    by_u: Array  # the derivatives by u and by `given`, which `_single` or `_joint` sets
+    by_u: Array  # the derivatives by u and by `given`, which `sum_rows` sets
     by_given: Array
 
     def __init__(self, likelihood: Likelihood, block: Block, margin: Margin, terms: Terms) -> None:
@@ -171,80 +165,3 @@ class _MarginPass:
             else:
                 gradient[block.intensity.start + index] = score
                 information[block.intensity.start + index] += np.abs(terms.weights) @ change**2 / 2
-
-
-def _single(margin: _MarginPass, mixing: Mixing | None) -> tuple[float, float]:
-    """One lifetime: mix on the lattice, then interpolate. Only this step sees the number of rows."""
-    terms, stencil = margin.terms, margin.stencil
-    table = margin.given[0]
-    if mixing is not None:
-        shares = margin.given + mixing.log_weights[:, None]
-        table, totals = _normalise(shares, axis=0)
-    around = table.take(margin.index)
-    logs = np.einsum("ij,ij->j", around, stencil.weights)
-    weights, singles = terms.weights, len(logs) - 2 * terms.pairs
-    loglik = weights[:singles] @ logs[:singles]
-    if terms.pairs:
-        (larger, smaller), counts = logs[singles:].reshape(2, -1), weights[-terms.pairs :]
-        share = log1mexp(np.minimum(smaller - larger, -1e-15))
-        loglik += counts @ (larger + share)
-        by_larger = counts * np.exp(-share)
-        weights = np.concatenate([weights[:singles], by_larger, counts - by_larger])
-    unseen = 0.0
-    if terms.entries.size:
-        entered = logs[terms.entries]
-        if entered.min() < (-3e3 if mixing is None else 25 - DEPTH):
-            raise OutOfRange  # a ratio of such small probabilities is beyond the rule's depth
-        unseen = float(-weights[terms.entries] @ np.exp(-entered))
-
-    margin.by_u = weights * np.einsum("ij,ij->j", around, stencil.slope_weights())
-    by_table = scatter(margin.index, stencil.weights * weights, len(table))
-    if mixing is None:
-        margin.by_given = by_table[None]
-    else:
-        margin.by_given = np.multiply(shares, by_table / totals, out=shares)
-        mixing.counts = shares.sum(axis=1)
-    return float(loglik), unseen
-
-
-def _joint(margins: list[_MarginPass], mixing: Mixing | None) -> float:
-    """Several lifetimes: interpolate each given the nodes, multiply, then mix, a batch of rows at a time."""
-    weights, loglik = margins[0].terms.weights, 0.0
-    tables = [np.ascontiguousarray(margin.given.T) for margin in margins]
-    slopes = [margin.stencil.slope_weights() for margin in margins]
-    for margin, table in zip(margins, tables, strict=True):
-        margin.by_u, margin.by_given = np.empty(len(weights)), np.zeros(table.shape).T
-    for start in range(0, len(weights), _JOINT_ROWS):
-        rows = slice(start, start + _JOINT_ROWS)
-        matrices = [_sparse(margin, margin.stencil.weights, rows) for margin in margins]
-        shares = matrices[0] @ tables[0]
-        for matrix, table in zip(matrices[1:], tables[1:], strict=True):
-            shares += matrix @ table
-        if mixing is not None:
-            shares += mixing.log_weights
-        logs, totals = _normalise(shares, axis=1)
-        loglik += float(weights[rows] @ logs)
-        shares *= (weights[rows] / totals)[:, None]
-        for margin, matrix, table, slope in zip(margins, matrices, tables, slopes, strict=True):
-            margin.by_given += (matrix.T @ shares).T
-            margin.by_u[rows] = np.einsum("ij,ij->i", _sparse(margin, slope, rows) @ table, shares)
-        if mixing is not None:
-            mixing.counts += shares.sum(axis=0)
-    return loglik
-
-
-def _sparse(margin: _MarginPass, weights: Array, rows: slice) -> csr_array:
-    index = margin.index[:, rows].T
-    starts = np.arange(len(index) + 1) * POINTS
-    return csr_array(
-        (weights[:, rows].T.ravel(), index.ravel(), starts), shape=(len(index), margin.given.shape[1])
-    )
-
-
-def _normalise(logs: Array, axis: int) -> tuple[Array, Array]:
-    """Turn `logs` into shares of their largest, in place; return the log sums and the sums of the shares."""
-    peak = logs.max(axis=axis, keepdims=True)
-    logs -= peak
-    np.maximum(logs, -200, out=logs)  # subnormal numbers are slow
-    totals = np.exp(logs, out=logs).sum(axis=axis)
-    return peak.squeeze(axis) + np.log(totals), totals

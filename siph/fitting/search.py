@@ -1,13 +1,13 @@
 """The search for the highest of many local maxima.
 
-A model is fitted after the models it contains: one phase fewer, and a simpler scaling. Their fits seed
+A model is fitted along with the models it contains: one phase fewer, and a simpler scaling. Their fits seed
 its starts and set a floor under its result. Of its many starts, each runs until it has no hope of winning.
 """
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,19 +23,12 @@ from siph.fitting.starts import Start, Starts, embedded
 
 _TRIAL_TOLERANCE = 1e-3
 _LONGEST_TRIAL = {"accelerated": 120, "em": 200}
+_CLOSE = 3.0  # in log-likelihood
 _SEARCH_SHARE = 0.95  # of the progress bar
 
 
 class Stopped(Exception):
     """The callback asked to stop."""
-
-
-class Plan(NamedTuple):
-    """How many starts are random, grown from the fit with a phase fewer, and taken from a simpler fit."""
-
-    random: int
-    grown: int
-    rescaled: int
 
 
 class Search:
@@ -60,27 +53,35 @@ class Search:
     def with_nested_models(self) -> Climb:
         """The default search."""
         # A redundant scaling adds no distribution to the model without it, which is far quicker to fit.
-        ladder = list(
-            _ladder(replace(self.spec, scaling="none") if self.spec.exponent_is_redundant else self.spec)
-        )
-        costs = np.cumsum(
-            [sum(_plan(spec)) * sum(spec.phases) * (1 if spec.scaling == "none" else 2) for spec in ladder]
-        )
-        for spec, goal in zip(ladder, _SEARCH_SHARE * costs / costs[-1], strict=True):
-            plan, (likelihood, starts) = _plan(spec), self._prepare(spec)
-            smaller, simpler = (self.winners.get(other or spec) for other in (_smaller(spec), _simpler(spec)))
-            queue = []
-            if smaller is not None:
-                queue += [starts.grown(smaller.current.point, turn) for turn in range(plan.grown)]
-            if simpler is not None:
-                queue += [starts.rescaled(simpler.current.point) for _ in range(plan.rescaled)]
-            queue += [starts.random(turn) for turn in range(plan.random)]
-            winner = self._race(likelihood, queue, starts, goal)
-            for nested in (smaller, simpler):
-                if nested is not None and nested.loglik > winner.loglik:
-                    winner = _better(winner, self._inherit(nested, likelihood))
-            self.winners[spec] = winner
-        return self.winners[ladder[-1]]
+        top = replace(self.spec, scaling="none") if self.spec.exponent_is_redundant else self.spec
+        ladder = list(_descent(top, _smaller))[::-1]
+        total = sum(_cost(spec) for rung in ladder for spec in _descent(rung, _simpler))
+        for rung in ladder:
+            self._fit_rung(rung, _SEARCH_SHARE / total, is_top=rung == top)
+        return self.winners[top]
+
+    def _fit_rung(self, spec: Spec, progress_per_cost: float, is_top: bool, rival: float = -np.inf) -> Climb:
+        """Fit `spec` and the simpler models with its phases, after those with a phase fewer."""
+        likelihood, starts = self._prepare(spec)
+        random, grown = _start_counts(spec)
+        smaller = self.winners.get(_smaller(spec) or spec)
+        queue = [starts.grown(smaller.current.point, turn) for turn in range(grown)] if smaller else []
+        queue += [starts.random(turn) for turn in range(random)]
+        winner = self._race(likelihood, queue, starts, self._goal + progress_per_cost * _cost(spec), rival)
+        contained = [smaller] if smaller else []
+        if (simpler := _simpler(spec)) is not None:
+            # Nothing is built on the top rung, so a simpler model there matters only if it comes close.
+            close = winner.loglik - _CLOSE if is_top else -np.inf
+            with suppress(FitError):  # a lighter tail may be unable to reach these data at all
+                contained.append(other := self._fit_rung(simpler, progress_per_cost, is_top, close))
+                if other.loglik > winner.loglik - _CLOSE:
+                    again = [starts.rescaled(other.current.point)]
+                    winner = _better(self._race(likelihood, again, starts, self._goal, winner.loglik), winner)
+        for nested in contained:
+            if nested.loglik > winner.loglik:
+                winner = _better(winner, self._inherit(nested, likelihood))
+        self.winners[spec] = winner
+        return winner
 
     def from_starts(self, count: int, initial: Point | None) -> Climb:
         """Try `count` starts. `initial` is the first of them, and is also grown if its model is smaller."""
@@ -151,8 +152,10 @@ class Search:
             climb.history = [value + climb.loglik - nested.loglik for value in nested.history]
         return climb
 
-    def _race(self, likelihood: Likelihood, queue: list[Start], starts: Starts, goal: float) -> Climb:
-        """Run each start for as long as it might overtake the best one before it."""
+    def _race(
+        self, likelihood: Likelihood, queue: list[Start], starts: Starts, goal: float, rival: float = -np.inf
+    ) -> Climb:
+        """Run each start for as long as it might overtake `rival` and the best one before it."""
         label, best = likelihood.layout.spec.label, None
         goals = np.linspace(self._goal, goal, len(queue) + 1)[1:]
         for number, start in enumerate(queue, 1):
@@ -161,7 +164,7 @@ class Search:
                 climb = climb or self._climb(likelihood, starts.random(turn))
             if climb is not None:
                 self.begin(f"{label}: start {number} of {len(queue)}", goals[number - 1], 40)
-                rival = -np.inf if best is None else best.loglik
+                rival = rival if best is None else max(rival, best.loglik)
                 climb.advance(_LONGEST_TRIAL[self._method], _TRIAL_TOLERANCE, self.report, rival)
                 best = _better(climb, best)
         if best is None:
@@ -169,7 +172,8 @@ class Search:
                 f"{label} gives these data a likelihood too small to compute: they span too many decades "
                 "for it. Try the Pareto intensity, or check the extreme values."
             )
-        best.converge(_LONGEST_TRIAL[self._method], _TRIAL_TOLERANCE / 30, self.report)
+        if best.loglik >= rival:
+            best.converge(_LONGEST_TRIAL[self._method], _TRIAL_TOLERANCE / 30, self.report)
         return best
 
 
@@ -177,14 +181,20 @@ def _better(climb: Climb, other: Climb | None) -> Climb:
     return other if other is not None and other.loglik >= climb.loglik else climb
 
 
-def _plan(spec: Spec) -> Plan:
+def _start_counts(spec: Spec) -> tuple[int, int]:
+    """How many starts are random, and how many grow from the fit with a phase fewer."""
+    unscaled = spec.scaling == "none"
     if max(spec.phases) == 1:
-        return Plan(2, 0, 0) if spec.scaling == "none" else Plan(3, 0, 1)
+        return (2 if unscaled else 3), 0
     if spec.phases == (2,):
-        return Plan(5, 4, 1)
+        return (8 if unscaled else 5), 4
     if spec.phases in ((3,), (4,)):
-        return Plan(24, 4, 0) if spec.scaling == "none" else Plan(14, 8, 1)
-    return Plan(3, 4, 1)
+        return (24, 4) if unscaled else (14, 8)
+    return 3, 4
+
+
+def _cost(spec: Spec) -> int:
+    return sum(_start_counts(spec)) * min(sum(spec.phases), 4) * (1 if spec.scaling == "none" else 2)
 
 
 def _smaller(spec: Spec) -> Spec | None:
@@ -205,14 +215,10 @@ def _simpler(spec: Spec) -> Spec | None:
     return replace(spec, intensity=intensity, scaling=scaling, atoms=2)
 
 
-def _ladder(spec: Spec | None) -> Iterator[Spec]:
-    """`spec` after every model that it is built on."""
-    if spec is not None:
-        yield from _ladder(_smaller(spec))
-        rung = [spec]
-        while (simpler := _simpler(rung[-1])) is not None:
-            rung.append(simpler)
-        yield from reversed(rung)
+def _descent(spec: Spec | None, step: Callable[[Spec], Spec | None]) -> Iterator[Spec]:
+    while spec is not None:
+        yield spec
+        spec = step(spec)
 
 
 def _shape(point: Point) -> tuple[object, ...]:

@@ -15,6 +15,8 @@ from siph.intensities import Intensity, Weibull
 from siph.models.structures import STRUCTURES
 from siph.scalings import JointScaling, Scaling
 
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
 
 class Start(NamedTuple):
     """`warm_up` is the number of EM steps before the accelerated method's own."""
@@ -28,6 +30,7 @@ class Starts:
 
     def __init__(self, layout: Layout, standards: tuple[Standard, ...], rng: np.random.Generator) -> None:
         self._layout, self._standards, self._rng = layout, standards, rng
+        self._offsets = rng.random(max(len(block.prototype.parameters) for block in layout.blocks))
         # Phases in series, slowest first, span every acyclic law and leave the fewest parameters to move.
         self._canonical = layout.spec.structure == "general_coxian"
         self._ranges = [
@@ -38,7 +41,10 @@ class Starts:
         """Phases spread over the time scales of the data. Successive turns vary the recipe."""
         rng, scaling, margins = self._rng, self.scaling(), []
         for index, block in enumerate(self._layout.blocks):
-            intensity = block.prototype.at(self._uniform(self._ranges[index]))
+            # Golden-ratio steps cover the intensity's range evenly, whatever the seed.
+            low, high = self._ranges[index].T
+            place = (self._offsets[: len(low)] + turn * _GOLDEN * np.arange(1, len(low) + 1)) % 1
+            intensity = block.prototype.at(low + place * (high - low))
             intensity = Weibull(scaling.values["alpha"]) if block.tied else intensity
             phases = len(block.mask) - 1
             draws = rng.random(phases)
@@ -93,7 +99,7 @@ class Starts:
             pi = np.append(pi + 0.01, 0.01)
             log_rates = np.append(log_rates, max(brief, log_rates[-1] + 0.5))
             return margin._replace(log_rates=log_rates, moves=_in_series(pi / pi.sum()))
-        level = (0.5 + 0.618034 * turn + 0.3 * rng.random()) % 1
+        level = (0.5 + _GOLDEN * turn + 0.3 * rng.random()) % 1
         place = {"first": 0, "last": phases}.get(way, int(rng.integers(phases)) + 1)
         moves = np.insert(np.insert(margin.moves, place, 0, axis=0), place, 0, axis=1)
         log_rates = np.insert(

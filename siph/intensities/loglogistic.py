@@ -30,7 +30,7 @@ class Loglogistic(Intensity):
             gamma,
             typical=(0.05, 20),
             limits=(1e-12, 1e12),
-            starts=(0.3, 5),
+            starts=(0.3, 15),
             at_limits=("only the logarithm of time matters", "the Weibull intensity fits as well"),
             unit_power=1,
         ),

@@ -29,7 +29,7 @@ class Pareto(Intensity):
             eta,
             typical=(0.05, 20),
             limits=(1e-12, 1e12),
-            starts=(0.1, 10),
+            starts=(0.2, 40),
             at_limits=("only the logarithm of time matters", "the constant intensity fits as well"),
             unit_power=1,
         ),

@@ -101,3 +101,14 @@ def test_score_of_a_cyclic_chain(scaling):
     model = default_model("weibull", scaling, law, coefficients={"x": 0.5})
     choice = {"intensity": "weibull", "scaling": scaling, "phases": 3, "structure": "general"}
     assert_score_matches_differences(*likelihood_at(model, awkward_sample(model, 200, 1), choice))
+
+
+@pytest.mark.parametrize("scaling", ["gamma", "correlated_gamma"])
+def test_both_routes_for_a_pair_agree(scaling, monkeypatch):
+    model, data, choice = joint_case(scaling)
+    data = data.subset(np.tile(np.arange(len(data)), 20))
+    _, on_lattice = likelihood_at(model, data, choice)
+    monkeypatch.setattr("siph.fitting.rows._MOST_PAIR_ROWS", 0)
+    _, by_row = likelihood_at(model, data, choice)
+    assert 0 < abs(on_lattice.loglik - by_row.loglik) < 1e-4
+    np.testing.assert_allclose(on_lattice.gradient, by_row.gradient, atol=1e-2)
