@@ -14,12 +14,11 @@ from siph.arrays import Array
 from siph.comparison.rows import one_lifetime, tail_index, typical
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, FittedLaw, empirical
-from siph.errors import FitError
 from siph.fitting.result import FitResult
 from siph.models.joint import JointModel
 from siph.models.univariate import Model
 from siph.uncertainty.estimates import CURED_SHARE, EFFECT, TAIL_INDEX, Estimate, effect_of, fitted_data
-from siph.uncertainty.resampling import fewest_replicates, percentile_interval, refits
+from siph.uncertainty.resampling import explain_failures, percentile_interval, refits
 
 PERCENTILE = "percentile bootstrap"
 QUANTILE, TAIL_DEPENDENCE = "quantile", "upper tail dependence"
@@ -70,8 +69,7 @@ def bootstrap_bands(
             if callback(len(measured) + len(failures)):
                 break
 
-    if failures and len(measured) < fewest_replicates(level):
-        raise FitError(f"Too few resamples could be fitted: {len(failures)} failed. {failures[0]}")
+    explain_failures(len(measured), failures, level)
     fitted, estimates, bands = gauge(result.model), [], {}
     for key, value in fitted.items():
         draws = np.array([one.get(key, math.nan) for one in measured])

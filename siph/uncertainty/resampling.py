@@ -48,6 +48,7 @@ class Bootstrap:
 
     def interval(self, statistic: Callable[[Any], Any], level: float = 0.95) -> tuple[Any, Any]:
         """The percentile interval of `statistic(model)`. An array-valued statistic gives a pointwise band."""
+        explain_failures(len(self.models), self.failures, level)
         return percentile_interval(np.array([statistic(model) for model in self.models], dtype=float), level)
 
 
@@ -114,6 +115,12 @@ def resample(data: Lifetimes, rng: np.random.Generator) -> Lifetimes:
 def fewest_replicates(level: float) -> int:
     """How many replicates a percentile interval at `level` needs."""
     return math.ceil(2 / (1 - checked_level(level)) - 1 - 1e-9)
+
+
+def explain_failures(fitted: int, failures: tuple[str, ...], level: float) -> None:
+    """Raise a `FitError` with their cause if failed refits leave too few for an interval."""
+    if failures and fitted < fewest_replicates(level):
+        raise FitError(f"Too few resamples could be fitted: {len(failures)} failed. {failures[0]}")
 
 
 def percentile_interval(values: Array, level: float) -> tuple[Any, Any]:

@@ -69,6 +69,8 @@ def test_resamples_that_cannot_be_fitted_are_counted(executor):
     assert refits.finished == 12
     assert refits.failures
     assert all("no events" in reason for reason in refits.failures)
+    with pytest.raises(siph.FitError, match="no events"):
+        refits.interval(rate)
 
 
 def test_percentiles_are_order_statistics_and_may_be_infinite():
