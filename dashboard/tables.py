@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from dashboard.text import number, percent
+from dashboard.text import number, percent, ratio
 from siph import JointModel, Model, diagnostics
 from siph.diagnostics import Empirical, FittedLaw
 from siph.diagnostics.agreement import LEVELS
@@ -32,22 +32,25 @@ def tail_rows(
     return rows if observed else rows.drop(columns=["Events above", "Data"])
 
 
-def quantile_rows(law: FittedLaw, estimate: Empirical | None) -> pd.DataFrame:
-    """Quantiles and TVaR. Without an `estimate`, the model's alone.
+def quantile_rows(law: FittedLaw, estimate: Empirical | None, extra: float | None = None) -> pd.DataFrame:
+    """Quantiles and TVaR at the usual levels and at an `extra` one. Without an `estimate`, the model's alone.
 
     The usual levels may all fall in a cured share, so a cure model's are spread over those not cured.
     """
     uncured = 1 - law.cure_fraction
-    shares = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
-    levels = (
-        [*(uncured * share for share in shares), 1 - (1 - uncured) / 2] if uncured < LEVELS[-1] else LEVELS
-    )
+    shares, cure = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99), uncured < LEVELS[-1]
+    usual = [*(uncured * share for share in shares), 1 - (1 - uncured) / 2] if cure else LEVELS
+    labels = {level: percent(level) for level in usual}
+    if extra is not None:
+        labels[extra] = percent(extra, 10)
+    levels = sorted(labels)
     found = diagnostics.extreme_quantiles(law, estimate, levels)
     columns = {"Data": found.empirical, "Model": found.fitted, "TVaR": found.tvar}
     shown = {title: [number(value) for value in values] for title, values in columns.items()}
-    rows = pd.DataFrame({"Level": [percent(level) for level in found.levels]} | shown)
-    if levels is not LEVELS:
-        rows.insert(1, "Among the uncured", [*map(percent, shares), "cured"])
+    rows = pd.DataFrame({"Level": [labels[level] for level in levels]} | shown)
+    if cure:
+        among = [percent(level / uncured) if level < uncured else "cured" for level in levels]
+        rows.insert(1, "Among the uncured", among)
     return rows.drop(columns="Data") if estimate is None else rows
 
 
@@ -72,12 +75,11 @@ def parameter_rows(model: Model | JointModel, names: Sequence[str]) -> pd.DataFr
 
 
 def effect_rows(model: Model | JointModel, names: Sequence[str]) -> pd.DataFrame:
-    with np.errstate(over="ignore"):
-        rows = [
-            (name, covariate, number(beta), number(np.exp(beta)))
-            for part, name in zip(model.margins, names, strict=True)
-            for covariate, beta in part.coefficients.items()
-        ]
+    rows = [
+        (name, covariate, number(beta), ratio(beta))
+        for part, name in zip(model.margins, names, strict=True)
+        for covariate, beta in part.coefficients.items()
+    ]
     effects = pd.DataFrame(rows, columns=["Lifetime", "Covariate", "β", "exp(β)"])
     return effects if len(names) > 1 else effects.drop(columns="Lifetime")
 

@@ -54,5 +54,11 @@ def percent(share: float | None, digits: int = 3) -> str:
     return number(100 * share, digits) + "%"
 
 
+def ratio(beta: float) -> str:
+    """exp(`beta`). One near 1, as for a year of age, keeps the digits that tell it from 1."""
+    digits = min(2 - math.floor(math.log10(abs(beta))), 10) if 0 < abs(beta) < 0.1 else 3
+    return number(math.inf if beta > 700 else math.exp(beta), digits)
+
+
 def _without_trailing_zeros(digits: str) -> str:
     return digits.rstrip("0").rstrip(".") if "." in digits else digits

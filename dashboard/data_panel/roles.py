@@ -15,7 +15,10 @@ from siph.data.status import level_key, status_levels, usual_event_values
 from siph.data.table import Table
 
 _MORE = {
-    "upper": ("Upper bound", "For intervals: the value lies above the lifetime column and at most here."),
+    "upper": (
+        "Upper bound",
+        "For intervals: the value lies above the lifetime column and at most here. Not for a policy limit.",
+    ),
     "entry": ("Entry time", "Left truncation: a row is in the data only because it exceeds this value."),
     "weights": ("Weights", "How many observations each row stands for."),
     "start": ("Start date", "With it, the lifetime column holds end dates, and lifetimes are in days."),

@@ -25,6 +25,8 @@ from siph.teaching.sampling import recorded_pairs
 
 HEIGHT = 440
 DOTS = 600
+LIMIT_HELP = "The chance that one lifetime is extreme when the other is, in the limit of ever rarer extremes."
+TAU_HELP = "Agreement of the ranks over the whole range: 0 for independent lifetimes, 1 if they move as one."
 # In medians, so that the axes can hold still whatever the scaling.
 _EDGES = np.geomspace(10**-2.2, 10**2.2, 41)
 
@@ -32,9 +34,9 @@ _EDGES = np.geomspace(10**-2.2, 10**2.2, 41)
 def measures(model: JointModel) -> None:
     (limit, tau), (plain_limit, plain_tau) = _measures(model), _measures(one_phase(model))
     cells = st.grid(4, min_column_width=150, gap="xsmall", key="measures")
-    cells.metric(r"**Tail dependence** $\lambda_U$", fixed(limit, 4))
+    cells.metric(r"**Tail dependence** $\lambda_U$", fixed(limit, 4), help=LIMIT_HELP)
     cells.metric(rf"$\lambda_U$ with {_counterpart(model)}", fixed(plain_limit, 4))
-    cells.metric("**Kendall's τ**", fixed(tau, 4))
+    cells.metric("**Kendall's τ**", fixed(tau, 4), help=TAU_HELP)
     cells.metric(f"τ with {_counterpart(model)}", fixed(plain_tau, 4))
     st.container(key="headline").markdown(_verdict(model, limit, plain_limit))
 
@@ -60,9 +62,12 @@ def _verdict(model: JointModel, limit: float, plain_limit: float) -> str:
     if not isinstance(scaling.decay(), PowerDecay):
         return "The far extremes come apart, whatever the phases, because 1/Θ has no power tail."
     if math.isclose(limit, plain_limit, rel_tol=1e-4):
-        return "A small Θ makes both large, so the extremes come together."
+        return "Two lifetimes share Θ, and a small Θ makes both large, so the extremes come together."
     side = "more" if limit > plain_limit else "less"
-    return f"A small Θ makes both large. These phases bring the extremes together **{side}** often than one."
+    return (
+        "Two lifetimes share Θ, and a small Θ makes both large. "
+        f"These phases bring the extremes together **{side}** often than one phase does."
+    )
 
 
 def shapes_tab(setting: Setting, model: JointModel) -> None:

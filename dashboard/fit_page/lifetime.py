@@ -24,10 +24,10 @@ SWITCH: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "pe
 HELP = {
     "histogram": "The bars come from the empirical survival curve, so a censored value is never an event.",
     "survival": "A power tail is straight on log-log axes, and an exponential one on semi-log axes. "
-    "Ticks mark censored values.",
+    "Steps are the data, and ticks mark censored values.",
     "qq": "Points above the line mean that the data reach further than the model.",
     "residuals": "Each row's fitted cumulative hazard. If the model is right, these are unit exponential.",
-    "hazard": "The rate of events among those who have got this far.",
+    "hazard": "The rate of events among those who have got this far. Level bars are the observed rate.",
 }
 
 
@@ -48,13 +48,14 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
     with_covariates = bool(fit.dataset.lifetimes.covariate_names)
     view = covariates.choose_view(fit, margin) if with_covariates else View()
     scope = f"{margin}_{fit.fingerprint}"
+    wide = spans_decades(derived.estimate(fit.dataset, margin))
 
     left, right = st.columns(2, gap="medium")
     with left, st.container(gap=None):
         log = heading("Histogram and density", HELP["histogram"]).segmented_control(
             "Scale of the histogram, the QQ plot and the hazard",
             [True, False],
-            default=spans_decades(derived.estimate(fit.dataset, margin)),
+            default=wide,
             format_func=lambda log: "Log" if log else "Linear",
             key=f"fit_log_{scope}",
             **SWITCH,
@@ -66,8 +67,9 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
         axes = heading("Survival", HELP["survival"]).segmented_control(
             "Axes of the survival plot",
             list(SURVIVAL_AXES),
-            default="Log-log",
-            key=f"fit_axes_{scope}",
+            # A trial's groups are read off Kaplan-Meier curves, which log axes would squeeze together.
+            default="Linear" if with_covariates and not wide else "Log-log",
+            key=f"fit_axes_{scope}_{with_covariates}",
             **SWITCH,
         )
         chart(_survival(fit, margin, view, axes), f"survival_{margin}")

@@ -6,6 +6,7 @@ import streamlit as st
 from dashboard import derived, tables
 from dashboard.charts import chart, table
 from dashboard.figures.phases import phase_figure
+from dashboard.fit_page.effects import EFFECTS_HELP
 from dashboard.fit_page.finding import typical_model
 from dashboard.state import SavedFit
 from dashboard.tails_page.opening import tails_button
@@ -16,11 +17,11 @@ PHASES_HELP = (
     "Point at an arrow for its number. "
     "Several chains can give the same distribution, so do not read meaning into a single phase."
 )
-EFFECTS_HELP = "One unit more multiplies a row's intensity by exp(β). Above 1, the event comes sooner."
 
 
 def parameters(fit: SavedFit) -> None:
     model, names = fit.result.model, fit.dataset.lifetimes.names
+    st.subheader("The fitted model", anchor=False)
     left, right = st.columns(2, gap="medium")
     with left:
         if len(rows := tables.parameter_rows(model, names)):

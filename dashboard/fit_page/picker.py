@@ -85,7 +85,7 @@ def formula(choice: dict[str, Any], dataset: Dataset) -> str:
         )
     transform = JOINT_SCALINGS[choice["scaling"]].formula
     parts = [survival, "H(y) = " + r"\text{ or }".join(clocks), f"L(u) = {transform}"]
-    return "&emsp;&emsp; ".join(f"${{{part}}}$" for part in parts)
+    return " ".join(rf"${{{part}\qquad}}$" for part in parts)
 
 
 def tail_class(choice: dict[str, Any]) -> str:

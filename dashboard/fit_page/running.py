@@ -21,6 +21,11 @@ from siph.fitting.progress import Progress
 JOB = "fit"
 FRAME_SECONDS = 0.3
 LIVE_ROWS = 2000
+FORMULA_HELP = (
+    "S is the chance of exceeding y. A hidden chain starts in a phase by π and moves at the rates T until it "
+    "ends. The intensity H sets its clock, and the scaling Θ, whose Laplace transform is L, speeds it up or "
+    "slows it down at random. Change them in the sidebar, or let the Compare page try many."
+)
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,9 @@ def fit_bar(dataset: Dataset, choice: dict[str, Any], blocked: bool) -> jobs.Job
         )
         with st.container(gap="xxsmall"):
             st.markdown(picker.formula(choice, dataset))
-            st.caption(f"Tail of this choice: **{picker.tail_class(choice)}**")
+            st.caption(
+                f"Tail of this choice: **{picker.tail_class(choice)}**", help=FORMULA_HELP, width="content"
+            )
     if job is None and (failed := jobs.get(JOB)) and failed.snapshot.error:
         st.error(markdown_text(failed.snapshot.error), icon=":material/error:")
     return job

@@ -31,7 +31,7 @@ def tail_tables(fit: SavedFit, margin: int, view: View) -> None:
             "Add a threshold",
             min_value=0.0,
             value=None,
-            format="%g",
+            format="%.12g",
             placeholder="Add a threshold of your own",
             label_visibility="collapsed",
             key=f"fit_threshold_{margin}_{fit.fingerprint}",
@@ -41,8 +41,22 @@ def tail_tables(fit: SavedFit, margin: int, view: View) -> None:
             rows = tables.tail_rows(estimate, curve.law, extra, observed=not view.profile)
             table(rows, f"tail_table_{margin}", "Tail table" + whose, TAIL_HELP)
     with right:
-        rows, remark = _quantiles(fit, margin, view, group)
-        table(rows, f"quantiles_{margin}", "Extreme quantiles" + whose, QUANTILE_HELP)
+        place = st.container()
+        level = st.number_input(
+            "Add a level",
+            min_value=0.001,
+            max_value=99.999999,
+            value=None,
+            step=0.1,
+            format="%.10g",
+            placeholder="Add a level, in percent",
+            label_visibility="collapsed",
+            key=f"fit_level_{margin}",
+            width=260,
+        )
+        rows, remark = _quantiles(fit, margin, view, group, None if level is None else round(level / 100, 12))
+        with place:
+            table(rows, f"quantiles_{margin}", "Extreme quantiles" + whose, QUANTILE_HELP)
         st.caption(remark)
 
 
@@ -57,7 +71,6 @@ def _choose_group(fit: SavedFit, margin: int, view: View) -> int | None:
         format_func=labels.__getitem__,
         default=0,
         required=True,
-        label_visibility="collapsed",
         key=f"fit_group_{margin}_{view.factor}_{fit.dataset.key}",
     )
     return chosen - 1 if chosen else None
@@ -69,7 +82,9 @@ def _subject(fit: SavedFit, margin: int, view: View, group: int | None) -> tuple
 
 
 @derived.remembered
-def _quantiles(fit: SavedFit, margin: int, view: View, group: int | None) -> tuple[pd.DataFrame, str]:
+def _quantiles(
+    fit: SavedFit, margin: int, view: View, group: int | None, level: float | None
+) -> tuple[pd.DataFrame, str]:
     curve, estimate = _subject(fit, margin, view, group)
     if (cured := curve.law.cure_fraction) > 0:
         remark = f"Quantiles above {percent(1 - cured)} fall in the cured share and are infinite."
@@ -79,4 +94,4 @@ def _quantiles(fit: SavedFit, margin: int, view: View, group: int | None) -> tup
         shown = number(threshold, 8)
         remark += f" Both tables are of the excess over {shown}: add {shown} for the value itself."
     # No rows have exactly a chosen profile, so it has no column for the data.
-    return tables.quantile_rows(curve.law, None if view.profile else estimate), remark
+    return tables.quantile_rows(curve.law, None if view.profile else estimate, level), remark

@@ -45,9 +45,9 @@ def show(setting: Setting) -> None:
         paths = paths_plot(WAYS[name].paths(index, PATHS, seed), END)
         controls.moving_chart(paths, "lesson_paths", 385, "Sample paths of the hidden chain")
         controls.moving_chart(plot.options(), "lesson_paths_tail", 235, "Survival on log-log axes")
-    parts.reading.markdown(
-        f"{HOW[name]} The chance of outlasting the plot is **{percent(model.sf(END), 2)}**."
-    )
+    beyond = model.sf(END)
+    chance = percent(beyond, 2) if beyond >= 1e-6 else "under one in a million"
+    parts.reading.markdown(f"{HOW[name]} The chance of a life beyond {END:g} is **{chance}**.")
 
 
 @lru_cache(64)

@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard import data_panel, state
 from dashboard.exports.downloads import fit_downloads
 from dashboard.exports.menu import workspace_menu
+from dashboard.fit_page.effects import EFFECTS_HELP, effects_line
 from dashboard.fit_page.finding import finding
 from dashboard.fit_page.joint import dependence_warning, joint_results
 from dashboard.fit_page.lifetime import data_preview, lifetime_results
@@ -36,10 +37,17 @@ elif fit is None:
 else:
     with st.container(key="results"):
         finding(fit, dataset)
-        if fit.dataset.lifetimes.dimension == 1:
+        single, effects = fit.dataset.lifetimes.dimension == 1, None
+        if single and fit.dataset.lifetimes.covariate_names:
+            effects = st.container(key="effects_line").empty()
+            effects.markdown(effects_line(fit), help=EFFECTS_HELP)
+        if single:
             lifetime_results(fit)
         else:
             joint_results(fit)
-        parameters(fit)
         uncertainty_panel(fit)
+        if effects is not None:
+            # The panel may have found the intervals just now.
+            effects.markdown(effects_line(fit), help=EFFECTS_HELP)
+        parameters(fit)
         fit_downloads(fit)

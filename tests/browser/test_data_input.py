@@ -49,6 +49,13 @@ def fit_one_phase(page):
     settle(page)
 
 
+def download_report(page, path):
+    with page.expect_download() as started:
+        page.locator(".st-key-download_report").get_by_role("button").first.click()
+    started.value.save_as(path)
+    return path
+
+
 def assert_literal(page):
     """Nothing of the name has become a picture, bold type or a formula, and no part of it is lost."""
     assert page.locator("img[src*='x.png'], a[href*='x.png']").count() == 0
@@ -58,7 +65,7 @@ def assert_literal(page):
     assert "\\" not in text
 
 
-def test_names_show_literally(page):
+def test_names_show_literally(page, tmp_path):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     rows = [line.split(",") for line in (SAMPLES / "veterans.csv").read_text().splitlines()[1:]]
@@ -84,7 +91,31 @@ def test_names_show_literally(page):
 
     fit_one_phase(page)
     expect(page.locator(".st-key-results .xtitle").filter(has_text=NAME).first).to_be_visible()
+    expect(page.locator(".st-key-effects_line")).to_contain_text(f"(95% intervals): {NAME} g={NAME} 2")
+    expect(page.locator(".st-key-uncertainty")).to_contain_text(f"β of {NAME} g={NAME} 2")
     assert_literal(page)
+    reports = [download_report(page, tmp_path / "fit.html")]
+
+    page.get_by_role("button", name="Open in Tails").click()
+    page.get_by_role("combobox", name="Or open a fit").click()
+    expect(page.get_by_role("option")).to_contain_text(NAME)
+    assert_literal(page)
+    page.keyboard.press("Escape")
+
+    page.get_by_role("link", name="Compare").click()
+    expect(page.locator(".st-key-quantile_spread .xtitle")).to_contain_text(NAME)
+    expect(page.locator(".st-key-overlay_mean_excess .xtitle")).to_contain_text(NAME)
+    settle(page)
+    assert_literal(page)
+    reports.append(download_report(page, tmp_path / "comparison.html"))
+
+    for report in reports:
+        page.goto(report.as_uri())
+        expect(page.locator("h1")).to_have_text(f"{NAME}.csv")
+        expect(page.locator(".xtitle").first).to_contain_text(NAME)
+        # The script is Python, with escapes of its own.
+        page.locator("pre").evaluate("script => script.remove()")
+        assert_literal(page)
     assert not [url for url in requests if url.endswith("x.png")]
 
 

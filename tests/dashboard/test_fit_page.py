@@ -89,6 +89,33 @@ def test_covariates_by_group_and_by_profile():
     assert medians[1] > 5 * medians[0]
 
 
+def test_a_trial_leads_with_its_effects_on_linear_axes():
+    dataset = Dataset.read(
+        "lung.csv", sample_dataset("lung").content, Choices(time="time", event="status", covariates="sex")
+    )
+    app = fitted(opened(dataset).selectbox(key="fit_shortcut").select("Exponential (1 phase)").run())
+    assert app.session_state["jobs"]["intervals"].wait(120)
+    # An exponential rate is events over exposure, and its log has variance 1 / events.
+    data = dataset.lifetimes
+    groups = [data.covariates[:, 0] == sex for sex in (1, 2)]
+    events = np.array([np.isfinite(data.upper[rows]).sum() for rows in groups])
+    men, women = events / [data.time[rows].sum() for rows in groups]
+    low, middle, high = women / men * np.exp(np.array([-1.96, 0, 1.96]) * np.sqrt(np.sum(1 / events)))
+    assert f"sex **×{middle:.3g}** ({low:.3g} to {high:.3g})" in words(app.run())
+    assert app.session_state[f"fit_axes_0_{data.fingerprint}_True"] == "Linear"
+
+
+def test_a_level_of_ones_own_joins_the_quantiles():
+    dataset = table({"y": [100.0, 200.0, 400.0, 1300.0]}, time=("y",))
+    app = fitted(opened(dataset).selectbox(key="fit_shortcut").select("Exponential (1 phase)").run())
+    rows = app.number_input(key="fit_level_0").set_value(97.5).run().table[1].value
+    rows = rows.map(lambda cell: cell.replace("\\", "")).set_index("Level")
+    assert list(rows.index[3:6]) == ["95%", "97.5%", "99%"]
+    quantile = 500 * np.log(40)
+    assert list(rows.loc["97.5%", ["Model", "TVaR"]]) == [f"{quantile:,.0f}", f"{quantile + 500:,.0f}"]
+    assert len(app.number_input(key="fit_level_0").set_value(99.9).run().table[1].value) == len(rows) - 1
+
+
 def test_three_lifetimes_with_a_covariate_and_negative_dependence():
     rng = np.random.default_rng(0)
     a, c, x = rng.exponential(size=150), rng.exponential(size=150), rng.integers(0, 2, 150)
