@@ -15,6 +15,7 @@ from siph.data.status import level_key, status_levels, usual_event_values
 from siph.data.table import Table
 
 _MORE = {
+    "limit": ("Policy limit", "A loss that reaches its limit is censored: the full loss is at least that."),
     "upper": (
         "Upper bound",
         "For intervals: the value lies above the lifetime column and at most here. Not for a policy limit.",
@@ -61,7 +62,13 @@ def role_controls(draft: Draft, table: Table) -> None:
             placeholder="No threshold",
             **choice("excess_over"),
         )
-    unsuited = {"upper": joint, "entry": joint, "pair": len(choices.time) > 1, "member": not choices.pair}
+    unsuited = {
+        "limit": len(choices.time) > 1,
+        "upper": joint,
+        "entry": joint,
+        "pair": len(choices.time) > 1,
+        "member": not choices.pair,
+    }
     with st.expander("More roles", type="compact"):
         for role, (label, meaning) in _MORE.items():
             if getattr(choices, role) or not unsuited.get(role):
@@ -76,7 +83,7 @@ def _status_controls(choices: Choices, table: Table) -> None:
             [name for name in table.names if name not in choices.time or name == status],
             index=None,
             help="Says whether each value was seen or is censored.",
-            placeholder="None: nothing is censored",
+            placeholder="None" if choices.limit else "None: nothing is censored",
             **bound(f"event_{index}", status, partial(_set_status, time)),
         )
     offered, chosen = _event_values(choices, table)

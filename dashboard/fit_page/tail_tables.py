@@ -90,6 +90,8 @@ def _quantiles(
         remark = f"Quantiles above {percent(1 - cured)} fall in the cured share and are infinite."
     else:
         remark = f"The model's mean is {number(curve.law.mean())}."
+    if fit.dataset.choices.limit:
+        remark += " The model is of the loss before any policy limit."
     if threshold := fit.dataset.choices.excess_over:
         shown = number(threshold, 8)
         remark += f" Both tables are of the excess over {shown}: add {shown} for the value itself."

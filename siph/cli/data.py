@@ -40,6 +40,7 @@ _OPTIONS = (
     ),
     _option("event", "COL", "The status. For joint data one for each --time, or 'none'.", multiple=True),
     _option("event_values", "VALUE", "A value of the status that means an event. Repeatable.", multiple=True),
+    _option("limit", "COL", "The policy limit. A value that reaches it is right-censored."),
     _option("upper", "COL", "The upper bound of interval-censored values."),
     _option("entry", "COL", "The entry time or reporting threshold (left truncation)."),
     _option("weights", "COL", "How many observations each row stands for."),

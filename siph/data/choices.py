@@ -20,7 +20,7 @@ FIXED_CHOICES = {
 _SIGNS = {sign: name for name, sign in SEPARATORS.items()}
 _SPELLINGS = {"separator": _SIGNS, "decimal": {".": "point", ",": "comma"}}
 _LAYOUT = ("sheet", "encoding", "separator", "header_row", "one_list")
-_SINGLE_COLUMNS = ("upper", "entry", "weights", "start", "pair", "member")
+_SINGLE_COLUMNS = ("limit", "upper", "entry", "weights", "start", "pair", "member")
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Choices:
 
     time: tuple[str, ...] = ()
     event: tuple[str | None, ...] = ()
+    limit: str | None = None
     upper: str | None = None
     entry: str | None = None
     weights: str | None = None

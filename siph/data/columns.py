@@ -41,6 +41,8 @@ class ColumnReader:
             ledger.fault(
                 name, time.above & seen, f"is marked as censored while {quoted(status)} says an event"
             )
+        if self.choices.limit is not None:
+            seen = seen & ~self._capped(lower, self.choices.limit)
         upper = np.where(seen & ~time.above, lower, np.inf)
         if upper_name is not None:
             given = self._lifetime(upper_name)
@@ -102,6 +104,15 @@ class ColumnReader:
             name, numbers.values < 0, f"comes before {quoted(start)}" if start else "is negative"
         )
         return numbers
+
+    def _capped(self, values: Array, name: str) -> Mask:
+        """Exports write "no limit" as a blank, 0 or a negative code."""
+        limits = self._numbers(name).values
+        capped = (limits > 0) & (values >= limits)
+        self.ledger.notes.append(
+            f"Taken as censored: {counted(capped.sum(), 'row')} at or above {quoted(name)}."
+        )
+        return capped
 
     def _seen(self, name: str) -> Mask:
         status = read_status(self.table.columns[name], name, self.choices.event_values)

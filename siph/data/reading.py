@@ -31,6 +31,7 @@ def read_lifetimes(source: Source, time: str | Sequence[str] | None = None, **ch
 
     Keyword Args:
         event: The status column; for joint lifetimes one each, None for one that is never censored.
+        limit: A column of policy limits. A value that reaches its limit is right-censored.
         upper, entry, weights: Columns with the meanings they have in `Lifetimes`.
         covariates: Columns of numbers, or of text, which becomes indicators named "column=level".
         start: A column to measure from, when `time` holds end dates. Lifetimes are then in days.

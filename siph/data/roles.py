@@ -21,6 +21,7 @@ from siph.errors import DataError
 ROLE_WORDS = {
     "time": "the lifetime",
     "event": "the status",
+    "limit": "the policy limit",
     "upper": "the upper bound",
     "entry": "the entry time",
     "weights": "the weights",
@@ -29,6 +30,7 @@ ROLE_WORDS = {
     "member": "the member",
     "covariates": "a covariate",
 }
+_ALSO_COVARIATES = {"limit", "entry", "start", "member"}
 
 
 def _words(text: str) -> frozenset[str]:
@@ -47,6 +49,8 @@ _LOWER = _words("lower left l lo low")
 _UPPER = _words("upper right r u hi high")
 _ENTRY = _words("entry enter truncation trunc threshold tstart start")
 _WEIGHTS = _words("weights freq frequency count counts")
+_LIMITS = _words("limit limits cap deckungssumme plafond")
+_COVER = _words("policy cover coverage claim occurrence per of liability indemnity eur usd gbp")
 _FILLERS = _words("age time at bound limit end left")
 _STARTS = _words("start begin from entry birth installed install opened admission diagnosis issue enrolled")
 _ENDS = _words("end stop to exit death failure closed discharge last finish removed")
@@ -84,7 +88,7 @@ def resolve(table: Table, choices: Choices) -> Choices:
     roles += dict.fromkeys(pair for pair in choices.roles() if pair[0] == "event")
     for name, uses in Counter(name for _, name in roles).items():
         held = [role for role, column in roles if column == name]
-        if uses > 1 and not ("covariates" in held and set(held) & {"entry", "start", "member"} and uses == 2):
+        if uses > 1 and not ("covariates" in held and set(held) & _ALSO_COVARIATES and uses == 2):
             raise DataError(
                 f"{quoted(name)} is chosen as {listing(ROLE_WORDS[role] for role in held)}. Give it one role."
             )
@@ -92,6 +96,11 @@ def resolve(table: Table, choices: Choices) -> Choices:
         raise DataError(
             f"The lifetime columns number {len(choices.time)} and the status columns {len(choices.event)}. "
             "Give one status for each lifetime, with none for a lifetime that is never censored."
+        )
+    if choices.limit and (choices.upper or choices.start or len(choices.time) > 1):
+        raise DataError(
+            "A policy limit censors one column of losses, without an upper bound or a start. "
+            "Leave it out, and mark the capped rows in a status column."
         )
     if choices.member and not choices.pair:
         raise DataError("A member column needs a pair identifier. Choose the column that links the rows.")
@@ -125,7 +134,10 @@ def guess_roles(table: Table, choices: Choices) -> Choices:
         # os_status goes with os_time.
         akin = [column for column in status if column.words & set(name_words(time))]
         status = akin or [column for column in status if column.words <= {"status", "event"}]
+    limits = [c.name for c in numeric if c.words & _LIMITS and c.words <= _LIMITS | _COVER]
+    uncensored = not (status or choices.event or choices.upper or choices.start or choices.pair)
     return choices.replace(
+        limit=choices.limit or (limits[0] if uncensored and len(limits) == 1 else None),
         event=choices.event or [column.name for column in status if len(status) == 1],
         upper=choices.upper or (only(_UPPER) if _LOWER & set(name_words(time)) else None),
         entry=choices.entry or (None if choices.start else only(_ENTRY)),
@@ -146,7 +158,7 @@ def own_status(table: Table, time: str) -> str | None:
 
 def unused_status(table: Table, choices: Choices) -> list[str]:
     """Columns that look like a status although none is chosen."""
-    if choices.event or choices.upper:
+    if choices.event or choices.upper or choices.limit:
         return []
     taken = {name for _, name in choices.roles()}
     free = [_describe(table, name) for name in table.names if name not in taken]
