@@ -1,13 +1,6 @@
-"""Time from Fit to the first live frame, and from Stop to the stopped fit's summary, in Chromium.
+"""Time from Fit to the first live frame, and from Stop to the stopped fit's summary, in Chromium."""
 
-Start `siph dashboard --no-browser`, then run `python benchmarks/live.py [URL]`.
-"""
-
-import shutil
-import statistics
-import sys
-
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
 ROUNDS = 5
 # What is clicked, what must then be on the screen, and the target in seconds.
@@ -15,7 +8,6 @@ STEPS = {
     "Fit clicked, first live frame": (".st-key-fit_start button", ".st-key-live_density_0 canvas", 0.7),
     "Stop clicked, stopped": (".st-key-fit_stop button", ".st-key-finding p", 0.5),
 }
-FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 CLICK_AND_WATCH = """([button, result]) => new Promise(done => {
   const start = performance.now();
   document.querySelector(button).click();
@@ -41,17 +33,3 @@ def live_seconds(page: Page, url: str) -> dict[str, list[float]]:
             page.wait_for_timeout(2000)
             seconds[step].append(page.evaluate(CLICK_AND_WATCH, [button, result]))
     return seconds
-
-
-def main(address: str = "http://127.0.0.1:8501") -> None:
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
-        measured = live_seconds(browser.new_page(viewport={"width": 1366, "height": 768}), address)
-        browser.close()
-    print(f"{'Step':32} median  worst target")
-    for step, seconds in measured.items():
-        print(f"{step:32} {statistics.median(seconds):6.2f} {max(seconds):6.2f} {STEPS[step][2]:6.2f}")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

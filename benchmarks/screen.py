@@ -9,14 +9,18 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from playwright.sync_api import sync_playwright
+
 import siph
 from benchmarks.fitting import Row, large_sample
-from benchmarks.live import FLAGS, STEPS, live_seconds
+from benchmarks.live import STEPS, live_seconds
 from benchmarks.sliders import TARGET_SECONDS, VIEWS, redraw_seconds
 from dashboard.figures import joint, univariate
 from dashboard.figures.curve import Curve, JointCurve
 from siph import diagnostics
 from siph.scalings import Gamma
+
+FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @contextmanager
@@ -36,8 +40,6 @@ def _dashboard() -> Iterator[str]:
 
 
 def browser() -> Iterator[Row]:
-    from playwright.sync_api import sync_playwright
-
     executable = shutil.which("chromium") or shutil.which("google-chrome")
     if executable is None:
         sys.exit("The browser rows need Chromium or Chrome on PATH.")

@@ -1,13 +1,6 @@
-"""Time from letting go of a slider until every chart on the page has been redrawn, in Chromium.
+"""Time from letting go of a slider until every chart on the page has been redrawn, in Chromium."""
 
-Start `siph dashboard --no-browser`, then run `python benchmarks/sliders.py [URL]`.
-"""
-
-import shutil
-import statistics
-import sys
-
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
 TARGET_SECONDS = 0.3
 # Places along the slider. None comes twice, so no answer comes from a cache.
@@ -27,7 +20,6 @@ VIEWS = (
     "lessons?lesson=em",
     "lessons?lesson=shared-scale&scale=shared",
 )
-FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 WATCH = """() => {
   const charts = '[data-testid=stEChartsChart], [data-testid=stPlotlyChart]';
   const shapes = () => [...document.querySelectorAll(charts)]
@@ -62,18 +54,3 @@ def redraw_seconds(page: Page, url: str) -> list[float]:
         page.mouse.up()
         seconds.append(page.evaluate("window.redrawn"))
     return seconds
-
-
-def main(address: str = "http://127.0.0.1:8501", *views: str) -> None:
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        print(f"{'View':60} median  worst  (target {TARGET_SECONDS} s)")
-        for view in views or VIEWS:
-            seconds = redraw_seconds(page, f"{address}/{view}")
-            print(f"{view:60} {statistics.median(seconds):6.2f} {max(seconds):6.2f}", flush=True)
-        browser.close()
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
