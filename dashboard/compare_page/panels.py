@@ -104,7 +104,7 @@ def _hill_estimates(dataset: Dataset, margin: int) -> Hill:
 
 def _with_room(figure: go.Figure, entries: int) -> go.Figure:
     """The legend takes its lines from the plot, so the figure grows with them."""
-    return figure.update_layout(height=figure.layout.height + 12 * entries)
+    return figure.update_layout(height=figure.layout.height + 22 * entries)
 
 
 OVERLAYS: dict[str, Draw] = {

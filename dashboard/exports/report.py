@@ -16,7 +16,7 @@ from dashboard.compare_page.standings import Standings
 from dashboard.exports.script import script
 from dashboard.fit_page.finding import tail
 from dashboard.state import SavedFit
-from dashboard.text import fixed
+from dashboard.text import fixed, number
 from dashboard.uncertainty_panel.findings import (
     Findings,
     band_figures,
@@ -24,6 +24,7 @@ from dashboard.uncertainty_panel.findings import (
     estimate_rows,
     remarks,
 )
+from siph.data.roles import describe_roles
 from siph.diagnostics.shapes import spans_decades
 
 _CONFIG = {"displaylogo": False, "responsive": True, "toImageButtonOptions": {"format": "svg"}}
@@ -51,6 +52,8 @@ def comparison_report(standings: Standings, shown: Sequence[SavedFit], findings:
 
 def _page(fit: SavedFit, parts: Sequence[str]) -> bytes:
     title = escape(fit.dataset.name)
+    counts, *notes = fit.dataset.lifetimes.notes
+    reading = dict.fromkeys([counts, describe_roles(fit.dataset.choices), *notes])
     lines = [
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -58,7 +61,7 @@ def _page(fit: SavedFit, parts: Sequence[str]) -> bytes:
         f"<style>{Path(__file__).with_name('report.css').read_text(encoding='utf-8')}</style>",
         f"<script>{get_plotlyjs()}</script></head><body><h1>{title}</h1>",
         _paragraph(f"Made with siph {version('siph')} on {date.today().isoformat()}.", "note"),
-        _paragraph(" ".join(fit.dataset.lifetimes.notes)),
+        _paragraph(" ".join(reading)),
         *parts,
         "</body></html>",
     ]
@@ -74,8 +77,15 @@ def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]
         subject = f"{data.names[margin]}: " if data.dimension > 1 else ""
         average = " This is at the average covariates." if data.covariate_names else ""
         yield _paragraph(subject + tail(fit, margin).sentence + average, "lead")
+        if tail(fit, margin).onset > (end := derived.estimate(fit.dataset, margin).end):
+            yield _paragraph(
+                "The tail class is an extrapolation: the fitted curve takes on that form only beyond "
+                f"{number(end)}, where the data end.",
+                "caution",
+            )
+    label = "" if fit.name == result.spec.label else f"{result.spec.label}. "
     yield _paragraph(
-        f"{result.spec.label}. Log-likelihood {fixed(result.loglik)}, AIC {fixed(result.aic, 1)}, "
+        f"{label}Log-likelihood {fixed(result.loglik)}, AIC {fixed(result.aic, 1)}, "
         f"BIC {fixed(result.bic, 1)}, {result.n_params} parameters. {result.reason}"
     )
     yield from (_paragraph(note, "note") for note in result.notes if note not in (*data.notes, result.reason))

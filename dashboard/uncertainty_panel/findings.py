@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
@@ -13,7 +12,7 @@ from dashboard import derived
 from dashboard.figures.bands import qq_band_figure, survival_band_figure
 from dashboard.fit_page.finding import tail
 from dashboard.state import SavedFit
-from dashboard.text import number, percent
+from dashboard.text import number, percent, ratio
 from siph import Estimate
 from siph.diagnostics.shapes import spans_decades
 from siph.uncertainty.bands import TAIL_DEPENDENCE, Bands
@@ -47,10 +46,7 @@ def estimate_rows(fit: SavedFit, estimates: Sequence[Estimate]) -> pd.DataFrame:
             "95% interval": "none" if math.isnan(one.low) else f"{read(one.low, 3)} to {read(one.high, 3)}",
         }
         if one.kind == EFFECT and not math.isnan(one.low):
-            ratio, low, high = (
-                number(value, 3) for value in np.exp(np.minimum([one.value, one.low, one.high], 700))
-            )
-            row["exp(β)"] = f"{ratio} ({low} to {high})"
+            row["exp(β)"] = f"{ratio(one.value)} ({ratio(one.low)} to {ratio(one.high)})"
         rows.append(row | {"Method": one.method})
     table = pd.DataFrame(rows).fillna("")
     methods = table.pop("Method")

@@ -81,6 +81,16 @@ def test_the_script_reproduces_stopped_continued_and_loaded_fits(sample, tmp_pat
         assert run(keep(dataset, result), tmp_path, monkeypatch) == pytest.approx(result.loglik, abs=1e-4)
 
 
+@pytest.mark.parametrize(("scaling", "extrapolated"), [("gamma", True), ("none", False)])
+def test_a_report_says_what_was_fitted_and_whether_the_tail_is_seen(monkeypatch, scaling, extrapolated):
+    monkeypatch.setattr(report, "get_plotlyjs", lambda: "")
+    dataset = sample_dataset("lung")
+    fit = keep(dataset, siph.fit(dataset.lifetimes, "weibull", scaling, 1))
+    page = report.fit_report(fit, Findings()).decode()
+    assert page.count("“time” as the lifetime") == 1
+    assert ("is an extrapolation" in page) == extrapolated
+
+
 def test_a_report_shows_names_as_text(monkeypatch):
     monkeypatch.setattr(report, "get_plotlyjs", lambda: "")
     fit = keep(upload(80), name="<img src=x>")
