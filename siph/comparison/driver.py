@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from contextvars import copy_context
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
+from uuid import UUID, uuid4
 
 import numpy as np
 
@@ -12,8 +15,10 @@ from siph.comparison.result import Comparison
 from siph.comparison.scoring import require_same_data, scored
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
+from siph.fitting.climb import Climb
 from siph.fitting.driver import fit
 from siph.fitting.result import FitResult
+from siph.fitting.search import SIMPLER_FITS
 from siph.fitting.spec import DEFAULT_STRUCTURE, Spec, whole_number
 from siph.models.joint import JointModel
 from siph.models.univariate import Model
@@ -93,7 +98,7 @@ class _Grid:
         self._new = [spec for spec in specs if spec not in self._fits]
         self._failures: dict[Spec, str] = {}
         self._tried: set[tuple[Spec, float]] = set()
-        self._nesting = Nesting(data)
+        self._nesting, self._id = Nesting(data), uuid4()
         self._finished, self._total = len(self._fits), len(specs)
 
     def comparison(self) -> Comparison:
@@ -109,7 +114,7 @@ class _Grid:
             work += self._restarts()
             self._total += len(work)
         for spec, inner in work:
-            self._workers.add((spec, inner), _fit, self._data, spec, self._seed, inner)
+            self._workers.add((spec, inner), _fit, self._id, self._data, spec, self._seed, inner)
         return len(work)
 
     def record(self, outcomes: list[Outcome]) -> None:
@@ -144,8 +149,18 @@ class _Grid:
         )
 
 
-def _fit(stop: StopSignal, data: Lifetimes, spec: Spec, seed: int, init: FitResult | None) -> FitResult:
-    return fit(data, **spec.keywords(), seed=seed, init=init, callback=stop)
+def _fit(
+    stop: StopSignal, grid: UUID, data: Lifetimes, spec: Spec, seed: int, init: FitResult | None
+) -> FitResult:
+    context = copy_context()
+    context.run(SIMPLER_FITS.set, _shared_within(grid))
+    return context.run(fit, data, **spec.keywords(), seed=seed, init=init, callback=stop)
+
+
+@lru_cache(maxsize=1)
+def _shared_within(grid: UUID) -> dict[Spec, Climb]:
+    """What this process has already fitted for the latest grid."""
+    return {}
 
 
 def _after_restart(before: FitResult, inner: FitResult, after: FitResult | None) -> FitResult:

@@ -42,9 +42,16 @@ class Climb:
         """Whether it last stopped at the edge of what can be computed, not at a maximum."""
         return self._solver.blocked and self._solver.promised > 1e-3
 
+    @property
+    def _size(self) -> float:
+        """Tolerances grow with the data, but slowly while steps are cheap: rivals still differ by units."""
+        observations = self.likelihood.observations
+        thousands = observations.total_weight / 1000
+        return thousands if observations.size > 20_000 else min(thousands, math.sqrt(thousands))
+
     def settled(self, tolerance: float) -> bool:
         """Whether the last steps gained, and the next promises, less than `tolerance` for 1,000 rows."""
-        tolerance *= self.likelihood.observations.total_weight / 1000
+        tolerance *= self._size
         recent = self.history[-4:]
         return self._stuck or (
             len(recent) == 4 and max(recent[-1] - recent[0], self._solver.promised) < tolerance
@@ -96,7 +103,7 @@ class Climb:
             norms = np.linalg.norm(layout.amplitudes(block, current.x), axis=1, keepdims=True)
             direction[block.amplitudes] = (norms * (chain.moves < 1e-8) * (slope > 1e-4 * total))[block.free]
         for size in (0.1, 0.02, 0.003) if direction.any() else ():
-            least = self.loglik + 10 * tolerance * total / 1000
+            least = self.loglik + 10 * tolerance * self._size
             found = self.likelihood(current.x + size * direction, least)
             if found is not None and found.loglik > least:
                 return found
@@ -107,4 +114,5 @@ class Climb:
         shift = evaluation.loglik - self.loglik
         self.history = [value + shift for value in self.history]
         self.likelihood, self.current, self._stuck = likelihood, evaluation, False
-        self._solver.promised = math.inf if isinstance(self._solver, QuasiNewton) else 0.0
+        if isinstance(self._solver, QuasiNewton):
+            self._solver.reconsider(evaluation)

@@ -8,6 +8,7 @@ from siph.fitting.climb import Climb
 from siph.fitting.likelihood import Likelihood
 from siph.fitting.observations import Observations
 from siph.fitting.point import Point, to_model
+from siph.fitting.reduction import finely_binned
 from siph.fitting.search import Search
 from siph.fitting.starts import embedded
 from siph.models.joint import JointModel
@@ -35,12 +36,11 @@ class Finish:
         search.leader = climb
         search.begin("Finishing the best start", 1.0, 200 if initial is None else 1000)
         climb.converge(climb.max_iter, self._tolerance, search.report)
+        if search.observations is not self._full and (closer := finely_binned(self._data, self._full)):
+            self._refine(climb, Likelihood(closer, layout))
         for resolution in range(_FINEST_RESOLUTION + 1):
             if resolution or search.observations is not self._full:
-                finer = Likelihood(self._full, layout, resolution)
-                if (evaluation := finer(climb.current.x)) is not None:
-                    climb.move_to(finer, evaluation)
-                    climb.converge(climb.max_iter, self._tolerance, search.report)
+                self._refine(climb, Likelihood(self._full, layout, resolution))
             converged = climb.settled(self._tolerance) or len(climb.history) < climb.max_iter
             if converged:
                 limits.tidy(climb)
@@ -68,6 +68,11 @@ class Finish:
         for point, history, estimate in rivals:
             if estimate > self.loglik - 0.05 - 1e-5 * self._full.total_weight:
                 self._prefer(point, history)
+
+    def _refine(self, climb: Climb, finer: Likelihood) -> None:
+        if (evaluation := finer(climb.current.x)) is not None:
+            climb.move_to(finer, evaluation)
+            climb.converge(climb.max_iter, self._tolerance, self._search.report)
 
     def stop(self) -> None:
         leader = self._search.leader

@@ -30,7 +30,7 @@ class QuasiNewton:
             self._inverse = np.diag(1 / current.information[self._free])
         found = self._search(likelihood, current, self._direction(current, self._inverse))
         if found is None:
-            if fresh or self.promised < 1e-10:
+            if fresh or self.promised < _rounding(likelihood):
                 return None
             learnt, self._inverse = self._inverse, None
             if (found := self.step(likelihood, current)) is None:
@@ -42,6 +42,13 @@ class QuasiNewton:
             half = ((1 + turned @ image / curvature) / 2 * moved - image)[:, None] * (moved / curvature)
             self._inverse += half + half.T
         return found
+
+    def reconsider(self, current: Evaluation) -> None:
+        """Set `promised` for a point that was not reached by a step, without evaluating anything."""
+        if self._inverse is not None:
+            self.promised = (
+                abs(float(current.gradient[self._free] @ self._direction(current, self._inverse))) / 2
+            )
 
     def _direction(self, current: Evaluation, inverse: Array) -> Array:
         x, gradient = current.x[self._free], current.gradient[self._free]
@@ -83,9 +90,14 @@ class QuasiNewton:
                 if shortened or length >= longest or trial.gradient[self._free] @ direction < 0.8 * slope:
                     break
                 length = min(4 * length, longest)
-            elif best is not None or length * slope < 1e-10:
+            elif best is not None or length * slope < _rounding(likelihood):
                 break
             else:
                 shortened = True
                 length *= min(0.5, max(0.1, slope * length / (2 * (slope * length - gain))))
         return best
+
+
+def _rounding(likelihood: Likelihood) -> float:
+    """Smaller gains are lost in the likelihood's own noise."""
+    return 2e-12 * likelihood.observations.total_weight

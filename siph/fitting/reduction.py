@@ -30,3 +30,11 @@ def for_search(data: Lifetimes, full: Observations, seed: int) -> Observations:
     weights = (data.weights / chance)[drawn]
     weights *= full.total_weight / weights.sum()
     return observe(data.subset(drawn).replace(weights=weights), full.standards)
+
+
+def finely_binned(data: Lifetimes, full: Observations) -> Observations | None:
+    """For very large data, bins so narrow that few steps, if any, are left to take on all the rows."""
+    if data.dimension > 1 or full.size < 100 * _BINS:
+        return None
+    binned = observe(data, full.standards, 10 * _BINS)
+    return binned if binned.size < full.size / 3 else None

@@ -7,6 +7,7 @@ its starts and set a floor under its result. Of its many starts, each runs until
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import replace
 
 import numpy as np
@@ -23,8 +24,11 @@ from siph.fitting.starts import Start, Starts, embedded
 
 _TRIAL_TOLERANCE = 1e-3
 _LONGEST_TRIAL = {"accelerated": 120, "em": 200}
-_CLOSE = 3.0  # in log-likelihood
 _SEARCH_SHARE = 0.95  # of the progress bar
+
+# The fits of one grid share their data and options, so they would all repeat the same unscaled fits.
+# Whoever runs such fits may set this to a dictionary for them to share. It changes no result.
+SIMPLER_FITS: ContextVar[dict[Spec, Climb] | None] = ContextVar("simpler_fits", default=None)
 
 
 class Stopped(Exception):
@@ -57,31 +61,37 @@ class Search:
         ladder = list(_descent(top, _smaller))[::-1]
         total = sum(_cost(spec) for rung in ladder for spec in _descent(rung, _simpler))
         for rung in ladder:
-            self._fit_rung(rung, _SEARCH_SHARE / total, is_top=rung == top)
+            self._fit_rung(rung, _SEARCH_SHARE / total)
         return self.winners[top]
 
-    def _fit_rung(self, spec: Spec, progress_per_cost: float, is_top: bool, rival: float = -np.inf) -> Climb:
+    def _fit_rung(self, spec: Spec, progress_per_cost: float) -> Climb:
         """Fit `spec` and the simpler models with its phases, after those with a phase fewer."""
         likelihood, starts = self._prepare(spec)
         random, grown = _start_counts(spec)
         smaller = self.winners.get(_smaller(spec) or spec)
         queue = [starts.grown(smaller.current.point, turn) for turn in range(grown)] if smaller else []
         queue += [starts.random(turn) for turn in range(random)]
-        winner = self._race(likelihood, queue, starts, self._goal + progress_per_cost * _cost(spec), rival)
+        winner = self._race(likelihood, queue, starts, self._goal + progress_per_cost * _cost(spec))
         contained = [smaller] if smaller else []
         if (simpler := _simpler(spec)) is not None:
-            # Nothing is built on the top rung, so a simpler model there matters only if it comes close.
-            close = winner.loglik - _CLOSE if is_top else -np.inf
             with suppress(FitError):  # a lighter tail may be unable to reach these data at all
-                contained.append(other := self._fit_rung(simpler, progress_per_cost, is_top, close))
-                if other.loglik > winner.loglik - _CLOSE:
-                    again = [starts.rescaled(other.current.point)]
-                    winner = _better(self._race(likelihood, again, starts, self._goal, winner.loglik), winner)
+                contained.append(other := self._fit_simpler(simpler, progress_per_cost))
+                again = [starts.rescaled(other.current.point)]
+                winner = _better(self._race(likelihood, again, starts, self._goal, winner.loglik), winner)
         for nested in contained:
             if nested.loglik > winner.loglik:
                 winner = _better(winner, self._inherit(nested, likelihood))
         self.winners[spec] = winner
         return winner
+
+    def _fit_simpler(self, spec: Spec, progress_per_cost: float) -> Climb:
+        known = SIMPLER_FITS.get()
+        if known is None or spec.scaling != "none":
+            return self._fit_rung(spec, progress_per_cost)
+        if spec not in known:
+            known[spec] = self._fit_rung(spec, progress_per_cost)
+        self.winners[spec] = known[spec]
+        return known[spec]
 
     def from_starts(self, count: int, initial: Point | None) -> Climb:
         """Try `count` starts. `initial` is the first of them, and is also grown if its model is smaller."""

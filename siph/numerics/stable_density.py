@@ -20,7 +20,8 @@ from siph.numerics.logs import softplus
 from siph.numerics.table import Table, worth_tabulating
 
 _STEP = 0.35
-_WINDOW = np.arange(-148, 13)
+_WINDOW = np.arange(-30, 13)
+_LEAD_IN = 148
 _SERIES_TERMS = np.arange(1.0, 49)
 _SINC_ORDERS = np.arange(1, 9)
 _SINC_SERIES = zeta(2.0 * _SINC_ORDERS) / (_SINC_ORDERS * np.pi ** (2 * _SINC_ORDERS))
@@ -54,7 +55,9 @@ def _log_remainder(x: Array, alpha: float) -> Array:
     result = -0.5 * (x + math.log(2 * math.pi * alpha))
     if far_right.any():
         result[far_right] = _series(log_power[far_right], alpha) + np.exp(-x[far_right])
-    if (between := ~(far_right | far_left)).any():
+    if (smooth := ~far_right & (x > 45)).any():
+        result[smooth] = _smooth_stretch(x[smooth], alpha)
+    if (between := ~(far_right | far_left | smooth)).any():
         result[between] = _zolotarev(x[between], alpha)
     return result
 
@@ -68,16 +71,31 @@ def _series(log_power: Array, alpha: float) -> Array:
 
 def _zolotarev(x: Array, alpha: float) -> Array:
     nearest = np.rint(x / _STEP).astype(np.intp)
-    index = nearest[:, None] + _WINDOW
-    first, last = index[:, 0].min(), index[:, -1].max()
-    if last - first < index.size:
-        used, position = np.arange(first, last + 1), index - first
-    else:
-        used, position = np.unique(index, return_inverse=True)
+    first = nearest.min() - _LEAD_IN
+    tau = np.arange(first, nearest.max() + _WINDOW[-1] + 1) * _STEP
     # e^τ (1 + e^-τ) dφ/dτ is 1/r', since r = log(1 + e^τ).
-    weights = (1 / _slope_at(softplus(used * _STEP), alpha))[position.reshape(index.shape)]
-    ratio = np.exp(nearest * _STEP - x)[:, None] * np.exp(_WINDOW * _STEP)
-    return np.log(_STEP / np.pi * np.einsum("ij,ij->i", weights, ratio * np.exp(-ratio)))
+    weights, growth = 1 / _slope_at(softplus(tau), alpha), np.exp(tau)
+    index, scale = (nearest - first)[:, None] + _WINDOW, np.exp(-x)
+    ratio = growth[index] * scale[:, None]
+    near = np.einsum("ij,ij->i", weights[index], ratio * np.exp(-ratio))
+    # Before the window exp(-ratio) is 1 - ratio, so those terms are running sums.
+    once, twice = (np.cumsum(weights * growth**power)[index[:, 0] - 1] for power in (1, 2))
+    return np.log(_STEP / np.pi * (near + scale * (once - scale * twice)))
+
+
+def _smooth_stretch(x: Array, alpha: float) -> Array:
+    """Far from the edge 1/r' hardly bends, and Gauss's rule for the Gumbel weight needs few points."""
+    nodes, weights = _gumbel_rule()
+    slopes = _slope_at((x[:, None] + nodes).ravel(), alpha).reshape(len(x), -1)
+    return np.log((1 / slopes) @ weights / np.pi)
+
+
+@lru_cache(maxsize=1)
+def _gumbel_rule(count: int = 8) -> tuple[Array, Array]:
+    z = np.arange(-90, 5, 0.2)
+    basis, _ = np.linalg.qr(np.exp((z - np.exp(z)) / 2)[:, None] * np.vander(z / 10, count, increasing=True))
+    nodes, vectors = np.linalg.eigh(basis.T @ (z[:, None] * basis))
+    return nodes, vectors[0] ** 2
 
 
 @lru_cache(maxsize=4)

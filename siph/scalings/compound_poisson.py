@@ -78,7 +78,8 @@ class CompoundPoisson(Scaling):
         alpha, v = self.alpha, np.minimum(v, 690)[..., None]
         peak = np.exp(np.minimum((math.log(self.rho) + alpha * (v - math.log(alpha))) / (1 + alpha), 30))
         stride = np.maximum(np.sqrt(peak / (1 + alpha)) // 2.5, 1).astype(np.int64)
-        shocks = np.maximum(peak.astype(np.int64) - _TERMS_BEFORE_PEAK * stride, 1) + stride * _TERMS
+        terms = _TERMS[: int(min((top := peak.max(initial=0)) + 9 * math.sqrt(top) + 14, len(_TERMS)))]
+        shocks = np.maximum(peak.astype(np.int64) - _TERMS_BEFORE_PEAK * stride, 1) + stride * terms
         most = shocks.max(initial=1)
         if most < shocks.size:
             constants = self._log_constants(np.arange(1.0, most + 1))[shocks - 1]
