@@ -35,6 +35,8 @@ class Finish:
         search, layout = self._search, climb.likelihood.layout
         search.leader = climb
         search.begin("Finishing the best start", 1.0, 200 if initial is None else 1000)
+        if climb.likelihood.resolution < 0:
+            self._refine(climb, Likelihood(search.observations, layout))
         climb.converge(climb.max_iter, self._tolerance, search.report)
         if search.observations is not self._full and (closer := finely_binned(self._data, self._full)):
             self._refine(climb, Likelihood(closer, layout))

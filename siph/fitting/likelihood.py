@@ -38,11 +38,14 @@ class Evaluation(NamedTuple):
 
 
 class Likelihood:
-    """The likelihood of one model on one data set. Each step up in `resolution` halves the lattice step."""
+    """The likelihood of one model on one data set.
+
+    Each step up in `resolution` halves the lattice step, and -1 is good enough to rank starts.
+    """
 
     def __init__(self, observations: Observations, layout: Layout, resolution: int = 0) -> None:
         self.observations, self.layout, self.resolution = observations, layout, resolution
-        self.per_octave = (6 + 2 * (max(layout.spec.phases) // 6)) * 2**resolution
+        self.per_octave = round((6 + 2 * (max(layout.spec.phases) // 6)) * max(2.0**resolution, 2 / 3))
         self.step = math.log(2) / self.per_octave
 
     def __call__(self, x: Array, to_beat: float = -math.inf) -> Evaluation | None:
@@ -66,7 +69,7 @@ class Likelihood:
         mixing = None
         if layout.spec.scaling != "none":
             busy, phases = [one.busy() for one in passes], sum(layout.spec.phases)
-            mixing = mixing_for(point.scaling, busy, phases, 0.9 + 0.4 * self.resolution, self.step)
+            mixing = mixing_for(point.scaling, busy, phases, max(0.9 + 0.4 * self.resolution, 0.8), self.step)
         for index, one in enumerate(passes):
             one.forward(None if mixing is None else mixing.readers[index])
         loglik, unseen = sum_rows(passes, mixing)

@@ -66,7 +66,7 @@ class Search:
 
     def _fit_rung(self, spec: Spec, progress_per_cost: float) -> Climb:
         """Fit `spec` and the simpler models with its phases, after those with a phase fewer."""
-        likelihood, starts = self._prepare(spec)
+        likelihood, starts = self._prepare(spec, resolution=0 if spec.scaling == "none" else -1)
         random, grown = _start_counts(spec)
         smaller = self.winners.get(_smaller(spec) or spec)
         queue = [starts.grown(smaller.current.point, turn) for turn in range(grown)] if smaller else []
@@ -145,11 +145,13 @@ class Search:
         if isinstance(answer, bool | np.bool_) and answer:
             raise Stopped
 
-    def _prepare(self, spec: Spec) -> tuple[Likelihood, Starts]:
+    def _prepare(self, spec: Spec, resolution: int = 0) -> tuple[Likelihood, Starts]:
         # Each model has its own random stream, so it is searched alike on its own and within a larger one.
         rng = np.random.default_rng([self._seed, zlib.crc32(repr(spec).encode())])
         layout = Layout(spec, self.observations.standards)
-        return Likelihood(self.observations, layout), Starts(layout, self.observations.standards, rng)
+        return Likelihood(self.observations, layout, resolution), Starts(
+            layout, self.observations.standards, rng
+        )
 
     def _climb(self, likelihood: Likelihood, start: Start) -> Climb | None:
         evaluation = likelihood(likelihood.layout.pack(start.point))
