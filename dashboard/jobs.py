@@ -12,6 +12,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,13 +39,23 @@ class Job:
         self.snapshot = Snapshot()
         self._started = time.monotonic()
         self._stop = threading.Event()
+        self._turn = threading.Lock()
         self._thread = threading.Thread(target=self._run, args=(work,), name="siph job", daemon=True)
         self._thread.start()
 
     def report(self, progress: Any) -> bool:
         """Publish `progress`, which must not change afterwards. Returns True once the work should stop."""
-        self.snapshot = Snapshot(progress)
+        with self._turn:
+            self.snapshot = Snapshot(progress)
         return self.stopping
+
+    def paused(self) -> AbstractContextManager[object]:
+        """Inside this, the work waits at its next report.
+
+        NumPy gives up the interpreter at every call, so a page that computes beside a running job would
+        spend most of its time waiting to get it back.
+        """
+        return self._turn
 
     def stop(self) -> None:
         self._stop.set()

@@ -16,6 +16,7 @@ from dashboard.dataset import Dataset
 from dashboard.figures.style import PALETTE
 from dashboard.fit_page.picker import INTENSITY_LABELS
 from dashboard.guard import guarded
+from dashboard.stopping import stop_button
 from dashboard.text import markdown_text
 from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS, baseline_specs, grid_specs
 from siph.fitting.spec import DEFAULT_STRUCTURE, Spec
@@ -158,11 +159,7 @@ def _start(grid: Grid, margin: int, level: float) -> None:
 def live_view(job: jobs.Job, dataset: Dataset, margin: int, level: float) -> None:
     """Progress, Stop, and the table so far. When the job ends, the whole page is drawn again."""
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="grid_progress"):
-        if st.button("Stop", key="grid_stop", icon=":material/stop:", width=110):
-            job.stop()
-            job.wait(FRAME_SECONDS)
-        if job.snapshot.done:
-            st.rerun()
+        stop_button(job, "grid_stop", FRAME_SECONDS)
         so_far = job.snapshot.progress
         finished, total = (so_far.finished, so_far.total) if so_far else (0, len(job.about.specs))
         stage = " · restarting from the models they contain" if total > len(job.about.specs) else ""

@@ -12,6 +12,7 @@ from dashboard.figures import live
 from dashboard.figures.style import DATA, HEIGHT
 from dashboard.fit_page import picker
 from dashboard.guard import guarded
+from dashboard.stopping import stop_button
 from dashboard.text import fixed, markdown_text
 from siph import diagnostics
 from siph.diagnostics import FittedLaw
@@ -113,14 +114,14 @@ def _running_job(dataset: Dataset, choice: dict[str, Any]) -> jobs.Job | None:
 def live_view(job: jobs.Job) -> None:
     """Progress, Stop, and the fit so far. When the job ends, the whole page is drawn again."""
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="fit_progress"):
-        if st.button("Stop", key="fit_stop", icon=":material/stop:", width=110):
-            job.stop()
-            job.wait(FRAME_SECONDS)
-        if job.snapshot.done:
-            st.rerun()
+        stop_button(job, "fit_stop", FRAME_SECONDS)
         progress = job.snapshot.progress
         st.progress(float(progress.fraction) if progress else 0.0, _status(job, progress))
+    with job.paused():
+        _live_charts(job, progress)
 
+
+def _live_charts(job: jobs.Job, progress: Progress | None) -> None:
     dataset, colour = job.about.dataset, job.about.colour
     names = [derived.axis_name(dataset, margin) for margin in range(min(dataset.lifetimes.dimension, 2))]
     *densities, trace = st.columns(len(names) + 1, gap="medium")

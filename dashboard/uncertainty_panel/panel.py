@@ -10,6 +10,7 @@ from dashboard.charts import chart, table
 from dashboard.figures.bands import survival_values
 from dashboard.guard import explain, guarded
 from dashboard.state import SavedFit
+from dashboard.stopping import stop_button
 from dashboard.text import markdown_text
 from dashboard.uncertainty_panel import findings
 from dashboard.uncertainty_panel.findings import findings_of
@@ -140,11 +141,7 @@ def _start_bootstrap(fit: SavedFit) -> None:
 @guarded()
 def _watch_bootstrap(job: jobs.Job) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="bootstrap_progress"):
-        if st.button("Stop", key="bootstrap_stop", icon=":material/stop:", width=110):
-            job.stop()
-            job.wait(FRAME_SECONDS)
-        if job.snapshot.done:
-            st.rerun()
+        stop_button(job, "bootstrap_stop", FRAME_SECONDS)
         done, total = job.snapshot.progress or (0, 1)
         text = f"**{done} of {total}** resamples" if done else "Starting the bootstrap"
         st.progress(done / total, f"{text} · {job.seconds:.0f} s")

@@ -45,14 +45,14 @@ def judge(rows: Sequence[Row], level: float) -> Verdict:
         agreement = f"They agree that the {quantile} is {about}{_figure(best.quantile)}"
         if _factor(running) <= _CLOSE_FACTOR:
             return Verdict(ranking, f"{agreement}.", tied)
-        others = f"but the values of the {len(running)} models within 10 {_range(running)}"
+        others = f"but the values of the {len(running)} models within 10 in AIC {_range(running)}"
         return Verdict(ranking, f"{agreement}, {others}.", running)
 
     ranking = f"{best.model} leads by {rows[1].aic - best.aic:,.1f} in AIC."
     own = f"Its {quantile} is {_figure(best.quantile)}"
     if len(running) == 1:
         return Verdict(ranking, f"{own}, and no other model is in the running.", running)
-    group = f"the {len(running)} models within 10"
+    group = f"the {len(running)} models within 10 in AIC"
     if _factor(running) <= _CLOSE_FACTOR:
         return Verdict(ranking, f"{own}, and {group} agree on that.", running)
     return Verdict(ranking, f"{own}, but those of {group} {_range(running)}.", running)

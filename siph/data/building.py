@@ -15,7 +15,7 @@ from siph.data.ledger import Ledger
 from siph.data.lifetimes import Lifetimes
 from siph.data.pairs import read_membership, shared_weights, spread_covariates
 from siph.data.questions import AmbiguityError, counted, listing, quoted
-from siph.data.roles import describe_roles, guess_roles, resolve, unused_status
+from siph.data.roles import describe_roles, guess_roles, is_named_as_limit, resolve, unused_status
 from siph.data.table import Table, row_list
 from siph.errors import DataError
 
@@ -76,6 +76,12 @@ def _observations(table: Table, choices: Choices, notes: Sequence[str]) -> tuple
         ledger.notes.append(
             f"Nothing is taken as censored, though {listing(map(quoted, unused), 'or')} could be a status."
         )
+    if np.isfinite(upper).all() and not (joint or choices.upper):
+        taken = {name for _, name in choices.roles()}
+        for name in (name for name in table.names if is_named_as_limit(name) and name not in taken):
+            ledger.notes.append(
+                f"Nothing is taken as censored, though {quoted(name)} could be a policy limit."
+            )
     data = Lifetimes(
         lower,
         event=np.isfinite(upper) if joint else None,

@@ -134,7 +134,7 @@ def guess_roles(table: Table, choices: Choices) -> Choices:
         # os_status goes with os_time.
         akin = [column for column in status if column.words & set(name_words(time))]
         status = akin or [column for column in status if column.words <= {"status", "event"}]
-    limits = [c.name for c in numeric if c.words & _LIMITS and c.words <= _LIMITS | _COVER]
+    limits = [column.name for column in numeric if is_named_as_limit(column.name)]
     uncensored = not (status or choices.event or choices.upper or choices.start or choices.pair)
     return choices.replace(
         limit=choices.limit or (limits[0] if uncensored and len(limits) == 1 else None),
@@ -154,6 +154,11 @@ def own_status(table: Table, time: str) -> str | None:
     akin = [name for name in table.names if name != time and stem(name) == stem(time) and any(stem(time))]
     found = _status_columns([_describe(table, name) for name in akin], named=True)
     return found[0].name if len(found) == 1 else None
+
+
+def is_named_as_limit(name: str) -> bool:
+    words = set(name_words(name))
+    return bool(words & _LIMITS) and words <= _LIMITS | _COVER
 
 
 def unused_status(table: Table, choices: Choices) -> list[str]:

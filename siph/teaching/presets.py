@@ -18,12 +18,12 @@ PHASE_PRESETS = {
     "exponential": Preset("One phase (exponential)", "The classical families.", PhaseType([1], [[-1]])),
     "erlang": Preset(
         "Three in a row (Erlang)",
-        "Three equal stages make Z less variable than an exponential.",
+        "Three equal stages make the time less variable than an exponential.",
         PhaseType([1, 0, 0], [[-3, 3, 0], [0, -3, 3], [0, 0, -3]]),
     ),
     "mixture": Preset(
         "Fast or slow (mixture)",
-        "One in five is slow, which makes Z more variable than an exponential.",
+        "One in five is slow, which makes the time more variable than an exponential.",
         PhaseType([0.8, 0.2], [[-1.6, 0], [0, -0.4]]),
     ),
     "coxian": Preset(

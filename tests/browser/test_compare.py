@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from dashboard.figures.style import PALETTE
-from tests.browser.test_fit import enter, expect, expect_plots, part, press_fit, select, settle
+from tests.browser.steps import enter, expect, expect_plots, part, press_fit, select, settle
 
 SAVED = Path(__file__).parents[1] / "saved" / "workspace-v1.siph"
 OVERLAYS = ("histogram_and_densities", "survival", "qq_plot", "hazard", "mean_excess", "hill_plot")

@@ -6,22 +6,12 @@ from pathlib import Path
 
 import pytest
 
+from tests.browser.steps import expect, settle, upload
+
 playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 NAME = "![x](x.png) <b>$a$ **y**"
-
-
-def settle(page):
-    page.wait_for_selector('[data-test-script-state="notRunning"]')
-
-
-def upload(page, name, content):
-    page.get_by_role("radio", name="Upload").click()
-    page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(
-        {"name": name, "mimeType": "text/csv", "buffer": content}
-    )
 
 
 def pick(page, label, option):

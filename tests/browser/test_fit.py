@@ -5,43 +5,15 @@ from pathlib import Path
 
 import pytest
 
-expect = pytest.importorskip("playwright.sync_api").expect
+from tests.browser.steps import enter, expect, expect_plots, part, press_fit, select, settle, upload
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 
 
-def part(page, key):
-    return page.locator(f'.st-key-{key}, [class*="st-key-{key}-"]')
-
-
-def settle(page):
-    page.wait_for_timeout(200)
-    page.locator("[data-test-script-state=notRunning]").wait_for()
-
-
-def select(page, key, option):
-    part(page, key).locator("input").click()
-    page.get_by_role("option", name=option, exact=True).click()
-    settle(page)
-
-
-def enter(page, key, value):
-    part(page, key).locator("input").fill(str(value))
-    page.keyboard.press("Enter")
-    settle(page)
-
-
-def upload(page, name, content):
-    page.get_by_role("radio", name="Upload").click()
-    page.locator("input[type=file]").set_input_files(
-        {"name": name, "mimeType": "text/csv", "buffer": content}
-    )
+def open_data(page, name, content):
+    upload(page, name, content)
     expect(part(page, "data_summary")).to_contain_text(name)
     settle(page)
-
-
-def press_fit(page):
-    part(page, "fit_start").get_by_role("button").first.click()
 
 
 def start_endless_fit(page):
@@ -50,14 +22,6 @@ def start_endless_fit(page):
     enter(page, "fit_starts", 1000)
     press_fit(page)
     expect(part(page, "fit_progress")).to_contain_text("best log-likelihood")
-
-
-def expect_plots(page, *keys):
-    for key in keys:
-        expect(part(page, key).locator(".scatterlayer .trace path").first).to_be_attached()
-        expect(part(page, key).locator(".xtitle")).to_be_visible()
-        expect(part(page, key).locator(".ytitle")).to_be_visible()
-    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
 
 
 def expect_dependence_plots(page):
@@ -69,7 +33,7 @@ def expect_dependence_plots(page):
 
 def test_upload_fit_watch_and_stop(page):
     expect(part(page, "fit_start")).to_be_in_viewport(ratio=1)
-    upload(page, "loss_alae.csv", (SAMPLES / "loss_alae.csv").read_bytes())
+    open_data(page, "loss_alae.csv", (SAMPLES / "loss_alae.csv").read_bytes())
     expect(part(page, "data_summary")).to_contain_text("1,466 events, 34 censored")
     expect(part(page, "data_summary")).to_contain_text("uncapped")
 

@@ -23,3 +23,7 @@ def test_a_speed_limit_is_no_policy_limit():
 def test_a_limit_is_refused_for_joint_losses():
     with pytest.raises(siph.DataError, match="one column of losses"):
         siph.read_lifetimes(b"a,b,limit\n1,2,5\n5,3,5\n", time=["a", "b"], limit="limit")
+
+
+def test_an_unused_limit_is_pointed_out():
+    assert any("could be a policy limit" in note for note in siph.read_lifetimes(CLAIMS, time="Paid").notes)

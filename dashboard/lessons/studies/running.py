@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from dashboard import jobs
 from dashboard.charts import table
 from dashboard.guard import guarded
+from dashboard.stopping import stop_button
 from dashboard.text import fixed, markdown_text
 from siph import FitResult
 from siph.fitting.progress import Callback
@@ -63,11 +64,7 @@ def _run_button(key: str, work: Callable[[Callback], FitResult], result: FitResu
 @guarded()
 def _progress(job: jobs.Job) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        if st.button("Stop", "study_stop", icon=":material/stop:"):
-            job.stop()
-            job.wait(FRAME_SECONDS)
-        if job.snapshot.done:
-            st.rerun()
+        stop_button(job, "study_stop", FRAME_SECONDS)
         progress = job.snapshot.progress
         text = f"Best log-likelihood {fixed(progress.best_loglik)}" if progress else "Starting"
         st.progress(float(progress.fraction) if progress else 0.0, text)

@@ -1,0 +1,45 @@
+"""Steps that the browser tests share."""
+
+import pytest
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def part(page, key):
+    return page.locator(f'.st-key-{key}, [class*="st-key-{key}-"]')
+
+
+def settle(page):
+    page.wait_for_timeout(200)
+    page.locator("[data-test-script-state=notRunning]").wait_for()
+
+
+def select(page, key, option):
+    part(page, key).locator("input").click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def enter(page, key, value):
+    part(page, key).locator("input").fill(str(value))
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def upload(page, name, content):
+    page.get_by_role("radio", name="Upload").click()
+    page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": content}
+    )
+
+
+def press_fit(page):
+    part(page, "fit_start").get_by_role("button").first.click()
+
+
+def expect_plots(page, *keys):
+    for key in keys:
+        expect(part(page, key).locator(".scatterlayer .trace path").first).to_be_attached()
+        expect(part(page, key).locator(".xtitle")).to_be_visible()
+        expect(part(page, key).locator(".ytitle")).to_be_visible()
+    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
