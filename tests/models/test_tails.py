@@ -54,7 +54,7 @@ def test_asymptote_over_survival_tends_to_one(intensity, scaling, law):
     # Under a logarithmic clock no float is far enough out, so the clock is made to run fast instead.
     speed = 1e4 if intensity in ("pareto", "loglogistic", "lognormal") else 1
     model = default_model(intensity, scaling, siph.PhaseType(law.pi, law.T * speed))
-    y = model.isf(0.5) * np.geomspace(1, 1e290, 1500)
+    y = model.isf(0.999) * np.geomspace(1, 1e290, 1500)
     exact, tail = model.logsf(y[:1]), model.tail()
     while len(exact) < len(y) and exact[-1] > -1e4:
         exact = np.append(exact, model.logsf(y[len(exact) : len(exact) + 2]))
