@@ -1,5 +1,6 @@
 """Start a fit, watch it, stop it."""
 
+import time
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +22,7 @@ from siph.fitting.progress import Progress
 
 JOB = "fit"
 FRAME_SECONDS = 0.3
+HEAD_START_SECONDS = 0.15
 LIVE_ROWS = 2000
 FORMULA_HELP = (
     "S is the chance of exceeding y. A hidden chain starts in a phase by π and moves at the rates T until it "
@@ -106,7 +108,14 @@ def _running_job(dataset: Dataset, choice: dict[str, Any]) -> jobs.Job | None:
         if job.snapshot.error:
             st.toast(markdown_text(job.snapshot.error), icon=":material/error:", duration="long")
         jobs.forget(JOB)
+        st.session_state.fit_just_ended = True
     return None
+
+
+def give_head_start() -> None:
+    """After a fit, let the browser paint what it has. It would otherwise first draw every plot as well."""
+    if st.session_state.pop("fit_just_ended", False):
+        time.sleep(HEAD_START_SECONDS)
 
 
 @st.fragment(run_every=FRAME_SECONDS)

@@ -11,7 +11,7 @@ from dashboard.fit_page.joint import dependence_warning, joint_results
 from dashboard.fit_page.lifetime import data_preview, lifetime_results
 from dashboard.fit_page.parameters import parameters
 from dashboard.fit_page.picker import model_picker
-from dashboard.fit_page.running import fit_bar, live_view, preload_live_view
+from dashboard.fit_page.running import fit_bar, give_head_start, live_view, preload_live_view
 from dashboard.uncertainty_panel.panel import uncertainty_panel
 
 dataset = data_panel.data_controls()
@@ -37,6 +37,7 @@ elif fit is None:
 else:
     with st.container(key="results"):
         finding(fit, dataset)
+        give_head_start()
         single, effects = fit.dataset.lifetimes.dimension == 1, None
         if single and fit.dataset.lifetimes.covariate_names:
             effects = st.container(key="effects_line").empty()
