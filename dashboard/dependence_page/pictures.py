@@ -4,19 +4,17 @@ import math
 from functools import lru_cache
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard.charts import chart
-from dashboard.figures import joint
-from dashboard.figures.curve import JointCurve
-from dashboard.figures.style import PALETTE
-from dashboard.teaching.controls import bound
+from dashboard.figures.joint import BANDS, RANKS
+from dashboard.figures.moving import Axis, Options, Plot
+from dashboard.figures.style import DATA, PALETTE
+from dashboard.teaching.controls import bound, moving_chart
 from dashboard.teaching.setting import Setting
 from dashboard.text import fixed
 from siph import JointModel
 from siph.diagnostics import Pair
-from siph.diagnostics.pairs import model_density
+from siph.diagnostics.pairs import cell_centres, model_density
 from siph.scalings import CorrelatedGamma, Gamma
 from siph.scalings.base import PowerDecay
 from siph.teaching.extremes import one_phase
@@ -28,7 +26,7 @@ DOTS = 600
 LIMIT_HELP = "The chance that one lifetime is extreme when the other is, in the limit of ever rarer extremes."
 TAU_HELP = "Agreement of the ranks over the whole range: 0 for independent lifetimes, 1 if they move as one."
 # In medians, so that the axes can hold still whatever the scaling.
-_EDGES = np.geomspace(10**-2.2, 10**2.2, 41)
+_EDGES = np.geomspace(10**-2.05, 10**2.05, 49)
 
 
 def measures(model: JointModel) -> None:
@@ -76,47 +74,60 @@ def shapes_tab(setting: Setting, model: JointModel) -> None:
     contours, copula = _contours(model), _copula(model, dots)
     left, right = st.columns(2, gap="medium")
     with left:
-        chart(contours, "pair_contours", "Contours of the joint density of the logs")
+        _titled(contours, "pair_contours", "Contours of the joint density of the logs")
+        st.caption("There is no intensity to choose: a time change leaves the copula as it is.")
     with right:
-        chart(copula, "pair_copula", "Contours of the copula density")
+        _titled(copula, "pair_copula", "Contours of the copula density, a factor of √2 apart")
         keywords = bound(
             "dependence_pairs", dots, lambda on: setting.update({"pairs": "shown" if on else None})
         )
         st.toggle(f"Show {DOTS} simulated pairs", **keywords)
-    left.caption("There is no intensity to choose: a time change leaves the copula as it is.")
 
 
 def tail_tab(model: JointModel) -> None:
-    chart(_tail(model), "pair_tail", "The chance that one is extreme when the other is")
+    _titled(_tail(model), "pair_tail", "The chance that one is extreme when the other is")
 
 
-def _curve(model: JointModel) -> JointCurve:
-    return JointCurve("These phases", PALETTE[0], model)
+def _titled(options: Options, key: str, title: str) -> None:
+    with st.container(gap=None):
+        st.markdown(f"**{title}**")
+        moving_chart(options, key, HEIGHT, title)
 
 
 @lru_cache(32)
-def _contours(model: JointModel) -> go.Figure:
+def _contours(model: JointModel) -> Options:
     x, y = (_EDGES * typical_value(model.marginal(index)) for index in (0, 1))
+    density, centres = model_density(model, x, y, (True, True)), cell_centres(_EDGES, True)
     unit = "medians" if model.cure_fraction < 0.5 else "medians of the uncured"
-    names, logs = [f"Y₁, in {unit}", f"Y₂, in {unit}"], (True, True)
-    figure = joint.density_figure(
-        model_density(model, x, y, logs), (_EDGES, _EDGES), names, logs, PALETTE[0], "Density"
-    )
-    return _sized(figure)
+    plot = Plot(*(Axis(f"{name}, in {unit}", 0.01, 100, log=True) for name in ("Y₁", "Y₂")))
+    step = (float(np.quantile(density, 0.999)) or 1.0) / BANDS
+    plot.contours(centres, centres, density, step * np.arange(0.5, BANDS), PALETTE[0], 0.09)
+    return plot.options()
 
 
 @lru_cache(32)
-def _copula(model: JointModel, dots: bool) -> go.Figure:
-    sample = Pair(recorded_pairs(model, DOTS, seed=1)) if dots else None
-    return _sized(joint.copula_figure(_curve(model), ["Y₁", "Y₂"], sample))
-
-
-def _sized(figure: go.Figure) -> go.Figure:
-    figure.layout.height, figure.layout.showlegend, figure.layout.margin.t = HEIGHT, False, 8
-    return figure
+def _copula(model: JointModel, dots: bool) -> Options:
+    plot = Plot(*(Axis(f"Rank of {name}", 0, 1) for name in ("Y₁", "Y₂")))
+    density = np.asarray(model.copula_density(RANKS[:, None], RANKS[None, :]))
+    plot.contours(RANKS, RANKS, density, 2 ** np.arange(-1.75, 2.8, 0.5), PALETTE[0], 0.07)
+    if dots:
+        pair = Pair(recorded_pairs(model, DOTS, seed=1))
+        ranks, seen = pair.ranks(np.arange(DOTS)), pair.event.all(axis=1)
+        plot.dots("Pairs", ranks[seen, 0], ranks[seen, 1], DATA, size=4, legend=False, z=5)
+        if not seen.all():
+            name = f"{np.sum(~seen)} pairs that never end, at their least ranks"
+            plot.dots(name, ranks[~seen, 0], ranks[~seen, 1], PALETTE[1], size=10, symbol="triangle", z=5)
+    return plot.options()
 
 
 @lru_cache(32)
-def _tail(model: JointModel) -> go.Figure:
-    plain = JointCurve("O" + _counterpart(model)[1:], PALETTE[1], one_phase(model))
-    return joint.tail_dependence_figure([_curve(model), plain]).update_layout(height=HEIGHT)
+def _tail(model: JointModel) -> Options:
+    rarity = Axis("Share of values counted as extreme", 1e-4, 1, log=True, inverse=True)
+    plot = Plot(rarity, Axis("P(one extreme | the other extreme)", 0, 1))
+    shares = np.geomspace(0.95, rarity.low, 50)
+    plot.readable_line("These phases", shares, model.tail_dependence(1 - shares), PALETTE[0])
+    plain = one_phase(model)
+    plot.line("O" + _counterpart(model)[1:], shares, plain.tail_dependence(1 - shares), PALETTE[1])
+    for name, each, colour in (("Limit", model, PALETTE[0]), ("Limit with one phase", plain, PALETTE[1])):
+        plot.line(name, [1, rarity.low], [_measures(each)[0]] * 2, colour, width=1.8, dash="dashed")
+    return plot.options()

@@ -1,4 +1,4 @@
-"""Contours, copula and tail dependence of a pair. Each can also be drawn without a sample."""
+"""Contours, copula and tail dependence of a pair."""
 
 from collections.abc import Sequence
 
@@ -15,6 +15,8 @@ from siph.diagnostics.thinning import thin_rows
 
 HEIGHT = 390
 BANDS = 8
+# Closer together towards the corners, where a copula's density changes fastest.
+RANKS = (1 - np.cos(np.linspace(0, np.pi, 48)[1:-1])) / 2
 Edges = tuple[Array, Array]
 Logs = tuple[bool, bool]
 
@@ -26,22 +28,22 @@ def contour_figures(pair: Pair, curves: Sequence[JointCurve], log: Logs) -> list
     fitted = [model_density(curve.model, *edges, log) for curve in curves]
     # The smoothed sample sets the scale, since a model's density may be unbounded at the origin.
     top = sample.max() * 1.15 or max((density.max() for density in fitted), default=1.0)
-    figures = [density_figure(sample, edges, pair.names, log, DATA, "Sample density", top)]
+    figures = [_density_figure(sample, edges, pair.names, log, DATA, "Sample density", top)]
     rows = np.concatenate(thin_rows(pair.time, pair.weights))
     _add_sample(figures[0], pair.time[rows], pair.event[rows], opacity=min(0.7, 14 / len(rows) ** 0.5))
     for curve, density in zip(curves, fitted, strict=True):
-        figures.append(density_figure(density, edges, pair.names, log, curve.colour, curve.name, top))
+        figures.append(_density_figure(density, edges, pair.names, log, curve.colour, curve.name, top))
     return figures
 
 
-def density_figure(
+def _density_figure(
     density: Array,
     edges: Edges,
     names: Sequence[str],
     log: Logs,
     colour: str,
     name: str,
-    top: float | None = None,
+    top: float,
 ) -> go.Figure:
     """Evenly spaced contours, up to `top`, of a density given in the cells between `edges`."""
     x, y = (cell_centres(side, flag) for side, flag in zip(edges, log, strict=True))
@@ -50,7 +52,7 @@ def density_figure(
         axis(plot_text(names[1]), log=log[1], span=y),
         height=HEIGHT,
     )
-    step = (top or float(np.quantile(density, 0.999)) or 1.0) / BANDS
+    step = (top or 1.0) / BANDS
     levels = {"start": step / 2, "end": step * (BANDS - 0.49), "size": step}
     figure.add_contour(
         x=x,
@@ -67,16 +69,14 @@ def density_figure(
     return figure
 
 
-def copula_figure(curve: JointCurve, names: Sequence[str], pair: Pair | None = None) -> go.Figure:
+def copula_figure(curve: JointCurve, names: Sequence[str], pair: Pair) -> go.Figure:
     """The copula's density, with contours a factor of √2 apart, under the sample's ranks."""
-    # Closer together towards the corners, where the density changes fastest.
-    u = (1 - np.cos(np.linspace(0, np.pi, 48)[1:-1])) / 2
-    density = np.asarray(curve.model.copula_density(u[None, :], u[:, None]))
+    density = np.asarray(curve.model.copula_density(RANKS[None, :], RANKS[:, None]))
     titles = [f"Rank of {plot_text(name)}" for name in names]
     figure = new_figure(axis(titles[0], span=[0, 1]), axis(titles[1], span=[0, 1]), height=HEIGHT)
     figure.add_contour(
-        x=u,
-        y=u,
+        x=RANKS,
+        y=RANKS,
         z=np.log2(np.maximum(density, 1e-3)),
         customdata=density,
         name=curve.label,
@@ -87,15 +87,14 @@ def copula_figure(curve: JointCurve, names: Sequence[str], pair: Pair | None = N
         showlegend=True,
         hovertemplate="%{x:.3f}, %{y:.3f}<br>copula density %{customdata:.3~g}<extra></extra>",
     )
-    if pair is not None:
-        rows = thin_rows(pair.time, pair.weights)[0]
-        _add_sample(figure, pair.ranks(rows), pair.event[rows])
+    rows = thin_rows(pair.time, pair.weights)[0]
+    _add_sample(figure, pair.ranks(rows), pair.event[rows])
     return figure
 
 
-def tail_dependence_figure(curves: Sequence[JointCurve], pair: Pair | None = None) -> go.Figure:
+def tail_dependence_figure(curves: Sequence[JointCurve], pair: Pair) -> go.Figure:
     """P(both above their q-quantile) / (1 - q) as q nears 1, with each model's limit."""
-    levels, observed = (np.empty(0), np.empty(0)) if pair is None else pair.tail_dependence()
+    levels, observed = pair.tail_dependence()
     decades = max(3, int(np.ceil(-np.log10(1 - levels.max(initial=0)) + 0.5)))
     rarity = np.geomspace(1.05, 10**decades, 50)
     ticks = [2, *(10**power for power in range(1, decades + 1))]
@@ -106,10 +105,7 @@ def tail_dependence_figure(curves: Sequence[JointCurve], pair: Pair | None = Non
     }
     figure = new_figure(x_axis, axis("P(one above q | the other above q)", span=[-0.02, 1.02]), height=HEIGHT)
     hover = "q = %{customdata:.5~f}: %{y:.3f}"
-    if pair is not None:
-        figure.add_trace(
-            points(1 / (1 - levels), observed, "Data", DATA, customdata=levels, hovertemplate=hover)
-        )
+    figure.add_trace(points(1 / (1 - levels), observed, "Data", DATA, customdata=levels, hovertemplate=hover))
     for curve in curves:
         q = 1 - 1 / rarity
         values = curve.model.tail_dependence(q)

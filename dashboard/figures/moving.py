@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from contourpy import contour_generator
 
 from dashboard.figures.style import DATA, GRID
 from dashboard.text import number
@@ -130,6 +131,29 @@ class Plot:
         if legend:
             self._legend.append({"name": name})
 
+    def contours(self, x: Array, y: Array, z: Array, levels: Array, colour: str, shade: float) -> None:
+        """Outline and shade each region where `z[i, j]`, the value at `x[i]` and `y[j]`, exceeds a level."""
+        # A border out of sight lets a region that meets the edge of the plot close there unseen.
+        across, up = (
+            np.concatenate([[axis.place(0 if axis.log else -np.inf)], axis.place(v), [axis.place(np.inf)]])
+            for axis, v in ((self.x, x), (self.y, y))
+        )
+        regions = contour_generator(across, up, np.pad(z.T, 1, mode="edge"), fill_type="ChunkCombinedOffset")
+        for index, level in enumerate(levels):
+            (corners,), (starts,), *_ = regions.filled(level, np.inf)
+            rings = np.empty((0, 2))
+            if corners is not None and starts is not None:
+                rings = np.insert(corners, starts[1:-1].astype(int), np.nan, axis=0)
+            # The area between a closed line and the axis is its inside. Gliding would tangle it.
+            shape = {
+                "type": "line",
+                "showSymbol": False,
+                "animation": False,
+                "lineStyle": {"color": colour, "width": 1.5},
+                "areaStyle": {"color": colour, "opacity": shade},
+            }
+            self._add_placed(f"contour {index}", rings.round(4), shape)
+
     def rule(self, text: str, *, x: float | None = None, y: float | None = None, colour: str = DATA) -> None:
         """A labelled line across the chart, at `x` or at `y`."""
         at = {"xAxis": float(self.x.place(x))} if y is None else {"yAxis": float(self.y.place(y))}
@@ -149,7 +173,9 @@ class Plot:
         }
 
     def _add(self, name: str, x: Any, y: Any, shape: Options) -> None:
-        places = np.column_stack([self.x.place(x), self.y.place(y)])
+        self._add_placed(name, np.column_stack([self.x.place(x), self.y.place(y)]), shape)
+
+    def _add_placed(self, name: str, places: Array, shape: Options) -> None:
         data = np.where(np.isnan(places), None, places).tolist()  # type: ignore[call-overload]
         still = {"silent": True, "emphasis": {"disabled": True}}
         self._series.append({"id": name, "name": name, "data": data} | still | shape)

@@ -165,12 +165,15 @@ class JointModel(Saveable):
     @cached_property
     def _marginals(self) -> tuple[Model, ...]:
         if isinstance(self.scaling, Scaling):
-            return tuple(replace(margin, scaling=self.scaling) for margin in self.margins)
-        shapes = [self.scaling.total_shape(i) for i in (0, 1)]
-        return tuple(
-            replace(margin, scaling=Gamma(shape), log_factor=margin.log_factor - math.log(shape))
-            for margin, shape in zip(self.margins, shapes, strict=True)
-        )
+            models = [replace(margin, scaling=self.scaling) for margin in self.margins]
+        else:
+            shapes = [self.scaling.total_shape(i) for i in (0, 1)]
+            models = [
+                replace(margin, scaling=Gamma(shape), log_factor=margin.log_factor - math.log(shape))
+                for margin, shape in zip(self.margins, shapes, strict=True)
+            ]
+        # Equal margins become one object, so that their tables are computed once.
+        return tuple(models[models.index(model)] for model in models)
 
     def _marginal_shift(self, index: int) -> float:
         """What to add to a margin's u to get the argument of its marginal law, whose T may be rescaled."""

@@ -2,23 +2,16 @@
 
 import re
 
-import pytest
-
 from dashboard.lessons import LESSONS, STUDIES
-
-expect = pytest.importorskip("playwright.sync_api").expect
-
-
-def part(page, key):
-    return page.locator(f".st-key-{key}")
+from tests.browser.steps import expect, part
 
 
 def press(page, key):
     part(page, key).get_by_role("button").locator("visible=true").click()
 
 
-def curve(page):
-    return part(page, "tails_survival").locator('path[stroke="#2b87d1"]').first
+def curve(page, key="tails_survival"):
+    return part(page, key).locator('path[stroke="#2b87d1"]').first
 
 
 def test_a_copied_link_restores_the_view_in_a_new_session(open_page, server):
@@ -78,9 +71,12 @@ def test_a_drawn_sample_is_fitted_and_the_fit_comes_back(open_page):
 def test_dependence_presets_move_the_pictures(open_page):
     page = open_page("dependence")
     for preset, limit in (("mixture", "0.410"), ("erlang", "0.6875")):
+        outlines = [curve(page, key) for key in ("pair_contours", "pair_copula")]
+        before = [outline.get_attribute("d") for outline in outlines]
         press(page, f"preset_{preset}")
         expect(part(page, "measures")).to_contain_text(limit)
-        expect(page.locator(".contourlayer .contour")).to_have_count(2)
+        for outline, old in zip(outlines, before, strict=True):
+            expect(outline).not_to_have_attribute("d", old)
 
 
 def test_every_lesson_answers_its_control_and_every_study_runs(open_page):

@@ -8,6 +8,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import dashboard
+from dashboard.figures.moving import Axis, Plot
 from dashboard.figures.tails import PAPERS, in_view
 from dashboard.lessons import LESSONS
 from dashboard.tails_page import model as fields
@@ -147,8 +148,22 @@ def test_any_model_opens_exactly_and_its_code_rebuilds_it(model):
 @pytest.mark.parametrize("scaling", JOINT_SCALINGS)
 def test_dependence_draws_for_every_scaling(scaling):
     app = opened("dependence", scaling=scaling, pairs="shown")
-    assert len(app.get("plotly_chart")) == 2
+    assert [any(series["data"] for series in chart["series"]) for chart in charts(app)] == [True, True]
     assert all(0 <= float(value) <= 1 for value in metrics(app))
+
+
+def test_contours_enclose_the_right_area_with_holes_and_at_the_edge():
+    x, y = np.linspace(-2, 2, 201), np.linspace(0, 2, 121)
+    plot = Plot(Axis("x", -2, 2), Axis("y", 0, 2))
+    ring = -np.abs(np.hypot(x[:, None] - 0.5, y[None, :] - 1) - 0.5)
+    plot.contours(x, y, ring, np.array([-0.2, 1]), "#000000", 0.1)
+    plot.contours(x, y, np.add.outer(x, 0 * y), np.array([1]), "#000000", 0.1)
+    annulus, nothing, side = (np.array(series["data"], dtype=float) for series in plot.options()["series"])
+    shoelace = annulus[:-1, 0] * annulus[1:, 1] - annulus[1:, 0] * annulus[:-1, 1]
+    assert np.nansum(shoelace) / 2 == pytest.approx(np.pi * (0.7**2 - 0.3**2), rel=1e-3)
+    assert not nothing.size
+    in_sight = (side[:, 0] <= 2) & (side[:, 1] >= 0) & (side[:, 1] <= 2)
+    assert side[in_sight, 0] == pytest.approx(1)
 
 
 def test_dependence_presets_fall_either_side_of_clayton():
