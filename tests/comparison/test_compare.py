@@ -100,6 +100,15 @@ def test_rows_are_reported_as_they_finish_and_a_stop_keeps_them(executor):
     assert executor.submit(len, "still open").result() == 10
 
 
+def test_a_fit_in_a_grid_is_the_fit_made_alone(executor):
+    grid = {"intensities": ["weibull"], "scalings": ["gamma", "inverse_gaussian"], "phases": [2]}
+    results = siph.compare(VALUES, **grid, baselines=False, executor=executor).results
+    assert len(results) == 2
+    for result in results:
+        alone = siph.fit(VALUES, **result.spec.keywords())
+        assert (result.model, result.history) == (alone.model, alone.history)
+
+
 def test_a_fit_already_made_is_not_made_again(executor):
     first = siph.compare(VALUES, executor=executor, **QUICK)
     again = siph.compare(VALUES, first.results, executor=executor, **QUICK)
