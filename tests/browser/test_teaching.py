@@ -27,6 +27,7 @@ def test_a_copied_link_restores_the_view_in_a_new_session(open_page, server):
     expect(part(page, "tails_survival")).to_contain_text("Cumulative hazard")
     page.get_by_text("Lognormal", exact=True).click()
     expect(page.locator(".tail-legend")).to_contain_text("Lognormal")
+    expect(page).to_have_url(re.compile("references=lognormal"))  # the page writes its URL last
 
     copy = open_page(page.url.removeprefix(f"{server.url}/"))
     expect(copy.locator(".tail-legend")).to_have_text(page.locator(".tail-legend").text_content())
