@@ -81,6 +81,7 @@ def _pills(title: str, labels: dict[Any, str], usual: tuple[Any, ...], variant: 
         chosen = st.pills(
             title,
             list(labels),
+            default=[option for option in st.session_state[key] if option in labels],
             selection_mode="multi",
             format_func=labels.__getitem__,
             key=key,

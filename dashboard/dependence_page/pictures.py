@@ -81,7 +81,7 @@ def shapes_tab(setting: Setting, model: JointModel) -> None:
         keywords = bound(
             "dependence_pairs", dots, lambda on: setting.update({"pairs": "shown" if on else None})
         )
-        st.toggle(f"Show {DOTS} simulated pairs", **keywords)
+        st.toggle(f"Show {DOTS} simulated pairs", dots, **keywords)
 
 
 def tail_tab(model: JointModel) -> None:

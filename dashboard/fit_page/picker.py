@@ -1,5 +1,6 @@
 """The sidebar's choice of model, and what that choice means before any fitting."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import streamlit as st
@@ -30,6 +31,7 @@ def model_picker(dataset: Dataset) -> dict[str, Any]:
         st.selectbox(
             "Model",
             [*SHORTCUTS, CUSTOM],
+            _index("fit_shortcut", [*SHORTCUTS, CUSTOM]),
             key="fit_shortcut",
             on_change=_take_shortcut,
             help="Well-known combinations of the choices below.",
@@ -38,6 +40,7 @@ def model_picker(dataset: Dataset) -> dict[str, Any]:
             "intensity": st.selectbox(
                 "Intensity H",
                 list(INTENSITY_LABELS),
+                _index("fit_intensity", INTENSITY_LABELS),
                 format_func=INTENSITY_LABELS.__getitem__,
                 key="fit_intensity",
                 on_change=_follow_intensity,
@@ -47,6 +50,7 @@ def model_picker(dataset: Dataset) -> dict[str, Any]:
             "scaling": st.selectbox(
                 "Scaling Θ",
                 list(scalings),
+                _index("fit_scaling", scalings),
                 format_func=lambda name: JOINT_SCALINGS[name].label,
                 key="fit_scaling",
                 on_change=_follow_scaling,
@@ -61,7 +65,9 @@ def model_picker(dataset: Dataset) -> dict[str, Any]:
                 "Atoms", 2, MAX_FITTED_ATOMS, key="fit_atoms", help=hint, **KEPT
             )
         hint = "States of the hidden chain. More follow the body more closely, and take longer to fit."
-        choice["phases"] = st.number_input("Phases p", 1, MAX_PHASES, key="fit_phases", help=hint, **KEPT)
+        choice["phases"] = st.number_input(
+            "Phases p", 1, MAX_PHASES, st.session_state.fit_phases, key="fit_phases", help=hint, **KEPT
+        )
         st.space("xxsmall")
         with st.expander("Structure and search"):
             choice |= _search_options()
@@ -93,6 +99,11 @@ def tail_class(choice: dict[str, Any]) -> str:
     return "; ".join(
         dict.fromkeys(tail_classes(name, choice["scaling"]) for name in _each(choice["intensity"]))
     )
+
+
+def _index(key: str, options: Iterable[str]) -> int:
+    """The current choice as a default, which is what a widget starts from if the browser loads it late."""
+    return list(options).index(st.session_state[key])
 
 
 def _each(value: str | tuple[str, ...]) -> tuple[str, ...]:
@@ -155,6 +166,7 @@ def _search_options() -> dict[str, Any]:
         "structure": st.selectbox(
             "Structure",
             list(STRUCTURES),
+            _index("fit_structure", STRUCTURES),
             format_func=lambda name: STRUCTURES[name].label,
             key="fit_structure",
             help="Where the chain may start, jump and end. General Coxian covers every chain without loops.",

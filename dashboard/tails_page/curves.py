@@ -83,6 +83,7 @@ def _reference_pills(setting: Setting) -> list[str]:
             "References with the same median",
             names,
             format_func=str.capitalize,
+            default=chosen,
             selection_mode="multi",
             label_visibility="collapsed",
             **controls.bound("tails_references", chosen, change),

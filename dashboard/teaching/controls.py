@@ -18,7 +18,11 @@ MOST_SEEDS = 10**6
 
 
 def bound(key: str, value: Any, change: Callable[[Any], object]) -> dict[str, Any]:
-    """Keywords for a widget that shows `value` and passes a new one to `change`, which may refuse it."""
+    """Keywords for a widget that shows `value` and passes a new one to `change`, which may refuse it.
+
+    Give the widget `value` as its default too. One whose code the browser loads late starts from its
+    default, and reports that as the user's choice.
+    """
     # Only when it differs: a value sent to the browser would interrupt a drag.
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
@@ -40,7 +44,10 @@ def select(
     setting: Setting, field: str, label: str, labels: Mapping[str, str], default: str, **more: Any
 ) -> str:
     value = setting.choice(field, labels, default)
-    st.selectbox(label, list(labels), format_func=labels.__getitem__, **_field(setting, field, value), **more)
+    names = list(labels)
+    st.selectbox(
+        label, names, names.index(value), labels.__getitem__, **_field(setting, field, value), **more
+    )
     return value
 
 
@@ -54,7 +61,9 @@ def segments(
 ) -> str:
     value = setting.choice(field, labels, default)
     keywords: dict[str, Any] = (
-        {"label_visibility": "collapsed", "wrap": True} | _field(setting, field, value) | more
+        {"label_visibility": "collapsed", "wrap": True, "default": value}
+        | _field(setting, field, value)
+        | more
     )
     st.segmented_control(label, list(labels), format_func=labels.__getitem__, required=True, **keywords)
     return value
@@ -62,7 +71,9 @@ def segments(
 
 def radio(setting: Setting, field: str, label: str, labels: Mapping[str, str]) -> str:
     value = setting.choice(field, labels)
-    st.radio(label, list(labels), format_func=labels.__getitem__, **_field(setting, field, value))
+    st.radio(
+        label, list(labels), list(labels).index(value), labels.__getitem__, **_field(setting, field, value)
+    )
     return value
 
 
@@ -78,7 +89,7 @@ def slider(
 ) -> float:
     """A slider over `stops`, the only values that the field may take."""
     value = setting.read(field, lambda text: stops[stops.index(float(text))], default)
-    st.select_slider(label, stops, format_func=number, **_field(setting, field, value), **more)
+    st.select_slider(label, stops, value, format_func=number, **_field(setting, field, value), **more)
     return value
 
 
@@ -88,9 +99,10 @@ def typed_slider(
     """A slider with a box beside it, which also takes values between and beyond the stops."""
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         stops = sorted({*stops, value})
-        st.select_slider(label, stops, format_func=_stop_label(stops), **bound(key, value, change))
+        st.select_slider(label, stops, value, format_func=_stop_label(stops), **bound(key, value, change))
         st.number_input(
             f"{label}, typed",
+            value=float(value),
             format="%g",
             step=0.01,
             width=72,

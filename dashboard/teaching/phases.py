@@ -103,7 +103,7 @@ def phase_picker(phases: Phases, label: str) -> PhaseType:
         name,
         lambda new: phases.setting.update({phases.field: new, phases.draft_field: None}),
     )
-    st.selectbox(label, list(labels), format_func=labels.__getitem__, **keywords)
+    st.selectbox(label, list(labels), list(labels).index(name), labels.__getitem__, **keywords)
     st.caption(PHASE_PRESETS[name].story if name != OWN else "Edit them in the Phases tab.")
     return law
 
@@ -122,7 +122,7 @@ def phase_editor(phases: Phases, colour: str, height: int, title: str = "Start Ï
             st.markdown("Phases", width="content")
             size = controls.bound(f"{key}_count", len(rows), resize)
             st.number_input(
-                "Number of phases", 1, MAX_PHASES, label_visibility="collapsed", width=130, **size
+                "Number of phases", 1, MAX_PHASES, len(rows), label_visibility="collapsed", width=130, **size
             )
         _grid(phases, key)
         phases.warn()

@@ -1,5 +1,9 @@
 """Steps that the browser tests share."""
 
+import re
+from contextlib import contextmanager
+from urllib.parse import urljoin
+
 import pytest
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -12,6 +16,18 @@ def part(page, key):
 def settle(page):
     page.wait_for_timeout(200)
     page.locator("[data-test-script-state=notRunning]").wait_for()
+
+
+@contextmanager
+def controls_loading_late(page, path):
+    """Open `path` in a new session, and hold back the code of its input controls until the block ends."""
+    late, held = re.compile(r"/(Slider|NumberInput|Selectbox|ButtonGroup)\.[^/]*js"), []
+    page.route(late, lambda route: held.append(route))
+    page.goto(urljoin(page.url, path))
+    yield
+    settle(page)
+    assert held
+    page.unroute(late)
 
 
 def select(page, key, option):

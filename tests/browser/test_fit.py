@@ -5,7 +5,17 @@ from pathlib import Path
 
 import pytest
 
-from tests.browser.steps import enter, expect, expect_plots, part, press_fit, select, settle, upload
+from tests.browser.steps import (
+    controls_loading_late,
+    enter,
+    expect,
+    expect_plots,
+    part,
+    press_fit,
+    select,
+    settle,
+    upload,
+)
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 
@@ -56,6 +66,15 @@ def test_upload_fit_watch_and_stop(page):
     expect(part(page, "histogram_0")).to_contain_text("Matrix-Burr, 10 phases")
     select(page, "fit_shown", "Matrix-Burr, 3 phases")
     expect(part(page, "results")).to_contain_text("Converged")
+
+
+def test_a_fit_started_before_the_controls_have_loaded_leaves_the_choice_alone(page):
+    with controls_loading_late(page, "/"):
+        press_fit(page)
+        expect(part(page, "finding")).to_contain_text("regularly varying")
+    expect(part(page, "fit_phases").locator("input")).to_have_value("3")
+    select(page, "fit_scaling", "None")
+    expect(part(page, "fit_shortcut").locator("input")).to_have_value("Matrix-Weibull")
 
 
 def test_joint_fits(page):

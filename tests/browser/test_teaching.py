@@ -3,7 +3,7 @@
 import re
 
 from dashboard.lessons import LESSONS, STUDIES
-from tests.browser.steps import expect, part
+from tests.browser.steps import controls_loading_late, expect, part, settle
 
 
 def press(page, key):
@@ -108,3 +108,18 @@ def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
         expect(shown.get_by_text(re.compile("[Oo]ur fit")).first).to_be_visible()
         expect(page.get_by_test_id("stAlert")).to_have_count(0)
         press(page, "lessons_next")
+
+
+def test_a_click_before_the_controls_have_loaded_changes_none_of_them(open_page):
+    page = open_page("lessons")
+    with controls_loading_late(page, "/tails?weibull.eta=3&scaling=zeta&zeta.s=2&axes=weibull"):
+        press(page, "tails_pin")
+        expect(page.locator(".tail-legend")).to_contain_text("Pin 1")
+    expect(part(page, "tails_weibull_eta_typed").locator("input")).to_be_visible()
+    expect(page.get_by_role("slider")).to_have_count(2)
+    press(page, "tails_unpin")
+    expect(page.locator(".tail-legend")).not_to_contain_text("Pin 1")
+    settle(page)
+    expect(part(page, "headline")).to_contain_text("index 3:")
+    expect(part(page, "tails_survival")).to_contain_text("Cumulative hazard")
+    expect(part(page, "tails_weibull_eta_typed").locator("input")).to_have_value("3")
