@@ -1,6 +1,7 @@
 """The Fit page: choose data and a model, watch the fit, read the result."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard import data_panel, state
 from dashboard.exports.downloads import fit_downloads
@@ -13,6 +14,15 @@ from dashboard.fit_page.parameters import parameters
 from dashboard.fit_page.picker import model_picker
 from dashboard.fit_page.running import fit_bar, give_head_start, live_view, preload_live_view
 from dashboard.uncertainty_panel.panel import uncertainty_panel
+
+VIEWS = ("live", "preview", "results")
+
+
+def _own_place(view: str) -> DeltaGenerator:
+    """A view that took another's place would make the browser draw the old plots again before they go."""
+    places = {name: st.container(key=name) if name == view else st.empty() for name in VIEWS}
+    return places[view]
+
 
 dataset = data_panel.data_controls()
 choice = model_picker(dataset)
@@ -28,14 +38,14 @@ with st.container():
 
 fit = state.fits().selected(dataset)
 if job is not None:
-    with st.container(key="live"):
+    with _own_place("live"):
         live_view(job)
 elif fit is None:
-    with st.container(key="preview"):
+    with _own_place("preview"):
         data_preview(dataset)
         preload_live_view()
 else:
-    with st.container(key="results"):
+    with _own_place("results"):
         finding(fit, dataset)
         give_head_start()
         single, effects = fit.dataset.lifetimes.dimension == 1, None
