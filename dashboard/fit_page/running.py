@@ -118,10 +118,16 @@ def give_head_start() -> None:
         time.sleep(HEAD_START_SECONDS)
 
 
-@st.fragment(run_every=FRAME_SECONDS)
-@guarded()
 def live_view(job: jobs.Job) -> None:
     """Progress, Stop, and the fit so far. When the job ends, the whole page is drawn again."""
+    _frame(job)
+    # If the next frame starts before this one is sent, Streamlit drops what is left, and a chart blinks.
+    time.sleep(HEAD_START_SECONDS)
+
+
+@st.fragment(run_every=FRAME_SECONDS)
+@guarded()
+def _frame(job: jobs.Job) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="fit_progress"):
         stop_button(job, "fit_stop", FRAME_SECONDS)
         progress = job.snapshot.progress
