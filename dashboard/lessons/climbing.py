@@ -50,7 +50,12 @@ def _frame(setting: Setting) -> None:
         start = int(controls.slider(setting, "start", "Random start", STARTS, 2))
         icon = ":material/pause:" if playing else ":material/play_arrow:"
         pressed = st.button(
-            "Pause" if playing else "Play", "lessons_play", type="primary", icon=icon, width=110
+            "Pause" if playing else "Play",
+            "lessons_play",
+            on_click=setting.keep,
+            type="primary",
+            icon=icon,
+            width=110,
         )
     if pressed or (playing and step == STEPS[-1]):
         st.session_state[PLAYING] = not playing

@@ -32,7 +32,11 @@ def sample_tab(setting: Setting, model: Model) -> None:
             "CSV", lambda: _csv(sample), FILE, "text/csv", icon=":material/download:", on_click="ignore"
         )
         send = st.button(
-            "Send to the Fit page", "tails_send", type="primary", icon=":material/arrow_forward:"
+            "Send to the Fit page",
+            "tails_send",
+            type="primary",
+            icon=":material/arrow_forward:",
+            on_click=setting.keep,
         )
     if send:
         _send(sample, model)

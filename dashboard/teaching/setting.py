@@ -52,6 +52,10 @@ class Setting:
     def replace(self, fields: Mapping[str, str]) -> None:
         self.fields, self.changed = dict(fields), True
 
+    def keep(self) -> None:
+        """The callback of a control that changes no field. A quick click may still carry the last URL."""
+        self.changed = True
+
     def publish(self) -> None:
         """Write the fields to the URL. A fragment that changes them has to do this itself."""
         if st.query_params.to_dict() != self.fields:

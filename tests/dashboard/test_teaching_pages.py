@@ -183,3 +183,13 @@ def test_a_lesson_moves_between_the_ends_of_each_slider(lesson):
             assert not app.error
             seen.append(charts(app))
         assert seen[0] != seen[1]
+
+
+def test_a_click_that_still_carries_the_last_url_stays_on_its_study():
+    app = opened("lessons", lesson="mittag-leffler")
+    question = checked(app.button(key="lessons_next").click().run()).title[0].value
+    app.query_params["lesson"] = "mittag-leffler"
+    checked(app.button(key="study_run").click().run())
+    for job in app.session_state["jobs"].values():
+        job.stop()
+    assert app.title[0].value == question

@@ -10,6 +10,7 @@ from dashboard import jobs
 from dashboard.charts import table
 from dashboard.guard import guarded
 from dashboard.stopping import stop_button
+from dashboard.teaching.setting import setting_of
 from dashboard.text import fixed, markdown_text
 from siph import FitResult
 from siph.fitting.progress import Callback
@@ -45,6 +46,7 @@ def study(
 
 def _run_button(key: str, work: Callable[[Callback], FitResult], result: FitResult | None) -> None:
     def start() -> None:
+        setting_of("lessons").keep()
         jobs.start(key, lambda job: work(job.report))
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
