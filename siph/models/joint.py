@@ -172,8 +172,10 @@ class JointModel(Saveable):
                 replace(margin, scaling=Gamma(shape), log_factor=margin.log_factor - math.log(shape))
                 for margin, shape in zip(self.margins, shapes, strict=True)
             ]
-        # Equal margins become one object, so that their tables are computed once.
-        return tuple(models[models.index(model)] for model in models)
+        # Equal margins become one object, so that their tables are computed once. Equality ignores the
+        # order of the coefficients, which a profile given by position relies on.
+        keys = [(model, tuple(model.coefficients)) for model in models]
+        return tuple(models[keys.index(key)] for key in keys)
 
     def _marginal_shift(self, index: int) -> float:
         """What to add to a margin's u to get the argument of its marginal law, whose T may be rescaled."""

@@ -131,3 +131,10 @@ def test_density_on_the_axes_and_covariates_in_one_margin():
     model = siph.JointModel([siph.Model(ONE_PHASE, coefficients={"x": 1}), siph.Model(ONE_PHASE)], s.Gamma(1))
     assert model.pdf([[0, 1], [0, 0]]) == pytest.approx([0.98 / 1.7**3, 0.98])
     assert model.given({"x": 1}).sf([1, 1]) == pytest.approx(1 / (1.7 + 0.7 * np.e))
+
+
+def test_each_marginal_keeps_the_order_of_its_own_covariates():
+    law, scaling = siph.PhaseType([1], [[-1]]), siph.scalings.Gamma(2)
+    margins = [siph.Model(law, coefficients=effects) for effects in ({"x": 1, "z": 2}, {"z": 2, "x": 1})]
+    second = siph.JointModel(margins, scaling).marginal(1)
+    assert second.sf(1, covariates=[1, 0]) == pytest.approx((1 + np.exp(2)) ** -2)
