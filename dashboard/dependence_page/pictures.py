@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import streamlit as st
 
-from dashboard.figures.joint import BANDS, RANKS
+from dashboard.figures.joint import BANDS, COPULA_LOG2_LEVELS, RANKS
 from dashboard.figures.moving import Axis, Options, Plot
 from dashboard.figures.style import DATA, PALETTE
 from dashboard.teaching.controls import bound, moving_chart
@@ -109,7 +109,7 @@ def _contours(model: JointModel) -> Options:
 def _copula(model: JointModel, dots: bool) -> Options:
     plot = Plot(*(Axis(f"Rank of {name}", 0, 1) for name in ("Y₁", "Y₂")))
     density = np.asarray(model.copula_density(RANKS[:, None], RANKS[None, :]))
-    plot.contours(RANKS, RANKS, density, 2 ** np.arange(-1.75, 2.8, 0.5), PALETTE[0], 0.07)
+    plot.contours(RANKS, RANKS, density, 2**COPULA_LOG2_LEVELS, PALETTE[0], 0.07)
     if dots:
         pair = Pair(recorded_pairs(model, DOTS, seed=1))
         ranks, seen = pair.ranks(np.arange(DOTS)), pair.event.all(axis=1)

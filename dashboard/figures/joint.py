@@ -17,6 +17,7 @@ HEIGHT = 390
 BANDS = 8
 # Closer together towards the corners, where a copula's density changes fastest.
 RANKS = (1 - np.cos(np.linspace(0, np.pi, 48)[1:-1])) / 2
+COPULA_LOG2_LEVELS = np.arange(-1.75, 2.8, 0.5)
 Edges = tuple[Array, Array]
 Logs = tuple[bool, bool]
 
@@ -80,7 +81,7 @@ def copula_figure(curve: JointCurve, names: Sequence[str], pair: Pair) -> go.Fig
         z=np.log2(np.maximum(density, 1e-3)),
         customdata=density,
         name=curve.label,
-        contours={"start": -1.75, "end": 2.76, "size": 0.5},
+        contours={"start": COPULA_LOG2_LEVELS[0], "end": COPULA_LOG2_LEVELS[-1] + 0.01, "size": 0.5},
         colorscale=[[0, translucent(curve.colour, 0)], [1, translucent(curve.colour, 0.16)]],
         line={"color": curve.colour, "width": 1.2},
         showscale=False,
