@@ -11,8 +11,10 @@ import itertools
 import sys
 import time
 
+from siph.dashboard.samples import SAMPLES
+from siph.dashboard.session.dataset import sample_dataset
+
 import siph
-from dashboard.samples import SAMPLES, sample_dataset
 from siph.fitting.spec import Spec
 
 ALLOWED = 0.05

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from playwright.sync_api import sync_playwright
+from siph.dashboard.figures import joint, univariate
+from siph.dashboard.figures.curve import Curve, JointCurve
 
 import siph
 from benchmarks.fitting import Row, large_sample
 from benchmarks.live import STEPS, live_seconds
 from benchmarks.sliders import TARGET_SECONDS, VIEWS, redraw_seconds
-from dashboard.figures import joint, univariate
-from dashboard.figures.curve import Curve, JointCurve
 from siph import diagnostics
 from siph.scalings import Gamma
 

@@ -1,30 +1,39 @@
 """The script Streamlit runs: the list of pages, under a guard that keeps tracebacks off the screen."""
 
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
-
-from dashboard.guard import guarded
+from siph.dashboard.components.guard import guarded
 
 FOLDER = Path(__file__).parent
+ICONS = {
+    "compare": "leaderboard",
+    "tails": "trending_down",
+    "dependence": "scatter_plot",
+    "lessons": "school",
+}
+
+
+def _page(name: str, icon: str, **options: Any) -> Any:
+    def show() -> None:
+        import_module(f"siph.dashboard.views.{name}.page").show()
+
+    return st.Page(show, title=name.title(), icon=f":material/{icon}:", **options)
 
 
 def main() -> None:
+    """Draw the page that the address asks for."""
     st.set_page_config(page_title="siph", page_icon=FOLDER / "icon.svg", layout="wide")
     st.html(FOLDER / "style.css")
     st.logo(FOLDER / "logo.svg")
+    pages = st.session_state.pages = {"fit": _page("fit", "show_chart", url_path="home", default=True)}
+    pages |= {name: _page(name, icon, url_path=name) for name, icon in ICONS.items()}
     # Streamlit serves the default page at / only, so a hidden page forwards /fit to it.
-    fit = st.Page("views/fit.py", title="Fit", icon=":material/show_chart:", url_path="home", default=True)
-    pages = [
-        fit,
-        st.Page("views/compare.py", title="Compare", icon=":material/leaderboard:"),
-        st.Page("views/tails.py", title="Tails", icon=":material/trending_down:"),
-        st.Page("views/dependence.py", title="Dependence", icon=":material/scatter_plot:"),
-        st.Page("views/lessons.py", title="Lessons", icon=":material/school:"),
-        st.Page(lambda: st.switch_page(fit), title="Fit", url_path="fit", visibility="hidden"),
-    ]
+    forward = st.Page(lambda: st.switch_page(pages["fit"]), title="Fit", url_path="fit", visibility="hidden")
     with guarded():
-        st.navigation(pages, position="top").run()
+        st.navigation([*pages.values(), forward], position="top").run()
 
 
 # Worker processes import this file again, under another name.

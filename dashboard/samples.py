@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from dashboard.dataset import Dataset
 from siph.data.choices import Choices
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -129,10 +127,3 @@ SAMPLES = {
     ),
 }
 FIRST = next(iter(SAMPLES))
-
-
-@cache
-def sample_dataset(key: str) -> Dataset:
-    """The sample, read once and shared by every user."""
-    sample = SAMPLES[key]
-    return Dataset.read(sample.file, (FOLDER / sample.file).read_bytes(), sample.choices, sample.suggested)

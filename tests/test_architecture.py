@@ -20,7 +20,7 @@ def importers(package, *libraries):
 
 def test_the_library_does_not_draw():
     assert importers("siph", "streamlit", "plotly") == []
-    assert importers("siph", "dashboard") == ["siph/cli/dashboard.py"]
+    assert importers("siph", "dashboard") == []
 
 
 def test_the_dashboard_leaves_numerics_to_the_library():

@@ -125,7 +125,7 @@ def test_ctrl_c_keeps_the_best_model_so_far():
 
 def test_dashboard_passes_its_options_on(monkeypatch):
     calls = []
-    monkeypatch.setattr("dashboard.launch.launch", lambda *arguments: calls.append(arguments))
+    monkeypatch.setattr("siph.dashboard.launch.launch", lambda *arguments: calls.append(arguments))
     run("dashboard")
     run("dashboard", "--port", "8600", "--host", "localhost", "--no-browser")
     assert calls == [("127.0.0.1", None, True), ("localhost", 8600, False)]

@@ -3,12 +3,12 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.comparison import band
-from dashboard.figures.curve import Curve
-from dashboard.figures.univariate import qq_figure, survival_figure
 from siph.arrays import Array
 from siph.diagnostics import Empirical
 from siph.uncertainty.bands import Band
+from .comparison import band
+from .curve import Curve
+from .univariate import qq_figure, survival_figure
 
 LABEL = "95% band"
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.curve import Curve
-from dashboard.figures.style import DATA, GUIDE, axis, grid, line, new_figure, points, translucent
-from dashboard.text import fixed, number, plot_text
 from siph.arrays import Array
 from siph.comparison.verdict import TIE
 from siph.diagnostics import Empirical
 from siph.diagnostics.shapes import Hill, value_range
 from siph.diagnostics.thinning import thin
+from ..text import fixed, number, plot_text
+from .curve import Curve
+from .style import DATA, GUIDE, axis, grid, line, new_figure, points, translucent
 
 HEIGHT = 385
 _LONGEST_NAME = 48

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from dashboard.text import plot_text
 from siph.diagnostics import Empirical, FittedLaw
+from ..text import plot_text
 
 if TYPE_CHECKING:
     from siph import JointModel

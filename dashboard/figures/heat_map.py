@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.style import DATA, PALETTE, axis, new_figure, translucent
-from dashboard.text import fixed, plot_text
 from siph.comparison.verdict import RUNNING, TIE
 from siph.fitting.spec import FRACTIONAL, Spec
 from siph.intensities import INTENSITIES
 from siph.scalings import JOINT_SCALINGS
+from ..palette import PALETTE
+from ..text import fixed, plot_text
+from .style import DATA, axis, new_figure, translucent
 
 _ORDER = [*INTENSITIES, FRACTIONAL]
 # The upper edges of the classes of ΔAIC, with their shades. They are translucent to suit both themes.

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.curve import JointCurve
-from dashboard.figures.style import DATA, axis, line, new_figure, points, translucent
-from dashboard.text import number, plot_text
 from siph.arrays import Array, Mask
 from siph.diagnostics import Pair
 from siph.diagnostics.pairs import cell_centres, model_density
 from siph.diagnostics.thinning import thin_rows
+from ..text import number, plot_text
+from .curve import JointCurve
+from .style import DATA, axis, line, new_figure, points, translucent
 
 HEIGHT = 390
 BANDS = 8

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.figures.style import DATA, GRID, grid, translucent
 from siph.arrays import Array
 from siph.diagnostics import FittedLaw
 from siph.diagnostics.shapes import Histogram, round_width
+from .style import DATA, GRID, grid, translucent
 
 MOST_DOTS = 600
 Options = dict[str, Any]

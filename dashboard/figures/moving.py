@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from contourpy import contour_generator
 
-from dashboard.figures.style import DATA, GRID
-from dashboard.text import number
 from siph.arrays import Array, Mask
+from ..text import number
+from .style import DATA, GRID
 
 Options = dict[str, Any]
 FONT = 14

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboard.figures.moving import FONT, Axis, Options, frame
-from dashboard.figures.style import colour
-from dashboard.text import number
 from siph.teaching.paths import Path
+from ..text import number
+from .moving import FONT, Axis, Options, frame
+from .style import colour
 
 
 def paths_plot(paths: Sequence[Path], end: float) -> Options:

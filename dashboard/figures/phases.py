@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.style import DATA, PALETTE, new_figure, translucent
-from dashboard.text import number, percent
+from ..palette import PALETTE
+from ..text import number, percent
+from .style import DATA, new_figure, translucent
 
 if TYPE_CHECKING:
     from siph.models.phase_type import PhaseType

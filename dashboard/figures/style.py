@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-# After Okabe and Ito's colour-blind-safe set, at a lightness that shows on white and on near-black.
-PALETTE = ("#2b87d1", "#e0661a", "#0a9e76", "#c9679f", "#b58b00", "#8a6fe0", "#2aa1b3", "#a8705a")
+from ..palette import PALETTE
+
 DATA = "#7d8794"
 GUIDE = "#8c95a1"
 GRID = "rgba(128, 138, 152, 0.2)"

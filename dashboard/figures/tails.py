@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashboard.figures.moving import Axis, Options, Plot
-from dashboard.figures.style import DATA
 from siph.arrays import Array
 from siph.teaching.references import LogCurves
+from .moving import Axis, Options, Plot
+from .style import DATA
 
 DECADES = 8
 _FEWEST_IN_VIEW = 4

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.curve import Curve
-from dashboard.figures.style import DATA, GUIDE, axis, grid, line, new_figure, points, translucent
-from dashboard.text import number, plot_text
 from siph import diagnostics
 from siph.arrays import Array
 from siph.diagnostics import Empirical
 from siph.diagnostics.agreement import QQPoints
 from siph.diagnostics.shapes import value_range
 from siph.diagnostics.thinning import thin
+from ..text import number, plot_text
+from .curve import Curve
+from .style import DATA, GUIDE, axis, grid, line, new_figure, points, translucent
 
 MOST_CENSORING_MARKS = 60
 

@@ -1,1 +1,1 @@
-"""One file a page. Streamlit runs each from top to bottom."""
+"""One folder a page. Its `page.show` draws it, and no page imports another."""

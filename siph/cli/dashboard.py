@@ -18,6 +18,6 @@ import click
 def dashboard_command(port: int | None, host: str, no_browser: bool) -> None:
     """Open the dashboard in a browser."""
     # Imported here, so that the other commands and the library never load Streamlit.
-    from dashboard.launch import launch
+    from siph.dashboard.launch import launch
 
     launch(host, port, not no_browser)

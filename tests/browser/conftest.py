@@ -69,7 +69,7 @@ def server(browser, tmp_path_factory):
         port = listener.getsockname()[1]
     folder = tmp_path_factory.mktemp("server")
     log = folder / "server.log"
-    start = f"from dashboard.launch import launch; launch('127.0.0.1', {port}, False)"
+    start = f"from siph.dashboard.launch import launch; launch('127.0.0.1', {port}, False)"
     with log.open("w") as output:
         process = subprocess.Popen(
             [sys.executable, "-u", "-c", start],

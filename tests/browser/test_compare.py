@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from siph.dashboard.palette import PALETTE
 
-from dashboard.figures.style import PALETTE
 from tests.browser.steps import enter, expect, expect_plots, part, press_fit, select, settle
 
 SAVED = Path(__file__).parents[1] / "saved" / "workspace-v1.siph"

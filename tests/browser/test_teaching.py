@@ -2,7 +2,8 @@
 
 import re
 
-from dashboard.lessons import LESSONS, STUDIES
+from siph.dashboard.views.lessons import LESSONS, STUDIES
+
 from tests.browser.steps import controls_loading_late, expect, part, settle
 
 

@@ -1,36 +1,31 @@
 """The Compare page without a browser: every kind of data draws, and nothing is lost."""
 
 import json
-from pathlib import Path
 
 import pytest
+from siph.dashboard.session.dataset import sample_dataset
+from siph.dashboard.session.state import Fits
 from streamlit.testing.v1 import AppTest
 
-import dashboard
 import siph
-from dashboard.samples import sample_dataset
-from dashboard.state import Fits
-
-PAGE = Path(dashboard.__file__).parent / "views" / "compare.py"
 
 
-def script(page):
-    import runpy
+def script(page="compare"):
+    from importlib import import_module
 
     import streamlit as st
-
-    from dashboard import data_panel
+    from siph.dashboard.components import data_panel
 
     if "to_open" in st.session_state:
         data_panel.open_dataset(st.session_state.pop("to_open"))
-    runpy.run_path(page)
+    import_module(f"siph.dashboard.views.{page}.page").show()
 
 
 def opened(sample, *models):
     dataset, fits = sample_dataset(sample), Fits()
     for model in models:
         fits.add(dataset, siph.fit(dataset.lifetimes, *model, 1))
-    app = AppTest.from_function(script, args=(str(PAGE),), default_timeout=120)
+    app = AppTest.from_function(script, default_timeout=120)
     app.session_state["to_open"], app.session_state["fits"] = dataset, fits
     return app.run()
 
@@ -65,7 +60,7 @@ def test_other_data_are_ranked_apart_and_can_be_gone_back_to():
 
 
 def test_a_loaded_model_is_shown_on_the_fit_page_and_can_be_continued():
-    app = AppTest.from_function(script, args=(str(PAGE.with_name("fit.py")),), default_timeout=120)
+    app = AppTest.from_function(script, args=("fit",), default_timeout=120)
     app.session_state["to_open"] = dataset = sample_dataset("generator_fans")
     model = siph.Model(siph.PhaseType([1], [[-1e-3]]))
     upload(app.run(), "mine.json", json.dumps(model.to_dict()).encode())

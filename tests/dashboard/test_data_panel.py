@@ -5,19 +5,18 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from siph.dashboard.components.data_panel import draft
+from siph.dashboard.samples import FOLDER, SAMPLES
+from siph.dashboard.session.dataset import Dataset, sample_dataset
 from streamlit.testing.v1 import AppTest
 
 import siph
-from dashboard.data_panel import draft
-from dashboard.dataset import Dataset
-from dashboard.samples import FOLDER, SAMPLES, sample_dataset
 from siph.data.choices import Choices
 
 
 def page():
     import streamlit as st
-
-    from dashboard import data_panel
+    from siph.dashboard.components import data_panel
 
     if "opening" in st.session_state:
         data_panel.open_dataset(st.session_state.pop("opening"))

@@ -6,15 +6,14 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from siph.dashboard.components.comparison.standings import Standings
+from siph.dashboard.components.exports import report, tables
+from siph.dashboard.components.exports.script import data_file_name, script
+from siph.dashboard.components.findings import Findings
+from siph.dashboard.session.dataset import Dataset, sample_dataset
+from siph.dashboard.session.state import Fits
 
 import siph
-from dashboard.compare_page.standings import Standings
-from dashboard.dataset import Dataset
-from dashboard.exports import report, tables
-from dashboard.exports.script import data_file_name, script
-from dashboard.samples import sample_dataset
-from dashboard.state import Fits
-from dashboard.uncertainty_panel.findings import Findings
 from siph.comparison.scoring import scored
 from siph.data.choices import Choices
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from siph.dashboard.figures import joint, univariate
+from siph.dashboard.figures.curve import Curve, JointCurve
+from siph.dashboard.figures.phases import phase_figure
 
-from dashboard.figures import joint, univariate
-from dashboard.figures.curve import Curve, JointCurve
-from dashboard.figures.phases import phase_figure
 from siph import JointModel, Lifetimes, Model
 from siph.diagnostics import FittedLaw, Pair, empirical
 from siph.models.phase_type import PhaseType

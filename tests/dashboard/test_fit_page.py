@@ -1,36 +1,28 @@
 """The Fit page without a browser: every kind of data draws, and the controls do what they say."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
+from siph.dashboard.session.dataset import Dataset, sample_dataset
+from siph.dashboard.views.fit.finding import ENDINGS
 from streamlit.testing.v1 import AppTest
 
-import dashboard
-from dashboard.dataset import Dataset
-from dashboard.fit_page.finding import ENDINGS
-from dashboard.samples import sample_dataset
 from siph.data.choices import Choices
 from siph.fitting.result import REASONS
 
-PAGE = Path(dashboard.__file__).parent / "views" / "fit.py"
 
-
-def script(page):
-    import runpy
-
+def script():
     import streamlit as st
-
-    from dashboard import data_panel
+    from siph.dashboard.components import data_panel
+    from siph.dashboard.views.fit import page
 
     if "to_open" in st.session_state:
         data_panel.open_dataset(st.session_state.pop("to_open"))
-    runpy.run_path(page)
+    page.show()
 
 
 def opened(dataset, app=None):
-    app = app or AppTest.from_function(script, args=(str(PAGE),), default_timeout=120)
+    app = app or AppTest.from_function(script, default_timeout=120)
     app.session_state["to_open"] = dataset
     return app.run()
 

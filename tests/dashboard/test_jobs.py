@@ -1,6 +1,7 @@
 import threading
 
-from dashboard.jobs import Job
+from siph.dashboard.session.jobs import Job
+
 from siph import FitError
 
 

@@ -1,8 +1,8 @@
 import socket
 
 import pytest
+from siph.dashboard.launch import launch
 
-from dashboard.launch import launch
 from siph import SiphError
 
 

@@ -1,8 +1,8 @@
 import pytest
+from siph.dashboard.session.dataset import Dataset
+from siph.dashboard.session.state import Fits
 
 import siph
-from dashboard.dataset import Dataset
-from dashboard.state import Fits
 from siph.data.choices import Choices
 
 CONTENT = b"y,x\n" + b"".join(b"%d,%d\n" % (value**2, value % 2) for value in range(1, 30))

@@ -1,27 +1,24 @@
 """The Tails, Dependence and Lessons pages without a browser."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
+from siph.dashboard.components.teaching import model as fields
+from siph.dashboard.components.teaching.setting import Setting
+from siph.dashboard.figures.moving import Axis, Plot
+from siph.dashboard.figures.tails import PAPERS, in_view
+from siph.dashboard.views.lessons import LESSONS
+from siph.dashboard.views.tails.curves import frame_for
+from siph.dashboard.views.tails.sample import python_code
 from streamlit.testing.v1 import AppTest
 
-import dashboard
-from dashboard.figures.moving import Axis, Plot
-from dashboard.figures.tails import PAPERS, in_view
-from dashboard.lessons import LESSONS
-from dashboard.tails_page import model as fields
-from dashboard.tails_page.curves import frame_for
-from dashboard.tails_page.sample import python_code
-from dashboard.teaching.setting import Setting
 from siph import Model, PhaseType
 from siph.intensities import INTENSITIES, Gompertz, Loglogistic
 from siph.scalings import JOINT_SCALINGS, SCALINGS, Discrete, Gamma
 from siph.teaching.presets import PHASE_PRESETS
 from siph.teaching.references import log_curves
 
-VIEWS = Path(dashboard.__file__).parent / "views"
 AWKWARD = [
     Model(PhaseType([1 / 3, 2 / 3], [[-1e-7, 1e-8], [0, -2e22]]), Loglogistic(1e6, 0.1), Gamma(5000)),
     Model(PhaseType([1], [[-1]]), Gompertz(1), Discrete([1, 2, 7], [0.1, 0.2, 0.7]), log_factor=-900),
@@ -29,7 +26,9 @@ AWKWARD = [
 
 
 def opened(page, **link):
-    app = AppTest.from_file(VIEWS / f"{page}.py", default_timeout=60)
+    app = AppTest.from_string(
+        f"from siph.dashboard.views.{page}.page import show; show()", default_timeout=60
+    )
     app.query_params.update(link)
     return checked(app.run())
 

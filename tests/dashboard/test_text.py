@@ -1,8 +1,7 @@
 import math
 
 import pytest
-
-from dashboard.text import fixed, markdown_text, number, percent, plot_text
+from siph.dashboard.text import fixed, markdown_text, number, percent, plot_text
 
 
 @pytest.mark.parametrize(

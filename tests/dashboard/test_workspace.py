@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from siph.dashboard.session import workspace as module
+from siph.dashboard.session.workspace import read_workspace, write_workspace
 
 import siph
-from dashboard.exports import workspace as module
-from dashboard.exports.workspace import read_workspace, write_workspace
 
 VERSION_1 = (Path(__file__).parents[1] / "saved" / "workspace-v1.siph").read_bytes()
 

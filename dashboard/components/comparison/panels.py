@@ -1,0 +1,117 @@
+"""The comparison's figures by title, for the page and for the report."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import plotly.graph_objects as go
+
+from siph import diagnostics
+from siph.comparison.rows import tail_index
+from siph.diagnostics.shapes import Hill, spans_decades
+from siph.fitting.spec import Spec
+from ...figures import comparison, joint, univariate
+from ...figures.heat_map import heat_map_figure
+from ...session.dataset import Dataset
+from ...session.state import SavedFit
+from .. import derived
+from ..derived import tail
+from .standings import Standings
+
+HEAT_MAP = "ΔAIC across the families"
+MOST_BARS = 8
+Draw = Callable[[Sequence[SavedFit], int, bool], go.Figure]
+
+
+def lesson_figures(standings: Standings, shown: Sequence[SavedFit]) -> dict[str, go.Figure]:
+    """The leaders' quantiles as bars, and the far tails that they come from."""
+    dataset, margin, level = standings.dataset, standings.margin, standings.level
+    estimate, name = derived.estimate(dataset, margin), derived.axis_name(dataset, margin)
+    wanted = dict.fromkeys([*standings.extremes(), *shown, *standings.fits])
+    listed = list(wanted)[: max(MOST_BARS, len({*standings.extremes(), *shown}))]
+    best, rows = standings.rows[0], dict(zip(standings.fits, standings.rows, strict=True))
+    bars = [
+        comparison.Bar(fit.name, fit.colour if fit in shown else None, row.aic - best.aic, row.quantile)
+        for fit, row in rows.items()
+        if fit in listed
+    ]
+    curves = [(derived.curve(fit, margin), rows[fit].quantile) for fit in shown]
+    return {
+        f"{standings.quantile_title} by model": comparison.spread_figure(
+            bars, f"{standings.quantile_title} of {name}"
+        ),
+        "Where the tails part": comparison.fan_figure(estimate, curves, name, level, spans_decades(estimate)),
+    }
+
+
+def heat_map(standings: Standings, failed: Iterable[Spec] = ()) -> go.Figure | None:
+    """None while the fits are too few to make a grid."""
+    best = standings.rows[0].aic
+    gaps = [(fit.result.spec, fit.name, fit.result.aic - best) for fit in standings.fits]
+    return heat_map_figure(gaps, list(failed)) if len(gaps) > 3 else None
+
+
+def pair_figures(fits: Sequence[SavedFit], pair: tuple[int, int], log: bool) -> dict[str, go.Figure]:
+    """The sample's contours and the tail dependence, then each model's contours and its copula."""
+    pairs, curves = zip(*(derived.fitted_pair(fit, *pair) for fit in fits), strict=True)
+    sample, *contours = joint.contour_figures(pairs[0], curves, (log, log))
+    dependence = joint.tail_dependence_figure(curves, pairs[0])
+    # Each dashed limit has its model's colour, and the legend would otherwise crowd out the plot.
+    dependence.update_traces(showlegend=len(fits) == 1, selector=lambda trace: trace.line.dash == "dash")
+    figures = {"Contours of the sample": sample, "Tail dependence": dependence}
+    for fit, contour in zip(fits, contours, strict=True):
+        figures |= {f"Contours: {fit.name}": contour, f"Copula: {fit.name}": _copula(fit, pair)}
+    return figures
+
+
+@derived.remembered
+def _copula(fit: SavedFit, pair: tuple[int, int]) -> go.Figure:
+    sample, curve = derived.fitted_pair(fit, *pair)
+    return joint.copula_figure(curve, sample.names, sample)
+
+
+def _over_data(draw: Callable[..., go.Figure]) -> Draw:
+    def figure(fits: Sequence[SavedFit], margin: int, log: bool) -> go.Figure:
+        dataset, curves = fits[0].dataset, [derived.curve(fit, margin) for fit in fits]
+        estimate, name = derived.estimate(dataset, margin), derived.axis_name(dataset, margin)
+        return _with_room(draw(estimate, curves, name, log), len(fits))
+
+    return figure
+
+
+def _qq(fits: Sequence[SavedFit], margin: int, log: bool) -> go.Figure:
+    if not any(fit.dataset.lifetimes.covariate_names for fit in fits):
+        return _over_data(univariate.qq_figure)(fits, margin, log)
+    residuals = [(fit.name, fit.colour, derived.residuals(fit, margin)) for fit in fits]
+    return _with_room(univariate.residual_qq_figure(residuals), len(fits))
+
+
+def _hill(fits: Sequence[SavedFit], margin: int, _: bool) -> go.Figure:
+    tails = [tail(fit, margin) for fit in fits]
+    indices = [
+        (fit.name, fit.colour, tail_index(found) if found.kind == "regularly_varying" else None)
+        for fit, found in zip(fits, tails, strict=True)
+    ]
+    return _with_room(comparison.hill_figure(_hill_estimates(fits[0].dataset, margin), indices), len(fits))
+
+
+@derived.remembered
+def _hill_estimates(dataset: Dataset, margin: int) -> Hill:
+    """Of the values themselves: subtracting a threshold leaves the index, but biases Hill's estimate."""
+    curve, shift = derived.estimate(dataset, margin), dataset.choices.excess_over or 0.0
+    moved = {name: getattr(curve, name) + shift for name in ("lower", "upper", "start", "end")}
+    return diagnostics.hill(replace(curve, **moved))
+
+
+def _with_room(figure: go.Figure, entries: int) -> go.Figure:
+    """The legend takes its lines from the plot, so the figure grows with them."""
+    return figure.update_layout(height=figure.layout.height + 22 * entries)
+
+
+OVERLAYS: dict[str, Draw] = {
+    "Histogram and densities": _over_data(univariate.histogram_figure),
+    "Survival": _over_data(univariate.survival_figure),
+    "QQ plot": _qq,
+    "Hazard": _over_data(univariate.hazard_figure),
+    "Mean excess": _over_data(univariate.mean_excess_figure),
+    "Hill plot": _hill,
+}

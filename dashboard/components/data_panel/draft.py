@@ -1,0 +1,166 @@
+"""What the data controls describe, which may not be readable yet, and the last dataset that was."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from siph import AmbiguityError, DataError
+from siph.data.choices import Choices
+from siph.data.reading import read_table
+from siph.data.roles import guess_roles
+from siph.data.table import Table
+from siph.data.workbooks import sheet_names
+from ...samples import FIRST, SAMPLES
+from ...session.dataset import Dataset, sample_dataset
+from ...session.errors import explain
+
+SAMPLE, UPLOAD, PASTE = SOURCES = ("Sample", "Upload", "Paste")
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A file and the choices made so far. Once read, it has a `dataset` or an `error`."""
+
+    source: str
+    name: str
+    content: bytes = field(repr=False)
+    choices: Choices = field(default_factory=Choices)
+    sample: str | None = None
+    suggested: dict[str, Any] = field(default_factory=dict)
+    guessing: bool = False
+    needed_help: bool = False
+    sheets: list[str] | None = None
+    table: Table | None = None
+    dataset: Dataset | None = None
+    error: DataError | None = None
+
+
+@dataclass
+class Panel:
+    """`shelf` keeps each source's latest draft, so that a look at a sample does not cost the upload."""
+
+    draft: Draft
+    dataset: Dataset
+    good: Draft
+    source: str = SAMPLE
+    shelf: dict[str, Draft] = field(default_factory=dict)
+    uploader: int = 0
+
+
+def panel() -> Panel:
+    if "data_panel" not in st.session_state:
+        draft = sample_draft(FIRST)
+        st.session_state.data_panel = Panel(draft, sample_dataset(FIRST), draft, shelf={SAMPLE: draft})
+    return st.session_state.data_panel
+
+
+def current_dataset() -> Dataset:
+    """The last data that could be read."""
+    return panel().dataset
+
+
+def pending() -> bool:
+    """Whether the controls describe data that cannot be read yet, and so not `current_dataset()`."""
+    return panel().draft.dataset is None
+
+
+def open_dataset(dataset: Dataset) -> None:
+    """Make `dataset` the current one, with the controls set to match. Call it from any page."""
+    same_file = [
+        key
+        for key, sample in SAMPLES.items()
+        if sample.file == dataset.name and sample_dataset(key).content == dataset.content
+    ]
+    sample = min(same_file, key=lambda key: SAMPLES[key].choices.time != dataset.choices.time, default=None)
+    source = SAMPLE if sample else UPLOAD
+    show(
+        Draft(
+            source, dataset.name, dataset.content, dataset.choices, sample, dataset.suggested, dataset=dataset
+        )
+    )
+    panel().uploader += 1
+
+
+def sample_draft(key: str) -> Draft:
+    dataset = sample_dataset(key)
+    return Draft(
+        SAMPLE, dataset.name, dataset.content, dataset.choices, key, dataset.suggested, dataset=dataset
+    )
+
+
+def show(draft: Draft) -> None:
+    state = panel()
+    state.source = draft.source
+    _store(draft)
+
+
+def go_back() -> None:
+    """Give up a draft that cannot be read, and return the controls to the current dataset."""
+    state = panel()
+    if state.draft.content is not state.good.content:
+        state.uploader += 1
+    withdraw()
+    state.source = state.good.source
+
+
+def withdraw() -> None:
+    """Forget a draft that cannot be read, leaving the choice of source as it is."""
+    state = panel()
+    if pending():
+        del state.shelf[state.draft.source]
+        _store(state.good)
+
+
+def choose(**changes: Any) -> None:
+    """Change some of the draft's choices. It is read again on the next run."""
+    draft = panel().draft
+    choices = draft.choices.replace(**changes)
+    same_table = choices.layout() == draft.choices.layout()
+    table = draft.table if same_table else None
+    _store(replace(draft, choices=choices, table=table, dataset=None, error=None))
+
+
+def refresh() -> Draft:
+    """Read the draft if it has changed. The file is parsed only when the layout has."""
+    draft = panel().draft
+    if draft.error is None and (draft.dataset is None or draft.table is None):
+        with st.spinner("Reading the data", show_time=True):
+            _store(_read(draft))
+    return panel().draft
+
+
+def _store(draft: Draft) -> None:
+    state = panel()
+    state.draft = state.shelf[draft.source] = draft
+    if draft.dataset is not None:
+        state.good, state.dataset = draft, draft.dataset
+
+
+def _read(draft: Draft) -> Draft:
+    try:
+        if draft.sheets is None:
+            draft = replace(draft, sheets=sheet_names(draft.content))
+        table = draft.table or read_table(draft.content, draft.choices)
+        if table is not draft.table and not all(name in table.columns for _, name in draft.choices.roles()):
+            draft = replace(draft, choices=draft.choices.layout(), guessing=True)
+        draft = replace(draft, table=table)
+        if draft.guessing:
+            draft = replace(draft, choices=guess_roles(table, draft.choices), guessing=False)
+        if not draft.choices.time:
+            raise DataError("No column is chosen as the lifetime or loss. Choose one under Columns.")
+        dataset = draft.dataset or Dataset.read(
+            draft.name, draft.content, draft.choices, draft.suggested, table
+        )
+    except Exception as error:
+        # A fresh error has no traceback, which would keep the parser's arrays alive for the session.
+        if isinstance(error, AmbiguityError):
+            return replace(
+                draft,
+                error=AmbiguityError(*error.args),
+                needed_help=draft.needed_help or error.option == "time",
+            )
+        return replace(draft, error=DataError(explain(error)), needed_help=True)
+    return replace(draft, dataset=dataset)

@@ -1,0 +1,175 @@
+"""The controls that give each column its role."""
+
+from functools import partial
+
+import streamlit as st
+
+from siph import DataError
+from siph.data.choices import Choices
+from siph.data.covariates import read_levels
+from siph.data.roles import own_status
+from siph.data.status import level_key, status_levels, usual_event_values
+from siph.data.table import Table
+from ...text import markdown_text
+from .draft import Draft, choose, panel
+from .widgets import bound, choice
+
+_MORE = {
+    "limit": ("Policy limit", "A loss that reaches its limit is censored: the full loss is at least that."),
+    "upper": (
+        "Upper bound",
+        "For intervals: the value lies above the lifetime column and at most here. Not for a policy limit.",
+    ),
+    "entry": ("Entry time", "Left truncation: a row is in the data only because it exceeds this value."),
+    "weights": ("Weights", "How many observations each row stands for."),
+    "start": ("Start date", "With it, the lifetime column holds end dates, and lifetimes are in days."),
+    "pair": ("Pair identifier", "For a long table: rows that share it are fitted jointly."),
+    "member": ("Member of the pair", "Tells the rows of a pair apart. Without it, their order does."),
+}
+
+
+def role_controls(draft: Draft, table: Table) -> None:
+    choices = draft.choices
+    st.multiselect(
+        "Lifetime or loss",
+        table.names,
+        help="Choose two or more columns for a joint fit.",
+        placeholder="Choose a column",
+        select_all=False,
+        **bound("time", list(choices.time), partial(_set_lifetimes, table)),
+    )
+    # Controls that come and go have a container, or the fold below would move and close.
+    with st.container():
+        _status_controls(choices, table)
+    st.multiselect(
+        "Covariates",
+        [name for name in table.names if name not in choices.time or name in choices.covariates],
+        help="They multiply the intensity. Text becomes indicators against a baseline.",
+        placeholder="None",
+        select_all=False,
+        **bound("covariates", list(choices.covariates), _set_covariates),
+    )
+    joint = len(choices.time) > 1 or choices.pair is not None
+    threshold = st.container()
+    if not joint or choices.excess_over is not None:
+        threshold.number_input(
+            "Excess over",
+            min_value=0.0,
+            value=None,
+            step=1.0,
+            format="%.12g",
+            help="Keep the rows above this threshold, and subtract it.",
+            placeholder="No threshold",
+            **choice("excess_over"),
+        )
+    unsuited = {
+        "limit": len(choices.time) > 1,
+        "upper": joint,
+        "entry": joint,
+        "pair": len(choices.time) > 1,
+        "member": not choices.pair,
+    }
+    with st.expander("More roles", type="compact"):
+        for role, (label, meaning) in _MORE.items():
+            if getattr(choices, role) or not unsuited.get(role):
+                st.selectbox(label, table.names, index=None, help=meaning, placeholder="None", **choice(role))
+        _level_controls(draft, table)
+
+
+def _status_controls(choices: Choices, table: Table) -> None:
+    for index, (time, status) in enumerate(_statuses(choices).items()):
+        st.selectbox(
+            f"Status of {markdown_text(time)}" if len(choices.time) > 1 else "Status",
+            [name for name in table.names if name not in choices.time or name == status],
+            index=None,
+            help="Says whether each value was seen or is censored.",
+            placeholder="None" if choices.limit else "None: nothing is censored",
+            **bound(f"event_{index}", status, partial(_set_status, time)),
+        )
+    offered, chosen = _event_values(choices, table)
+    if not offered:
+        return
+    st.pills(
+        "Values that mean an event",
+        offered,
+        selection_mode="multi",
+        format_func=markdown_text,
+        help="Every other value means censored. Rows without a status are left out.",
+        **bound("event_values", chosen, partial(_set_event_values, table)),
+    )
+
+
+def _level_controls(draft: Draft, table: Table) -> None:
+    choices = draft.choices
+    if choices.covariates:
+        st.multiselect(
+            "Numbers that are categories",
+            list(dict.fromkeys([*choices.covariates, *choices.categorical])),
+            help="Covariates whose numbers are codes, each level with an effect of its own.",
+            placeholder="None",
+            select_all=False,
+            **bound("categorical", list(choices.categorical), _set_categorical),
+        )
+    baselines = draft.dataset.baselines if draft.dataset else {}
+    for index, name in enumerate(choices.covariates):
+        if name in baselines:
+            st.selectbox(
+                f"Baseline of {markdown_text(name)}",
+                read_levels(table.columns[name], name).levels,
+                **bound(f"baseline_{index}", baselines[name], partial(_set_baseline, name)),
+            )
+
+
+def _statuses(choices: Choices) -> dict[str, str | None]:
+    return dict(zip(choices.time, choices.event or [None] * len(choices.time), strict=False))
+
+
+def _set_lifetimes(table: Table, names: list[str]) -> None:
+    choices = panel().draft.choices
+    before = _statuses(choices)
+    events = [before[name] if name in before else own_status(table, name) for name in names]
+    same = set(filter(None, events)) == set(filter(None, choices.event))
+    choose(time=names, event=events, event_values=choices.event_values if same else ())
+    _set_covariates([name for name in choices.covariates if name not in names])
+
+
+def _set_status(time: str, status: str | None) -> None:
+    choose(event=(_statuses(panel().draft.choices) | {time: status}).values(), event_values=())
+
+
+def _event_values(choices: Choices, table: Table) -> tuple[list[str], list[str]]:
+    """The values in the status columns, and those now taken to mean an event."""
+    try:
+        levels = {name: status_levels(table.columns[name], name) for name in choices.event if name}
+    except DataError:
+        return [], []  # The main area already says why this is no status.
+    offered = sorted({level for found in levels.values() for level in found})
+    usual = {value for name, found in levels.items() for value in usual_event_values(found, name) or ()}
+    chosen = set(map(level_key, choices.event_values)) or usual
+    return offered, [value for value in offered if value in chosen]
+
+
+def _set_event_values(table: Table, values: list[str]) -> None:
+    """Without any event there is nothing to fit, so clearing one of two values picks the other."""
+    offered, before = _event_values(panel().draft.choices, table)
+    others = [value for value in offered if value not in before]
+    choose(event_values=values or (others if len(others) == 1 else ()))
+
+
+def _set_covariates(names: list[str]) -> None:
+    choices = panel().draft.choices
+    choose(
+        covariates=names,
+        categorical=[name for name in choices.categorical if name in names],
+        baselines=[pair for pair in choices.baselines if pair[0] in names],
+    )
+
+
+def _set_categorical(names: list[str]) -> None:
+    choices = panel().draft.choices
+    released = set(choices.categorical) - set(names)
+    choose(categorical=names, baselines=[pair for pair in choices.baselines if pair[0] not in released])
+
+
+def _set_baseline(name: str, level: str) -> None:
+    choose(baselines=dict(panel().draft.choices.baselines) | {name: level})

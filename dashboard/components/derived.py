@@ -1,0 +1,109 @@
+"""What the pages draw from a data set or a saved fit, computed once and kept as long as that is."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec, TypeVar
+from weakref import WeakKeyDictionary
+
+from siph import JointModel, Lifetimes, Model, diagnostics
+from siph.diagnostics import Empirical, FittedLaw, Pair
+from siph.diagnostics.covariates import at_profile, average_profile
+from siph.diagnostics.pairs import select_pair
+from siph.models.tails import Tail
+from ..figures.curve import Curve, JointCurve
+from ..session.dataset import Dataset
+from ..session.state import SavedFit
+from ..text import number
+
+MOST_KEPT = 16
+Owner = TypeVar("Owner", Dataset, SavedFit)
+Rest = ParamSpec("Rest")
+Value = TypeVar("Value")
+
+
+def remembered(
+    function: Callable[Concatenate[Owner, Rest], Value],
+) -> Callable[Concatenate[Owner, Rest], Value]:
+    """Keep a function's latest results while its first argument lives. Callers must not change them.
+
+    Streamlit's own caches would hash a million rows on every run, and keep them after the session ends.
+    """
+    kept: WeakKeyDictionary[Any, dict[Any, Value]] = WeakKeyDictionary()
+
+    @functools.wraps(function)
+    def wrapper(owner: Owner, /, *args: Rest.args, **kwargs: Rest.kwargs) -> Value:
+        results, key = kept.get(owner, {}), (args, tuple(kwargs.items()))
+        if key not in results:
+            # A new dictionary each time, since sessions share the samples across threads.
+            results = dict(list(results.items())[1 - MOST_KEPT :]) | {key: function(owner, *args, **kwargs)}
+            kept[owner] = results
+        return results[key]
+
+    return wrapper
+
+
+@remembered
+def lifetime(dataset: Dataset, margin: int) -> Lifetimes:
+    return dataset.lifetimes.marginal(margin)
+
+
+@remembered
+def estimate(dataset: Dataset, margin: int) -> Empirical:
+    """The empirical curve of one lifetime; `margin` is 0 unless the data are joint."""
+    return diagnostics.empirical(lifetime(dataset, margin))
+
+
+def axis_name(dataset: Dataset, margin: int) -> str:
+    """What a lifetime's axis is called, still to be escaped."""
+    name, threshold = dataset.lifetimes.names[margin], dataset.choices.excess_over
+    if dataset.choices.upper:
+        name = f"value between {name} and {dataset.choices.upper}"
+    return f"{name} in excess of {number(threshold, 8)}" if threshold else name
+
+
+def marginal(model: Model | JointModel, margin: int) -> Model:
+    return model.marginal(margin) if isinstance(model, JointModel) else model
+
+
+@remembered
+def curve(fit: SavedFit, margin: int) -> Curve:
+    """The fit as the figures overlay it on `estimate`."""
+    start = estimate(fit.dataset, margin).start
+    law = FittedLaw(marginal(fit.result.model, margin), lifetime(fit.dataset, margin), start)
+    return Curve(fit.name, fit.colour, law)
+
+
+@remembered
+def residuals(fit: SavedFit, margin: int) -> Empirical:
+    """The empirical curve of the fit's Cox-Snell residuals."""
+    model = marginal(fit.result.model, margin)
+    return diagnostics.empirical(diagnostics.residuals(model, lifetime(fit.dataset, margin)))
+
+
+@remembered
+def pair(dataset: Dataset, first: int, second: int) -> Pair:
+    return Pair(select_pair(dataset.lifetimes, first, second))
+
+
+@remembered
+def fitted_pair(fit: SavedFit, first: int, second: int) -> tuple[Pair, JointCurve]:
+    """Two of a joint fit's lifetimes and their model. With covariates, both are at the average profile."""
+    whole = fit.result.model
+    assert isinstance(whole, JointModel)
+    model = JointModel([whole.margins[first], whole.margins[second]], whole.scaling)
+    if not model.margins[0].coefficients:
+        return pair(fit.dataset, first, second), JointCurve(fit.name, fit.colour, model)
+    data = select_pair(fit.dataset.lifetimes, first, second)
+    profile = average_profile(data)
+    return Pair(at_profile(model, data, profile)), JointCurve(fit.name, fit.colour, model.given(profile))
+
+
+def typical_model(fit: SavedFit, margin: int) -> Model:
+    """One lifetime's model, at the average of any covariates."""
+    model = marginal(fit.result.model, margin)
+    return model.given(average_profile(fit.dataset.lifetimes)) if model.coefficients else model
+
+
+@remembered
+def tail(fit: SavedFit, margin: int) -> Tail:
+    return typical_model(fit, margin).tail()

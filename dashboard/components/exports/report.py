@@ -1,0 +1,158 @@
+"""One HTML file with everything in it, Plotly included, so that it opens offline."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from html import escape
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from siph.data.roles import describe_roles
+from siph.diagnostics.shapes import spans_decades
+from ...session.state import SavedFit
+from ...text import fixed, number
+from .. import derived, tables
+from ..comparison import panels
+from ..comparison.standings import Standings
+from ..derived import tail
+from ..findings import Findings, band_figures, bootstrap_remark, estimate_rows, remarks
+from .script import script
+
+_CONFIG = {"displaylogo": False, "responsive": True, "toImageButtonOptions": {"format": "svg"}}
+
+
+def fit_report(fit: SavedFit, findings: Findings) -> bytes:
+    return _page(fit, [*_fit(fit, findings, with_figures=True)])
+
+
+def comparison_report(standings: Standings, shown: Sequence[SavedFit], findings: Findings) -> bytes:
+    """The ranking and the overlays of `shown`, then the best fit with its `findings`."""
+    best, margin = standings.fits[0], standings.margin
+    parts = [
+        "<h2>Comparison</h2>",
+        _paragraph(str(standings.verdict), "lead"),
+        *(_paragraph(remark, "note") for remark in standings.remarks()),
+        _figures(panels.lesson_figures(standings, shown)),
+        _table("Ranking by AIC", standings.readable()),
+        _figures(_overlays(shown, [margin])),
+    ]
+    if (heat_map := panels.heat_map(standings)) is not None:
+        parts.append(_figure(panels.HEAT_MAP, heat_map))
+    return _page(best, [*parts, *_fit(best, findings, with_figures=False)])
+
+
+def _page(fit: SavedFit, parts: Sequence[str]) -> bytes:
+    title = escape(fit.dataset.name)
+    counts, *notes = fit.dataset.lifetimes.notes
+    reading = dict.fromkeys([counts, describe_roles(fit.dataset.choices), *notes])
+    lines = [
+        '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{title} · siph report</title>",
+        f"<style>{Path(__file__).with_name('report.css').read_text(encoding='utf-8')}</style>",
+        f"<script>{get_plotlyjs()}</script></head><body><h1>{title}</h1>",
+        _paragraph(f"Made with siph {version('siph')} on {date.today().isoformat()}.", "note"),
+        _paragraph(" ".join(reading)),
+        *parts,
+        "</body></html>",
+    ]
+    return "\n".join(lines).encode(errors="replace")
+
+
+def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]:
+    result, data = fit.result, fit.dataset.lifetimes
+    margins = range(data.dimension)
+    whose = [f" of {name}" if data.dimension > 1 else "" for name in data.names]
+    yield f"<h2>{escape(fit.name)}</h2>"
+    for margin in margins:
+        subject = f"{data.names[margin]}: " if data.dimension > 1 else ""
+        average = " This is at the average covariates." if data.covariate_names else ""
+        yield _paragraph(subject + tail(fit, margin).sentence + average, "lead")
+        if tail(fit, margin).onset > (end := derived.estimate(fit.dataset, margin).end):
+            yield _paragraph(
+                "The tail class is an extrapolation: the fitted curve takes on that form only beyond "
+                f"{number(end)}, where the data end.",
+                "caution",
+            )
+    label = "" if fit.name == result.spec.label else f"{result.spec.label}. "
+    yield _paragraph(
+        f"{label}Log-likelihood {fixed(result.loglik)}, AIC {fixed(result.aic, 1)}, "
+        f"BIC {fixed(result.bic, 1)}, {result.n_params} parameters. {result.reason}"
+    )
+    yield from (_paragraph(note, "note") for note in result.notes if note not in (*data.notes, result.reason))
+    if with_figures:
+        yield _figures(_overlays([fit], margins))
+
+    found = {"Parameters": tables.parameter_rows(result.model, data.names)}
+    found["Covariate effects"] = tables.effect_rows(result.model, data.names)
+    for margin in margins:
+        law, estimate = derived.curve(fit, margin).law, derived.estimate(fit.dataset, margin)
+        part = result.model.margins[margin]
+        factor = f", to be multiplied by exp({part.log_factor:.8g})" if part.log_factor else ""
+        found[f"Start π and sub-intensity matrix T{whose[margin]}{factor}"] = tables.phase_rows(
+            part.phase_type
+        )
+        name = derived.axis_name(fit.dataset, margin)
+        found[f"Tail table of {name}"] = tables.tail_rows(estimate, law)
+        found[f"Extreme quantiles of {name}"] = tables.quantile_rows(law, estimate)
+    yield _panels(_table(title, rows) for title, rows in found.items() if len(rows))
+    yield from _uncertainty(fit, findings)
+    yield f"<h2>To reproduce it</h2><section><pre>{escape(script(fit))}</pre></section>"
+
+
+def _uncertainty(fit: SavedFit, findings: Findings) -> Iterable[str]:
+    if findings.estimates or findings.bands:
+        yield "<h2>Uncertainty</h2>"
+    if findings.estimates:
+        yield _table("From the likelihood", estimate_rows(fit, findings.estimates))
+        yield from (_paragraph(remark, "note") for remark in remarks(fit, findings.estimates))
+    if (bands := findings.bands) is not None:
+        yield _table("From the bootstrap", estimate_rows(fit, bands.estimates))
+        yield from (
+            _paragraph(one, "note") for one in (bootstrap_remark(bands), *remarks(fit, bands.estimates))
+        )
+        yield from (_figures(band_figures(fit, bands, margin)) for margin in range(len(bands.survival)))
+
+
+def _overlays(fits: Sequence[SavedFit], margins: Iterable[int]) -> dict[str, go.Figure]:
+    if not fits:
+        return {}
+    dataset, figures = fits[0].dataset, dict[str, go.Figure]()
+    joint = dataset.lifetimes.dimension > 1
+    for margin in margins:
+        log = spans_decades(derived.estimate(dataset, margin))
+        whose = f": {dataset.lifetimes.names[margin]}" if joint else ""
+        figures |= {title + whose: draw(fits, margin, log) for title, draw in panels.OVERLAYS.items()}
+    if joint:
+        log = any(spans_decades(derived.estimate(dataset, margin)) for margin in (0, 1))
+        figures |= panels.pair_figures(fits, (0, 1), log)
+    return figures
+
+
+def _panels(sections: Iterable[str]) -> str:
+    # Plotly measures each plot as it is parsed, so the grid has its columns from the start.
+    return f'<div class="panels">{"".join(sections)}</div>'
+
+
+def _figures(figures: dict[str, go.Figure]) -> str:
+    return _panels(_figure(title, figure) for title, figure in figures.items())
+
+
+def _figure(title: str, figure: go.Figure) -> str:
+    plot = figure.to_html(full_html=False, include_plotlyjs=False, config=_CONFIG)
+    return f"<section><h3>{escape(title)}</h3>{plot}</section>"
+
+
+def _table(title: str, rows: pd.DataFrame) -> str:
+    head = "".join(f"<th>{escape(column)}</th>" for column in rows.columns)
+    body = "".join(
+        f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows.to_numpy()
+    )
+    return f"<section><h3>{escape(title)}</h3><table><tr>{head}</tr>{body}</table></section>"
+
+
+def _paragraph(text: str, kind: str = "") -> str:
+    return f'<p class="{kind}">{escape(text)}</p>'

@@ -1,0 +1,38 @@
+"""A running job on the page: Stop, a bar, and whatever shows the work so far."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from ..session.jobs import Job
+from .guard import guarded
+
+Status = Callable[[Any], tuple[float, str]]
+
+
+def watch(
+    job: Job, key: str, every: float, status: Status, picture: Callable[[], None] | None = None
+) -> None:
+    """Draw `job` again `every` so many seconds, and the whole page once it has ended.
+
+    `status` turns its last report (None at first) into the share done and a line of Markdown.
+    `picture` draws below the bar.
+    """
+
+    @st.fragment(run_every=every)
+    @guarded()
+    def frame() -> None:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"{key}_progress"):
+            if st.button("Stop", key=f"{key}_stop", icon=":material/stop:", width=110):
+                job.stop()
+                job.wait(every)
+            if job.snapshot.done:
+                st.rerun()
+            share, text = status(job.snapshot.progress)
+            text = "Stopping, and keeping what was found" if job.stopping else text
+            st.progress(float(share), f"{text} · {job.seconds:.0f} s")
+        if picture:
+            picture()
+
+    frame()

@@ -1,0 +1,142 @@
+"""Controls that show a field of a `Setting` and change it."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from siph.errors import SiphError
+from ...figures.moving import Options
+from ...text import markdown_text, number
+from .setting import Setting
+
+_ROUND = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
+MOST_SEEDS = 10**6
+
+
+def bound(key: str, value: Any, change: Callable[[Any], object]) -> dict[str, Any]:
+    """Keywords for a widget that shows `value` and passes a new one to `change`, which may refuse it.
+
+    Give the widget `value` as its default too. One whose code the browser loads late starts from its
+    default, and reports that as the user's choice.
+    """
+    # Only when it differs: a value sent to the browser would interrupt a drag.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+    def on_change() -> None:
+        try:
+            change(st.session_state[key])
+        except SiphError as error:
+            st.toast(markdown_text(error), icon=":material/error:", duration="long")
+
+    return {"key": key, "on_change": on_change}
+
+
+def _field(setting: Setting, field: str, value: Any) -> dict[str, Any]:
+    return bound(f"{setting.page}_{field}", value, lambda new: setting.update({field: new}))
+
+
+def select(
+    setting: Setting, field: str, label: str, labels: Mapping[str, str], default: str, **more: Any
+) -> str:
+    value = setting.choice(field, labels, default)
+    names = list(labels)
+    st.selectbox(
+        label, names, names.index(value), labels.__getitem__, **_field(setting, field, value), **more
+    )
+    return value
+
+
+def segments(
+    setting: Setting,
+    field: str,
+    label: str,
+    labels: Mapping[str, str],
+    default: str | None = None,
+    **more: Any,
+) -> str:
+    value = setting.choice(field, labels, default)
+    keywords: dict[str, Any] = (
+        {"label_visibility": "collapsed", "wrap": True, "default": value}
+        | _field(setting, field, value)
+        | more
+    )
+    st.segmented_control(label, list(labels), format_func=labels.__getitem__, required=True, **keywords)
+    return value
+
+
+def radio(setting: Setting, field: str, label: str, labels: Mapping[str, str]) -> str:
+    value = setting.choice(field, labels)
+    st.radio(
+        label, list(labels), list(labels).index(value), labels.__getitem__, **_field(setting, field, value)
+    )
+    return value
+
+
+def open_tab(setting: Setting, labels: Mapping[str, str]) -> tuple[str, DeltaGenerator]:
+    """A row of tabs. Returns the open one, which is the only one to fill."""
+    value, names = setting.choice("tab", labels), {label: name for name, label in labels.items()}
+    keywords = bound(f"{setting.page}_tab", labels[value], lambda new: setting.update({"tab": names[new]}))
+    return value, st.tabs(list(names), **keywords)[list(labels).index(value)]
+
+
+def slider(
+    setting: Setting, field: str, label: str, stops: Sequence[float], default: float, **more: Any
+) -> float:
+    """A slider over `stops`, the only values that the field may take."""
+    value = setting.read(field, lambda text: stops[stops.index(float(text))], default)
+    st.select_slider(label, stops, value, format_func=number, **_field(setting, field, value), **more)
+    return value
+
+
+def typed_slider(
+    key: str, label: str, value: float, stops: Sequence[float], change: Callable[[float], object]
+) -> None:
+    """A slider with a box beside it, which also takes values between and beyond the stops."""
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        stops = sorted({*stops, value})
+        st.select_slider(label, stops, value, format_func=_stop_label(stops), **bound(key, value, change))
+        st.number_input(
+            f"{label}, typed",
+            value=float(value),
+            format="%g",
+            step=0.01,
+            width=72,
+            label_visibility="collapsed",
+            **bound(f"{key}_typed", value, change),
+        )
+
+
+def _stop_label(stops: Sequence[float]) -> Callable[[float], str]:
+    """Streamlit tells the stops apart by their labels, so a typed value may need more digits."""
+    digits = next((n for n in range(4, 17) if len({number(stop, n) for stop in stops}) == len(stops)), 17)
+    return lambda stop: number(stop, digits)
+
+
+def even_stops(low: float, high: float, step: float) -> list[float]:
+    inner = np.arange(math.ceil(low / step), high / step) * step
+    return sorted({round(float(stop), 10) for stop in (low, *inner, high)})
+
+
+def log_stops(low: float, high: float) -> list[float]:
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
+    inner = (float(f"{digits}e{power}") for power in powers for digits in _ROUND)
+    return sorted({float(low), float(high), *(stop for stop in inner if low < stop < high)})
+
+
+def seed_button(setting: Setting, label: str, first: int = 1) -> int:
+    """A button that moves on to the next seed. A lesson picks a `first` one whose sample is typical."""
+    seed = int(setting.number("seed", first, 0, MOST_SEEDS))
+    following = {"seed": (seed + 1) % MOST_SEEDS}
+    st.button(
+        label, f"{setting.page}_seed", icon=":material/casino:", on_click=setting.update, args=[following]
+    )
+    return seed
+
+
+def moving_chart(options: Options, key: str, height: int, alt: str) -> None:
+    st.echarts_chart(options, key=key, height=height, alt=alt, renderer="svg")

@@ -1,0 +1,111 @@
+"""The model of the Tails page, to and from its setting."""
+
+import math
+from functools import lru_cache
+from urllib.parse import parse_qsl, urlencode
+
+import numpy as np
+import streamlit as st
+
+from siph import Model
+from siph.intensities import INTENSITIES
+from siph.scalings import SCALINGS
+from siph.teaching.references import typical_value
+from ...figures.tails import Frame, round_up
+from ...text import number
+from .families import describe, family_fields, family_picker, read_family
+from .phases import Phases, describe_law, law_text, phase_picker
+from .setting import Setting, read_numbers, setting_of, written
+
+PAGE = "tails"
+INTENSITY, SCALING, PHASES = "weibull", "gamma", "coxian"
+OPEN_HELP = "Move the fitted parameters and watch the tail. Any covariates are at their averages."
+
+
+def phases_of(setting: Setting) -> Phases:
+    return Phases(setting, "phases", PHASES)
+
+
+def model_controls(setting: Setting) -> Model:
+    with st.container(gap="xsmall"):
+        family_picker(setting, "intensity", "**Intensity**: how the clock runs", INTENSITIES, INTENSITY)
+    with st.container(gap="xsmall"):
+        family_picker(setting, "scaling", "**Scaling** Θ: how individuals differ", SCALINGS, SCALING)
+    with st.container(gap="xsmall"):
+        phase_picker(phases_of(setting), "**Phases**: the hidden chain")
+        model = read_model(setting)
+        if model.log_factor:
+            st.caption(f"Every rate is multiplied by exp({number(model.log_factor, 8)}).")
+    return model
+
+
+def read_model(setting: Setting) -> Model:
+    return _kept(
+        Model(
+            phases_of(setting).law,
+            read_family(setting, INTENSITIES[setting.choice("intensity", INTENSITIES, INTENSITY)]),
+            read_family(setting, SCALINGS[setting.choice("scaling", SCALINGS, SCALING)]),
+            log_factor=setting.number("log_factor", 0.0, -1e12, 1e12),
+        )
+    )
+
+
+@lru_cache(32)
+def _kept(model: Model) -> Model:
+    """An equal model seen before, with the tables that it has computed since."""
+    return model
+
+
+def model_fields(model: Model) -> dict[str, str]:
+    """The fields that `read_model` turns back into `model`, which has no covariates."""
+    names = {"intensity": model.intensity.name, "scaling": model.scaling.name}
+    factor = {"log_factor": written(model.log_factor)} if model.log_factor else {}
+    values = family_fields(model.intensity) | family_fields(model.scaling)
+    return names | values | {"phases": law_text(model.phase_type)} | factor
+
+
+def pin_text(model: Model) -> str:
+    return urlencode(model_fields(model))
+
+
+def read_pin(text: str) -> Model:
+    setting = Setting(PAGE, dict(parse_qsl(text, strict_parsing=True)))
+    model = read_model(setting)
+    if setting.unread:
+        raise ValueError(text)
+    return model
+
+
+def describe_model(model: Model, beside: Model) -> str:
+    """What sets `model` apart from the one `beside` it, or all of it if nothing does."""
+    own, other = (
+        (describe(m.intensity), describe(m.scaling).replace("None", "No scaling"), describe_law(m.phase_type))
+        for m in (model, beside)
+    )
+    return " · ".join([part for part, theirs in zip(own, other, strict=True) if part != theirs] or own)
+
+
+def read_frame(text: str) -> Frame:
+    values = read_numbers(text)
+    if len(values) != len(Frame()) or not 1e-150 < min(values) <= max(values) < 1e150:
+        raise ValueError(text)
+    if (frame := Frame(*values)).high < 10 * frame.low:
+        raise ValueError(text)
+    return frame
+
+
+def frame_text(model: Model) -> str:
+    """Axes that show the body of `model` and a good stretch of its tail."""
+    middle, cured = typical_value(model), model.cure_fraction
+    first, late, last = model.ppf((1 - cured) * np.array([0.02, 0.995, 1 - 1e-8]))
+    low = 10.0 ** math.floor(math.log10(np.clip(first, middle / 1e6, middle / 2)))
+    high = 10.0 ** math.ceil(math.log10(np.clip(last, middle * 3, middle * 1e10)))
+    end = float(np.clip(late, middle, 20 * middle))
+    y = np.append(np.linspace(end / 40, end, 40), middle)
+    tops = (round_up(np.clip(1.1 * curve(y).max(), 1e-140, 1e140)) for curve in (model.pdf, model.hazard))
+    return written(low, high, round_up(end), *tops)
+
+
+def open_model(model: Model) -> None:
+    """Show `model`, which has no covariates, on axes that suit it."""
+    setting_of(PAGE).replace(model_fields(model) | {"frame": frame_text(model)})

@@ -1,0 +1,163 @@
+"""A phase-type law in a setting: a preset's name, or π and the rows of T."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from siph.arrays import Array
+from siph.errors import ModelError
+from siph.models.phase_type import MAX_PHASES, PhaseType
+from siph.teaching.presets import PHASE_PRESETS, resized
+from ...figures.phases import phase_figure
+from ...text import markdown_text
+from ..charts import chart
+from . import controls
+from .setting import Setting, read_numbers, written
+
+OWN = "own"
+EDITOR_HELP = (
+    "π holds the chances of starting in each phase. Off its diagonal, T holds the rates of jumps. "
+    "A row adds up to minus the rate of ending from that phase."
+)
+
+
+class Phases(NamedTuple):
+    """The law in a field. While an edit is not valid, it waits in the field `<field>.draft`."""
+
+    setting: Setting
+    field: str
+    default: str
+
+    @property
+    def law(self) -> PhaseType:
+        return self.setting.read(self.field, _law, PHASE_PRESETS[self.default].law)
+
+    @property
+    def draft_field(self) -> str:
+        return f"{self.field}.draft"
+
+    @property
+    def rows(self) -> Array:
+        """What the editor shows: a row a phase, with π first."""
+        return self.setting.read(self.draft_field, _rows, _as_rows(self.law))
+
+    def edit(self, rows: Array) -> None:
+        try:
+            law = PhaseType(rows[:, 0], rows[:, 1:])
+        except ModelError:
+            self.setting.update({self.draft_field: written(*rows.flat)})
+        else:
+            self.setting.update({self.field: law_text(law), self.draft_field: None})
+
+    def warn(self) -> None:
+        """Say what is wrong with an edit that is waiting."""
+        rows = self.rows
+        try:
+            PhaseType(rows[:, 0], rows[:, 1:])
+        except ModelError as error:
+            message = markdown_text(str(error).replace("pi ", "π "))
+            st.error(f"{message} Until then the last valid phases are used.", icon=":material/error:")
+
+
+def law_text(law: PhaseType) -> str:
+    names = (name for name, preset in PHASE_PRESETS.items() if preset.law == law)
+    return next(names, None) or written(*_as_rows(law).flat)
+
+
+def _as_rows(law: PhaseType) -> Array:
+    return np.column_stack([law.pi, law.T])
+
+
+def _rows(text: str) -> Array:
+    values = read_numbers(text)
+    if (count := math.isqrt(len(values))) > MAX_PHASES:
+        raise ValueError(text)
+    return np.reshape(values, (count, count + 1))
+
+
+@lru_cache(64)
+def _law(text: str) -> PhaseType:
+    """The same object for the same text, since a law keeps the tables that it has computed."""
+    if text in PHASE_PRESETS:
+        return PHASE_PRESETS[text].law
+    rows = _rows(text)
+    return PhaseType(rows[:, 0], rows[:, 1:])
+
+
+def describe_law(law: PhaseType) -> str:
+    preset = PHASE_PRESETS.get(law_text(law))
+    return preset.label if preset else f"{law.phases} phase{'s' * (law.phases > 1)} of your own"
+
+
+def phase_picker(phases: Phases, label: str) -> PhaseType:
+    law, labels = phases.law, {name: preset.label for name, preset in PHASE_PRESETS.items()}
+    if (name := law_text(law)) not in labels:
+        name, labels[OWN] = OWN, "Your own π and T"
+    keywords = controls.bound(
+        f"{phases.setting.page}_{phases.field}",
+        name,
+        lambda new: phases.setting.update({phases.field: new, phases.draft_field: None}),
+    )
+    st.selectbox(label, list(labels), list(labels).index(name), labels.__getitem__, **keywords)
+    st.caption(PHASE_PRESETS[name].story if name != OWN else "Edit them in the Phases tab.")
+    return law
+
+
+def phase_editor(phases: Phases, colour: str, height: int, title: str = "Start π and matrix T") -> None:
+    """π and T in a grid, beside the diagram of the chain."""
+    key, rows = f"{phases.setting.page}_{phases.field}", phases.rows
+
+    def resize(count: int) -> None:
+        phases.edit(np.column_stack(resized(rows[:, 0], rows[:, 1:], count)))
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{title}**", help=EDITOR_HELP, width="stretch")
+            st.markdown("Phases", width="content")
+            size = controls.bound(f"{key}_count", len(rows), resize)
+            st.number_input(
+                "Number of phases", 1, MAX_PHASES, len(rows), label_visibility="collapsed", width=130, **size
+            )
+        _grid(phases, key)
+        phases.warn()
+        st.caption("Double-click a cell to change it.")
+    with right:
+        chart(_diagram(phases.law, colour, height), f"{key}_diagram")
+
+
+def _grid(phases: Phases, key: str) -> None:
+    # The editor holds edits to the table it was given. It gets a new table, under a new key, only when the
+    # phases were changed elsewhere, so that typing does not lose the cursor.
+    rows = phases.rows
+    version, given = st.session_state.get(f"{key}_given", (0, rows))
+    columns = ["π", *(f"to {phase + 1}" for phase in range(len(rows)))]
+
+    def edited() -> Array:
+        values = given.copy()
+        for row, cells in st.session_state.get(f"{key}_{version}", {}).get("edited_rows", {}).items():
+            for column, value in cells.items():
+                values[int(row), columns.index(column)] = value or 0
+        return values
+
+    if given.shape != rows.shape or not np.array_equal(edited(), rows):
+        version, given = version + 1, rows
+    st.session_state[f"{key}_given"] = version, given
+    st.data_editor(
+        pd.DataFrame(given, columns=columns, index=[f"Phase {phase + 1}" for phase in range(len(rows))]),
+        key=f"{key}_{version}",
+        on_change=lambda: phases.edit(edited()),
+        column_config={"_index": st.column_config.TextColumn("", disabled=True)}
+        | {column: st.column_config.NumberColumn(format="%.6g") for column in columns},
+        alt="The start probabilities and the sub-intensity matrix",
+    )
+
+
+@lru_cache(16)
+def _diagram(law: PhaseType, colour: str, height: int) -> go.Figure:
+    return phase_figure(law, colour, height)

@@ -1,0 +1,121 @@
+"""The finished fits of one browser session."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from ..palette import PALETTE
+from .dataset import Dataset
+
+if TYPE_CHECKING:
+    from siph import FitResult
+
+
+@dataclass(frozen=True, eq=False)
+class SavedFit:
+    """A fit with its data. `name` may be the user's text, to be escaped wherever it is shown."""
+
+    id: int
+    name: str
+    colour: str
+    dataset: Dataset
+    result: FitResult
+
+    @property
+    def fingerprint(self) -> str:
+        return self.dataset.lifetimes.fingerprint
+
+
+class Fits:
+    """Fits grouped by their data's fingerprint, oldest first. A job may add to it from its own thread."""
+
+    def __init__(self) -> None:
+        self._fits: dict[int, SavedFit] = {}
+        self._selected: dict[str, int] = {}
+        self._ids = itertools.count(1)
+        self._lock = threading.RLock()
+
+    def all(self) -> list[SavedFit]:
+        with self._lock:
+            return list(self._fits.values())
+
+    def of(self, dataset: Dataset) -> list[SavedFit]:
+        """The fits whose likelihoods can be compared with one of `dataset`. Their covariates may differ."""
+        return [fit for fit in self.all() if fit.fingerprint == dataset.lifetimes.fingerprint]
+
+    def get(self, fit_id: int) -> SavedFit | None:
+        return self._fits.get(fit_id)
+
+    def add(
+        self, dataset: Dataset, result: FitResult, name: str | None = None, colour: str | None = None
+    ) -> SavedFit:
+        """Keep a fit, under a name and in a colour that set it apart. An exact repeat is kept only once."""
+        with self._lock:
+            others = self.of(dataset)
+            for other in others:
+                if name in (None, other.name) and _same(other.result, result):
+                    return other
+            name = _unused(name or _default_name(dataset, result), others)
+            fit = SavedFit(next(self._ids), name, colour or self.next_colour(dataset), dataset, result)
+            self._fits[fit.id] = fit
+            return fit
+
+    def next_colour(self, dataset: Dataset) -> str:
+        """The colour that the next fit of `dataset` will get: the first of those least used."""
+        used = Counter(fit.colour for fit in self.of(dataset))
+        return min(PALETTE, key=used.__getitem__)
+
+    def rename(self, fit_id: int, name: str) -> None:
+        """A blank name brings back the original one."""
+        with self._lock:
+            if fit := self.get(fit_id):
+                others = [other for other in self.of(fit.dataset) if other is not fit]
+                name = name.strip() or _default_name(fit.dataset, fit.result)
+                self._fits[fit_id] = replace(fit, name=_unused(name, others))
+
+    def recolour(self, fit_id: int, colour: str) -> None:
+        with self._lock:
+            if fit := self.get(fit_id):
+                self._fits[fit_id] = replace(fit, colour=colour)
+
+    def remove(self, fit_id: int) -> None:
+        with self._lock:
+            self._fits.pop(fit_id, None)
+
+    def select(self, fit_id: int) -> None:
+        """Make this the fit that the Fit page shows for its data."""
+        if fit := self.get(fit_id):
+            self._selected[fit.fingerprint] = fit_id
+
+    def selected(self, dataset: Dataset) -> SavedFit | None:
+        """The fit to show for `dataset`: the selected one, or else the newest."""
+        chosen = self.get(self._selected.get(dataset.lifetimes.fingerprint, 0))
+        return chosen or next(reversed(self.of(dataset)), None)
+
+
+def fits() -> Fits:
+    """This session's fits. Call it on the script thread; what it returns can be handed to a job."""
+    store: Fits = st.session_state.setdefault("fits", Fits())
+    return store
+
+
+def _same(first: FitResult, second: FitResult) -> bool:
+    outcomes = [(result.spec, result.status, result.loglik) for result in (first, second)]
+    return outcomes[0] == outcomes[1] and first.model.to_dict() == second.model.to_dict()
+
+
+def _default_name(dataset: Dataset, result: FitResult) -> str:
+    count = len(dataset.lifetimes.covariate_names)
+    return result.spec.label + (f", {count} covariate{'s' * (count > 1)}" if count else "")
+
+
+def _unused(name: str, others: list[SavedFit]) -> str:
+    taken = {other.name for other in others}
+    candidates = itertools.chain([name], (f"{name} ({copy})" for copy in itertools.count(2)))
+    return next(candidate for candidate in candidates if candidate not in taken)

@@ -1,1 +1,0 @@
-"""The Fit page's standard errors, intervals and bootstrap bands."""

@@ -1,0 +1,67 @@
+"""The Compare page: every fit of the current data, ranked and overlaid, and a search over many models."""
+
+import streamlit as st
+
+from ...components import data_panel
+from ...components.comparison import overlaid
+from ...components.comparison.standings import Standings
+from ...components.exports.downloads import comparison_downloads
+from ...components.exports.menu import workspace_menu
+from ...components.guard import guarded
+from ...components.preview import data_preview
+from ...session import state
+from . import controls, ranking, results, search
+
+
+def show() -> None:
+    """Draw the page."""
+    ranking.leave_if_asked()
+    dataset = data_panel.data_controls()
+    grid = search.grid_picker(dataset)
+
+    with st.container(horizontal=True):
+        with st.container(gap="xsmall"):
+            data_panel.data_summary()
+        workspace_menu()
+    with st.container(horizontal=True, vertical_alignment="center", key="compare_bar"):
+        start = st.container(width="content")
+        st.space("stretch")
+        with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
+            level, margin = controls.level_and_margin(dataset)
+        with start:
+            search.search_button(grid, margin, level, blocked=data_panel.pending())
+
+    job = search.running()
+    with st.container(key="grid"):
+        if job is not None:
+            search.live_view(job, dataset, margin, level)
+        else:
+            search.aftermath(dataset)
+
+    fits = state.fits().of(dataset)
+    if job is not None and search.searches(job, dataset):
+        st.stop()
+    if fits:
+        standings = Standings.of(dataset, fits, margin, level)
+        if overlaid.tell_apart(overlaid.shown(standings)):
+            standings = Standings.of(dataset, state.fits().of(dataset), margin, level)
+        shown = overlaid.shown(standings)
+        with st.container(key="comparison"):
+            with st.container(), guarded():
+                results.lesson(standings, shown)
+            ranking.ranking_table(standings, shown)
+            with st.container(), guarded():
+                results.overlays(standings, shown)
+            search.heat_map(standings)
+            comparison_downloads(standings, shown)
+        controls.other_data(dataset)
+    else:
+        with st.container(key="nothing_yet"):
+            st.info(
+                "No fits of these data yet. Press **Find the best model**, or fit some on the Fit page: "
+                "each one joins the table here.",
+                icon=":material/leaderboard:",
+            )
+            ranking.undo_button()
+            controls.other_data(dataset)
+            data_preview(dataset)

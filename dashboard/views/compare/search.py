@@ -1,0 +1,210 @@
+"""Find the best model: choose a grid, fit it in the background, and watch the rows arrive."""
+
+import contextlib
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+import siph
+from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS, baseline_specs, grid_specs
+from siph.fitting.spec import DEFAULT_STRUCTURE, Spec
+from siph.models.named import BASELINES
+from siph.scalings import JOINT_SCALINGS, SCALINGS
+from ...components.charts import chart
+from ...components.comparison import panels
+from ...components.comparison.standings import Standings, row
+from ...components.progress import watch
+from ...components.tables import INTENSITY_LABELS
+from ...palette import PALETTE
+from ...session import jobs, state
+from ...session.dataset import Dataset
+from ...text import markdown_text
+from . import ranking
+
+JOB = "grid"
+FRAME_SECONDS = 0.8
+PHASES = (1, 2, 3, 4, 5, 6, 8, 10)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`choice` holds keywords of `siph.compare`, and `specs` the models they stand for."""
+
+    dataset: Dataset
+    choice: dict[str, Any]
+    specs: tuple[Spec, ...]
+
+
+def grid_picker(dataset: Dataset) -> Grid:
+    dimension = dataset.lifetimes.dimension
+    scalings = JOINT_SCALINGS if dimension == 2 else SCALINGS
+    with st.sidebar.container(gap="xsmall"):
+        st.markdown("**Models to try**", help="Find the best model fits every combination of these.")
+        intensities = _pills("Intensities", INTENSITY_LABELS, USUAL_INTENSITIES)
+        labels = {name: family.label for name, family in scalings.items()}
+        mixings = _pills("Scalings", labels, USUAL_SCALINGS, f"_{len(labels)}")
+        phases = _pills("Phases", {count: str(count) for count in PHASES}, USUAL_PHASES)
+        baselines = dimension == 1 and st.toggle(
+            "Classical baselines",
+            True,
+            key="grid_baselines",
+            help=", ".join(BASELINES),
+            persist_state="session",
+        )
+        specs = baseline_specs(dimension, baselines, DEFAULT_STRUCTURE)
+        try:
+            specs += grid_specs(dimension, intensities, mixings, phases, DEFAULT_STRUCTURE)
+        except siph.ModelError:
+            st.warning("The fractional intensity needs Mittag-Leffler scaling. Choose that too.")
+            specs = []
+    choice = {"intensities": intensities, "scalings": mixings, "phases": phases, "baselines": baselines}
+    return Grid(dataset, choice, tuple(dict.fromkeys(specs)))
+
+
+def _pills(title: str, labels: dict[Any, str], usual: tuple[Any, ...], variant: str = "") -> list[Any]:
+    key = f"grid_{title.lower()}{variant}"
+    st.session_state.setdefault(key, list(usual))
+    with st.container(gap=None):
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+            st.caption(title, width="content")
+            if title != "Phases":
+                every = len(st.session_state[key]) == len(labels)
+                st.button(
+                    ":small[The usual]" if every else ":small[All]",
+                    key=f"{key}_all",
+                    type="tertiary",
+                    on_click=st.session_state.update,
+                    args=({key: list(usual if every else labels)},),
+                )
+        chosen = st.pills(
+            title,
+            list(labels),
+            default=[option for option in st.session_state[key] if option in labels],
+            selection_mode="multi",
+            format_func=labels.__getitem__,
+            key=key,
+            label_visibility="collapsed",
+            persist_state="session",
+        )
+    return [option for option in labels if option in chosen]
+
+
+def running() -> jobs.Job | None:
+    job = jobs.get(JOB)
+    return job if job is not None and not job.snapshot.done else None
+
+
+def search_button(grid: Grid, margin: int, level: float, blocked: bool) -> None:
+    count = len(grid.specs)
+    hint = f"Fits the {count} model{'s' * (count != 1)} chosen in the sidebar, on all cores."
+    st.button(
+        f"Find the best model of {count}" if count > 1 else "Find the best model",
+        key="grid_start",
+        type="primary",
+        icon=":material/play_arrow:",
+        disabled=blocked or not count or running() is not None,
+        help="Settle the question about the data first." if blocked else hint,
+        on_click=_start,
+        args=(grid, margin, level),
+    )
+
+
+def _start(grid: Grid, margin: int, level: float) -> None:
+    fits, dataset = state.fits(), grid.dataset
+    earlier = [fit.result for fit in fits.of(dataset) if fit.dataset.key == dataset.key]
+    seen = {id(result): result for result in earlier}
+    own: dict[Spec, state.SavedFit] = {}
+
+    def work(job: jobs.Job) -> siph.Comparison:
+        def report(so_far: siph.Comparison) -> bool:
+            for result in so_far.results:
+                if id(result) not in seen:
+                    seen[id(result)] = result
+                    keep(result)
+            return job.report(so_far)
+
+        comparison = siph.compare(dataset.lifetimes, earlier, callback=report, **grid.choice)
+        if own:
+            settle(Standings.of(dataset, fits.of(dataset), margin, level))
+        return comparison
+
+    def settle(standings: Standings) -> None:
+        """The new fits have not been drawn yet, so the most telling can still have the clearest colours."""
+        telling = standings.most_telling()[: len(PALETTE)]
+        new = [fit for fit in telling if fit in own.values()]
+        taken = {fit.colour for fit in telling if fit not in new}
+        for fit, colour in zip(new, [one for one in PALETTE if one not in taken], strict=False):
+            fits.recolour(fit.id, colour)
+        fits.select(standings.fits[0].id)
+
+    def keep(result: siph.FitResult) -> None:
+        """A restart takes the place of this search's first try."""
+        if first := own.pop(result.spec, None):
+            fits.remove(first.id)
+        before = fits.of(dataset)
+        fit = fits.add(dataset, result)
+        if fit not in before:
+            own[result.spec] = fit
+        # Worked out here, so that the page does not wait for it. The page reports any error.
+        with contextlib.suppress(Exception):
+            row(fit, margin, level)
+
+    if running() is None:
+        jobs.start(JOB, work, grid)
+
+
+def live_view(job: jobs.Job, dataset: Dataset, margin: int, level: float) -> None:
+    """Progress, Stop, and the table so far. When the job ends, the whole page is drawn again."""
+
+    def status(so_far: siph.Comparison | None) -> tuple[float, str]:
+        finished, total = (so_far.finished, so_far.total) if so_far else (0, len(job.about.specs))
+        stage = " · restarting from the models they contain" if total > len(job.about.specs) else ""
+        return (
+            finished / total,
+            f"**{finished} of {total}** fits · {markdown_text(job.about.dataset.name)}{stage}",
+        )
+
+    def table() -> None:
+        if searches(job, dataset) and (fits := state.fits().of(dataset)):
+            standings = Standings.of(dataset, fits, margin, level)
+            ranking.plain_table(standings)
+            heat_map(standings)
+
+    watch(job, "grid", FRAME_SECONDS, status, table)
+
+
+def searches(job: jobs.Job, dataset: Dataset) -> bool:
+    return bool(job.about.dataset.lifetimes.fingerprint == dataset.lifetimes.fingerprint)
+
+
+def heat_map(standings: Standings) -> None:
+    job, failed = jobs.get(JOB), []
+    if job is not None and job.snapshot.progress and searches(job, standings.dataset):
+        failed = [spec for spec in job.about.specs if spec.label in job.snapshot.progress.failures]
+    if (figure := panels.heat_map(standings, failed)) is not None:
+        hint = "From the darkest: within 2 of the best AIC, within 5, within 10, and out of the running."
+        chart(figure, "heat_map", panels.HEAT_MAP, hint)
+
+
+def aftermath(dataset: Dataset) -> None:
+    """How the last search of these data ended, if not well."""
+    job = jobs.get(JOB)
+    if job is None or not job.snapshot.done or not searches(job, dataset):
+        return
+    if job.snapshot.error:
+        st.error(markdown_text(job.snapshot.error), icon=":material/error:")
+        return
+    comparison: siph.Comparison = job.snapshot.result
+    if comparison.stopped:
+        done = f"{comparison.finished} of {comparison.total}"
+        st.caption(f":material/info: Stopped after {done} fits. Searching again goes on from there.")
+    by_reason = defaultdict(list)
+    for name, reason in comparison.failures.items():
+        by_reason[reason].append(name)
+    if count := len(comparison.failures):
+        title = f"{count} model{'s' * (count > 1)} could not be fitted"
+        with st.expander(title, icon=":material/warning:", expanded=not comparison.results):
+            for reason, names in by_reason.items():
+                st.markdown(f"**{markdown_text('; '.join(names))}**  \n{markdown_text(reason)}")

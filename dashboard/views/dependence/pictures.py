@@ -1,0 +1,134 @@
+"""The measures and pictures of a pair, beside those of its one-phase counterpart."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import streamlit as st
+
+from siph import JointModel
+from siph.diagnostics import Pair
+from siph.diagnostics.pairs import cell_centres, model_density
+from siph.scalings import CorrelatedGamma, Gamma
+from siph.scalings.base import PowerDecay
+from siph.teaching.extremes import one_phase
+from siph.teaching.references import typical_value
+from siph.teaching.sampling import recorded_pairs
+from ...components.teaching.controls import bound, moving_chart
+from ...components.teaching.setting import Setting
+from ...figures.joint import BANDS, COPULA_LOG2_LEVELS, RANKS
+from ...figures.moving import Axis, Options, Plot
+from ...figures.style import DATA
+from ...palette import PALETTE
+from ...text import fixed
+
+HEIGHT = 440
+DOTS = 600
+LIMIT_HELP = "The chance that one lifetime is extreme when the other is, in the limit of ever rarer extremes."
+TAU_HELP = "Agreement of the ranks over the whole range: 0 for independent lifetimes, 1 if they move as one."
+# In medians, so that the axes can hold still whatever the scaling.
+_EDGES = np.geomspace(10**-2.05, 10**2.05, 49)
+
+
+def measures(model: JointModel) -> None:
+    (limit, tau), (plain_limit, plain_tau) = _measures(model), _measures(one_phase(model))
+    cells = st.grid(4, min_column_width=150, gap="xsmall", key="measures")
+    cells.metric(r"**Tail dependence** $\lambda_U$", fixed(limit, 4), help=LIMIT_HELP)
+    cells.metric(rf"$\lambda_U$ with {_counterpart(model)}", fixed(plain_limit, 4))
+    cells.metric("**Kendall's τ**", fixed(tau, 4), help=TAU_HELP)
+    cells.metric(f"τ with {_counterpart(model)}", fixed(plain_tau, 4))
+    st.container(key="headline").markdown(_verdict(model, limit, plain_limit))
+
+
+@lru_cache(64)
+def _measures(model: JointModel) -> tuple[float, float]:
+    return model.upper_tail_dependence(), model.kendall_tau()
+
+
+def _counterpart(model: JointModel) -> str:
+    if isinstance(model.scaling, CorrelatedGamma):
+        return "one phase"
+    return f"one phase ({'Clayton' if isinstance(model.scaling, Gamma) else 'Archimedean'})"
+
+
+def _verdict(model: JointModel, limit: float, plain_limit: float) -> str:
+    if model.cure_fraction:
+        return "The two are cured together, so the largest values always come in pairs."
+    if isinstance(model.scaling, CorrelatedGamma):
+        return "The far extremes come apart, whatever the phases, because each has a part of Θ to itself."
+    if (scaling := model.scaling.effective()).name == "none":
+        return "Θ is a constant, so the two are independent."
+    if not isinstance(scaling.decay(), PowerDecay):
+        return "The far extremes come apart, whatever the phases, because 1/Θ has no power tail."
+    if math.isclose(limit, plain_limit, rel_tol=1e-4):
+        return "Two lifetimes share Θ, and a small Θ makes both large, so the extremes come together."
+    side = "more" if limit > plain_limit else "less"
+    return (
+        "Two lifetimes share Θ, and a small Θ makes both large. "
+        f"These phases bring the extremes together **{side}** often than one phase does."
+    )
+
+
+def shapes_tab(setting: Setting, model: JointModel) -> None:
+    # Both are built before either is sent, so that the browser lays the page out once.
+    dots = setting.choice("pairs", ("hidden", "shown")) == "shown"
+    contours, copula = _contours(model), _copula(model, dots)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _titled(contours, "pair_contours", "Contours of the joint density of the logs")
+        st.caption("There is no intensity to choose: a time change leaves the copula as it is.")
+    with right:
+        _titled(copula, "pair_copula", "Contours of the copula density, a factor of √2 apart")
+        keywords = bound(
+            "dependence_pairs", dots, lambda on: setting.update({"pairs": "shown" if on else None})
+        )
+        st.toggle(f"Show {DOTS} simulated pairs", dots, **keywords)
+
+
+def tail_tab(model: JointModel) -> None:
+    _titled(_tail(model), "pair_tail", "The chance that one is extreme when the other is")
+
+
+def _titled(options: Options, key: str, title: str) -> None:
+    with st.container(gap=None):
+        st.markdown(f"**{title}**")
+        moving_chart(options, key, HEIGHT, title)
+
+
+@lru_cache(32)
+def _contours(model: JointModel) -> Options:
+    x, y = (_EDGES * typical_value(model.marginal(index)) for index in (0, 1))
+    density, centres = model_density(model, x, y, (True, True)), cell_centres(_EDGES, True)
+    unit = "medians" if model.cure_fraction < 0.5 else "medians of the uncured"
+    plot = Plot(*(Axis(f"{name}, in {unit}", 0.01, 100, log=True) for name in ("Y₁", "Y₂")))
+    step = (float(np.quantile(density, 0.999)) or 1.0) / BANDS
+    plot.contours(centres, centres, density, step * np.arange(0.5, BANDS), PALETTE[0], 0.09)
+    return plot.options()
+
+
+@lru_cache(32)
+def _copula(model: JointModel, dots: bool) -> Options:
+    plot = Plot(*(Axis(f"Rank of {name}", 0, 1) for name in ("Y₁", "Y₂")))
+    density = np.asarray(model.copula_density(RANKS[:, None], RANKS[None, :]))
+    plot.contours(RANKS, RANKS, density, 2**COPULA_LOG2_LEVELS, PALETTE[0], 0.07)
+    if dots:
+        pair = Pair(recorded_pairs(model, DOTS, seed=1))
+        ranks, seen = pair.ranks(np.arange(DOTS)), pair.event.all(axis=1)
+        plot.dots("Pairs", ranks[seen, 0], ranks[seen, 1], DATA, size=4, legend=False, z=5)
+        if not seen.all():
+            name = f"{np.sum(~seen)} pairs that never end, at their least ranks"
+            plot.dots(name, ranks[~seen, 0], ranks[~seen, 1], PALETTE[1], size=10, symbol="triangle", z=5)
+    return plot.options()
+
+
+@lru_cache(32)
+def _tail(model: JointModel) -> Options:
+    rarity = Axis("Share of values counted as extreme", 1e-4, 1, log=True, inverse=True)
+    plot = Plot(rarity, Axis("P(one extreme | the other extreme)", 0, 1))
+    shares = np.geomspace(0.95, rarity.low, 50)
+    plot.readable_line("These phases", shares, model.tail_dependence(1 - shares), PALETTE[0])
+    plain = one_phase(model)
+    plot.line("O" + _counterpart(model)[1:], shares, plain.tail_dependence(1 - shares), PALETTE[1])
+    for name, each, colour in (("Limit", model, PALETTE[0]), ("Limit with one phase", plain, PALETTE[1])):
+        plot.line(name, [1, rarity.low], [_measures(each)[0]] * 2, colour, width=1.8, dash="dashed")
+    return plot.options()

@@ -1,0 +1,100 @@
+"""For a fit with covariates: choose whose curves to show."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from siph.arrays import Array
+from siph.diagnostics import FittedLaw, empirical
+from siph.diagnostics.covariates import average_profile, factors, groups
+from ...components import derived
+from ...figures.curve import Curve
+from ...figures.style import colour
+from ...palette import PALETTE
+from ...session.dataset import Dataset
+from ...session.state import SavedFit
+from ...text import markdown_text
+
+
+@dataclass(frozen=True)
+class View:
+    """All rows together, or the groups of one `factor`, or one `profile` of covariate values."""
+
+    factor: str | None = None
+    profile: tuple[float, ...] | None = None
+
+
+def choose_view(fit: SavedFit, margin: int) -> View:
+    views = {"All rows together": View()}
+    views |= {f"Groups by {factor}": View(factor) for factor in _factors(fit.dataset)}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        label = st.selectbox(
+            "Show",
+            [*views, "A chosen profile"],
+            index=1,
+            key=f"fit_view_{margin}_{fit.dataset.key}",
+            label_visibility="collapsed",
+            icon=":material/groups:",
+            width=260,
+            persist_state="session",
+        )
+        return views.get(label) or View(profile=_choose_profile(fit.dataset, margin))
+
+
+def _choose_profile(dataset: Dataset, margin: int) -> tuple[float, ...]:
+    """A control for each covariate, starting from its mean or its baseline level."""
+    profile = average_profile(dataset.lifetimes)
+    for position, (factor, names) in enumerate(_factors(dataset).items()):
+        label = markdown_text(factor)
+        common: dict[str, Any] = {"key": f"fit_profile_{margin}_{position}_{dataset.key}", "width": 170}
+        if names != (factor,):
+            levels = [_baseline(dataset, factor), *(name[len(factor) + 1 :] for name in names)]
+            level = st.selectbox(label, range(len(levels)), format_func=levels.__getitem__, **common)
+            profile |= {name: float(level == i) for i, name in enumerate(names, 1)}
+        elif len(values := _few_values(dataset, factor)):
+            profile[factor] = st.selectbox(label, values.tolist(), format_func="{:.10g}".format, **common)
+        else:
+            start = float(f"{profile[factor]:.{3 if abs(profile[factor]) < 1000 else 10}g}")
+            step = 1.0 if abs(start) > 5 else 0.1
+            profile[factor] = st.number_input(label, value=start, step=step, format="%.10g", **common)
+    return tuple(profile.values())
+
+
+@derived.remembered
+def curves(fit: SavedFit, margin: int, view: View) -> list[Curve]:
+    """The view's curves. A profile has no rows of its own, so it comes after the curve of all rows."""
+    model, data = derived.marginal(fit.result.model, margin), derived.lifetime(fit.dataset, margin)
+    everyone = derived.curve(fit, margin)
+    if view.factor is not None:
+        found: list[Curve] = []
+        for label, rows in groups(data, view.factor, _baseline(fit.dataset, view.factor)).items():
+            members = data.subset(rows)
+            sample = empirical(members)
+            found.append(Curve(label, colour(len(found)), FittedLaw(model, members, sample.start), sample))
+        return found
+    if view.profile:
+        law = FittedLaw(
+            model.given(dict(zip(data.covariate_names, view.profile, strict=True))), start=everyone.law.start
+        )
+        other = next(shade for shade in PALETTE if shade != fit.colour)
+        return [Curve("All rows", fit.colour, everyone.law), Curve("Chosen profile", other, law)]
+    return [everyone]
+
+
+@derived.remembered
+def _factors(dataset: Dataset) -> dict[str, tuple[str, ...]]:
+    return factors(dataset.lifetimes)
+
+
+@derived.remembered
+def _few_values(dataset: Dataset, name: str) -> Array:
+    """The two values of a yes-or-no covariate, and none for any other."""
+    data = dataset.lifetimes
+    values = np.unique(data.covariates[:, data.covariate_names.index(name)])
+    return values if len(values) <= 2 else values[:0]
+
+
+def _baseline(dataset: Dataset, factor: str) -> str:
+    return dataset.baselines.get(factor, "baseline")

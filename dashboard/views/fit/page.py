@@ -1,0 +1,68 @@
+"""The Fit page: choose data and a model, watch the fit, read the result."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from ...components import data_panel
+from ...components.exports.downloads import fit_downloads
+from ...components.exports.menu import workspace_menu
+from ...components.preview import data_preview
+from ...session import state
+from .effects import EFFECTS_HELP, effects_line
+from .finding import finding
+from .joint import dependence_warning, joint_results
+from .lifetime import lifetime_results
+from .parameters import parameters
+from .picker import model_picker
+from .running import fit_bar, give_head_start, live_view, preload_live_view
+from .uncertainty import uncertainty_panel
+
+VIEWS = ("live", "preview", "results")
+
+
+def _own_place(view: str) -> DeltaGenerator:
+    """A view that took another's place would make the browser draw the old plots again before they go."""
+    places = {name: st.container(key=name) if name == view else st.empty() for name in VIEWS}
+    return places[view]
+
+
+def show() -> None:
+    """Draw the page."""
+    dataset = data_panel.data_controls()
+    choice = model_picker(dataset)
+
+    # Each part has a container of its own, so that a message in one does not make the others redraw.
+    with st.container(horizontal=True):
+        with st.container(gap="xsmall"):
+            data_panel.data_summary()
+        workspace_menu()
+    with st.container():
+        job = fit_bar(dataset, choice, blocked=data_panel.pending())
+        dependence_warning(dataset)
+
+    fit = state.fits().selected(dataset)
+    if job is not None:
+        with _own_place("live"):
+            live_view(job)
+    elif fit is None:
+        with _own_place("preview"):
+            data_preview(dataset)
+            preload_live_view()
+    else:
+        with _own_place("results"):
+            finding(fit, dataset)
+            give_head_start()
+            single, effects = fit.dataset.lifetimes.dimension == 1, None
+            if single and fit.dataset.lifetimes.covariate_names:
+                effects = st.container(key="effects_line").empty()
+                effects.markdown(effects_line(fit), help=EFFECTS_HELP)
+            if single:
+                lifetime_results(fit)
+            else:
+                joint_results(fit)
+            uncertainty_panel(fit)
+            if effects is not None:
+                # The panel may have found the intervals just now.
+                effects.markdown(effects_line(fit), help=EFFECTS_HELP)
+            parameters(fit)
+            fit_downloads(fit)

@@ -1,0 +1,177 @@
+"""Start a fit, watch it, stop it."""
+
+import time
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+import siph
+from siph import diagnostics
+from siph.diagnostics import FittedLaw
+from siph.diagnostics.shapes import Histogram
+from siph.fitting.progress import Progress
+from ...components import derived
+from ...components.progress import watch
+from ...figures import live
+from ...figures.style import DATA, HEIGHT
+from ...session import jobs, state
+from ...session.dataset import Dataset
+from ...text import fixed, markdown_text
+from . import picker
+
+JOB = "fit"
+FRAME_SECONDS = 0.3
+HEAD_START_SECONDS = 0.15
+LIVE_ROWS = 2000
+FORMULA_HELP = (
+    "S is the chance of exceeding y. A hidden chain starts in a phase by π and moves at the rates T until it "
+    "ends. The intensity H sets its clock, and the scaling Θ, whose Laplace transform is L, speeds it up or "
+    "slows it down at random. Change them in the sidebar, or let the Compare page try many."
+)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What a job is fitting. It appends each iteration's log-likelihood, and the best so far, to `trail`."""
+
+    dataset: Dataset
+    choice: dict[str, Any]
+    colour: str
+    trail: list[tuple[float, float]] = field(default_factory=list)
+
+
+def start_fit(dataset: Dataset, choice: dict[str, Any]) -> None:
+    """Fit in the background, with `choice` as keywords of `siph.fit`. The result joins the session's fits."""
+    fits = state.fits()
+    attempt = Attempt(dataset, choice, fits.next_colour(dataset))
+
+    def work(job: jobs.Job) -> state.SavedFit:
+        def report(progress: Progress) -> bool:
+            attempt.trail.append((progress.loglik, progress.best_loglik))
+            return job.report(progress)
+
+        fit = fits.add(dataset, siph.fit(dataset.lifetimes, callback=report, **choice))
+        fits.select(fit.id)
+        return fit
+
+    # The short wait gives the first frame a model to draw.
+    jobs.start(JOB, work, attempt).wait(0.03)
+
+
+def continue_fit(fit: state.SavedFit) -> None:
+    """Go on from where an unfinished fit ended. The result is a new fit."""
+    result = fit.result
+    start_fit(fit.dataset, {"init": result, "method": result.method, "seed": result.seed})
+
+
+def fit_bar(dataset: Dataset, choice: dict[str, Any], blocked: bool) -> jobs.Job | None:
+    """The Fit button beside what it would fit. Returns the running job, if there is one."""
+    # Read before the button is drawn, so that the same run can draw it disabled.
+    if st.session_state.get("fit_start") and not blocked and not _busy():
+        start_fit(dataset, choice)
+    job = _running_job(dataset, choice)
+    with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium", key="fit_bar"):
+        st.button(
+            "Fit",
+            key="fit_start",
+            type="primary",
+            icon=":material/play_arrow:",
+            width=110,
+            disabled=blocked or job is not None,
+            help="Settle the question about the data first." if blocked else None,
+        )
+        with st.container(gap="xxsmall"):
+            st.markdown(picker.formula(choice, dataset))
+            st.caption(
+                f"Tail of this choice: **{picker.tail_class(choice)}**", help=FORMULA_HELP, width="content"
+            )
+    if job is None and (failed := jobs.get(JOB)) and failed.snapshot.error:
+        st.error(markdown_text(failed.snapshot.error), icon=":material/error:")
+    return job
+
+
+def _busy() -> bool:
+    job = jobs.get(JOB)
+    return job is not None and not job.snapshot.done
+
+
+def _running_job(dataset: Dataset, choice: dict[str, Any]) -> jobs.Job | None:
+    """Clear away a finished job. A failed one stays until the data or the choice change."""
+    job = jobs.get(JOB)
+    if job is None or not job.snapshot.done:
+        return job
+    attempt, fit = job.about, job.snapshot.result
+    if fit and fit.fingerprint != dataset.lifetimes.fingerprint:
+        st.toast(f"The fit of {markdown_text(fit.dataset.name)} is kept. Go back to those data to see it.")
+    if fit or (attempt.dataset.key, attempt.choice) != (dataset.key, choice):
+        if job.snapshot.error:
+            st.toast(markdown_text(job.snapshot.error), icon=":material/error:", duration="long")
+        jobs.forget(JOB)
+        st.session_state.fit_just_ended = True
+    return None
+
+
+def give_head_start() -> None:
+    """After a fit, let the browser paint what it has. It would otherwise first draw every plot as well."""
+    if st.session_state.pop("fit_just_ended", False):
+        time.sleep(HEAD_START_SECONDS)
+
+
+def live_view(job: jobs.Job) -> None:
+    """Progress, Stop, and the fit so far. When the job ends, the whole page is drawn again."""
+    watch(job, "fit", FRAME_SECONDS, partial(_status, job.about.dataset), partial(_frame, job))
+    # If the next frame starts before this one is sent, Streamlit drops what is left, and a chart blinks.
+    time.sleep(HEAD_START_SECONDS)
+
+
+def _frame(job: jobs.Job) -> None:
+    with job.paused():
+        _live_charts(job, job.snapshot.progress)
+
+
+def _live_charts(job: jobs.Job, progress: Progress | None) -> None:
+    dataset, colour = job.about.dataset, job.about.colour
+    names = [derived.axis_name(dataset, margin) for margin in range(min(dataset.lifetimes.dimension, 2))]
+    *densities, trace = st.columns(len(names) + 1, gap="medium")
+    for margin, (column, name) in enumerate(zip(densities, names, strict=True)):
+        law = _law(progress.model, dataset, margin) if progress else None
+        column.markdown("**Best density so far**")
+        options = live.density_options(_bins(dataset, margin), law, name, colour)
+        column.echarts_chart(options, key=f"live_density_{margin}", height=HEIGHT, alt="Best density so far")
+    trace.markdown("**Log-likelihood**")
+    options = live.trace_options(job.about.trail, colour)
+    trace.echarts_chart(options, key="live_trace", height=HEIGHT, alt="Log-likelihood by iteration")
+
+
+def preload_live_view() -> None:
+    """An unseen chart, so that the browser has loaded the live view's library before Fit is pressed."""
+    st.echarts_chart(live.trace_options((), DATA), key="live_preload", height=1)
+
+
+def _status(dataset: Dataset, progress: Progress | None) -> tuple[float, str]:
+    name = markdown_text(dataset.name)
+    if progress is None:
+        return 0, f"Fitting {name}"
+    return progress.fraction, (
+        f"{markdown_text(progress.stage)} · {name} · iteration {progress.iteration:,} · "
+        f"best log-likelihood **{fixed(progress.best_loglik)}**"
+    )
+
+
+@derived.remembered
+def _bins(dataset: Dataset, margin: int) -> Histogram:
+    return diagnostics.histogram(derived.estimate(dataset, margin))
+
+
+@derived.remembered
+def _some_rows(dataset: Dataset, margin: int) -> siph.Lifetimes:
+    """Enough rows to average a density over their covariates several times a second."""
+    data = derived.lifetime(dataset, margin)
+    return data.subset(data.weights.nonzero()[0][:: max(len(data) // LIVE_ROWS, 1)])
+
+
+def _law(model: siph.Model | siph.JointModel, dataset: Dataset, margin: int) -> FittedLaw:
+    start = derived.estimate(dataset, margin).start
+    return FittedLaw(derived.marginal(model, margin), _some_rows(dataset, margin), start)

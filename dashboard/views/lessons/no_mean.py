@@ -1,0 +1,58 @@
+"""When the mean does not exist."""
+
+import math
+
+import numpy as np
+
+from siph.teaching.averages import pareto_mean, running_averages
+from ...components.teaching import controls
+from ...components.teaching.setting import Setting
+from ...figures.moving import Axis, Plot
+from ...figures.style import DATA, colour
+from ...text import number, percent
+from .lesson import Lesson, stage
+
+PORTFOLIOS = 5
+CLAIMS = 100_000
+STORY = f"""
+Each of {PORTFOLIOS} insurers pays {CLAIMS:,} Pareto claims, with $P(Y > y) = y^{{-\\alpha}}$.
+
+Above $\\alpha = 1$ their averages settle on the mean, and no single claim matters for long.
+**At 1 and below the mean is infinite**: sooner or later a claim comes that rivals all those before it.
+"""
+
+
+def show(setting: Setting) -> None:
+    parts = stage(STORY)
+    with parts.controls:
+        index = controls.slider(
+            setting, "index", "**Lower the tail index α**", controls.even_stops(0.7, 3, 0.1), 1.5
+        )
+        seed = controls.seed_button(setting, "New claims", first=4)
+    running, mean = running_averages(index, PORTFOLIOS, CLAIMS, seed, points=160), pareto_mean(index)
+
+    claims = Axis("Claims so far", 1, CLAIMS, log=True)
+    averages = Plot(claims, Axis("Average claim", 1, 1e3, log=True))
+    shares = Plot(claims, Axis("Largest claim's share", 0, 1, format="percent", ticks=2))
+    for row in range(PORTFOLIOS):
+        averages.line(
+            f"Insurer {row + 1}", running.counts, running.means[row], colour(row), width=2.4, legend=False
+        )
+        shares.line(f"Insurer {row + 1}", running.counts, running.largest_shares[row], colour(row), width=2.4)
+    label = "The true mean" if math.isfinite(mean) else "The true mean is infinite"
+    averages.line(label, [1, CLAIMS], [mean] * 2, DATA, width=2.4, dash="dashed")
+    with parts.picture:
+        controls.moving_chart(averages.options(), "lesson_means", 380, "Running averages")
+        controls.moving_chart(
+            shares.options(legend=False), "lesson_shares", 240, "The largest claim's share of the total"
+        )
+
+    low, high = np.sort(running.means[:, -1])[[0, -1]]
+    parts.reading.markdown(
+        f"The mean is **{number(mean, 3) if math.isfinite(mean) else 'infinite'}**. "
+        f"The final averages run from **{number(low, 3)}** to **{number(high, 3)}**, "
+        f"and one claim is up to **{percent(running.largest_shares[:, -1].max(), 2)}** of an insurer's total."
+    )
+
+
+LESSON = Lesson("When there is no mean", "Does the average claim always settle down?", show)

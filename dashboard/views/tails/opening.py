@@ -1,0 +1,27 @@
+"""Open a fitted model on the Tails page."""
+
+import streamlit as st
+
+from ...components.derived import typical_model
+from ...components.teaching.controls import bound
+from ...components.teaching.model import OPEN_HELP, open_model
+from ...session import state
+
+
+def fit_menu() -> None:
+    """A choice among the lifetimes of this session's fits, if there are any."""
+    found = {
+        f"{fit.id}. {name}: {fit.name}": (fit, margin)
+        for fit in state.fits().all()
+        for margin, name in enumerate(fit.dataset.lifetimes.names)
+    }
+
+    def change(label: str | None) -> None:
+        if label in found:
+            open_model(typical_model(*found[label]))
+
+    if found:
+        keywords = bound("tails_fit", None, change)
+        st.selectbox(
+            "**Or open a fit**", list(found), None, placeholder="Choose one", help=OPEN_HELP, **keywords
+        )

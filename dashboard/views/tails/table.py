@@ -1,0 +1,97 @@
+"""The Table tab: the asymptote of every intensity with every scaling."""
+
+from functools import lru_cache
+from typing import Literal
+
+import streamlit as st
+
+from siph import Model
+from siph.families import Family
+from siph.intensities import INTENSITIES
+from siph.models.tail_text import LABELS
+from siph.scalings import SCALINGS
+from siph.teaching.table import Cell, as_csv, as_latex, tail_table
+from ...components.teaching import controls
+from ...components.teaching.families import describe, read_family
+from ...components.teaching.setting import Setting
+from ...figures.style import DATA, translucent
+from ...palette import PALETTE
+from ...text import markdown_text, number
+
+# Warm for the heavy classes and cool for the light ones.
+_HUES = (DATA, PALETTE[3], PALETTE[1], PALETTE[4], PALETTE[2], PALETTE[0], PALETTE[5])
+SHADES = {kind: translucent(hue, 0.28) for kind, hue in zip(LABELS, _HUES, strict=True)}
+_table = lru_cache(16)(tail_table)
+
+
+def table_tab(setting: Setting, model: Model) -> None:
+    intensities = tuple(read_family(setting, family) for family in INTENSITIES.values())
+    scalings = tuple(read_family(setting, family) for family in SCALINGS.values())
+    table = _table(model.phase_type, intensities, scalings, model.log_factor)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        forms = {"symbols": "Symbols", "numbers": "Numbers"}
+        numbers = controls.segments(setting, "formulas", "Formulas", forms) == "numbers"
+        _style(len(intensities))
+        _legend()
+        for label, suffix, text in (
+            ("LaTeX", "tex", lambda: as_latex(table, numbers)),
+            ("CSV", "csv", lambda: as_csv(table)),
+        ):
+            st.download_button(label, text, f"tails.{suffix}", icon=":material/download:", on_click="ignore")
+
+    with (
+        st.container(key="tail_table"),
+        st.grid(len(intensities) + 1, wrap=False, gap=3),
+    ):
+        st.caption("$S(y) \\sim$")
+        for intensity in intensities:
+            _header(intensity, "center")
+        for row in table:
+            _header(row[0].scaling, "left")
+            for cell in row:
+                _cell(
+                    setting, cell, numbers, (cell.intensity, cell.scaling) == (model.intensity, model.scaling)
+                )
+    st.caption(
+        "Click a cell to open it. Each family keeps the values you last gave it. D, b and c are positive "
+        "constants, and m counts the equally slow phases in a row."
+    )
+
+
+def _header(family: Family, alignment: Literal["left", "center"]) -> None:
+    values = markdown_text(describe(family).removeprefix(family.label).strip())
+    text = f"**{markdown_text(family.label)}**" + (
+        f" :small[{values.replace(' ', '&nbsp;')}]" if values else ""
+    )
+    st.markdown(text, text_alignment=alignment)
+
+
+def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
+    tail, names = cell.tail, {"intensity": cell.intensity.name, "scaling": cell.scaling.name}
+    word = {"regularly_varying": "index", "weibull_type": "shape"}.get(tail.kind)
+    note = f"{word} {number(tail.index, 3)}" if word else tail.label.split(" (")[0].lower()
+    st.button(
+        f"${cell.formula(numbers)}$  \n:small[{note.replace('gumbel', 'Gumbel')}]",
+        f"cell_{tail.kind}_{'_'.join(names.values())}{'_current' * current}",
+        width="stretch",
+        wrap=True,
+        on_click=setting.update,
+        args=[names | {"tab": None}],
+    )
+
+
+def _style(columns: int) -> None:
+    """Colour the cells, and make each column as wide as its longest formula."""
+    rules = [
+        f'[class*="st-key-cell_{kind}"] button {{background: {shade}}}' for kind, shade in SHADES.items()
+    ]
+    widths = f"grid-template-columns: 9.8rem repeat({columns}, minmax(max-content, 1fr))"
+    st.html(f"<style>{''.join(rules)} .st-key-tail_table .stGrid {{{widths}}}</style>")
+
+
+def _legend() -> None:
+    spans = (
+        f'<span style="background: {SHADES[kind]}">{label.split(" (")[0]}</span>'
+        for kind, label in LABELS.items()
+    )
+    st.html(f'<div class="class-legend">{"".join(spans)}</div>')
