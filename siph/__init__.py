@@ -2,12 +2,12 @@
 
 from siph.comparison import Comparison, compare
 from siph.data.lifetimes import Lifetimes
-from siph.data.questions import AmbiguityError
-from siph.data.reading import read_lifetimes
 from siph.errors import DataError, FitError, ModelError, SiphError
 from siph.fitting.approximation import approximate
 from siph.fitting.driver import fit
 from siph.fitting.result import FitResult
+from siph.io.questions import AmbiguityError
+from siph.io.reading import read_lifetimes
 from siph.models.joint import JointModel
 from siph.models.phase_type import PhaseType
 from siph.models.saving import from_dict, load

@@ -11,8 +11,8 @@ from siph.cli.dashboard import dashboard_command
 from siph.cli.data import with_flags
 from siph.cli.fit import fit_command
 from siph.cli.output import printable
-from siph.data.questions import AmbiguityError
 from siph.errors import SiphError
+from siph.io import AmbiguityError
 
 
 class _Commands(click.Group):

@@ -14,7 +14,7 @@ from siph.cli.output import aligned, labelled, number, strict_json
 from siph.cli.progress import progress_bar
 from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS
 from siph.comparison.rows import USUAL_LEVEL
-from siph.data.building import describe_counts
+from siph.io import describe_counts
 
 
 def _axis(flag: str, name: str, meaning: str, usual: tuple[Any, ...]) -> Any:

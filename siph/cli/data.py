@@ -12,9 +12,7 @@ from typing import Any
 import click
 
 from siph.cli.output import printable
-from siph.data.choices import FIXED_CHOICES, Choices
-from siph.data.questions import AmbiguityError, listing
-from siph.data.reading import read_lifetimes
+from siph.io import FIXED_CHOICES, AmbiguityError, Choices, listing, read_lifetimes
 
 _FLAGS = {"event_values": "--event-value", "covariates": "--covariate", "baselines": "--baseline"}
 _NO_STATUS = ("", "-", "none")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from siph.cli.output import aligned, labelled, number
-from siph.data.building import describe_counts
+from siph.io import describe_counts
 
 if TYPE_CHECKING:
     from siph import FitResult, Lifetimes, Model

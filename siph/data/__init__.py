@@ -1,1 +1,1 @@
-"""Observed lifetimes, and reading them from files."""
+"""Observed lifetimes: `Lifetimes`, checked and in one normal form."""

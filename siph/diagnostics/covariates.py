@@ -12,7 +12,8 @@ from siph.data.lifetimes import Lifetimes
 from siph.diagnostics.fitted import covariates_for
 
 if TYPE_CHECKING:
-    from siph import JointModel, Model
+    from siph.models.joint import JointModel
+    from siph.models.univariate import Model
 
 MAX_GROUPS = 6
 

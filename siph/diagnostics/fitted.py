@@ -15,7 +15,7 @@ from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError
 
 if TYPE_CHECKING:
-    from siph import Model
+    from siph.models.univariate import Model
 
 MAX_PROFILES = 32
 LOG_LARGEST = 709.0

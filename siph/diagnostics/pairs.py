@@ -17,7 +17,7 @@ from siph.diagnostics.thinning import thin
 from siph.errors import DataError
 
 if TYPE_CHECKING:
-    from siph import JointModel
+    from siph.models.joint import JointModel
 
 MAX_CUTS = 1000
 FEWEST_IN_TAIL = 10

@@ -15,7 +15,7 @@ from siph.dashboard.session.state import Fits
 
 import siph
 from siph.comparison.scoring import scored
-from siph.data.choices import Choices
+from siph.io import Choices
 
 ODD = '=1+1 </script><b>\'"""\\'
 

@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from siph import Model
-from siph.data.choices import Choices
 from siph.families import Family
+from siph.io import Choices
 from siph.teaching.sampling import recorded_sample
 from ...components import data_panel
 from ...components.navigation import go_to

@@ -8,10 +8,10 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from siph.data.cells import MISSING, PADDING
-from siph.data.choices import SEPARATORS
-from siph.data.header import HEAD_ROWS, RULE, Row, filled, is_comment, is_value, usual_width
-from siph.data.questions import AmbiguityError, quoted
+from siph.io.choices import SEPARATORS
+from siph.io.questions import AmbiguityError, quoted
+from siph.io.tables.cells import MISSING, PADDING
+from siph.io.tables.header import HEAD_ROWS, RULE, Row, filled, is_comment, is_value, usual_width
 
 # A character that decoding has ruled out, so that a line stays whole.
 NO_SEPARATOR = "\x1e"

@@ -5,8 +5,8 @@ import re
 
 from charset_normalizer import from_bytes
 
-from siph.data.questions import quoted
 from siph.errors import DataError
+from siph.io.questions import quoted
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (

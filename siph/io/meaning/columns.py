@@ -5,16 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from siph.arrays import Array, Mask
-from siph.data.cells import as_cells, is_missing
-from siph.data.choices import Choices
-from siph.data.covariates import Covariate, holds_numbers, read_levels
-from siph.data.dates import DAY, holds_dates, is_date, read_dates
-from siph.data.footer import sums_of_other_rows
-from siph.data.ledger import Ledger
-from siph.data.numerals import Numbers, read_numbers
-from siph.data.questions import AmbiguityError, counted, listing, quoted
-from siph.data.status import level_key, read_status, status_levels
 from siph.errors import DataError
+from siph.io.choices import Choices
+from siph.io.meaning.covariates import Covariate, holds_numbers, read_levels
+from siph.io.meaning.ledger import Ledger
+from siph.io.meaning.status import level_key, read_status, status_levels
+from siph.io.questions import AmbiguityError, counted, listing, quoted
+from siph.io.tables.cells import as_cells, is_missing
+from siph.io.tables.dates import DAY, holds_dates, is_date, read_dates
+from siph.io.tables.footer import sums_of_other_rows
+from siph.io.tables.numerals import Numbers, read_numbers
 
 
 class ColumnReader:

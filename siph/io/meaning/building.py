@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from siph.arrays import Array, Mask
-from siph.data.choices import Choices
-from siph.data.columns import ColumnReader
-from siph.data.covariates import Covariate, check_size, design_matrix
-from siph.data.ledger import Ledger
 from siph.data.lifetimes import Lifetimes
-from siph.data.pairs import read_membership, shared_weights, spread_covariates
-from siph.data.questions import AmbiguityError, counted, listing, quoted
-from siph.data.roles import describe_roles, guess_roles, is_named_as_limit, resolve, unused_status
-from siph.data.table import Table, row_list
 from siph.errors import DataError
+from siph.io.choices import Choices
+from siph.io.meaning.columns import ColumnReader
+from siph.io.meaning.covariates import Covariate, check_size, design_matrix
+from siph.io.meaning.ledger import Ledger
+from siph.io.meaning.pairs import read_membership, shared_weights, spread_covariates
+from siph.io.meaning.roles import describe_roles, guess_roles, is_named_as_limit, resolve, unused_status
+from siph.io.questions import AmbiguityError, counted, listing, quoted
+from siph.io.tables.table import Table, row_list
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 
 from siph.arrays import Indices, Mask
-from siph.data.cells import Cells, among, is_blank, matches, trimmed
-from siph.data.footer import end_of_data
-from siph.data.header import COMMENT, RULE, SHEET_ERROR, Header, column_names, is_value
-from siph.data.numerals import decimal_mark
-from siph.data.questions import counted, listing, quoted
 from siph.errors import DataError
+from siph.io.questions import counted, listing, quoted
+from siph.io.tables.cells import Cells, among, is_blank, matches, trimmed
+from siph.io.tables.footer import end_of_data
+from siph.io.tables.header import COMMENT, RULE, SHEET_ERROR, Header, column_names, is_value
+from siph.io.tables.numerals import decimal_mark
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from siph.arrays import Array
-from siph.data.cells import Cells, distinct, is_missing, spread_sample
-from siph.data.questions import AmbiguityError, quoted
+from siph.io.questions import AmbiguityError, quoted
+from siph.io.tables.cells import Cells, distinct, is_missing, spread_sample
 
 DAY = 86_400
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from siph.arrays import Array
-from siph.data.cells import Cells, distinct, is_missing, spread_sample
-from siph.data.limits import MAX_COVARIATE_CELLS, MAX_COVARIATES, MAX_LEVELS
-from siph.data.numerals import is_number
-from siph.data.questions import listing, quoted
-from siph.data.status import level_key
 from siph.errors import DataError
+from siph.io.limits import MAX_COVARIATE_CELLS, MAX_COVARIATES, MAX_LEVELS
+from siph.io.meaning.status import level_key
+from siph.io.questions import listing, quoted
+from siph.io.tables.cells import Cells, distinct, is_missing, spread_sample
+from siph.io.tables.numerals import is_number
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,15 @@ from typing import IO, Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from siph.data.cells import PADDING, Cells, as_cells
-from siph.data.choices import Choices
-from siph.data.delimited import read_text
-from siph.data.header import HEAD_ROWS, find_header, is_value
-from siph.data.limits import MAX_SHEET_CELLS, MEGABYTE, check_bytes, check_shape
-from siph.data.numerals import decimal_mark, reads_either_way
-from siph.data.questions import AmbiguityError, listing, quoted
-from siph.data.table import Table, tidy_table
 from siph.errors import DataError
+from siph.io.choices import Choices
+from siph.io.limits import MAX_SHEET_CELLS, MEGABYTE, check_bytes, check_shape
+from siph.io.questions import AmbiguityError, listing, quoted
+from siph.io.tables.cells import PADDING, Cells, as_cells
+from siph.io.tables.delimited import read_text
+from siph.io.tables.header import HEAD_ROWS, find_header, is_value
+from siph.io.tables.numerals import decimal_mark, reads_either_way
+from siph.io.tables.table import Table, tidy_table
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # The addresses of cells with content. Beginning with a literal keeps the search fast.

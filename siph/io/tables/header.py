@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from statistics import median
 
-from siph.data.cells import MISSING
-from siph.data.dates import is_date
-from siph.data.numerals import is_number
-from siph.data.questions import counted, quoted
 from siph.errors import DataError
+from siph.io.questions import counted, quoted
+from siph.io.tables.cells import MISSING
+from siph.io.tables.dates import is_date
+from siph.io.tables.numerals import is_number
 
 Row = Sequence[str]
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from siph.arrays import Array, Mask
-from siph.data.cells import MISSING, Cells, among
-from siph.data.header import filled, is_value
 from siph.errors import DataError
+from siph.io.tables.cells import MISSING, Cells, among
+from siph.io.tables.header import filled, is_value
 
 _TOTALS = (
     "total",

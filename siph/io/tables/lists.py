@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from siph.data.cells import MISSING, PADDING, as_cells
-from siph.data.header import Row, filled, is_value, skipped_lines
-from siph.data.limits import check_shape
-from siph.data.numerals import is_number
-from siph.data.questions import counted
-from siph.data.table import Table
 from siph.errors import DataError
+from siph.io.limits import check_shape
+from siph.io.questions import counted
+from siph.io.tables.cells import MISSING, PADDING, as_cells
+from siph.io.tables.header import Row, filled, is_value, skipped_lines
+from siph.io.tables.numerals import is_number
+from siph.io.tables.table import Table
 
 _R_POSITIONS = re.compile(rb"^ *\[[0-9]+\] ", re.MULTILINE)
 _SPACED_COMMA = re.compile(r",(?:\s|$)")

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from siph.data.cells import is_missing, spread_sample
-from siph.data.choices import Choices
-from siph.data.dates import holds_dates
-from siph.data.numerals import is_number
-from siph.data.questions import AmbiguityError, listing, quoted
-from siph.data.status import STATUS_NAMES, level_key, name_words, speaks_for_itself
-from siph.data.table import Table
 from siph.errors import DataError
+from siph.io.choices import Choices
+from siph.io.meaning.status import STATUS_NAMES, level_key, name_words, speaks_for_itself
+from siph.io.questions import AmbiguityError, listing, quoted
+from siph.io.tables.cells import is_missing, spread_sample
+from siph.io.tables.dates import holds_dates
+from siph.io.tables.numerals import is_number
+from siph.io.tables.table import Table
 
 ROLE_WORDS = {
     "time": "the lifetime",

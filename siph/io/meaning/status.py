@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from siph.arrays import Indices, Mask
-from siph.data.cells import MISSING, Cells, distinct
-from siph.data.limits import MAX_LEVELS
-from siph.data.questions import AmbiguityError, listing, quoted
 from siph.errors import DataError
+from siph.io.limits import MAX_LEVELS
+from siph.io.questions import AmbiguityError, listing, quoted
+from siph.io.tables.cells import MISSING, Cells, distinct
 
 
 def _words(text: str) -> frozenset[str]:

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import siph
-from siph.data import limits
+from siph.io import limits
 
 
 def read(text, **choices):

@@ -14,10 +14,12 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from siph.arrays import Indices, Mask
-from siph.data.cells import MISSING, PADDING, Cells, as_cells, is_blank, matches, trimmed
-from siph.data.choices import SEPARATORS, Choices
-from siph.data.decoding import decode
-from siph.data.header import (
+from siph.errors import DataError
+from siph.io.choices import SEPARATORS, Choices
+from siph.io.limits import MEGABYTE, check_shape
+from siph.io.tables.cells import MISSING, PADDING, Cells, as_cells, is_blank, matches, trimmed
+from siph.io.tables.decoding import decode
+from siph.io.tables.header import (
     HEAD_ROWS,
     Header,
     Row,
@@ -28,11 +30,9 @@ from siph.data.header import (
     is_value,
     usual_width,
 )
-from siph.data.limits import MEGABYTE, check_shape
-from siph.data.lists import is_list, read_list, without_list_syntax
-from siph.data.separators import delimiter, find_separator, split_line
-from siph.data.table import Table, tidy_table
-from siph.errors import DataError
+from siph.io.tables.lists import is_list, read_list, without_list_syntax
+from siph.io.tables.separators import delimiter, find_separator, split_line
+from siph.io.tables.table import Table, tidy_table
 
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 

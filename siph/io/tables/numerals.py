@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from siph.arrays import Array, Mask
-from siph.data.cells import Cells, among, is_missing, matches, spread_sample
-from siph.data.questions import AmbiguityError, listing, quoted
 from siph.errors import DataError
+from siph.io.questions import AmbiguityError, listing, quoted
+from siph.io.tables.cells import Cells, among, is_missing, matches, spread_sample
 
 # These patterns serve both Python's engine and Arrow's, so they keep to what the two share.
 _SPACES = " \u00a0\u2009\u202f"

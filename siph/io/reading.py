@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from siph.data.choices import Choices
 from siph.data.lifetimes import Lifetimes
-from siph.data.limits import MAX_BYTES, check_bytes
-from siph.data.questions import quoted
 from siph.errors import DataError
+from siph.io.choices import Choices
+from siph.io.limits import MAX_BYTES, check_bytes
+from siph.io.questions import quoted
 
 if TYPE_CHECKING:
-    from siph.data.table import Table
+    from siph.io.tables.table import Table
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
@@ -55,7 +55,7 @@ def read_lifetimes(source: Source, time: str | Sequence[str] | None = None, **ch
         DataError: The file cannot be used.
     """
     # The parsers are imported on first use, which keeps `import siph` quick.
-    from siph.data.building import build_reading
+    from siph.io.meaning.building import build_reading
 
     chosen = Choices.from_keywords({"time": time, **choices})
     return build_reading(read_table(_content(source), chosen), chosen).lifetimes
@@ -63,8 +63,8 @@ def read_lifetimes(source: Source, time: str | Sequence[str] | None = None, **ch
 
 def read_table(content: bytes, choices: Choices) -> Table:
     """Cut a file into named columns of text. Only `choices.layout()` matters here."""
-    from siph.data.delimited import read_text
-    from siph.data.workbooks import is_workbook, read_workbook
+    from siph.io.tables.delimited import read_text
+    from siph.io.tables.workbooks import is_workbook, read_workbook
 
     check_bytes(len(content))
     return read_workbook(content, choices) if is_workbook(content) else read_text(content, choices)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from siph.arrays import Mask
-from siph.data.questions import AmbiguityError, counted, listing, quoted
-from siph.data.table import Table, row_list
 from siph.errors import DataError
+from siph.io.questions import AmbiguityError, counted, listing, quoted
+from siph.io.tables.table import Table, row_list
 
 
 class Ledger:

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from siph.arrays import Array, Indices, Mask
-from siph.data.cells import distinct, is_missing
-from siph.data.covariates import Covariate, read_levels
-from siph.data.ledger import Ledger
-from siph.data.limits import MAX_MEMBERS
-from siph.data.questions import counted, quoted
 from siph.errors import DataError
+from siph.io.limits import MAX_MEMBERS
+from siph.io.meaning.covariates import Covariate, read_levels
+from siph.io.meaning.ledger import Ledger
+from siph.io.questions import counted, quoted
+from siph.io.tables.cells import distinct, is_missing
 
 
 @dataclass(frozen=True)

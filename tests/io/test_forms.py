@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import siph
-from siph.data.choices import Choices
+from siph.io.choices import Choices
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 TIME = [12.5, 0.75, 1234.25, 3.0, 20500.0, 7.125, 96.0, 450.5, 15.0, 2.25, 61.0, 1000.0]
