@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from siph.data.choices import Choices
+from siph.io import Choices
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the files inside the package; a checkout has them beside it.

@@ -10,10 +10,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from siph import Lifetimes
-from siph.data.building import build_reading
-from siph.data.choices import Choices
-from siph.data.reading import read_table
-from siph.data.table import Table
+from siph.io import Choices, Table, build_reading, read_table
 from ..samples import FOLDER, SAMPLES
 
 

@@ -11,8 +11,7 @@ from typing import Any
 
 from siph import DataError, FitResult, SiphError
 from siph.comparison.scoring import require_same_data
-from siph.data.choices import Choices
-from siph.data.limits import MAX_BYTES, MEGABYTE
+from siph.io import MAX_BYTES, MEGABYTE, Choices
 from .dataset import Dataset
 from .state import SavedFit
 

@@ -31,6 +31,10 @@ class Lifetimes:
     The attributes are read-only arrays and never None: `upper` equals `time` for a seen value and is
     infinite for a right-censored one, `entry` is 0 without truncation, `covariates` may have no columns.
     An exact 0 has no density in these models, so it is left-censored at the smallest positive value.
+
+    Examples:
+        >>> Lifetimes([2.5, 4, 7], event=[1, 1, 0], weights=[1, 1, 10])
+        Lifetimes(3 rows: 2 exact, 10 right)
     """
 
     def __init__(
@@ -90,14 +94,17 @@ class Lifetimes:
 
     @property
     def right_censored(self) -> Mask:
+        """Where the value is known only to exceed `time`."""
         return np.isinf(self.upper)
 
     @property
     def left_censored(self) -> Mask:
+        """Where the value is known only to be at most `upper`."""
         return (self.time == 0) & np.isfinite(self.upper)
 
     @property
     def interval_censored(self) -> Mask:
+        """Where the value lies between a positive `time` and a finite `upper`."""
         return (self.time > 0) & (self.upper > self.time) & np.isfinite(self.upper)
 
     def counts(self) -> dict[str, float]:

@@ -78,6 +78,7 @@ def tail_table(estimate: Empirical, law: FittedLaw, extra: Sequence[float] = ())
 def extreme_quantiles(
     law: FittedLaw, estimate: Empirical | None = None, levels: Sequence[float] = LEVELS
 ) -> Quantiles:
+    """The fitted quantile and TVaR at each of `levels`, beside the quantile of the `estimate`."""
     beyond = 1 - np.array(levels, dtype=float)
     fitted = law.isf(beyond)
     tvar, finite = fitted.copy(), np.isfinite(fitted)

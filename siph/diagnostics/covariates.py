@@ -1,34 +1,29 @@
 """Checks of a fit with covariates: residuals, groups of similar rows, and a typical profile."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from siph.arrays import Array, Mask
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics.fitted import covariates_for
-
-if TYPE_CHECKING:
-    from siph.models.joint import JointModel
-    from siph.models.univariate import Model
+from siph.models.arguments import covariates_for
+from siph.models.distribution import Distribution
+from siph.models.joint import JointModel
 
 MAX_GROUPS = 6
 
 
-def residuals(model: Model, data: Lifetimes) -> Lifetimes:
+def residuals(model: Distribution, data: Lifetimes) -> Lifetimes:
     """Cox-Snell residuals, -log S(y | x), censored and truncated as their rows are.
 
     If the model is right they follow the unit exponential distribution.
     """
-    covariates = covariates_for(model, data)
+    covariates = covariates_for(model.covariate_names, data)
 
     def cumulative_hazard(y: Array, rows: Mask) -> Array:
         values = np.zeros(len(y))
         if rows.any():
-            logsf = model.logsf(y[rows], covariates=covariates[rows] if model.coefficients else None)
+            logsf = model.logsf(y[rows], covariates=None if covariates is None else covariates[rows])
             values[rows] = np.clip(-logsf, 1e-300, 1e300)
         return values
 
@@ -48,7 +43,7 @@ def at_profile(model: JointModel, data: Lifetimes, profile: dict[str, float]) ->
     return Lifetimes(np.column_stack(moved), data.event, weights=data.weights, names=data.names)
 
 
-def _moved(model: Model, data: Lifetimes, profile: dict[str, float]) -> Array:
+def _moved(model: Distribution, data: Lifetimes, profile: dict[str, float]) -> Array:
     reference = model.given(profile)
     hazards = np.log(residuals(model, data).time.clip(1e-12, 700))
     knots = np.linspace(hazards.min(), hazards.max() + 1e-9, 400)

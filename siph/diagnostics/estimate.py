@@ -85,7 +85,16 @@ class Empirical:
 
 
 def empirical(data: Lifetimes) -> Empirical:
-    """The Kaplan-Meier estimate, or Turnbull's where some rows are left- or interval-censored."""
+    """The survival curve that the data give without a model.
+
+    It is Kaplan and Meier's Π (1 - events / at risk), or Turnbull's estimate where some rows are left- or
+    interval-censored. Both respect delayed entry and weights.
+
+    Examples:
+        >>> curve = empirical(Lifetimes([1, 2, 3, 4], event=[1, 0, 1, 0]))
+        >>> curve.method, curve.sf([1, 3]).tolist()
+        ('Kaplan-Meier', [0.75, 0.375])
+    """
     if data.dimension > 1:
         raise DataError("An empirical curve is for one lifetime. Choose one with data.marginal(index).")
     used = data.weights > 0

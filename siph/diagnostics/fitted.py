@@ -1,10 +1,8 @@
 """A fitted model put on the same footing as the empirical curve of its data."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
@@ -13,9 +11,8 @@ from scipy.special import logsumexp, softmax
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError
-
-if TYPE_CHECKING:
-    from siph.models.univariate import Model
+from siph.models.arguments import covariates_for
+from siph.models.distribution import Distribution
 
 MAX_PROFILES = 32
 LOG_LARGEST = 709.0
@@ -28,12 +25,12 @@ class FittedLaw:
     that curve's `start` to compare the two under delayed entry.
     """
 
-    def __init__(self, model: Model, data: Lifetimes | None = None, start: float = 0.0) -> None:
+    def __init__(self, model: Distribution, data: Lifetimes | None = None, start: float = 0.0) -> None:
         self.start = start
         self._model = model
         shares: Array = np.ones(1)
         self._profiles: Array | None = None
-        if model.coefficients:
+        if model.covariate_names:
             if data is None:
                 raise DataError("The model has covariates. Give the data, or use model.given(...) first.")
             self._profiles, shares = _profiles(model, data, start)
@@ -41,20 +38,24 @@ class FittedLaw:
         self._log_weights = np.log(shares / shares.sum()) - reached
 
     @cached_property
-    def models(self) -> list[Model]:
+    def models(self) -> list[Distribution]:
         """The models without covariates that are averaged, from the longest-lived to the shortest."""
         return [self._model] if self._profiles is None else [self._model.given(x) for x in self._profiles]
 
     def logsf(self, y: Any) -> Array:
+        """log P(Y > y | Y > start)."""
         return np.minimum(self._mix(self._each(self._model.logsf, np.maximum(y, self.start))), 0.0)
 
     def sf(self, y: Any) -> Array:
+        """P(Y > y | Y > start)."""
         return np.exp(self.logsf(y))
 
     def logpdf(self, y: Any) -> Array:
+        """The log of the density; -∞ below `start`."""
         return np.where(np.less(y, self.start), -np.inf, self._mix(self._each(self._model.logpdf, y)))
 
     def pdf(self, y: Any) -> Array:
+        """The density; 0 below `start`."""
         return np.exp(self.logpdf(y))
 
     def axis_density(self, y: Array, log: bool) -> Array:
@@ -62,6 +63,7 @@ class FittedLaw:
         return np.exp(self.logpdf(y) + np.log(y)) * np.log(10) if log else self.pdf(y)
 
     def hazard(self, y: Any) -> Array:
+        """The hazard of the rows that are still alive at `y`."""
         hazards = self._each(self._model.hazard, y)
         if self._profiles is None:
             return hazards[..., 0]
@@ -76,7 +78,7 @@ class FittedLaw:
     @property
     def cure_fraction(self) -> float:
         """The share that never has the event."""
-        return float(np.exp(self._log_weights).sum() * self._model.cure_fraction)
+        return float(self.sf(np.inf))
 
     def isf(self, probability: Any) -> Array:
         """The value exceeded with `probability`; infinite where that falls in the cured share."""
@@ -96,6 +98,7 @@ class FittedLaw:
         return np.where(probability >= 1, self.start, np.where(root.success, np.exp(root.x), np.inf))
 
     def mean(self) -> float:
+        """E[Y | Y > start]."""
         return self.start + float(self.mean_excess(self.start))
 
     def mean_excess(self, y: Any, limit: float = np.inf) -> Array:
@@ -142,28 +145,34 @@ class FittedLaw:
         return terms[..., 0] if terms.shape[-1] == 1 else logsumexp(terms, axis=-1)
 
 
-def covariates_for(model: Model, data: Lifetimes) -> Array:
-    """The columns of `data.covariates` that `model` uses, in its order."""
-    if missing := [name for name in model.coefficients if name not in data.covariate_names]:
-        raise DataError(f"The model uses the covariate {missing[0]!r}, which these data lack. Add it.")
-    return data.covariates[:, [data.covariate_names.index(name) for name in model.coefficients]]
-
-
-def _profiles(model: Model, data: Lifetimes, start: float) -> tuple[Array, Array]:
+def _profiles(model: Distribution, data: Lifetimes, start: float) -> tuple[Array, Array]:
     """A few covariate profiles that stand for the rows, in order of their effect, and their shares."""
     used = data.weights > 0
-    covariates, weights, entry = covariates_for(model, data)[used], data.weights[used], data.entry[used]
+    covariates = np.asarray(covariates_for(model.covariate_names, data))[used]
+    weights, entry = data.weights[used], data.entry[used]
     if entry.max() > start:
         # A row that entered late also stands for those like it who did not live to enter.
         reached = [model.logsf(y, covariates=covariates) for y in (np.full(len(entry), start), entry)]
         weights = weights * np.exp(np.clip(reached[0] - reached[1], 0, 50))
-    beta = np.array(list(model.coefficients.values()))
-    distinct, position = np.unique((covariates - covariates[0]) @ beta, return_inverse=True)
+    mean = weights @ covariates / weights.sum()
+    effects = (covariates - mean) @ _direction(model, mean, np.ptp(covariates, axis=0))
+    distinct, first, position = np.unique(effects, return_index=True, return_inverse=True)
     shares = np.bincount(position, weights).astype(float)
-    if len(distinct) > MAX_PROFILES:
-        distinct, shares = _gauss_points(distinct, shares)
-    # Only βx matters, so any profile with the same effect will do.
-    return covariates[0] + np.outer(distinct, beta) / (beta @ beta or 1.0), shares
+    if len(distinct) <= MAX_PROFILES:
+        return covariates[first], shares
+    # The average profile among the rows with each effect, by regression.
+    slopes = (weights * effects) @ (covariates - mean) / (weights @ effects**2)
+    distinct, shares = _gauss_points(distinct, shares)
+    return mean + np.outer(distinct, slopes), shares
+
+
+def _direction(model: Distribution, profile: Array, ranges: Array) -> Array:
+    """How each covariate raises the cumulative hazard near `profile`: in proportion to β, if there is one."""
+    typical = model.given(profile)
+    y = np.clip(typical.isf((1 + typical.cure_fraction) / 2), 1e-300, 1e300)
+    steps = 1e-4 * np.where(ranges > 0, ranges, 1)
+    above, below = profile + np.diag(steps), profile - np.diag(steps)
+    return (model.logsf(y, below) - model.logsf(y, above)) / np.maximum(np.diag(above - below), 1e-300)
 
 
 def _gauss_points(values: Array, weights: Array) -> tuple[Array, Array]:

@@ -1,10 +1,7 @@
 """The dependence that a sample of pairs shows, with right censoring in either margin and weights."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
@@ -15,9 +12,7 @@ from siph.diagnostics.estimate import Empirical, empirical
 from siph.diagnostics.shapes import value_range
 from siph.diagnostics.thinning import thin
 from siph.errors import DataError
-
-if TYPE_CHECKING:
-    from siph.models.joint import JointModel
+from siph.models.joint import JointModel
 
 MAX_CUTS = 1000
 FEWEST_IN_TAIL = 10
@@ -153,6 +148,7 @@ class Pair:
 
 
 def cell_centres(edges: Array, log: bool) -> Array:
+    """The middles of the cells between `edges`, on a linear or a logarithmic axis."""
     return np.sqrt(edges[:-1]) * np.sqrt(edges[1:]) if log else (edges[:-1] + edges[1:]) / 2
 
 

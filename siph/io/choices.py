@@ -64,6 +64,7 @@ class Choices:
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> Choices:
+        """The choices with these keywords, or an error that lists the valid ones."""
         known = [field.name for field in fields(cls)]
         if not isinstance(keywords, Mapping):
             raise DataError("The reading options must be a mapping from option names to values.")
@@ -87,6 +88,7 @@ class Choices:
         return keywords
 
     def replace(self, **changes: Any) -> Choices:
+        """A copy with some choices changed."""
         return replace(self, **changes)
 
     def layout(self) -> Choices:

@@ -15,6 +15,7 @@ MAX_MEMBERS = 10
 
 
 def check_bytes(size: int, what: str = "The file holds") -> None:
+    """Refuse more than `MAX_BYTES`."""
     if size > MAX_BYTES:
         raise DataError(
             f"{what} more than the limit of {MAX_BYTES // MEGABYTE} MB. "
@@ -23,6 +24,7 @@ def check_bytes(size: int, what: str = "The file holds") -> None:
 
 
 def check_shape(rows: int, columns: int, most_cells: int | None = None) -> None:
+    """Refuse a table with too many rows, columns or cells."""
     # The allowance is for titles and a header above a table of exactly the limit.
     if rows > MAX_ROWS + 100:
         raise DataError(

@@ -32,6 +32,7 @@ def quoted(text: str, limit: int = 80) -> str:
 
 
 def listing(items: Iterable[str], last: str = "and", limit: int = 12) -> str:
+    """Items joined as "a, b and c", cut short after `limit`."""
     words = list(items)
     if len(words) > limit:
         words = [*words[:limit], f"{len(words) - limit:,} more"]
@@ -39,4 +40,5 @@ def listing(items: Iterable[str], last: str = "and", limit: int = 12) -> str:
 
 
 def counted(count: float, noun: str) -> str:
+    """A count with its noun, such as "1,200 rows"."""
     return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"

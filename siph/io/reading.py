@@ -53,6 +53,10 @@ def read_lifetimes(source: Source, time: str | Sequence[str] | None = None, **ch
     Raises:
         AmbiguityError: The file can be read in several ways. The error names the keyword that decides.
         DataError: The file cannot be used.
+
+    Examples:
+        >>> read_lifetimes(b"days;status\\n12,5;dead\\n40;alive\\n7;dead\\n")
+        Lifetimes(3 rows: 2 exact, 1 right)
     """
     # The parsers are imported on first use, which keeps `import siph` quick.
     from siph.io.meaning.building import build_reading

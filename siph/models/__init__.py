@@ -1,1 +1,31 @@
-"""The distributions: phase-type, scaled, joint; their tails, and saving them."""
+"""The distributions: their contract, the phase-type models of one lifetime or several, and saving them."""
+
+from siph.models.distribution import Distribution
+from siph.models.joint import JointModel
+from siph.models.named import BASELINES, NAMED_MODELS
+from siph.models.phase_type import MAX_PHASES, PhaseType
+from siph.models.saving import from_dict, from_json, load
+from siph.models.scaled_tail import tail_classes
+from siph.models.structures import STRUCTURES
+from siph.models.tail_text import LABELS as TAIL_LABELS
+from siph.models.tail_text import sentence as tail_sentence
+from siph.models.tails import Tail
+from siph.models.univariate import Model
+
+__all__ = [
+    "BASELINES",
+    "MAX_PHASES",
+    "NAMED_MODELS",
+    "STRUCTURES",
+    "TAIL_LABELS",
+    "Distribution",
+    "JointModel",
+    "Model",
+    "PhaseType",
+    "Tail",
+    "from_dict",
+    "from_json",
+    "load",
+    "tail_classes",
+    "tail_sentence",
+]

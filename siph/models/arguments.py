@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from siph.arrays import Array, Seed, as_floats
-from siph.errors import ModelError
+from siph.data.lifetimes import Lifetimes
+from siph.errors import DataError, ModelError
 
 
 def probabilities(values: Any, missing_allowed: bool = False) -> Array:
+    """`values` as floats from 0 to 1, or an error."""
     array = as_floats(values, "A probability", ModelError)
     if not (valid := ((array >= 0) & (array <= 1)) | (missing_allowed & np.isnan(array))).all():
         raise ModelError(
@@ -19,6 +21,7 @@ def probabilities(values: Any, missing_allowed: bool = False) -> Array:
 
 
 def sample_shape(size: Any) -> tuple[int, ...]:
+    """The shape that SciPy's `size` stands for."""
     shape = () if size is None else tuple(size) if np.iterable(size) else (size,)
     if not all(isinstance(length, Integral) and int(length) >= 0 for length in shape):
         raise ModelError(f"size is {size!r}. Use a whole number of 0 or more, or a tuple of them.")
@@ -26,8 +29,9 @@ def sample_shape(size: Any) -> tuple[int, ...]:
 
 
 def generator(seed: Seed) -> np.random.Generator:
-    if isinstance(seed, np.random.RandomState):
-        return np.random.default_rng(seed.randint(2**31, size=4))
+    """A generator from a seed. Without one it is seeded from NumPy's global state, as SciPy's draws are."""
+    if seed is None or isinstance(seed, np.random.RandomState):
+        return np.random.default_rng((seed or np.random).randint(2**31, size=4))
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
@@ -55,3 +59,10 @@ def covariate_matrix(covariates: Any, names: tuple[str, ...]) -> Array:
     if not np.isfinite(values).all():
         raise ModelError("A covariate is missing or infinite. Give a finite number for each.")
     return values
+
+
+def covariates_for(names: tuple[str, ...], data: Lifetimes) -> Array | None:
+    """The columns of `data.covariates` with these names, or None if there are no names."""
+    if missing := [name for name in names if name not in data.covariate_names]:
+        raise DataError(f"The model uses the covariate {missing[0]!r}, which these data lack. Add it.")
+    return data.covariates[:, [data.covariate_names.index(name) for name in names]] if names else None

@@ -1,4 +1,4 @@
-"""Expectations over a correlated gamma pair: given the common part W₀, the margins are independent."""
+"""Expectations over a pair of scalings: given the common part W₀, the margins are independent."""
 
 import math
 from collections.abc import Sequence
@@ -8,21 +8,20 @@ import numpy as np
 from siph.arrays import Array
 from siph.models.kernels import Kind
 from siph.models.phase_type import PhaseType
-from siph.numerics.logs import gamma_range, log_sum
+from siph.numerics.logs import log_sum
 from siph.numerics.stencil import Stencil
-from siph.scalings import CorrelatedGamma, Gamma
-from siph.scalings.base import Spread
-from siph.scalings.rule import Rule, lay_nodes, weigh
+from siph.scalings.correlated_gamma import PairScaling
+from siph.scalings.rule import Rule
 
 _DEPTH = 45.0
 _LATTICE_STEP = 0.025
 
 
 def log_expectation(
-    scaling: CorrelatedGamma, laws: Sequence[PhaseType], kinds: Sequence[Kind], u: Array
+    scaling: PairScaling, laws: Sequence[PhaseType], kinds: Sequence[Kind], u: Array
 ) -> Array:
     """log E[k₁(u₁ + log Θ₁) k₂(u₂ + log Θ₂)] for densities and survival functions; `u` has shape (n, 2)."""
-    u = u - [math.log(scaling.total_shape(i)) for i in (0, 1)]
+    u = u + [scaling.marginal(i)[1] for i in (0, 1)]
     # Points far out in a tail draw on other values of W, so each neighbourhood gets its own nodes.
     reach = np.maximum(u + [law.log_slowest for law in laws], -1e3)
     width = 24 / math.sqrt(1 + max(scaling.values.values()) / 10)
@@ -34,13 +33,11 @@ def log_expectation(
     return result
 
 
-def _in_one_zone(
-    scaling: CorrelatedGamma, laws: Sequence[PhaseType], kinds: Sequence[Kind], u: Array
-) -> Array:
-    common = _rule(scaling.kappa0, laws, u)
+def _in_one_zone(scaling: PairScaling, laws: Sequence[PhaseType], kinds: Sequence[Kind], u: Array) -> Array:
+    common = _rule(scaling, 0, laws, u)
     terms = np.tile(common.log_weights, (len(u), 1))
-    for i, shape in enumerate((scaling.kappa1, scaling.kappa2)):
-        own = _rule(shape, laws[i : i + 1], u[:, i : i + 1])
+    for i in (0, 1):
+        own = _rule(scaling, i + 1, laws[i : i + 1], u[:, i : i + 1])
         sums = np.logaddexp(common.nodes[:, None], own.nodes)
         points, position = np.unique(u[:, i], return_inverse=True)
         stencil = None
@@ -58,12 +55,8 @@ def _in_one_zone(
     return log_sum(terms)
 
 
-def _rule(shape: float, laws: Sequence[PhaseType], u: Array) -> Rule:
-    """Nodes for a log Gamma(shape) variable, moved left as far as the kernels at `u` tilt it."""
-    phases = sum(law.phases for law in laws)
+def _rule(scaling: PairScaling, part: int, laws: Sequence[PhaseType], u: Array) -> Rule:
+    """Nodes for one part of the scaling, where the kernels at `u` need them."""
     slow, fast = (u + [getattr(law, end) for law in laws] for end in ("log_slowest", "log_fastest"))
     tilt = np.logaddexp(0, log_sum(slow))
-    low = math.log(shape) + gamma_range(shape, _DEPTH)[0] - tilt.max()
-    high = math.log(shape + phases) + gamma_range(shape + phases, _DEPTH)[1] - tilt.min()
-    spread = Spread(low, high, math.log1p(shape) - tilt.max(), shape)
-    return weigh(Gamma(shape), *lay_nodes(spread, (-fast.max() - 4, math.inf), phases, 1.15, math.inf))
+    return scaling.tilted_rule(part, tilt, -fast.max() - 4, sum(law.phases for law in laws), _DEPTH)

@@ -9,11 +9,11 @@ from siph.arrays import Array, Indices
 from siph.errors import ModelError, OutOfRange
 from siph.models.kernels import Kind
 from siph.models.phase_type import PhaseType
-from siph.numerics.logs import gamma_range
 from siph.numerics.quadrature import fan, log_integral
 from siph.numerics.stencil import Stencil
-from siph.scalings import CorrelatedGamma, Gamma, JointScaling, Scaling
+from siph.scalings import JointScaling, Scaling
 from siph.scalings.base import PowerDecay
+from siph.scalings.correlated_gamma import PairScaling
 from siph.scalings.rule import Rule, lay_rule, step_for
 
 _DEPTH = 22.0
@@ -23,7 +23,7 @@ def upper_tail_dependence(scaling: JointScaling, first: PhaseType, second: Phase
     """E[min(Z₁^a / E Z₁^a, Z₂^a / E Z₂^a)] under a shared scaling with power decay a, and 0 otherwise."""
     if scaling.cure_fraction:
         return 1.0
-    if isinstance(scaling, CorrelatedGamma) or not isinstance(decay := scaling.decay(), PowerDecay):
+    if not isinstance(scaling, Scaling) or not isinstance(decay := scaling.decay(), PowerDecay):
         return 0.0
     power = decay.power
     pairs = [(law, law.log_moment(power) / power) for law in (first, second)]
@@ -39,7 +39,7 @@ def kendall_tau(scaling: JointScaling, first: PhaseType, second: PhaseType) -> f
     """E[B₁(V₁ - V₁') B₂(V₂ - V₂')], where Bᵢ(δ) = E sign(δ + log Zᵢ' - log Zᵢ) and V = log Θ."""
     step = step_for(2 * max(first.phases, second.phases)) / 3
     signs = [_ExpectedSign(law, step) for law in (first, second)]
-    if isinstance(scaling, CorrelatedGamma):
+    if not isinstance(scaling, Scaling):
         return _correlated_tau(scaling, signs, step)
     # Only pairs of nodes that lie close together fall short of concordance, so sum that shortfall.
     rule = _even_rule(scaling, first.phases + second.phases)
@@ -83,15 +83,8 @@ def _even_rule(scaling: Scaling, phases: int) -> Rule:
         ) from None
 
 
-def _correlated_tau(scaling: CorrelatedGamma, signs: list[_ExpectedSign], step: float) -> float:
-    # Below this, W₀ + Wᵢ has no mass in either margin, so all smaller values act alike.
-    smallest = min(scaling.total_shape(i) for i in (0, 1))
-    floor = math.log(smallest) + gamma_range(smallest, _DEPTH)[0]
-    # Very small shapes spread over a long range, which is then taken with a coarser step.
-    coarseness = max(1.0, -floor / 300)
-    rules = [
-        lay_rule(Gamma(shape), (floor, 0), 4, 1 / coarseness, _DEPTH) for shape in scaling.values.values()
-    ]
+def _correlated_tau(scaling: PairScaling, signs: list[_ExpectedSign], step: float) -> float:
+    rules, floor, coarseness = scaling.even_rules(_DEPTH)
     common = rules[0]
     weights = np.exp(common.log_weights) / np.exp(common.log_weights).sum()
     product = np.ones((len(weights), len(weights)))

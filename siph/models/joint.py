@@ -14,12 +14,12 @@ from siph.arrays import Array, Mask, Seed, as_floats
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
 from siph.models import correlated, dependence, mixing
-from siph.models.arguments import covariate_matrix, generator, probabilities, sample_shape
+from siph.models.arguments import covariate_matrix, covariates_for, generator, probabilities, sample_shape
 from siph.models.kernels import Kind
-from siph.models.saveable import Saveable
+from siph.models.saveable import Saveable, phase_type_dict
 from siph.models.univariate import Model
 from siph.numerics.logs import LOG_ZERO
-from siph.scalings import CorrelatedGamma, Gamma, JointScaling, NoScaling, Scaling
+from siph.scalings import JointScaling, NoScaling, Scaling
 
 MAX_DIMENSION = 10
 _FAR = 1e9  # stands for an infinite u
@@ -29,19 +29,31 @@ _FAR = 1e9  # stands for an infinite u
 class JointModel(Saveable):
     """Lifetimes Yᵢ = hᵢ(Zᵢ / (Θᵢ exp(βᵢx))) with independent Zᵢ, and Θ shared or correlated gamma.
 
-    Each of `margins` gives a lifetime's phases, intensity and coefficients; `scaling` replaces their
-    own scalings. A point y has shape (d,), and many have shape (..., d).
+    A point y has shape (d,), and many have shape (..., d).
+
+    Args:
+        margins: 2 to 10 models, each giving a lifetime's phases, intensity and coefficients.
+        scaling: The law of Θ, which replaces the margins' own.
+
+    Examples:
+        Exponential lifetimes with a shared gamma scaling have Clayton's survival copula:
+
+        >>> import siph
+        >>> margin = siph.Model(siph.PhaseType([1], [[-1]]))
+        >>> pair = siph.JointModel([margin, margin], siph.scalings.Gamma(1))
+        >>> print(f"{pair.sf([1, 2]):.4f} {pair.kendall_tau():.4f}")
+        0.2500 0.3333
     """
 
     margins: tuple[Model, ...]
     scaling: JointScaling
 
     def __init__(self, margins: Sequence[Model], scaling: JointScaling) -> None:
-        if not isinstance(scaling, Scaling | CorrelatedGamma):
+        if not isinstance(scaling, JointScaling):
             raise ModelError(f"{scaling!r:.60} is not a scaling. Pass one such as siph.scalings.Gamma(1.5).")
-        if isinstance(scaling, CorrelatedGamma) and len(margins) != 2:
+        if not isinstance(scaling, Scaling) and len(margins) != 2:
             raise ModelError(
-                f"correlated_gamma is for pairs, not {len(margins)} lifetimes. Use a shared scaling."
+                f"{scaling.name} is for pairs, not {len(margins)} lifetimes. Use a shared scaling."
             )
         if not (2 <= len(margins) <= MAX_DIMENSION and all(isinstance(margin, Model) for margin in margins)):
             raise ModelError(f"A joint model takes 2 to {MAX_DIMENSION} margins, each a siph.Model.")
@@ -53,12 +65,22 @@ class JointModel(Saveable):
 
     @property
     def dimension(self) -> int:
+        """The number of lifetimes, d."""
         return len(self.margins)
 
     @property
     def cure_fraction(self) -> float:
         """The probability that none of the events ever comes."""
         return self.scaling.cure_fraction
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        """The covariates that any margin depends on."""
+        return tuple(dict.fromkeys(name for margin in self.margins for name in margin.coefficients))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model as plain JSON values; `siph.from_dict` reads them back exactly."""
+        return phase_type_dict(self)
 
     def marginal(self, index: int) -> Model:
         """The distribution of one lifetime, counted from 0."""
@@ -68,7 +90,7 @@ class JointModel(Saveable):
 
     def given(self, covariates: Any) -> JointModel:
         """The distribution for one profile of covariates."""
-        names = tuple(dict.fromkeys(name for margin in self.margins for name in margin.coefficients))
+        names = self.covariate_names
         profile = dict(zip(names, covariate_matrix(covariates, names).T, strict=True))
         margins = [
             margin.given({name: profile[name] for name in margin.coefficients}) for margin in self.margins
@@ -76,6 +98,7 @@ class JointModel(Saveable):
         return JointModel(margins, self.scaling)
 
     def logpdf(self, y: Any) -> Any:
+        """The log of the joint density."""
         return self._evaluate(y, Kind.DENSITY)
 
     def logsf(self, y: Any) -> Any:
@@ -83,9 +106,11 @@ class JointModel(Saveable):
         return np.minimum(self._evaluate(y, Kind.SURVIVAL), 0)
 
     def pdf(self, y: Any) -> Any:
+        """The joint density."""
         return np.exp(self.logpdf(y))
 
     def sf(self, y: Any) -> Any:
+        """P(every Yᵢ > yᵢ)."""
         return np.exp(self.logsf(y))
 
     def logcdf(self, y: Any) -> Any:
@@ -93,13 +118,14 @@ class JointModel(Saveable):
         return np.minimum(self._evaluate(y, Kind.CDF), 0)
 
     def cdf(self, y: Any) -> Any:
+        """P(every Yᵢ <= yᵢ)."""
         return np.exp(self.logcdf(y))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Array:
         """Random points, shape (*size, d)."""
         shape, rng = sample_shape(size), generator(random_state)
         count = math.prod(shape)
-        logs = self._mixing.sample_logs(count, rng)
+        logs = self.scaling.effective().sample_logs(count, rng)
         logs = np.broadcast_to(logs if logs.ndim == 2 else logs[:, None], (count, self.dimension))
         columns = [
             margin._sample_given(column, rng) for margin, column in zip(self.margins, logs.T, strict=True)
@@ -113,7 +139,8 @@ class JointModel(Saveable):
             raise DataError(
                 f"The data have {data.dimension} lifetimes a row and the model has {self.dimension}."
             )
-        u, log_slope = self._clocks(data.time, [margin._row_shifts(data) for margin in self.margins])
+        shifts = [margin._predictor(covariates_for(margin.covariate_names, data)) for margin in self.margins]
+        u, log_slope = self._clocks(data.time, shifts)
         codes = np.where(data.weights > 0, data.event @ 2 ** np.arange(self.dimension), -1)
         total = 0.0
         for code in np.unique(codes[codes >= 0]):
@@ -134,7 +161,7 @@ class JointModel(Saveable):
         inside = np.isfinite(points).all(axis=1)
         logs = self._log_expectation([Kind.DENSITY] * 2, points[inside])
         for i in (0, 1):
-            logs -= self._marginals[i]._law.log_density(points[inside, i] + self._marginal_shift(i))
+            logs -= self._marginals[i]._line.log_density(points[inside, i] + self._marginal_shift(i))
         density = np.zeros(len(points))
         density[inside] = np.exp(logs)
         return density.reshape(shape)[()]
@@ -151,38 +178,35 @@ class JointModel(Saveable):
     def upper_tail_dependence(self) -> float:
         """λ_U of a pair: the limit of `tail_dependence`. It is 1 with a cure, which both share."""
         self._require_pair()
-        return dependence.upper_tail_dependence(self._mixing, *(margin.phase_type for margin in self.margins))
+        return dependence.upper_tail_dependence(
+            self.scaling.effective(), *(margin.phase_type for margin in self.margins)
+        )
 
     def kendall_tau(self) -> float:
         """Kendall's tau of a pair. Two cured pairs are tied, and count as neither way."""
         self._require_pair()
-        return dependence.kendall_tau(self._mixing, *(margin.phase_type for margin in self.margins))
-
-    @property
-    def _mixing(self) -> JointScaling:
-        return self.scaling.effective() if isinstance(self.scaling, Scaling) else self.scaling
+        return dependence.kendall_tau(
+            self.scaling.effective(), *(margin.phase_type for margin in self.margins)
+        )
 
     @cached_property
     def _marginals(self) -> tuple[Model, ...]:
-        if isinstance(self.scaling, Scaling):
-            models = [replace(margin, scaling=self.scaling) for margin in self.margins]
-        else:
-            shapes = [self.scaling.total_shape(i) for i in (0, 1)]
-            models = [
-                replace(margin, scaling=Gamma(shape), log_factor=margin.log_factor - math.log(shape))
-                for margin, shape in zip(self.margins, shapes, strict=True)
-            ]
+        models = []
+        for i, margin in enumerate(self.margins):
+            scaling, shift = self._marginal_scaling(i)
+            models.append(replace(margin, scaling=scaling, log_factor=margin.log_factor + shift))
         # Equal margins become one object, so that their tables are computed once. Equality ignores the
         # order of the coefficients, which a profile given by position relies on.
         keys = [(model, tuple(model.coefficients)) for model in models]
         return tuple(models[keys.index(key)] for key in keys)
 
+    def _marginal_scaling(self, index: int) -> tuple[Scaling, float]:
+        return (self.scaling, 0.0) if isinstance(self.scaling, Scaling) else self.scaling.marginal(index)
+
     def _marginal_shift(self, index: int) -> float:
         """What to add to a margin's u to get the argument of its marginal law, whose T may be rescaled."""
-        if isinstance(self.scaling, Scaling):
-            return 0.0
         rescaled = self.margins[index].phase_type.log_fastest - self._marginals[index].phase_type.log_fastest
-        return rescaled - math.log(self.scaling.total_shape(index))
+        return rescaled + self._marginal_scaling(index)[1]
 
     def _require_pair(self) -> None:
         if self.dimension != 2:
@@ -197,12 +221,12 @@ class JointModel(Saveable):
         for i, grid in enumerate(grids):
             distinct, position = np.unique(grid.ravel(), return_inverse=True)
             with np.errstate(divide="ignore"):
-                quantiles = self._marginals[i]._law.quantile(np.log1p(-distinct))
+                quantiles = self._marginals[i]._line.quantile(np.log1p(-distinct))
             columns.append(quantiles[position] - self._marginal_shift(i))
         return np.column_stack(columns), grids[0].shape
 
     def _clocks(self, y: Array, shifts: Sequence[Any]) -> tuple[Array, Array]:
-        clocks = [margin._clock(*pair) for margin, *pair in zip(self.margins, y.T, shifts, strict=True)]
+        clocks = [margin._line.clock(*pair) for margin, *pair in zip(self.margins, y.T, shifts, strict=True)]
         return np.column_stack([u for u, _ in clocks]), np.column_stack([slope for _, slope in clocks])
 
     def _evaluate(self, y: Any, kind: Kind) -> Any:
@@ -213,7 +237,7 @@ class JointModel(Saveable):
         known = ~np.isnan(points).any(axis=1)
         if kind == Kind.DENSITY:
             points = np.where(points == 0, 1e-300, points)  # on an axis, the limit from inside
-        u, log_slope = self._clocks(points[known], [margin.log_factor for margin in self.margins])
+        u, log_slope = self._clocks(points[known], [0.0] * self.dimension)
         result = np.full(len(points), np.nan)
         result[known] = self._log_expectation([kind] * self.dimension, u)
         if kind == Kind.DENSITY:
@@ -221,19 +245,19 @@ class JointModel(Saveable):
         return result.reshape(values.shape[:-1])[()]
 
     def _log_expectation(self, kinds: Sequence[Kind], u: Array) -> Array:
-        scaling, laws = self._mixing, [margin.phase_type for margin in self.margins]
-        if isinstance(scaling, CorrelatedGamma) and Kind.CDF in kinds:
-            one = [self._marginals[i]._law.log_cdf(u[:, i] + self._marginal_shift(i)) for i in (0, 1)]
+        scaling, laws = self.scaling.effective(), [margin.phase_type for margin in self.margins]
+        if not isinstance(scaling, Scaling) and Kind.CDF in kinds:
+            one = [self._marginals[i]._line.log_cdf(u[:, i] + self._marginal_shift(i)) for i in (0, 1)]
             neither = np.expm1(self._log_expectation([Kind.SURVIVAL] * 2, u))
             with np.errstate(divide="ignore"):
                 return np.minimum(np.log(np.maximum(np.exp(one).sum(axis=0) + neither, 0)), np.minimum(*one))
         kind = np.array(kinds)
         impossible = (np.isinf(u) & (kind == Kind.DENSITY)) | (np.isneginf(u) & (kind == Kind.CDF))
         only_cured = np.isposinf(u) & (kind == Kind.SURVIVAL)
-        result = np.where(impossible.any(axis=1), -np.inf, self._marginals[0]._law.log_cure)
+        result = np.where(impossible.any(axis=1), -np.inf, self._marginals[0]._line.log_cure)
         rows = ~(impossible | only_cured).any(axis=1)
         finite = np.where(np.isinf(u[rows]), np.sign(u[rows]) * _FAR, u[rows])
-        if isinstance(scaling, CorrelatedGamma):
+        if not isinstance(scaling, Scaling):
             result[rows] = correlated.log_expectation(scaling, laws, kinds, finite)
         else:
             result[rows] = mixing.log_expectation(scaling, laws, kinds, finite)

@@ -31,7 +31,16 @@ class ExponentialTail(NamedTuple):
 
 @dataclass(frozen=True, eq=False, init=False)
 class PhaseType:
-    """PH(π, T): initial probabilities `pi`, shape (p,), and the sub-intensity matrix `T`, shape (p, p)."""
+    """PH(π, T), the time until a Markov chain is absorbed: S(z) = π exp(Tz) e.
+
+    Args:
+        pi: The initial probabilities, shape (p,).
+        T: The sub-intensity matrix, shape (p, p). `exit_rates` is -T e.
+
+    Examples:
+        >>> PhaseType([1, 0], [[-3, 2], [0, -1]]).exit_rates
+        array([1., 1.])
+    """
 
     pi: Array
     T: Array
@@ -61,6 +70,7 @@ class PhaseType:
 
     @property
     def phases(self) -> int:
+        """The number of transient states, p."""
         return len(self.pi)
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import json
 import os
+from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +10,22 @@ FORMAT = "siph-model"
 VERSION = 1
 
 
-class Saveable:
-    """Saving for any model that has `margins` and a `scaling`."""
+class Saveable(ABC):
+    """Anything that `siph.load` can read back."""
 
-    def to_dict(self: Any) -> dict[str, Any]:
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
         """The model as plain JSON values; `siph.from_dict` reads them back exactly."""
-        margins = [_margin(margin) for margin in self.margins]
-        return {"format": FORMAT, "version": VERSION, "margins": margins, "scaling": self.scaling.to_dict()}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON; `siph.load` reads it."""
         Path(path).write_text(json.dumps(self.to_dict(), indent=1) + "\n", encoding="utf-8")
+
+
+def phase_type_dict(model: Any) -> dict[str, Any]:
+    """A phase-type model, of one lifetime or several, as plain JSON values."""
+    margins = [_margin(margin) for margin in model.margins]
+    return {"format": FORMAT, "version": VERSION, "margins": margins, "scaling": model.scaling.to_dict()}
 
 
 def _margin(margin: Any) -> dict[str, Any]:

@@ -19,7 +19,14 @@ MAX_MODEL_BYTES = 5_000_000
 
 
 def load(path: str | os.PathLike[str]) -> Model | JointModel:
-    """Read a model written by `model.save` or `siph fit --json`."""
+    """Read a model written by `model.save` or `siph fit --json`.
+
+    Args:
+        path: A JSON file of at most 5 MB, in any version of the `siph-model` format.
+
+    Returns:
+        The model, equal to the one that was saved.
+    """
     try:
         with Path(path).open("rb") as file:
             return from_json(file.read(MAX_MODEL_BYTES + 1))
@@ -41,7 +48,13 @@ def from_json(text: str | bytes) -> Model | JointModel:
 
 
 def from_dict(spec: Mapping[str, Any]) -> Model | JointModel:
-    """Build the model that `to_dict` describes."""
+    """Build the model that `to_dict` describes.
+
+    Examples:
+        >>> model = Model(PhaseType([1], [[-0.5]]))
+        >>> from_dict(model.to_dict()) == model
+        True
+    """
     if not isinstance(spec, Mapping) or spec.get("format") != FORMAT:
         raise ModelError(f'This is not a model: it lacks "format": "{FORMAT}". Choose one saved by siph.')
     if spec.get("version") != VERSION:

@@ -10,6 +10,8 @@ from siph.arrays import Mask
 
 @dataclass(frozen=True)
 class Structure:
+    """Where a chain may start, which `jumps` it may make, and from where it may exit."""
+
     name: str
     label: str
     starts_anywhere: bool

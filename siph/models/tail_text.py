@@ -19,6 +19,7 @@ LABELS = {
 
 
 def sentence(kind: str, index: float | None, cure_fraction: float) -> str:
+    """A tail's class and index, and which moments are finite, in plain words."""
     finite = "the mean and all higher moments are finite."
     if kind == "cure":
         share = f"{100 * cure_fraction:.3g}%" if cure_fraction > 1e-6 else "below one in a million"
@@ -43,6 +44,7 @@ def sentence(kind: str, index: float | None, cure_fraction: float) -> str:
 
 
 def number(value: float) -> str:
+    """A positive number to four figures, in LaTeX."""
     return number_from_log(math.log(value))
 
 
@@ -64,6 +66,7 @@ class Clock(NamedTuple):
     power: float
 
     def raised(self, power: float) -> str:
+        """H(y) to this power, in LaTeX."""
         power *= self.power
         if number(abs(power)) == "{1}" and power > 0:
             return self.base
@@ -77,11 +80,13 @@ def _factor(log_value: float) -> str:
 
 
 def power_formula(clock: Clock, log_constant: float, index: float, log_cure: float) -> str:
+    """The asymptote cure + constant · H(y)^-index, in LaTeX."""
     cure = "" if math.isinf(log_cure) else f"{number_from_log(log_cure)} + "
     return rf"S(y) \sim {cure}{_factor(log_constant)}{clock.raised(-index)}"
 
 
 def fast_formula(clock: Clock, log_constant: float, order: int, log_slope: float, decay: FastDecay) -> str:
+    """The asymptote under a scaling whose transform falls faster than any power, in LaTeX."""
     log_rate, before = math.log(decay.rate), ""
     if decay.offset:
         inner = Clock(f"{number(decay.offset)} + {_factor(log_slope)}{clock.raised(1)}", 1.0)

@@ -10,8 +10,10 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.families import Family, Parameter
-from siph.scalings.base import Scaling
-from siph.scalings.gamma import sample_log_gamma
+from siph.numerics.logs import gamma_range
+from siph.scalings.base import Scaling, Spread
+from siph.scalings.gamma import Gamma, sample_log_gamma
+from siph.scalings.rule import Rule, lay_nodes, lay_rule, weigh
 
 
 def _shape(index: int, label: str, default: float, at_zero: str) -> Parameter:
@@ -28,6 +30,13 @@ def _shape(index: int, label: str, default: float, at_zero: str) -> Parameter:
 
 @dataclass(frozen=True)
 class CorrelatedGamma(Family):
+    """Θᵢ = (W₀ + Wᵢ)/(κ₀ + κᵢ) for a pair of lifetimes, with independent Wᵢ ~ Gamma(κᵢ, 1).
+
+    Args:
+        kappa0: The shape of the common part W₀.
+        kappa1, kappa2: The shapes of the parts that the first and the second lifetime have to themselves.
+    """
+
     kappa0: float = 1.5
     kappa1: float = 0.5
     kappa2: float = 0.5
@@ -47,11 +56,39 @@ class CorrelatedGamma(Family):
 
     @property
     def cure_fraction(self) -> float:
+        """P(Θ = 0), which is 0."""
         return 0.0
 
     def total_shape(self, margin: int) -> float:
         """κ₀ + κᵢ for margin 0 or 1: the shape of its gamma scaling."""
         return self.kappa0 + (self.kappa1, self.kappa2)[margin]
+
+    def effective(self) -> Self:
+        """The scaling to compute with: itself."""
+        return self
+
+    def marginal(self, margin: int) -> tuple[Scaling, float]:
+        """The law of W₀ + Wᵢ for margin 0 or 1, and the log of the factor that makes it Θᵢ."""
+        return Gamma(self.total_shape(margin)), -math.log(self.total_shape(margin))
+
+    def tilted_rule(self, part: int, tilt: Array, busy: float, phases: int, depth: float) -> Rule:
+        """Nodes for log W of part 0, 1 or 2, with its density moved left by each `tilt`."""
+        shape = list(self.values.values())[part]
+        low = math.log(shape) + gamma_range(shape, depth)[0] - tilt.max()
+        high = math.log(shape + phases) + gamma_range(shape + phases, depth)[1] - tilt.min()
+        spread = Spread(low, high, math.log1p(shape) - tilt.max(), shape)
+        return weigh(Gamma(shape), *lay_nodes(spread, (busy, math.inf), phases, 1.15, math.inf))
+
+    def even_rules(self, depth: float) -> tuple[list[Rule], float, float]:
+        """Unthinned rules for the three log W, a floor with no mass below it, and their coarseness."""
+        smallest = min(self.total_shape(i) for i in (0, 1))
+        floor = math.log(smallest) + gamma_range(smallest, depth)[0]
+        # Very small shapes spread over a long range, which is then taken with a coarser step.
+        coarseness = max(1.0, -floor / 300)
+        rules = [
+            lay_rule(Gamma(shape), (floor, 0), 4, 1 / coarseness, depth) for shape in self.values.values()
+        ]
+        return rules, floor, coarseness
 
     def sample_logs(self, size: int, rng: np.random.Generator) -> Array:
         """Draw log Θ, shape (size, 2)."""
@@ -63,3 +100,7 @@ class CorrelatedGamma(Family):
         if other.name == "none":
             return type(self)(1e-9, 1e8, 1e8)
         return type(self)(other.values["alpha"], 1e-9, 1e-9) if other.name == "gamma" else None
+
+
+# A scaling that is not shared: each of a pair has a common part plus a part of its own.
+PairScaling = CorrelatedGamma

@@ -25,12 +25,15 @@ class Ascent:
 
     @property
     def steps(self) -> int:
+        """The number of iterations made."""
         return len(self._steps)
 
     def loglik(self, step: int) -> float:
+        """The log-likelihood after `step` iterations."""
         return self.logliks[min(step, self.steps)]
 
     def model(self, step: int) -> Model:
+        """The model after `step` iterations."""
         model = self._steps[min(step, self.steps) - 1].model if step else self.start
         assert isinstance(model, Model)
         return model
@@ -46,6 +49,7 @@ def random_start(data: Lifetimes, seed: int) -> Model:
 
 
 def ascent(data: Lifetimes, start: Model, method: str, most_steps: int) -> Ascent:
+    """Fit `data` from `start` by `method`, and record up to `most_steps` iterations."""
     steps: list[Progress] = []
     result = fit(data, method=method, starts=1, init=start, max_iter=most_steps, callback=steps.append)
     logliks = (start.loglik(data), *(step.loglik for step in steps))

@@ -32,6 +32,7 @@ class Pairs(NamedTuple):
 
     @property
     def extreme(self) -> Mask:
+        """Which values lie beyond the threshold."""
         return self.values > self.threshold
 
 

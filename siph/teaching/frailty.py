@@ -41,6 +41,7 @@ class Population:
 
     @cached_property
     def model(self) -> Model:
+        """The distribution of a lifetime, with the covariate `EXPOSED`."""
         law = PhaseType([1], [[-FIRST_HAZARD * self.variance]])
         return Model(law, Gompertz(GROWTH), Gamma(1 / self.variance), {EXPOSED: math.log(HAZARD_RATIO)})
 
@@ -73,6 +74,7 @@ class Population:
         return Lifetimes(time, covariates=exposed[:, None], covariate_names=[EXPOSED])
 
     def estimates(self, size: int, seed: int) -> Estimates:
+        """Fit one sample of `size` people with and without the frailty."""
         data = self.sample(size, seed)
         fits = (fit(data, "gompertz", scaling, 1, starts=1) for scaling in ("none", "gamma"))
         return Estimates(*(math.exp(result.model.coefficients[EXPOSED]) for result in fits))

@@ -24,6 +24,7 @@ class Path(NamedTuple):
 
 
 def sample_path(law: PhaseType, rng: np.random.Generator) -> Path:
+    """Run the chain of `law` until it is absorbed."""
     rates = -np.diag(law.T)
     moves = np.column_stack([law.T + np.diag(rates), law.exit_rates]) / rates[:, None]
     visited = [rng.choice(law.phases, p=law.pi)]

@@ -9,6 +9,8 @@ from siph.models.phase_type import PhaseType
 
 
 class Preset(NamedTuple):
+    """A phase-type law with a name and one line on what it shows."""
+
     label: str
     story: str
     law: PhaseType

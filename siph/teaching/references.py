@@ -55,6 +55,7 @@ class Reference(NamedTuple):
     logs: Callable[[Array, float], tuple[Array, Array]]
 
     def curves(self, y: Array, median: float) -> LogCurves:
+        """The curves at `y` of the member with this median."""
         with np.errstate(over="ignore"):
             survival, hazard = self.logs(y, median)
         return LogCurves(survival, survival + hazard, hazard)

@@ -17,6 +17,7 @@ def recorded_sample(model: Model, size: int, seed: int) -> pd.DataFrame:
 
 
 def recorded_pairs(model: JointModel, size: int, seed: int) -> Lifetimes:
+    """`size` joint lifetimes, censored as in `recorded_sample`."""
     return Lifetimes(*_censored(model.rvs(size, random_state=seed)))
 
 

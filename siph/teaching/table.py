@@ -14,6 +14,8 @@ from siph.scalings import Scaling
 
 
 class Cell(NamedTuple):
+    """The tail that one intensity and one scaling give."""
+
     intensity: Intensity
     scaling: Scaling
     tail: Tail

@@ -11,7 +11,7 @@ from siph.dashboard.session.dataset import Dataset, sample_dataset
 from streamlit.testing.v1 import AppTest
 
 import siph
-from siph.data.choices import Choices
+from siph.io import Choices
 
 
 def page():

@@ -7,8 +7,8 @@ from siph.dashboard.session.dataset import Dataset, sample_dataset
 from siph.dashboard.views.fit.finding import ENDINGS
 from streamlit.testing.v1 import AppTest
 
-from siph.data.choices import Choices
 from siph.fitting.result import REASONS
+from siph.io import Choices
 
 
 def script():

@@ -3,7 +3,7 @@ from siph.dashboard.session.dataset import Dataset
 from siph.dashboard.session.state import Fits
 
 import siph
-from siph.data.choices import Choices
+from siph.io import Choices
 
 CONTENT = b"y,x\n" + b"".join(b"%d,%d\n" % (value**2, value % 2) for value in range(1, 30))
 

@@ -4,7 +4,7 @@ import pytest
 import siph
 from siph import scalings as s
 from siph.intensities import Loglogistic, Lognormal, Pareto, Weibull
-from siph.models.tails import tail_classes
+from siph.models import tail_classes
 from tests.oracles import COXIAN, CYCLIC, ERLANG, ONE_PHASE, PAIRS, SLOWEST_UNREACHABLE, default_model
 
 SLOW, REGULAR = "slowly_varying", "regularly_varying"

@@ -8,11 +8,7 @@ from typing import Any
 import streamlit as st
 
 from siph import AmbiguityError, DataError
-from siph.data.choices import Choices
-from siph.data.reading import read_table
-from siph.data.roles import guess_roles
-from siph.data.table import Table
-from siph.data.workbooks import sheet_names
+from siph.io import Choices, Table, guess_roles, read_table, sheet_names
 from ...samples import FIRST, SAMPLES
 from ...session.dataset import Dataset, sample_dataset
 from ...session.errors import explain

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from siph.data.dates import ORDERS
+from siph.io import ORDERS
 from .draft import Draft, choose
 from .widgets import bound, choice
 

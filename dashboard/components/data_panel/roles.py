@@ -5,11 +5,7 @@ from functools import partial
 import streamlit as st
 
 from siph import DataError
-from siph.data.choices import Choices
-from siph.data.covariates import read_levels
-from siph.data.roles import own_status
-from siph.data.status import level_key, status_levels, usual_event_values
-from siph.data.table import Table
+from siph.io import Choices, Table, level_key, own_status, read_levels, status_levels, usual_event_values
 from ...text import markdown_text
 from .draft import Draft, choose, panel
 from .widgets import bound, choice

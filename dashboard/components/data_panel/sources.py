@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from siph.data.limits import MAX_BYTES, MEGABYTE
+from siph.io import MAX_BYTES, MEGABYTE
 from ...samples import SAMPLES
 from ...session.dataset import Dataset
 from ...text import markdown_text

@@ -6,9 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from siph import AmbiguityError
-from siph.data.questions import counted
-from siph.data.roles import describe_roles
-from siph.data.table import Table
+from siph.io import Table, counted, describe_roles
 from ...samples import SAMPLES
 from ...session.dataset import Dataset
 from ...text import markdown_text

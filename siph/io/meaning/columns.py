@@ -59,6 +59,7 @@ class ColumnReader:
         return lower, upper
 
     def entry(self, name: str, lower: Array, upper: Array) -> Array:
+        """The entry times in column `name`."""
         entry = self._plain(name, self._lifetime(name))
         last = np.where(np.isinf(upper), lower, upper)
         early = (last < entry) | ((last == entry) & (lower < entry))
@@ -66,11 +67,13 @@ class ColumnReader:
         return entry
 
     def weights(self, name: str) -> Array:
+        """The counts in column `name`."""
         values = self._plain(name, self._numbers(name))
         self.ledger.fault(name, values < 0, "is negative")
         return values
 
     def covariate(self, name: str) -> Covariate:
+        """Column `name` as numbers or as levels."""
         cells, baselines = self.table.columns[name], dict(self.choices.baselines)
         if name in self.choices.categorical or name in baselines or not holds_numbers(cells):
             covariate = read_levels(cells, name, baselines.get(name))

@@ -28,6 +28,7 @@ class Covariate:
 
     @property
     def label(self) -> str:
+        """The name, with the member that it belongs to."""
         return self.name if self.member is None else f"{self.name}[{self.member}]"
 
 
@@ -120,6 +121,7 @@ def design_matrix(covariates: Sequence[Covariate], values: Array) -> Design:
 
 
 def check_size(rows: int, columns: int) -> None:
+    """Refuse a design matrix that is too large."""
     if columns > MAX_COVARIATES or rows * columns > MAX_COVARIATE_CELLS:
         limit = min(MAX_COVARIATES, MAX_COVARIATE_CELLS // rows)
         raise DataError(

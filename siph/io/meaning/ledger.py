@@ -26,6 +26,7 @@ class Ledger:
             )
 
     def missing(self, name: str, rows: Mask) -> None:
+        """Record rows that lack a value."""
         if rows.any():
             self._missing[name] = rows
 

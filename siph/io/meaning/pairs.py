@@ -38,6 +38,7 @@ class Membership:
 
 
 def read_membership(ledger: Ledger, pair: str, member: str | None) -> Membership:
+    """Which pair each row of a long table belongs to, and which member it is."""
     cells = ledger.table.columns[pair]
     unknown = is_missing(cells)
     ledger.missing(pair, unknown)

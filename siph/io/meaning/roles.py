@@ -157,6 +157,7 @@ def own_status(table: Table, time: str) -> str | None:
 
 
 def is_named_as_limit(name: str) -> bool:
+    """Whether a column's name is that of a policy limit."""
     words = set(name_words(name))
     return bool(words & _LIMITS) and words <= _LIMITS | _COVER
 
@@ -175,6 +176,7 @@ def unused_status(table: Table, choices: Choices) -> list[str]:
 
 
 def describe_roles(choices: Choices) -> str:
+    """One sentence on which column has which role."""
     held = {role: [quoted(name) for other, name in choices.roles() if other == role] for role in ROLE_WORDS}
     several = {"time": "joint lifetimes", "event": "statuses", "covariates": "covariates"}
     parts = (

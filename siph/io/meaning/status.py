@@ -48,6 +48,8 @@ STATUS_NAMES = (
 
 @dataclass(frozen=True)
 class Status:
+    """How each row was observed, according to a status column."""
+
     seen: Mask
     missing: Mask
     note: str
@@ -90,6 +92,7 @@ def usual_event_values(levels: Sequence[str], name: str) -> list[str] | None:
 
 
 def read_status(cells: Cells, name: str, event_values: Sequence[str]) -> Status:
+    """Read a status column, with `event_values` or by the usual codes."""
     keys, codes = _keys(cells, name)
     levels = sorted({key for key in keys if key is not None})
     chosen = {level_key(value) for value in event_values}

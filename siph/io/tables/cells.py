@@ -21,10 +21,12 @@ MISSING = frozenset(
 
 
 def as_cells(texts: Iterable[str]) -> Cells:
+    """Texts as a column of cells."""
     return pa.array(texts, pa.string())
 
 
 def trimmed(cells: Cells) -> Cells:
+    """Cells without the space around them."""
     return pc.utf8_trim(cells, PADDING)
 
 
@@ -34,14 +36,17 @@ def matches(cells: Cells, pattern: str) -> Mask:
 
 
 def among(cells: Cells, texts: Iterable[str]) -> Mask:
+    """Which cells are one of the given words."""
     return pc.is_in(cells, as_cells(list(texts))).to_numpy(zero_copy_only=False)
 
 
 def is_blank(cells: Cells) -> Mask:
+    """Which cells are empty."""
     return pc.binary_length(cells).to_numpy() == 0
 
 
 def is_missing(cells: Cells) -> Mask:
+    """Which cells are empty or spell a missing value."""
     return among(cells, MISSING)
 
 

@@ -36,6 +36,7 @@ _CLOCK = re.compile(
 
 
 def is_date(cell: str) -> bool:
+    """Whether one cell has the form of a date."""
     day = re.sub(_CLOCK_START, "", cell.lower()) if len(cell) < 60 else ""
     orders = ORDERS if _NUMERIC.fullmatch(day) else ("ymd",)
     return any(_day(day, order) is not None for order in orders)

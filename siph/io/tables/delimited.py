@@ -38,6 +38,7 @@ _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 
 
 def read_text(content: bytes, choices: Choices) -> Table:
+    """Cut a text file into a table."""
     text, notes = decode(content, choices.encoding)
     check_shape(text.count(b"\n"), 1)
     separator = choices.separator

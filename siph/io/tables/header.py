@@ -45,14 +45,17 @@ class Header:
 
 
 def is_value(cell: str) -> bool:
+    """Whether a cell holds data, and not a name."""
     return any(map(str.isdigit, cell[:20])) and (is_number(cell) or is_date(cell))
 
 
 def is_comment(row: Row) -> bool:
+    """Whether a row is a comment."""
     return bool(row and re.match(COMMENT, row[0]) and not re.match(SHEET_ERROR, row[0]))
 
 
 def filled(row: Row) -> int:
+    """The cells of a row that are not empty."""
     return sum(map(bool, row))
 
 
@@ -235,6 +238,7 @@ def has_row_names(rows: Sequence[Row]) -> bool:
 
 
 def skipped_lines(rows: Sequence[Row]) -> list[str]:
+    """The note on the lines above the table."""
     texts = [" ".join(filter(None, row)) for row in rows if filled(row)]
     texts = [text for text in texts if not re.match(RULE, text)]
     if not texts:

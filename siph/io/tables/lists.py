@@ -52,6 +52,7 @@ def is_list(rows: Sequence[Row]) -> bool:
 def read_list(
     text: bytes, sign: str, opening_rows: Sequence[Row], separator: str, notes: Sequence[str]
 ) -> Table:
+    """Read every number of a text into one column."""
     check_shape(text.count(sign.encode()) + text.count(b"\n"), 1)
     start = _first_values(opening_rows)
     lines = text.decode().split("\n")[start:]

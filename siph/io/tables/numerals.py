@@ -64,10 +64,12 @@ class Numbers:
 
     @property
     def unreadable(self) -> Mask:
+        """Which cells hold something other than a number."""
         return np.isnan(self.values) & ~self.missing
 
 
 def is_number(cell: str) -> bool:
+    """Whether one cell is a number under either decimal mark."""
     if not cell.isascii() and re.match(_FULL_WIDTH, cell):
         cell = unicodedata.normalize("NFKC", cell)
     found = len(cell) < 400 and _DRESSED_CELL.match(cell)

@@ -22,10 +22,12 @@ _PREFERENCE = (*_UNMISTAKABLE, "comma", "space")
 
 
 def delimiter(separator: str) -> str:
+    """The character that a separator's name stands for."""
     return SEPARATORS[separator] or NO_SEPARATOR
 
 
 def split_line(line: str, separator: str) -> list[str]:
+    """The cells of one line."""
     if separator == "space":
         line = " ".join(filter(None, re.split("[ \t]+", line)))
     try:

@@ -44,6 +44,7 @@ class Table:
 
     @property
     def names(self) -> list[str]:
+        """The names of the columns, in order."""
         return list(self.columns)
 
     @cached_property

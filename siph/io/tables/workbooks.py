@@ -31,6 +31,7 @@ _WIDE_CELLS = re.compile(_ADDRESS % rb"([A-Za-z]{2,8})[0-9]+")
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether the bytes begin as a workbook does."""
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
@@ -46,6 +47,7 @@ def sheet_names(content: bytes) -> list[str]:
 
 
 def read_workbook(content: bytes, choices: Choices) -> Table:
+    """Cut one sheet of a workbook into a table."""
     with _opened(content) as book:
         sheet = _chosen_sheet(book, choices.sheet)
         if sheet.end is None:
