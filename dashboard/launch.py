@@ -9,7 +9,7 @@ import time
 import webbrowser
 from pathlib import Path
 
-from siph.errors import SiphError
+from siph import SiphError
 
 APP = Path(__file__).with_name("app.py")
 USUAL_PORTS = range(8501, 8601)

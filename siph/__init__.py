@@ -2,7 +2,7 @@
 
 from siph.comparison import Comparison, compare
 from siph.data.lifetimes import Lifetimes
-from siph.errors import DataError, FitError, ModelError, SiphError
+from siph.errors import ConvergenceWarning, DataError, FitError, ModelError, SiphError
 from siph.fitting.approximation import approximate
 from siph.fitting.driver import fit
 from siph.fitting.result import FitResult
@@ -13,11 +13,13 @@ from siph.models.phase_type import PhaseType
 from siph.models.saving import from_dict, load
 from siph.models.univariate import Model
 from siph.uncertainty import Bootstrap, Estimate, bootstrap, intervals
+from siph.version import __version__ as __version__
 
 __all__ = [
     "AmbiguityError",
     "Bootstrap",
     "Comparison",
+    "ConvergenceWarning",
     "DataError",
     "Estimate",
     "FitError",

@@ -19,3 +19,7 @@ class OutOfRange(ArithmeticError):
 
 class FitError(SiphError):
     """The model could not be fitted to these data."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A fit reached its cap on iterations before it converged."""

@@ -42,12 +42,14 @@ class Parameter:
 
     @property
     def symbol(self) -> str:
+        """The paper's symbol, as text."""
         if self.name.startswith("kappa"):
             return "κ" + "₀₁₂"[int(self.name[-1])]
         return _SYMBOLS.get(self.name, self.name)
 
     @property
     def latex(self) -> str:
+        """The paper's symbol in LaTeX."""
         if self.name.startswith("kappa"):
             return rf"\kappa_{self.name[-1]}"
         return {"sigma2": r"\sigma^2", "s": "s"}.get(self.name, rf"\{self.name}")
@@ -58,6 +60,7 @@ class Parameter:
         return math.isinf(self.upper) and self.typical[1] >= 20 * self.typical[0]
 
     def checked(self, value: Any, family: str) -> float:
+        """`value` as a float, or a `ModelError` if it lies outside the domain."""
         is_number = isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, bool))
         if not (is_number and self.lower < value <= min(self.upper, 1e300)):
             domain = f"above {self.lower:g}" + (
@@ -72,6 +75,7 @@ class Parameter:
         return math.log((value - self.lower) / gap)
 
     def from_coordinate(self, coordinate: float) -> float:
+        """Undo `to_coordinate`."""
         if math.isinf(self.upper):
             return self.lower + math.exp(coordinate)
         return self.lower + (self.upper - self.lower) / (1 + math.exp(-coordinate))
@@ -105,6 +109,7 @@ class Family:
         return {parameter.name: getattr(self, parameter.name) for parameter in self.parameters}
 
     def to_dict(self) -> dict[str, Any]:
+        """The family's name and the parameters, as plain JSON values."""
         return {"family": self.name, **self.values}
 
     @classmethod

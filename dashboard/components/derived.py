@@ -6,10 +6,8 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
 from siph import JointModel, Lifetimes, Model, diagnostics
-from siph.diagnostics import Empirical, FittedLaw, Pair
-from siph.diagnostics.covariates import at_profile, average_profile
-from siph.diagnostics.pairs import select_pair
-from siph.models.tails import Tail
+from siph.diagnostics import Empirical, FittedLaw, Pair, at_profile, average_profile, select_pair
+from siph.models import Tail
 from ..figures.curve import Curve, JointCurve
 from ..session.dataset import Dataset
 from ..session.state import SavedFit

@@ -9,9 +9,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from siph import Estimate
-from siph.diagnostics.shapes import spans_decades
-from siph.uncertainty.bands import TAIL_DEPENDENCE, Bands
-from siph.uncertainty.estimates import CURED_SHARE, EFFECT, TAIL_INDEX
+from siph.diagnostics import spans_decades
+from siph.uncertainty import CURED_SHARE, EFFECT, TAIL_DEPENDENCE, TAIL_INDEX, Bands
 from ..figures.bands import qq_band_figure, survival_band_figure
 from ..session.state import SavedFit
 from ..text import number, percent, ratio

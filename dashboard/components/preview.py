@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from siph import diagnostics
-from siph.diagnostics.shapes import spans_decades
+from siph.diagnostics import spans_decades
 from ..figures import univariate
 from ..session.dataset import Dataset
 from ..text import markdown_text, number, percent

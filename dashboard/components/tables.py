@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from siph import JointModel, Model, diagnostics
-from siph.diagnostics import Empirical, FittedLaw
-from siph.diagnostics.agreement import LEVELS
-from siph.fitting.spec import FRACTIONAL
+from siph.diagnostics import LEVELS, Empirical, FittedLaw
+from siph.fitting import FRACTIONAL
 from siph.intensities import INTENSITIES
-from siph.models.phase_type import PhaseType
+from siph.models import PhaseType
 from siph.scalings import Discrete
 from ..text import number, percent, ratio
 

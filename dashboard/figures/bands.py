@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from siph.arrays import Array
 from siph.diagnostics import Empirical
-from siph.uncertainty.bands import Band
+from siph.uncertainty import Band
 from .comparison import band
 from .curve import Curve
 from .univariate import qq_figure, survival_figure

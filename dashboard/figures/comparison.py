@@ -8,10 +8,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from siph.arrays import Array
-from siph.comparison.verdict import TIE
-from siph.diagnostics import Empirical
-from siph.diagnostics.shapes import Hill, value_range
-from siph.diagnostics.thinning import thin
+from siph.comparison import TIE
+from siph.diagnostics import Empirical, Hill, thin, value_range
 from ..text import fixed, number, plot_text
 from .curve import Curve
 from .style import DATA, GUIDE, axis, grid, line, new_figure, points, translucent

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from siph.comparison.verdict import RUNNING, TIE
-from siph.fitting.spec import FRACTIONAL, Spec
+from siph.comparison import RUNNING, TIE
+from siph.fitting import FRACTIONAL, Spec
 from siph.intensities import INTENSITIES
 from siph.scalings import JOINT_SCALINGS
 from ..palette import PALETTE

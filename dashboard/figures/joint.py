@@ -6,9 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from siph.arrays import Array, Mask
-from siph.diagnostics import Pair
-from siph.diagnostics.pairs import cell_centres, model_density
-from siph.diagnostics.thinning import thin_rows
+from siph.diagnostics import Pair, cell_centres, model_density, thin_rows
 from ..text import number, plot_text
 from .curve import JointCurve
 from .style import DATA, axis, line, new_figure, points, translucent

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from siph.arrays import Array
-from siph.diagnostics import FittedLaw
-from siph.diagnostics.shapes import Histogram, round_width
+from siph.diagnostics import FittedLaw, Histogram, round_width
 from .style import DATA, GRID, grid, translucent
 
 MOST_DOTS = 600

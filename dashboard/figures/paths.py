@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from siph.teaching.paths import Path
+from siph.teaching import Path
 from ..text import number
 from .moving import FONT, Axis, Options, frame
 from .style import colour

@@ -12,7 +12,7 @@ from ..text import number, percent
 from .style import DATA, new_figure, translucent
 
 if TYPE_CHECKING:
-    from siph.models.phase_type import PhaseType
+    from siph.models import PhaseType
 
 FAINTEST = 1e-6
 MOST_JUMPS = 60

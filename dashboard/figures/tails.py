@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from siph.arrays import Array
-from siph.teaching.references import LogCurves
+from siph.teaching import LogCurves
 from .moving import Axis, Options, Plot
 from .style import DATA
 

@@ -11,10 +11,7 @@ import plotly.graph_objects as go
 
 from siph import diagnostics
 from siph.arrays import Array
-from siph.diagnostics import Empirical
-from siph.diagnostics.agreement import QQPoints
-from siph.diagnostics.shapes import value_range
-from siph.diagnostics.thinning import thin
+from siph.diagnostics import Empirical, QQPoints, thin, value_range
 from ..text import number, plot_text
 from .curve import Curve
 from .style import DATA, GUIDE, axis, grid, line, new_figure, points, translucent

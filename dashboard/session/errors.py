@@ -2,7 +2,7 @@
 
 import logging
 
-from siph.errors import SiphError
+from siph import SiphError
 
 logger = logging.getLogger("siph.dashboard")
 

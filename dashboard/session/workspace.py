@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from siph import DataError, FitResult, SiphError
-from siph.comparison.scoring import require_same_data
+from siph.comparison import require_same_data
 from siph.io import MAX_BYTES, MEGABYTE, Choices
 from .dataset import Dataset
 from .state import SavedFit

@@ -10,9 +10,10 @@ from siph.cli.compare import compare_command
 from siph.cli.dashboard import dashboard_command
 from siph.cli.data import with_flags
 from siph.cli.fit import fit_command
-from siph.cli.output import printable
 from siph.errors import SiphError
+from siph.fitting.summary import printable
 from siph.io import AmbiguityError
+from siph.version import __version__
 
 
 class _Commands(click.Group):
@@ -32,7 +33,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
 )
-@click.version_option(package_name="siph")
+@click.version_option(__version__, prog_name="siph")
 def main() -> None:
     """Fit, compare and teach heavy-tailed phase-type distributions."""
     # A console or pipe with a legacy code page has no α, and that must not cost the result.

@@ -8,13 +8,16 @@ from typing import Any
 
 import click
 
-import siph
 from siph.cli.data import data_options
-from siph.cli.output import aligned, labelled, number, strict_json
+from siph.cli.output import strict_json
 from siph.cli.progress import progress_bar
+from siph.comparison import Comparison, compare
 from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS
 from siph.comparison.rows import USUAL_LEVEL
+from siph.data.lifetimes import Lifetimes
+from siph.fitting.summary import aligned, labelled, number
 from siph.io import describe_counts
+from siph.models.saving import load
 
 
 def _axis(flag: str, name: str, meaning: str, usual: tuple[Any, ...]) -> Any:
@@ -52,22 +55,22 @@ def _axis(flag: str, name: str, meaning: str, usual: tuple[Any, ...]) -> Any:
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
 def compare_command(
-    data: siph.Lifetimes, models: tuple[Path, ...], level: float, as_json: bool, **options: Any
+    data: Lifetimes, models: tuple[Path, ...], level: float, as_json: bool, **options: Any
 ) -> None:
     """Fit a grid of models to FILE on all cores, and rank them by AIC.
 
     Ctrl-C stops, and ranks the fits that have ended.
     """
-    loaded = [siph.load(path) for path in models]
+    loaded = [load(path) for path in models]
     with progress_bar() as bar:
 
-        def report(so_far: siph.Comparison) -> bool:
+        def report(so_far: Comparison) -> bool:
             if bar.is_due():
                 best = f", best: {so_far.best.spec.label}" if so_far.results else ""
                 bar.show(so_far.finished / so_far.total, f"{so_far.finished} of {so_far.total} fits{best}")
             return bar.stop_requested
 
-        comparison = siph.compare(data, loaded, callback=report, **_keywords(options))
+        comparison = compare(data, loaded, callback=report, **_keywords(options))
 
     click.echo(strict_json(_as_object(comparison, level)) if as_json else _as_text(comparison, level))
     if comparison.stopped:
@@ -86,7 +89,7 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _as_object(comparison: siph.Comparison, level: float) -> dict[str, Any]:
+def _as_object(comparison: Comparison, level: float) -> dict[str, Any]:
     """For joint data, the verdict and each figure of one lifetime are lists with an entry for each."""
     lifetimes = range(comparison.data.dimension)
 
@@ -115,7 +118,7 @@ def _as_object(comparison: siph.Comparison, level: float) -> dict[str, Any]:
     }
 
 
-def _as_text(comparison: siph.Comparison, level: float) -> str:
+def _as_text(comparison: Comparison, level: float) -> str:
     data = comparison.data
     counts = describe_counts(data)
     lines = [labelled("Data", counts if data.dimension > 1 else f"{data.names[0]}: {counts}")]
@@ -128,7 +131,7 @@ def _as_text(comparison: siph.Comparison, level: float) -> str:
     return "\n".join(lines)
 
 
-def _table(comparison: siph.Comparison, level: float, lifetime: int) -> list[str]:
+def _table(comparison: Comparison, level: float, lifetime: int) -> list[str]:
     titles = ["Model", "Log-lik.", "Par.", "AIC", "ΔAIC", "BIC", "ΔBIC", "Distance", "Tail", "Index"]
     cells = [
         [

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from siph.cli.output import printable
+from siph.fitting.summary import printable
 from siph.io import FIXED_CHOICES, AmbiguityError, Choices, listing, read_lifetimes
 
 _FLAGS = {"event_values": "--event-value", "covariates": "--covariate", "baselines": "--baseline"}

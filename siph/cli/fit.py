@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 import click
 
-import siph
 from siph.cli.data import data_options
-from siph.cli.output import printable, strict_json
+from siph.cli.output import strict_json
 from siph.cli.progress import progress_bar
 from siph.cli.report import as_object, as_text
+from siph.data.lifetimes import Lifetimes
+from siph.errors import ConvergenceWarning
+from siph.fitting.driver import fit
 from siph.fitting.progress import Progress
-from siph.intensities import INTENSITIES
+from siph.fitting.summary import printable
+from siph.intensities import FITTED_INTENSITIES
 from siph.models.phase_type import STRUCTURES
-from siph.scalings import SCALINGS, CorrelatedGamma
+from siph.scalings import JOINT_SCALINGS
 
 _FOR_JOINT = "For joint data, one for all or one for each lifetime."
 
@@ -26,12 +30,12 @@ _FOR_JOINT = "For joint data, one for all or one for each lifetime."
     "--intensity",
     multiple=True,
     metavar="NAME",
-    help=f"One of {', '.join(INTENSITIES)}, fractional [default: weibull]. {_FOR_JOINT}",
+    help=f"One of {', '.join(FITTED_INTENSITIES)} [default: weibull]. {_FOR_JOINT}",
 )
 @click.option(
     "--scaling",
     metavar="NAME",
-    help=f"One of {', '.join(SCALINGS)}, {CorrelatedGamma.name} [default: gamma].",
+    help=f"One of {', '.join(JOINT_SCALINGS)} [default: gamma].",
 )
 @click.option(
     "--phases", multiple=True, type=int, metavar="N", help=f"The number of phases [default: 3]. {_FOR_JOINT}"
@@ -48,7 +52,7 @@ _FOR_JOINT = "For joint data, one for all or one for each lifetime."
     "--save", type=click.Path(dir_okay=False, path_type=Path), help="Write the model to this JSON file."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a summary.")
-def fit_command(data: siph.Lifetimes, save: Path | None, as_json: bool, **options: Any) -> None:
+def fit_command(data: Lifetimes, save: Path | None, as_json: bool, **options: Any) -> None:
     """Fit a model to the lifetimes or losses in FILE: CSV, text or Excel, or - for standard input.
 
     Ctrl-C stops the fit and prints the best model so far.
@@ -62,7 +66,8 @@ def fit_command(data: siph.Lifetimes, save: Path | None, as_json: bool, **option
                 bar.show(progress.fraction, f"log-likelihood {progress.best_loglik:,.3f}. {progress.stage}")
             return bar.stop_requested
 
-        result = siph.fit(data, callback=report, **_keywords(options))
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # it is printed below
+            result = fit(data, callback=report, **_keywords(options))
 
     # The result comes first, so that a full disk does not cost it.
     click.echo(strict_json(as_object(result, data)) if as_json else as_text(result, data))

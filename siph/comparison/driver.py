@@ -15,13 +15,13 @@ from siph.comparison.result import Comparison
 from siph.comparison.scoring import require_same_data, scored
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
-from siph.fitting.climb import Climb
 from siph.fitting.driver import fit
 from siph.fitting.result import FitResult
 from siph.fitting.search import SIMPLER_FITS
 from siph.fitting.spec import DEFAULT_STRUCTURE, Spec, whole_number
 from siph.models.joint import JointModel
 from siph.models.univariate import Model
+from siph.solvers.run import Run
 from siph.workers import Outcome, StopSignal, Workers
 
 # A model that trails one it contains by more than this is started again from that one.
@@ -58,6 +58,13 @@ def compare(
         executor: Where to run the fits. By default on new processes, one for each core.
         callback: Called with the comparison so far when a fit ends, and ten times a second in between.
             Return True to stop, keeping the fits that have ended.
+
+    Returns:
+        The fits, from the lowest AIC to the highest, with their `table` and `verdict`.
+
+    Examples:
+        >>> compare([1.8, 2.0, 2.1, 2.3, 2.4, 2.6], baselines=["exponential", "weibull"]).best.spec.label
+        'Weibull'
     """
     data = data if isinstance(data, Lifetimes) else Lifetimes(data)
     given = _given(data, models)
@@ -158,7 +165,7 @@ def _fit(
 
 
 @lru_cache(maxsize=1)
-def _shared_within(grid: UUID) -> dict[Spec, Climb]:
+def _shared_within(grid: UUID) -> dict[Spec, Run]:
     """What this process has already fitted for the latest grid."""
     return {}
 

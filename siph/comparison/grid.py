@@ -9,14 +9,14 @@ import numpy as np
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.families import look_up
-from siph.fitting.observations import Standard, standardise
-from siph.fitting.point import from_model
 from siph.fitting.result import FitResult
-from siph.fitting.spec import FRACTIONAL, Spec
+from siph.fitting.spec import Spec
 from siph.fitting.starts import embedded
-from siph.intensities import INTENSITIES
+from siph.intensities import FITTED_INTENSITIES, INTENSITIES
+from siph.likelihood.observations import Standard
+from siph.likelihood.point import from_model
 from siph.models.named import BASELINES
-from siph.scalings import JOINT_SCALINGS, SCALINGS, MittagLeffler
+from siph.scalings import JOINT_SCALINGS, SCALINGS
 
 ALL = "all"
 USUAL_INTENSITIES = ("constant", "pareto", "weibull")
@@ -30,12 +30,12 @@ def grid_specs(dimension: int, intensities: Any, scalings: Any, phases: Any, str
     clocks = _several(intensities, USUAL_INTENSITIES, INTENSITIES)
     mixings = _several(scalings, USUAL_SCALINGS, every_scaling)
     counts = _several(phases, USUAL_PHASES, [ALL])
-    # Without its own scaling in the grid, the fractional intensity is left for `Spec` to refuse.
-    tied = MittagLeffler.name in mixings
+    # Without its own scaling in the grid, a tied intensity is left for `Spec` to refuse.
+    ties = {name: family.tied_to for name, family in FITTED_INTENSITIES.items() if family.tied_to in mixings}
     return [
         Spec.checked(dimension, intensity, scaling, count, structure)
         for intensity, scaling, count in itertools.product(clocks, mixings, counts)
-        if not (tied and intensity == FRACTIONAL and scaling != MittagLeffler.name)
+        if ties.get(str(intensity)) in (None, scaling)
     ]
 
 
@@ -70,7 +70,7 @@ class Nesting:
     def contains(self, spec: Spec, result: FitResult) -> bool:
         """Whether `result`'s distribution is a member of `spec`, exactly or as a limit."""
         if spec.intensity not in self._standards:
-            self._standards[spec.intensity] = standardise(self._data, spec)
+            self._standards[spec.intensity] = spec.standards(self._data)
         standards = self._standards[spec.intensity]
         try:
             embedded(from_model(result.model, standards), spec, standards)

@@ -6,12 +6,9 @@ from dataclasses import replace
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
 from siph.fitting.result import REASONS, FitResult
-from siph.fitting.spec import DEFAULT_STRUCTURE, FRACTIONAL, Spec
-from siph.intensities import Weibull
+from siph.fitting.spec import Spec
 from siph.models.joint import JointModel
-from siph.models.structures import STRUCTURES
 from siph.models.univariate import Model
-from siph.scalings import Discrete, MittagLeffler
 
 LOADED = "loaded"
 
@@ -24,7 +21,7 @@ def scored(data: Lifetimes, model: Model | JointModel) -> FitResult:
             "Choose the lifetime columns that it was fitted to."
         )
     require_covariates(data, model)
-    spec, loglik = _spec_of(model), model.loglik(data)
+    spec, loglik = Spec.of(model), model.loglik(data)
     if not math.isfinite(loglik):
         raise ModelError(
             "The model gives some of these data no probability. Check that they are in the units it was "
@@ -68,21 +65,6 @@ def require_covariates(data: Lifetimes, model: Model | JointModel) -> None:
 
 def _lifetimes(count: int) -> str:
     return "one lifetime" if count == 1 else f"{count} lifetimes"
-
-
-def _spec_of(model: Model | JointModel) -> Spec:
-    scaling, laws = model.scaling, [margin.phase_type for margin in model.margins]
-    tied = Weibull(scaling.alpha) if isinstance(scaling, MittagLeffler) else None
-    coxian = STRUCTURES[DEFAULT_STRUCTURE]
-    general = any((law.T > 0)[~coxian.mask(law.phases)[:-1, :-1]].any() for law in laws)
-    return Spec.checked(
-        model.dimension,
-        [FRACTIONAL if margin.intensity == tied else margin.intensity.name for margin in model.margins],
-        scaling.name,
-        [law.phases for law in laws],
-        "general" if general else DEFAULT_STRUCTURE,
-        len(scaling.points) if isinstance(scaling, Discrete) else 2,
-    )
 
 
 def _with_every_covariate(model: Model | JointModel, data: Lifetimes) -> Model | JointModel:

@@ -1,11 +1,22 @@
 """Numbers that judge a fit against the data. Nothing here draws."""
 
-from siph.diagnostics.agreement import distance, extreme_quantiles, qq_points, tail_table
-from siph.diagnostics.covariates import residuals
+from siph.diagnostics.agreement import LEVELS, QQPoints, distance, extreme_quantiles, qq_points, tail_table
+from siph.diagnostics.covariates import at_profile, average_profile, factors, groups, residuals
 from siph.diagnostics.estimate import Empirical, empirical
 from siph.diagnostics.fitted import FittedLaw
-from siph.diagnostics.pairs import Pair
-from siph.diagnostics.shapes import hazard, hill, histogram, mean_excess
+from siph.diagnostics.pairs import Pair, cell_centres, model_density, select_pair
+from siph.diagnostics.shapes import (
+    Hill,
+    Histogram,
+    hazard,
+    hill,
+    histogram,
+    mean_excess,
+    round_width,
+    spans_decades,
+    value_range,
+)
+from siph.diagnostics.thinning import thin, thin_rows
 
 __all__ = [
     "Empirical",

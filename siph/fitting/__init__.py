@@ -1,1 +1,4 @@
 """Maximum likelihood: the likelihood and its score, the solvers, and the search over starts."""
+
+from siph.fitting.progress import Callback, Progress
+from siph.fitting.spec import DEFAULT_STRUCTURE, FRACTIONAL, MAX_FITTED_ATOMS, MAX_PHASES, Spec

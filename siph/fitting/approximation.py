@@ -14,18 +14,30 @@ from siph.fitting.result import FitResult
 # The expected log density is a trapezoid sum over the logit of the probability.
 _LOGITS = np.arange(-200, 201) * 0.1
 _NOMINAL_SIZE = 10_000
+_QUANTILE_FUNCTIONS = (("ppf", "icdf"), ("isf", "iccdf"))
 
 
 def approximate(distribution: Any, *args: Any, **options: Any) -> FitResult:
     """The model closest to `distribution` in Kullback-Leibler divergence.
 
     Args:
-        distribution: A frozen continuous SciPy distribution on the positive numbers, or a `siph.Model`.
+        distribution: A continuous distribution on the positive numbers: one of siph's, or of SciPy's,
+            frozen or new-style.
         args, options: As for `fit`.
 
-    The result's `loglik` is the expected log-likelihood of 10,000 values from `distribution`.
+    Returns:
+        A `FitResult` whose `loglik` is the expected log-likelihood of 10,000 values from `distribution`.
+
+    Examples:
+        >>> from scipy import stats
+        >>> close = approximate(stats.weibull_min(2), "weibull", "none", 1)
+        >>> round(close.model.intensity.eta, 3)
+        2.0
     """
-    if not all(callable(getattr(distribution, method, None)) for method in ("ppf", "isf", "cdf", "pdf")):
+    # SciPy's new-style distributions call the quantile functions icdf and iccdf.
+    ppf, isf = (getattr(distribution, a, getattr(distribution, b, None)) for a, b in _QUANTILE_FUNCTIONS)
+    continuous = hasattr(distribution, "pdf") and not isinstance(distribution, type)
+    if not (continuous and callable(ppf) and callable(isf)):
         raise ModelError(
             f"{distribution!r:.60} is not a continuous distribution of one lifetime. Pass a frozen SciPy "
             "distribution such as scipy.stats.lognorm(1), or a siph.Model."
@@ -43,11 +55,14 @@ def approximate(distribution: Any, *args: Any, **options: Any) -> FitResult:
     if not negative <= 1e-9:
         raise ModelError(f"The distribution has probability {negative:.3g} at or below 0. Use one on (0, ∞).")
 
+    if not np.any(np.isfinite(distribution.pdf(ppf(0.5)))):
+        raise ModelError("The distribution has no density. Use a continuous one.")
+
     cured = getattr(distribution, "cure_fraction", 0.0)
     lower = _LOGITS < 0
     with np.errstate(all="ignore"):
-        early = distribution.ppf((1 - cured) * expit(_LOGITS[lower]))
-        times = np.concatenate([early, distribution.isf(cured + (1 - cured) * expit(-_LOGITS[~lower]))])
+        early = ppf((1 - cured) * expit(_LOGITS[lower]))
+        times = np.concatenate([early, isf(cured + (1 - cured) * expit(-_LOGITS[~lower]))])
     weights = expit(_LOGITS) * expit(-_LOGITS)
     weights *= (1 - cured) / weights.sum()
     # What lies beyond the range a fit can span, or is cured, is known only to lie out there.

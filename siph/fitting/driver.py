@@ -1,28 +1,27 @@
 """`fit`: check the request, search, finish on all the data, and report."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from siph.data.lifetimes import Lifetimes
-from siph.errors import FitError, ModelError
+from siph.errors import ConvergenceWarning, FitError, ModelError
 from siph.families import look_up
 from siph.fitting import limits, reduction
 from siph.fitting.checks import check_fittable
-from siph.fitting.climb import METHODS
 from siph.fitting.finish import Finish
-from siph.fitting.layout import Layout
-from siph.fitting.observations import observe, standardise
-from siph.fitting.point import from_model
 from siph.fitting.progress import Callback
 from siph.fitting.result import REASONS, FitResult
 from siph.fitting.search import Search, Stopped
-from siph.fitting.spec import DEFAULT_STRUCTURE, Spec, whole_number
+from siph.fitting.spec import Spec, whole_number
 from siph.fitting.spikes import spike_notes, without_spike
+from siph.likelihood.observations import observe
+from siph.likelihood.point import from_model
 from siph.models.joint import JointModel
 from siph.models.saving import from_dict
-from siph.models.structures import STRUCTURES
 from siph.models.univariate import Model
+from siph.solvers.run import METHODS
 
 _TOLERANCES = {"accelerated": 1e-7, "em": 3e-6}
 _EM_STARTS = 3
@@ -62,6 +61,17 @@ def fit(
             phases and structure. It may also be any model that the chosen one contains.
         callback: Called with a `Progress` after every iteration. Return True to stop with the best so far.
         atoms: The number of atoms of `discrete` scaling (2 unless given).
+
+    Returns:
+        The model with its log-likelihood, status and notes.
+
+    Warns:
+        ConvergenceWarning: The fit reached `max_iter` first.
+
+    Examples:
+        >>> result = fit([0.4, 1.1, 1.3, 2.2, 3.0, 7.0], "constant", "none", 1)
+        >>> round(result.model.mean(), 3), result.status
+        (2.5, 'converged')
     """
     given = data if isinstance(data, Lifetimes) else Lifetimes(data)
     data = given if given.weights.all() else given.subset(given.weights > 0)
@@ -85,9 +95,9 @@ def fit(
     check_fittable(data, spec)
 
     searched, notes = data, list[str]()
-    if data.dimension == 1 and (spec.phases != (1,) or spec.scaling == "discrete"):
+    if data.dimension == 1 and spec.can_spike:
         searched, notes = without_spike(data)
-    full = observe(searched, standardise(data, spec))
+    full = observe(searched, spec.standards(data))
     start = None if initial is None else from_model(initial, full.standards)
     quick = reduction.for_search(searched, full, seed) if method == "accelerated" and start is None else full
     search = Search(quick, spec, method, seed, max_iter, callback)
@@ -103,17 +113,19 @@ def fit(
     loglik = finish.loglik if searched is data else finish.model.loglik(data)
     if not math.isfinite(loglik):
         raise FitError(f"{spec.label} gives some of these data no probability. Try a heavier-tailed family.")
-    found = finish.limits + limits.family_limits(finish.point, Layout(spec, full.standards))
+    found = finish.limits + limits.family_limits(finish.point, spec, spec.layout(full.standards))
     status = "limit" if finish.status == "converged" and found else finish.status
     notes += (
         [limit.note for limit in found if status != "stopped"]
         + finish.notes
         + _model_notes(finish.model, spec)
     )
-    if max(spec.phases) > 1 or spec.scaling == "discrete":
+    if spec.can_spike:
         notes += spike_notes(finish.model, data)
     if status in ("max_iter", "stopped"):
         notes.append(REASONS[status])
+    if status == "max_iter":
+        warnings.warn(f"{spec.label}: {REASONS[status]}", ConvergenceWarning, stacklevel=2)
     return FitResult(
         model=finish.model,
         spec=spec,
@@ -130,6 +142,8 @@ def fit(
         starts=starts,
         max_iter=max_iter,
         continued=initial is not None,
+        names=data.names,
+        profile=dict(zip(data.covariate_names, full.standards[0].covariate_means.tolist(), strict=True)),
     )
 
 
@@ -142,19 +156,7 @@ def _initial(init: Any, dimension: int) -> tuple[Model | JointModel | None, dict
     )
     if not isinstance(model, Model | JointModel) or model.dimension != dimension:
         raise ModelError(f"init must be a model, saved model or fit result with {dimension} lifetimes a row.")
-    if isinstance(init, FitResult):
-        return model, init.spec.keywords()
-    laws = [margin.phase_type for margin in model.margins]
-    coxian = not any(
-        (law.T > 0)[~STRUCTURES[DEFAULT_STRUCTURE].mask(law.phases)[:-1, :-1]].any() for law in laws
-    )
-    return model, {
-        "intensity": [margin.intensity.name for margin in model.margins],
-        "scaling": model.scaling.name,
-        "phases": [law.phases for law in laws],
-        "structure": DEFAULT_STRUCTURE if coxian else "general",
-        "atoms": len(model.scaling.to_dict().get("probs", "..")),
-    }
+    return model, (init.spec if isinstance(init, FitResult) else Spec.of(model)).keywords()
 
 
 def _model_notes(model: Model | JointModel, spec: Spec) -> list[str]:

@@ -4,15 +4,15 @@ import math
 
 from siph.data.lifetimes import Lifetimes
 from siph.fitting import limits
-from siph.fitting.climb import Climb
-from siph.fitting.likelihood import Likelihood
-from siph.fitting.observations import Observations
-from siph.fitting.point import Point, to_model
 from siph.fitting.reduction import finely_binned
 from siph.fitting.search import Search
 from siph.fitting.starts import embedded
+from siph.likelihood.observations import Observations
+from siph.likelihood.phase_type import Likelihood
+from siph.likelihood.point import Point, to_model
 from siph.models.joint import JointModel
 from siph.models.univariate import Model
+from siph.solvers.run import Run
 
 _FINEST_RESOLUTION = 3
 
@@ -31,39 +31,39 @@ class Finish:
         self.limits: list[limits.Limit] = []
         self.notes: list[str] = []
 
-    def run(self, climb: Climb, initial: Point | None) -> None:
-        search, layout = self._search, climb.likelihood.layout
-        search.leader = climb
+    def run(self, run: Run, initial: Point | None) -> None:
+        search, layout = self._search, run.likelihood.layout
+        search.leader = run
         search.begin("Finishing the best start", 1.0, 200 if initial is None else 1000)
-        if climb.likelihood.resolution < 0:
-            self._refine(climb, Likelihood(search.observations, layout))
-        climb.converge(climb.max_iter, self._tolerance, search.report)
+        if run.likelihood.resolution < 0:
+            self._refine(run, Likelihood(search.observations, layout))
+        run.converge(run.max_iter, self._tolerance, search.report)
         if search.observations is not self._full and (closer := finely_binned(self._data, self._full)):
-            self._refine(climb, Likelihood(closer, layout))
+            self._refine(run, Likelihood(closer, layout))
         for resolution in range(_FINEST_RESOLUTION + 1):
             if resolution or search.observations is not self._full:
-                self._refine(climb, Likelihood(self._full, layout, resolution))
-            converged = climb.settled(self._tolerance) or len(climb.history) < climb.max_iter
+                self._refine(run, Likelihood(self._full, layout, resolution))
+            converged = run.settled(self._tolerance) or len(run.history) < run.max_iter
             if converged:
-                limits.tidy(climb)
-            self._adopt(climb.current.point, climb.history)
-            error = abs(self.loglik - climb.loglik)
+                limits.tidy(run)
+            self._adopt(run.current.point, run.history)
+            error = abs(self.loglik - run.loglik)
             if error < 1e-6 * self._full.total_weight + 1e-3 or not converged:
                 break
         else:
             self._warn(f"The search and the final check differ by {error:.2g} in log-likelihood")
         if not converged:
             self.status = "max_iter"
-        elif climb.blocked:
+        elif run.blocked:
             self._warn("The likelihood still rises towards parameters too extreme to compute")
         else:
-            self.limits = limits.flat_directions(climb)
+            self.limits = limits.flat_directions(run)
 
         # A contained model may lie just outside the bounds of the search, as α = 1 does.
         nested = [
             (other.current.point, other.history, other.loglik)
             for other in search.winners.values()
-            if other is not climb
+            if other is not run
         ]
         rivals = [(initial, [0.0], math.inf)] if initial is not None else []
         rivals += sorted(nested, key=lambda rival: -rival[2])
@@ -71,10 +71,10 @@ class Finish:
             if estimate > self.loglik - 0.05 - 1e-5 * self._full.total_weight:
                 self._prefer(point, history)
 
-    def _refine(self, climb: Climb, finer: Likelihood) -> None:
-        if (evaluation := finer(climb.current.x)) is not None:
-            climb.move_to(finer, evaluation)
-            climb.converge(climb.max_iter, self._tolerance, self._search.report)
+    def _refine(self, run: Run, finer: Likelihood) -> None:
+        if (evaluation := finer(run.current.x)) is not None:
+            run.move_to(finer, evaluation)
+            run.converge(run.max_iter, self._tolerance, self._search.report)
 
     def stop(self) -> None:
         leader = self._search.leader

@@ -7,9 +7,10 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.families import Parameter
-from siph.fitting.climb import Climb
-from siph.fitting.layout import Layout
-from siph.fitting.point import Point, to_model
+from siph.fitting.spec import Spec
+from siph.likelihood.layout import Layout
+from siph.likelihood.point import Point, to_model
+from siph.solvers.run import Run
 
 
 class Limit(NamedTuple):
@@ -26,45 +27,45 @@ class _Named(NamedTuple):
     parameter: Parameter
 
 
-def tidy(climb: Climb) -> None:
+def tidy(run: Run) -> None:
     """Set to 0 the probabilities, and to their limits the parameters, that are only on their way there.
 
     A phase that is entered once in 1e20 lifetimes would otherwise decide the class of the tail.
     """
-    layout = climb.likelihood.layout
+    layout = run.likelihood.layout
     small = []
-    for block, margin in zip(layout.blocks, climb.current.point.margins, strict=True):
-        rare = margin.moves[block.free] < min(1e-4, 0.03 / climb.likelihood.observations.total_weight)
+    for block, margin in zip(layout.blocks, run.current.point.margins, strict=True):
+        rare = margin.moves[block.free] < min(1e-4, 0.03 / run.likelihood.observations.total_weight)
         small += list(block.amplitudes.start + np.flatnonzero(rare))
-    if small and not _try(climb, small, 0.0):
+    if small and not _try(run, small, 0.0):
         for index in small[:40]:
-            _try(climb, [index], 0.0)
+            _try(run, [index], 0.0)
     for named in _family_parameters(layout):
-        value = climb.current.x[named.position]
+        value = run.current.x[named.position]
         low, high = map(named.parameter.to_coordinate, named.parameter.starts)
         if not low - 3 < value < high + 3:
-            _try(climb, [named.position], (layout.lower if value < low else layout.upper)[named.position])
+            _try(run, [named.position], (layout.lower if value < low else layout.upper)[named.position])
 
 
-def _try(climb: Climb, indices: list[int], value: float) -> bool:
-    x = climb.current.x.copy()
+def _try(run: Run, indices: list[int], value: float) -> bool:
+    x = run.current.x.copy()
     x[indices] = value
-    found = climb.likelihood(x)
-    if found is None or found.loglik < climb.loglik - _slack(climb):
+    found = run.likelihood(x)
+    if found is None or found.loglik < run.loglik - _slack(run):
         return False
-    climb.move_to(climb.likelihood, found)
+    run.move_to(run.likelihood, found)
     return True
 
 
-def _slack(climb: Climb) -> float:
-    return 5e-8 * climb.likelihood.observations.total_weight
+def _slack(run: Run) -> float:
+    return 5e-8 * run.likelihood.observations.total_weight
 
 
-def family_limits(point: Point, layout: Layout) -> list[Limit]:
+def family_limits(point: Point, spec: Spec, layout: Layout) -> list[Limit]:
     """The parameters of the intensities and the scaling that lie at or beyond the bounds of the search."""
     x, limits = layout.pack(point), []
     for index, name, owner, parameter in _family_parameters(layout):
-        if layout.spec.exponent_is_redundant and name.startswith("scaling"):
+        if spec.exponent_is_redundant and name.startswith("scaling"):
             continue
         for side, bound in enumerate((layout.lower, layout.upper)):
             if abs(x[index] - bound[index]) < 1e-6:
@@ -76,24 +77,20 @@ def family_limits(point: Point, layout: Layout) -> list[Limit]:
                 limits.append(
                     Limit(name, f"The {owner} {parameter.symbol} ran to its {end} limit: {meaning}.")
                 )
-    if getattr(point.scaling, "free_atoms", False) and len(coordinates := point.scaling.coordinates()):
-        values, log_odds = np.pad(coordinates.reshape(2, -1), ((0, 0), (1, 0)))
-        if np.diff(np.sort(values)).min() < 1e-2 or np.ptp(log_odds) > 18:
-            limits.append(
-                Limit("scaling.values", "Some atoms coincide or have no weight: fewer fit as well.")
-            )
+    if redundancy := point.scaling.redundancy():
+        limits.append(Limit("scaling.values", redundancy))
     return limits
 
 
-def flat_directions(climb: Climb) -> list[Limit]:
+def flat_directions(run: Run) -> list[Limit]:
     """Rates that run to 0 and coefficients that run to infinity: going much further costs nothing."""
-    layout, standards = climb.likelihood.layout, climb.likelihood.observations.standards
-    x, limits = climb.current.x, []
-    margins = to_model(climb.current.point, standards).margins
+    layout, standards = run.likelihood.layout, run.likelihood.observations.standards
+    x, limits = run.current.x, []
+    margins = to_model(run.current.point, standards).margins
 
     def costs_nothing(moved: Array) -> bool:
-        found = climb.likelihood(np.clip(moved, layout.lower, layout.upper))
-        return found is not None and found.loglik > climb.loglik - 4 * _slack(climb)
+        found = run.likelihood(np.clip(moved, layout.lower, layout.upper))
+        return found is not None and found.loglik > run.loglik - 4 * _slack(run)
 
     for margin, (block, standard) in enumerate(zip(layout.blocks, standards, strict=True)):
         suffix, whose = _margin_words(layout, margin)
@@ -106,7 +103,7 @@ def flat_directions(climb: Climb) -> list[Limit]:
             )
             limits.append(Limit(f"rate{suffix}", note))
         for column, name in enumerate(standard.covariate_names):
-            values = climb.likelihood.observations.margins[margin].covariates[:, column]
+            values = run.likelihood.observations.margins[margin].covariates[:, column]
             index = block.beta.start + column
             if abs(x[index]) * np.ptp(values) > 7:
                 push = np.sign(x[index]) * 3 / np.ptp(values)

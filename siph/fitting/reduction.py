@@ -3,7 +3,7 @@
 import numpy as np
 
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.observations import Observations, observe
+from siph.likelihood.observations import Observations, observe
 
 _BINS = 300
 _MOST_TERMS = 8000

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from siph.errors import ModelError, SiphError
+from siph.fitting.report import model_parts, note_parts
 from siph.fitting.spec import Spec
+from siph.fitting.summary import Summary
 from siph.models.saving import from_dict
 
 REASONS = {
@@ -34,6 +36,8 @@ class FitResult:
         at_limit: The parameters that ran to a limit, such as `scaling.alpha`.
         fingerprint: That of the data. Only fits with equal fingerprints can be ranked together.
         continued: Whether it started from `init`, so that the options and the seed alone do not repeat it.
+        names: What the data call their lifetimes.
+        profile: The mean of each covariate, at which the summary describes the model.
     """
 
     model: Any = field(repr=False)
@@ -51,13 +55,43 @@ class FitResult:
     starts: int | None = field(repr=False)
     max_iter: int = field(repr=False)
     continued: bool = field(default=False, repr=False)
+    names: tuple[str, ...] = field(default=(), repr=False)
+    profile: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
+
+    def __repr__(self) -> str:
+        return f"<FitResult {self.spec.label}: {self._scores}; {self.status}>"
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def summary(self) -> Summary:
+        """What goes into a report: the scores, parameters, tail, quantiles and notes.
+
+        Returns:
+            Text, which a notebook shows as HTML.
+        """
+        return Summary(
+            [
+                ("Model", f"{self.spec.label}; {self.n_params} parameters, {self.n_obs:,.10g} observations"),
+                ("Fit", self._scores),
+                ("Status", self.reason),
+                *model_parts(self.model, self.names, self.profile),
+                *note_parts(self.notes),
+            ]
+        )
+
+    @property
+    def _scores(self) -> str:
+        return f"log-likelihood {self.loglik:,.4f}, AIC {self.aic:,.2f}, BIC {self.bic:,.2f}"
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion, 2 · `n_params` - 2 · `loglik`. Lower is better."""
         return 2 * self.n_params - 2 * self.loglik
 
     @property
     def bic(self) -> float:
+        """The Bayesian criterion, `n_params` · log `n_obs` - 2 · `loglik`. Lower is better."""
         return self.n_params * math.log(self.n_obs) - 2 * self.loglik
 
     @property
@@ -83,6 +117,8 @@ class FitResult:
                 starts=None if saved["starts"] is None else int(saved["starts"]),
                 n_obs=saved["n_obs"] + 0,
                 loglik=float(saved["loglik"]),
+                names=tuple(map(str, saved.get("names", ()))),
+                profile={str(name): float(mean) for name, mean in dict(saved.get("profile", {})).items()},
                 continued=bool(saved.get("continued")),
                 **{name: tuple(map(str, saved[name])) for name in ("notes", "at_limit")},  # type: ignore[arg-type]
                 **{name: int(saved[name]) for name in ("n_params", "seed", "max_iter")},  # type: ignore[arg-type]

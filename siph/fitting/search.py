@@ -13,14 +13,13 @@ from dataclasses import replace
 import numpy as np
 
 from siph.errors import FitError
-from siph.fitting.climb import Climb
-from siph.fitting.layout import Layout
-from siph.fitting.likelihood import Likelihood
-from siph.fitting.observations import Observations
-from siph.fitting.point import Point, to_model
 from siph.fitting.progress import Callback, Progress
-from siph.fitting.spec import DEFAULT_STRUCTURE, FRACTIONAL, Spec
+from siph.fitting.spec import DEFAULT_STRUCTURE, Spec
 from siph.fitting.starts import Start, Starts, embedded
+from siph.likelihood.observations import Observations
+from siph.likelihood.phase_type import Likelihood
+from siph.likelihood.point import Point, to_model
+from siph.solvers.run import Run
 
 _TRIAL_TOLERANCE = 1e-3
 _LONGEST_TRIAL = {"accelerated": 120, "em": 200}
@@ -28,7 +27,7 @@ _SEARCH_SHARE = 0.95  # of the progress bar
 
 # The fits of one grid share their data and options, so they would all repeat the same unscaled fits.
 # Whoever runs such fits may set this to a dictionary for them to share. It changes no result.
-SIMPLER_FITS: ContextVar[dict[Spec, Climb] | None] = ContextVar("simpler_fits", default=None)
+SIMPLER_FITS: ContextVar[dict[Spec, Run] | None] = ContextVar("simpler_fits", default=None)
 
 
 class Stopped(Exception):
@@ -49,12 +48,12 @@ class Search:
     ) -> None:
         self.observations, self.spec = observations, spec
         self._method, self._seed, self._max_iter, self._callback = method, seed, max_iter, callback
-        self.leader: Climb | None = None
-        self.winners: dict[Spec, Climb] = {}
+        self.leader: Run | None = None
+        self.winners: dict[Spec, Run] = {}
         self._stage, self._iteration = "", 0
         self._fraction, self._goal, self._pace = 0.0, 0.0, 0.0
 
-    def with_nested_models(self) -> Climb:
+    def with_nested_models(self) -> Run:
         """The default search."""
         # A redundant scaling adds no distribution to the model without it, which is far quicker to fit.
         top = replace(self.spec, scaling="none") if self.spec.exponent_is_redundant else self.spec
@@ -64,27 +63,29 @@ class Search:
             self._fit_rung(rung, _SEARCH_SHARE / total)
         return self.winners[top]
 
-    def _fit_rung(self, spec: Spec, progress_per_cost: float) -> Climb:
+    def _fit_rung(self, spec: Spec, progress_per_cost: float) -> Run:
         """Fit `spec` and the simpler models with its phases, after those with a phase fewer."""
         likelihood, starts = self._prepare(spec, resolution=0 if spec.scaling == "none" else -1)
         random, grown = _start_counts(spec)
         smaller = self.winners.get(_smaller(spec) or spec)
         queue = [starts.grown(smaller.current.point, turn) for turn in range(grown)] if smaller else []
         queue += [starts.random(turn) for turn in range(random)]
-        winner = self._race(likelihood, queue, starts, self._goal + progress_per_cost * _cost(spec))
+        winner = self._race(spec, likelihood, queue, starts, self._goal + progress_per_cost * _cost(spec))
         contained = [smaller] if smaller else []
         if (simpler := _simpler(spec)) is not None:
             with suppress(FitError):  # a lighter tail may be unable to reach these data at all
                 contained.append(other := self._fit_simpler(simpler, progress_per_cost))
                 again = [starts.rescaled(other.current.point)]
-                winner = _better(self._race(likelihood, again, starts, self._goal, winner.loglik), winner)
+                winner = _better(
+                    self._race(spec, likelihood, again, starts, self._goal, winner.loglik), winner
+                )
         for nested in contained:
             if nested.loglik > winner.loglik:
-                winner = _better(winner, self._inherit(nested, likelihood))
+                winner = _better(winner, self._inherit(nested, spec, likelihood))
         self.winners[spec] = winner
         return winner
 
-    def _fit_simpler(self, spec: Spec, progress_per_cost: float) -> Climb:
+    def _fit_simpler(self, spec: Spec, progress_per_cost: float) -> Run:
         known = SIMPLER_FITS.get()
         if known is None or spec.scaling != "none":
             return self._fit_rung(spec, progress_per_cost)
@@ -93,7 +94,7 @@ class Search:
         self.winners[spec] = known[spec]
         return known[spec]
 
-    def from_starts(self, count: int, initial: Point | None) -> Climb:
+    def from_starts(self, count: int, initial: Point | None) -> Run:
         """Try `count` starts. `initial` is the first of them, and is also grown if its model is smaller."""
         likelihood, starts = self._prepare(self.spec)
         queue = []
@@ -109,21 +110,21 @@ class Search:
                     starts.grown(smaller, turn)
                     for turn in range(4 if _phases(initial) != _phases(same) else 1)
                 ]
-                if type(initial.scaling) is not type(same.scaling) or self.spec.scaling == "discrete":
+                if type(initial.scaling) is not type(same.scaling) or same.scaling.free_atoms:
                     queue += [
                         starts.grown(smaller._replace(scaling=starts.scaling()), turn) for turn in range(3)
                     ]
         queue += [starts.random(turn) for turn in range(count - (initial is not None))]
-        return self._race(likelihood, queue, starts, _SEARCH_SHARE if len(queue) > 1 else 0.2)
+        return self._race(self.spec, likelihood, queue, starts, _SEARCH_SHARE if len(queue) > 1 else 0.2)
 
     def begin(self, stage: str, goal: float, iterations: int) -> None:
         """Start a stage that should take the progress to `goal` in about so many iterations."""
         self._fraction = max(self._fraction, self._goal)
         self._stage, self._goal, self._pace = stage, float(goal), 2 / iterations
 
-    def report(self, climb: Climb) -> None:
-        if self.leader is None or climb.loglik >= self.leader.loglik:
-            self.leader = climb
+    def report(self, run: Run) -> None:
+        if self.leader is None or run.loglik >= self.leader.loglik:
+            self.leader = run
         self._iteration += 1
         if self._callback is None:
             return
@@ -133,9 +134,9 @@ class Search:
             self._iteration,
             self._stage,
             self._fraction,
-            climb.loglik,
+            run.loglik,
             self.leader.loglik,
-            tuple(climb.history),
+            tuple(run.history),
             lambda: to_model(embedded(point, spec, standards), standards),
         )
         try:
@@ -148,37 +149,43 @@ class Search:
     def _prepare(self, spec: Spec, resolution: int = 0) -> tuple[Likelihood, Starts]:
         # Each model has its own random stream, so it is searched alike on its own and within a larger one.
         rng = np.random.default_rng([self._seed, zlib.crc32(repr(spec).encode())])
-        layout = Layout(spec, self.observations.standards)
+        layout = spec.layout(self.observations.standards)
         return Likelihood(self.observations, layout, resolution), Starts(
             layout, self.observations.standards, rng
         )
 
-    def _climb(self, likelihood: Likelihood, start: Start) -> Climb | None:
+    def _run(self, likelihood: Likelihood, start: Start) -> Run | None:
         evaluation = likelihood(likelihood.layout.pack(start.point))
-        return evaluation and Climb(likelihood, evaluation, self._method, self._max_iter, start.warm_up)
+        return evaluation and Run(likelihood, evaluation, self._method, self._max_iter, start.warm_up)
 
-    def _inherit(self, nested: Climb, likelihood: Likelihood) -> Climb | None:
+    def _inherit(self, nested: Run, spec: Spec, likelihood: Likelihood) -> Run | None:
         """The nested fit as a start of the larger model, with the history that led to it."""
-        point = embedded(nested.current.point, likelihood.layout.spec, self.observations.standards)
-        if climb := self._climb(likelihood, Start(point, warm_up=0)):
-            climb.history = [value + climb.loglik - nested.loglik for value in nested.history]
-        return climb
+        point = embedded(nested.current.point, spec, self.observations.standards)
+        if run := self._run(likelihood, Start(point, warm_up=0)):
+            run.history = [value + run.loglik - nested.loglik for value in nested.history]
+        return run
 
     def _race(
-        self, likelihood: Likelihood, queue: list[Start], starts: Starts, goal: float, rival: float = -np.inf
-    ) -> Climb:
+        self,
+        spec: Spec,
+        likelihood: Likelihood,
+        queue: list[Start],
+        starts: Starts,
+        goal: float,
+        rival: float = -np.inf,
+    ) -> Run:
         """Run each start for as long as it might overtake `rival` and the best one before it."""
-        label, best = likelihood.layout.spec.label, None
+        label, best = spec.label, None
         goals = np.linspace(self._goal, goal, len(queue) + 1)[1:]
         for number, start in enumerate(queue, 1):
-            climb = self._climb(likelihood, start)
+            run = self._run(likelihood, start)
             for turn in range(20):
-                climb = climb or self._climb(likelihood, starts.random(turn))
-            if climb is not None:
+                run = run or self._run(likelihood, starts.random(turn))
+            if run is not None:
                 self.begin(f"{label}: start {number} of {len(queue)}", goals[number - 1], 40)
                 rival = rival if best is None else max(rival, best.loglik)
-                climb.advance(_LONGEST_TRIAL[self._method], _TRIAL_TOLERANCE, self.report, rival)
-                best = _better(climb, best)
+                run.advance(_LONGEST_TRIAL[self._method], _TRIAL_TOLERANCE, self.report, rival)
+                best = _better(run, best)
         if best is None:
             raise FitError(
                 f"{label} gives these data a likelihood too small to compute: they span too many decades "
@@ -189,8 +196,8 @@ class Search:
         return best
 
 
-def _better(climb: Climb, other: Climb | None) -> Climb:
-    return other if other is not None and other.loglik >= climb.loglik else climb
+def _better(run: Run, other: Run | None) -> Run:
+    return other if other is not None and other.loglik >= run.loglik else run
 
 
 def _start_counts(spec: Spec) -> tuple[int, int]:
@@ -220,11 +227,8 @@ def _simpler(spec: Spec) -> Spec | None:
     """The model with the same phases that this one generalises."""
     if spec.structure == "general":
         return replace(spec, structure=DEFAULT_STRUCTURE)
-    if spec.scaling == "none":
-        return None
-    intensity = tuple("constant" if name == FRACTIONAL else name for name in spec.intensity)
-    scaling = "gamma" if spec.scaling == "correlated_gamma" else "none"
-    return replace(spec, intensity=intensity, scaling=scaling, atoms=2)
+    simpler = spec.default_scaling().generalises
+    return None if simpler is None else spec.with_scaling(simpler)
 
 
 def _descent(spec: Spec | None, step: Callable[[Spec], Spec | None]) -> Iterator[Spec]:

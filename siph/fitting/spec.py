@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.families import look_up
-from siph.intensities import INTENSITIES, Intensity, Weibull
-from siph.models.joint import MAX_DIMENSION
+from siph.intensities import FITTED_INTENSITIES, Constant, Intensity
+from siph.likelihood.layout import Layout
+from siph.likelihood.observations import Standard, standardise
+from siph.models.joint import MAX_DIMENSION, JointModel
 from siph.models.named import BASELINES, NAMED_MODELS
 from siph.models.phase_type import MAX_PHASES as MAX_PHASES
 from siph.models.structures import STRUCTURES
-from siph.scalings import JOINT_SCALINGS, CorrelatedGamma, Discrete, JointScaling, MittagLeffler, Scaling
+from siph.models.univariate import Model
+from siph.scalings import JOINT_SCALINGS, JointScaling
 
 FRACTIONAL = "fractional"
 DEFAULT_STRUCTURE = "general_coxian"
 MAX_FITTED_ATOMS = 10
-
-_FITTED_INTENSITIES: dict[str, type[Intensity]] = {**INTENSITIES, FRACTIONAL: Weibull}
 
 
 @dataclass(frozen=True)
@@ -50,24 +52,40 @@ class Spec:
                 f"The data have {dimension} lifetimes a row. Fit at most {MAX_DIMENSION} jointly."
             )
         intensities = _for_each(intensity, dimension, "intensity")
-        for name in intensities:
-            look_up(_FITTED_INTENSITIES, name, "intensity")
-        look_up(JOINT_SCALINGS, scaling, "scaling")
+        clocks = [look_up(FITTED_INTENSITIES, name, "intensity") for name in intensities]
+        family = look_up(JOINT_SCALINGS, scaling, "scaling")
         look_up(STRUCTURES, structure, "structure")
-        if scaling == CorrelatedGamma.name and dimension != 2:
+        if not family.shared and dimension != 2:
             raise ModelError(
-                f"correlated_gamma is for pairs of lifetimes, not {dimension}. Use gamma scaling."
+                f"{scaling} is for pairs of lifetimes, not {dimension}. Use {family.generalises} scaling."
             )
-        if FRACTIONAL in intensities and scaling != MittagLeffler.name:
-            raise ModelError(
-                f"The fractional intensity takes its exponent from mittag_leffler scaling, not {scaling}. "
-                "Choose that scaling, or the weibull intensity."
-            )
+        for clock in clocks:
+            if clock.tied_to not in (None, scaling):
+                raise ModelError(
+                    f"The {clock.name} intensity takes its exponent from {clock.tied_to} scaling, not "
+                    f"{scaling}. Choose that scaling, or the weibull intensity."
+                )
         counts = tuple(
             whole_number(count, "phases", 1, MAX_PHASES) for count in _for_each(phases, dimension, "phases")
         )
-        atoms = whole_number(atoms, "atoms", 1, MAX_FITTED_ATOMS) if scaling == Discrete.name else 2
+        atoms = whole_number(atoms, "atoms", 1, MAX_FITTED_ATOMS) if family.free_atoms else 2
         return cls(intensities, scaling, counts, structure, atoms)
+
+    @classmethod
+    def of(cls, model: Model | JointModel) -> Spec:
+        """The smallest model that holds `model`."""
+        scaling, laws = model.scaling, [margin.phase_type for margin in model.margins]
+        tied = {f.under(scaling): name for name, f in FITTED_INTENSITIES.items() if f.tied_to == scaling.name}
+        coxian = STRUCTURES[DEFAULT_STRUCTURE]
+        general = any((law.T > 0)[~coxian.mask(law.phases)[:-1, :-1]].any() for law in laws)
+        return cls.checked(
+            model.dimension,
+            [tied.get(margin.intensity, margin.intensity.name) for margin in model.margins],
+            scaling.name,
+            [law.phases for law in laws],
+            "general" if general else DEFAULT_STRUCTURE,
+            scaling.atom_count,
+        )
 
     @property
     def dimension(self) -> int:
@@ -82,12 +100,9 @@ class Spec:
             for name, choice in BASELINES.items():
                 if choice == {**families, "phases": 1}:
                     return name
-        clock = " and ".join(
-            "Fractional" if name == FRACTIONAL else INTENSITIES[name].label for name in intensities
-        )
-        mixing = (
-            f"{self.atoms} atoms" if self.scaling == Discrete.name else JOINT_SCALINGS[self.scaling].label
-        )
+        clock = " and ".join(FITTED_INTENSITIES[name].label for name in intensities)
+        family = JOINT_SCALINGS[self.scaling]
+        mixing = f"{self.atoms} atoms" if family.free_atoms else family.label
         name = clock if self.scaling == "none" else f"{clock} × {mixing}"
         name = next((known for known, choice in NAMED_MODELS.items() if choice == families), name)
         phases = "1 phase" if self.phases == (1,) else f"{' + '.join(map(str, self.phases))} phases"
@@ -102,30 +117,49 @@ class Spec:
             "scaling": self.scaling,
             "phases": self.phases[0] if single else list(self.phases),
             "structure": self.structure,
-            **({"atoms": self.atoms} if self.scaling == Discrete.name else {}),
+            **({"atoms": self.atoms} if self.default_scaling().free_atoms else {}),
         }
 
-    def intensity_family(self, margin: int) -> type[Intensity]:
-        return _FITTED_INTENSITIES[self.intensity[margin]]
+    @property
+    def clocks(self) -> list[type[Intensity]]:
+        """The family of each lifetime's intensity."""
+        return [FITTED_INTENSITIES[name] for name in self.intensity]
 
     def default_scaling(self) -> JointScaling:
-        return Discrete.even(self.atoms) if self.scaling == Discrete.name else JOINT_SCALINGS[self.scaling]()
+        """A member of the scaling's family."""
+        return JOINT_SCALINGS[self.scaling].with_atoms(self.atoms)
+
+    def with_scaling(self, scaling: str) -> Spec:
+        """The model under a simpler scaling, where a tied intensity has nothing to follow and is constant."""
+        intensity = tuple(Constant.name if clock.tied_to else clock.name for clock in self.clocks)
+        return replace(self, intensity=intensity, scaling=scaling, atoms=2)
+
+    def standards(self, data: Lifetimes) -> tuple[Standard, ...]:
+        """How a fit of this model standardises each lifetime of `data`."""
+        return standardise(data, [clock.unit_free for clock in self.clocks])
+
+    def layout(self, standards: tuple[Standard, ...]) -> Layout:
+        """The optimiser's coordinates."""
+        return Layout(self.clocks, self.default_scaling(), self.phases, STRUCTURES[self.structure], standards)
+
+    @property
+    def can_spike(self) -> bool:
+        """Whether the model has parts that it could spend on a single value."""
+        return max(self.phases) > 1 or self.default_scaling().free_atoms
 
     @property
     def exponent_is_redundant(self) -> bool:
         """Whether only the product of the scaling's and the intensity's exponents can be estimated."""
-        scaling = self.default_scaling()
         closed = STRUCTURES[self.structure].exits_anywhere or self.phases == (1,)
-        absorbs = isinstance(scaling, Scaling) and scaling.absorbs_exponent
-        return absorbs and closed and self.dimension == 1 and self.intensity_family(0).exponent is not None
+        absorbs = self.default_scaling().absorbs_exponent
+        return absorbs and closed and self.dimension == 1 and self.clocks[0].exponent is not None
 
     def n_params(self, covariates: int = 0) -> int:
         """The number of identifiable parameters."""
         count = len(self.default_scaling().coordinates()) - self.exponent_is_redundant
-        for margin, phases in enumerate(self.phases):
-            tied = self.intensity[margin] == FRACTIONAL
+        for clock, phases in zip(self.clocks, self.phases, strict=True):
             count += STRUCTURES[self.structure].identifiable(phases) + covariates
-            count += 0 if tied else len(self.intensity_family(margin).parameters)
+            count += 0 if clock.tied_to else len(clock.parameters)
         return count
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from siph.arrays import Array, Mask
 from siph.errors import ModelError
-from siph.fitting.layout import Layout, steepness_for, steepness_index
-from siph.fitting.observations import Standard
-from siph.fitting.point import Margin, Point
-from siph.fitting.spec import FRACTIONAL, Spec
-from siph.intensities import Intensity, Weibull
+from siph.fitting.spec import Spec
+from siph.intensities import Intensity
+from siph.likelihood.layout import Layout, steepness_for, steepness_index
+from siph.likelihood.observations import Standard
+from siph.likelihood.point import Margin, Point
 from siph.models.structures import STRUCTURES
 from siph.scalings import JointScaling, Scaling
 
@@ -32,7 +32,7 @@ class Starts:
         self._layout, self._standards, self._rng = layout, standards, rng
         self._offsets = rng.random(max(len(block.prototype.parameters) for block in layout.blocks))
         # Phases in series, slowest first, span every acyclic law and leave the fewest parameters to move.
-        self._canonical = layout.spec.structure == "general_coxian"
+        self._canonical = layout.structure.name == "general_coxian"
         self._ranges = [
             _start_ranges(block.prototype, one) for block, one in zip(layout.blocks, standards, strict=True)
         ]
@@ -45,7 +45,7 @@ class Starts:
             low, high = self._ranges[index].T
             place = (self._offsets[: len(low)] + turn * _GOLDEN * np.arange(1, len(low) + 1)) % 1
             intensity = block.prototype.at(low + place * (high - low))
-            intensity = Weibull(scaling.values["alpha"]) if block.tied else intensity
+            intensity = block.prototype.under(scaling) if block.tied else intensity
             phases = len(block.mask) - 1
             draws = rng.random(phases)
             levels = (np.arange(phases) + draws) / phases if turn % 6 == 5 else np.sort(draws)
@@ -115,7 +115,7 @@ class Starts:
         else:  # two phases in a row where there was one
             moves[place], moves[place - 1] = moves[place - 1], np.eye(phases + 2)[place]
             log_rates[place - 1 : place + 1] = log_rates[place - 1] + math.log(2) + rng.normal(0, 0.5, 2)
-        mask = STRUCTURES[self._layout.spec.structure].mask(phases + 1)
+        mask = self._layout.structure.mask(phases + 1)
         return margin._replace(
             log_rates=log_rates, moves=self._loosened(moves, mask, 0.02 if side_road else 0.1)
         )
@@ -180,14 +180,14 @@ def embedded(point: Point, spec: Spec, standards: tuple[Standard, ...]) -> Point
         raise _not_contained(f"{point.scaling.name} scaling", f"{spec.scaling} scaling")
     structure, margins = STRUCTURES[spec.structure], []
     for index, (margin, standard) in enumerate(zip(point.margins, standards, strict=True)):
-        family, intensity = spec.intensity_family(index), margin.intensity
-        if not isinstance(intensity, family):
-            imitation = family.imitating(intensity, math.exp(standard.log_quantiles[-1]))
+        family, intensity = spec.clocks[index], margin.intensity
+        if not isinstance(intensity, type(family.under(scaling))):
+            imitation = family.under(scaling).imitating(intensity, math.exp(standard.log_quantiles[-1]))
             if imitation is None:
                 raise _not_contained(f"the {intensity.name} intensity", spec.intensity[index])
             intensity = imitation
-        if spec.intensity[index] == FRACTIONAL and intensity != Weibull(scaling.values["alpha"]):
-            raise _not_contained("an η that differs from α", FRACTIONAL)
+        if family.tied_to and intensity != family.under(scaling):
+            raise _not_contained("an η that differs from α", family.name)
         log_rates, moves = margin.log_rates, margin.moves
         if len(log_rates) > spec.phases[index] or moves[~structure.mask(len(log_rates))].any():
             raise _not_contained(

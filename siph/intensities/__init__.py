@@ -2,6 +2,7 @@
 
 from siph.intensities.base import Intensity
 from siph.intensities.constant import Constant
+from siph.intensities.fractional import Fractional
 from siph.intensities.gompertz import Gompertz
 from siph.intensities.loglogistic import Loglogistic
 from siph.intensities.lognormal import Lognormal
@@ -11,6 +12,8 @@ from siph.intensities.weibull import Weibull
 INTENSITIES: dict[str, type[Intensity]] = {
     family.name: family for family in (Constant, Pareto, Weibull, Lognormal, Loglogistic, Gompertz)
 }
+# What a fit may be asked for.
+FITTED_INTENSITIES: dict[str, type[Intensity]] = {**INTENSITIES, Fractional.name: Fractional}
 
 __all__ = [
     "INTENSITIES",

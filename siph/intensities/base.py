@@ -28,12 +28,14 @@ class Intensity(Family, ABC):
         exponent: The parameter that raises H to a power, if there is one. Stable scaling duplicates it.
         steepness: The parameter that stretches the range of u, which a fit has to bound.
         unit_free: Whether the family is closed under a change of the unit of time.
+        tied_to: The scaling whose parameter this family takes for its own, if any. `under` then gives it.
     """
 
     template: ClassVar[str]
     exponent: ClassVar[str | None] = None
     steepness: ClassVar[str | None] = None
     unit_free: ClassVar[bool] = True
+    tied_to: ClassVar[str | None] = None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -55,6 +57,11 @@ class Intensity(Family, ABC):
     def imitating(cls, other: Intensity, largest: float) -> Self | None:
         """A member proportional to `other` on (0, `largest`], exactly or as a limit, if there is one."""
         return None
+
+    @classmethod
+    def under(cls, scaling: Family) -> Intensity:
+        """The member that goes with `scaling`. Unless the family is tied to it, that is the default one."""
+        return cls()
 
     def in_unit(self, factor: float) -> Self:
         """The same shape for times multiplied by `factor`. H may change by a constant factor."""

@@ -1,4 +1,4 @@
-"""H(y) = y: no change of time."""
+"""The `constant` intensity."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from siph.intensities.base import Growth, Intensity
 
 @dataclass(frozen=True)
 class Constant(Intensity):
+    """H(y) = y: no change of time."""
+
     name = "constant"
     label = "Constant"
     story = "Time runs evenly, so the tail is left to the phases and the scaling."

@@ -1,4 +1,4 @@
-"""H(y) = (exp(ηy) - 1)/η."""
+"""The `gompertz` intensity."""
 
 from __future__ import annotations
 
@@ -17,6 +17,12 @@ from siph.numerics.logs import log_softplus
 
 @dataclass(frozen=True)
 class Gompertz(Intensity):
+    """H(y) = (exp(ηy) - 1)/η: a hazard that grows exponentially.
+
+    Args:
+        eta: The growth rate η > 0, per unit of time.
+    """
+
     eta: float = 0.5
 
     name = "gompertz"

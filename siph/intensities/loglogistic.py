@@ -1,4 +1,4 @@
-"""H(y) = log(1 + (y/γ)^η)."""
+"""The `loglogistic` intensity."""
 
 from __future__ import annotations
 
@@ -15,6 +15,13 @@ from siph.numerics.logs import log_softplus_inverse
 
 @dataclass(frozen=True)
 class Loglogistic(Intensity):
+    """H(y) = log(1 + (y/γ)^η). With one phase and no scaling it gives the Burr law.
+
+    Args:
+        gamma: The scale γ > 0, in units of time.
+        eta: The shape η > 0.
+    """
+
     gamma: float = 1.0
     eta: float = 2.0
 

@@ -1,4 +1,4 @@
-"""H(y) = log(1 + y)^γ."""
+"""The `lognormal` intensity."""
 
 from __future__ import annotations
 
@@ -14,6 +14,12 @@ from siph.numerics.logs import log_softplus_inverse
 
 @dataclass(frozen=True)
 class Lognormal(Intensity):
+    """H(y) = log(1 + y)^γ. Its tail is of the lognormal type, but the law is not the lognormal.
+
+    Args:
+        gamma: The shape γ > 1.
+    """
+
     gamma: float = 2.0
 
     name = "lognormal"

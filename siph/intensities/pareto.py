@@ -1,4 +1,4 @@
-"""H(y) = log(1 + y/η)."""
+"""The `pareto` intensity."""
 
 from __future__ import annotations
 
@@ -16,6 +16,12 @@ from siph.numerics.logs import log_softplus_inverse, softplus
 
 @dataclass(frozen=True)
 class Pareto(Intensity):
+    """H(y) = log(1 + y/η). Without scaling it gives the matrix-Pareto law, with a power tail.
+
+    Args:
+        eta: The scale η > 0, in units of time.
+    """
+
     eta: float = 1.0
 
     name = "pareto"

@@ -1,4 +1,4 @@
-"""H(y) = y^η."""
+"""The `weibull` intensity."""
 
 from __future__ import annotations
 
@@ -15,6 +15,12 @@ from siph.intensities.base import Growth, Intensity
 
 @dataclass(frozen=True)
 class Weibull(Intensity):
+    """H(y) = y^η. Without scaling it gives the matrix-Weibull law.
+
+    Args:
+        eta: The shape η > 0.
+    """
+
     eta: float = 1.5
 
     name = "weibull"

@@ -1,6 +1,6 @@
 """Scalings: the random factor Θ. To add one, write its file and list it here."""
 
-from siph.scalings.base import Scaling
+from siph.scalings.base import PowerDecay, Scaling
 from siph.scalings.compound_poisson import CompoundPoisson
 from siph.scalings.correlated_gamma import CorrelatedGamma
 from siph.scalings.discrete import Discrete

@@ -51,16 +51,47 @@ class FastDecay(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scaling(Family, ABC):
-    """A random factor Θ on the intensity. `formula` is its Laplace transform L(u).
+class Frailty(Family):
+    """What a fit asks of any random scaling, whether the lifetimes of a row share it or not.
 
     Attributes:
+        shared: Whether one Θ serves all the lifetimes of a row. If not, the family is for pairs.
+        generalises: The simpler family that a search fits first, as a start and a floor.
         absorbs_exponent: Whether Θ acts on one lifetime as a power of H does.
-        free_atoms: Whether the places of the atoms are parameters.
+        free_atoms: Whether Θ has a chosen number of atoms. The coordinates are then their log places and
+            their log probabilities, each relative to the first atom's.
     """
 
+    shared: ClassVar[bool] = True
+    generalises: ClassVar[str | None] = "none"
     absorbs_exponent: ClassVar[bool] = False
     free_atoms: ClassVar[bool] = False
+
+    @classmethod
+    def with_atoms(cls, count: int) -> Self:
+        """A default member, with `count` atoms if their number is free."""
+        return cls()
+
+    @property
+    def atom_count(self) -> int | None:
+        """The number of free atoms."""
+        return None
+
+    def redundancy(self) -> str:
+        """What these parameter values leave unused, in words, if anything."""
+        return ""
+
+
+@dataclass(frozen=True)
+class Scaling(Frailty, ABC):
+    """A random factor Θ on the intensity. `formula` is its Laplace transform L(u) = E exp(-uΘ).
+
+    A family describes V = log Θ by `atoms`, by `log_density` with its `spread`, or by both.
+    """
+
+    def margin_log_scale(self, margin: int) -> float:
+        """What a fit takes off the log Θ of one lifetime."""
+        return self.log_scale
 
     @property
     def log_scale(self) -> float:

@@ -1,4 +1,4 @@
-"""Θ is a sum of N ~ Poisson(ρ) variables Gamma(α, 1). N = 0 is a cure: the event never comes."""
+"""The `compound_poisson` scaling."""
 
 from __future__ import annotations
 
@@ -26,6 +26,15 @@ SHAPE = Parameter("alpha", "Shape of a shock", 1.5, typical=(0.2, 10), limits=(2
 
 @dataclass(frozen=True)
 class CompoundPoisson(Scaling):
+    """Θ is a Poisson(ρ) number of Gamma(α, 1) shocks: L(u) = exp(-ρ(1 - (1 + u)^-α)).
+
+    The share exp(-ρ) gets no shock, and never has the event.
+
+    Args:
+        rho: The mean number of shocks, ρ > 0.
+        alpha: The shape of a shock, α > 0.
+    """
+
     rho: float = 2.0
     alpha: float = SHAPE.default
 

@@ -9,10 +9,10 @@ from typing import Self
 import numpy as np
 
 from siph.arrays import Array
-from siph.families import Family, Parameter
+from siph.families import Parameter
 from siph.numerics.logs import gamma_range
-from siph.scalings.base import Scaling, Spread
-from siph.scalings.gamma import Gamma, sample_log_gamma
+from siph.scalings.base import Frailty, Scaling, Spread
+from siph.scalings.gamma import Gamma, gamma_log_scale, sample_log_gamma
 from siph.scalings.rule import Rule, lay_nodes, lay_rule, weigh
 
 
@@ -29,7 +29,7 @@ def _shape(index: int, label: str, default: float, at_zero: str) -> Parameter:
 
 
 @dataclass(frozen=True)
-class CorrelatedGamma(Family):
+class CorrelatedGamma(Frailty):
     """Θᵢ = (W₀ + Wᵢ)/(κ₀ + κᵢ) for a pair of lifetimes, with independent Wᵢ ~ Gamma(κᵢ, 1).
 
     Args:
@@ -48,6 +48,8 @@ class CorrelatedGamma(Family):
         r"(1 + v_1 + v_2)^{-\kappa_0} (1 + v_1)^{-\kappa_1} (1 + v_2)^{-\kappa_2},"
         r"\quad v_i = \frac{u_i}{\kappa_0 + \kappa_i}"
     )
+    shared = False
+    generalises = "gamma"
     parameters = (
         _shape(0, "Common shape", kappa0, "the two lifetimes are independent"),
         _shape(1, "Own shape, first", kappa1, "the first lifetime has only the common frailty"),
@@ -62,6 +64,10 @@ class CorrelatedGamma(Family):
     def total_shape(self, margin: int) -> float:
         """κ₀ + κᵢ for margin 0 or 1: the shape of its gamma scaling."""
         return self.kappa0 + (self.kappa1, self.kappa2)[margin]
+
+    def margin_log_scale(self, margin: int) -> float:
+        """What a fit takes off the log Θ of one lifetime."""
+        return gamma_log_scale(self.total_shape(margin)) - math.log(self.total_shape(margin))
 
     def effective(self) -> Self:
         """The scaling to compute with: itself."""

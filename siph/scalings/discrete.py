@@ -17,7 +17,12 @@ MAX_ATOMS = 50
 
 @dataclass(frozen=True, init=False)
 class Discrete(Scaling):
-    """Θ equals `values[i]` with probability `probs[i]`; they are kept as `points` and `probs`."""
+    """Θ takes a few values, so L(u) = Σ probs · exp(-u · values).
+
+    Args:
+        values: Up to 50 numbers above 0. They are kept as `points`.
+        probs: Their probabilities.
+    """
 
     points: tuple[float, ...]
     probs: tuple[float, ...]
@@ -44,9 +49,20 @@ class Discrete(Scaling):
         object.__setattr__(self, "probs", tuple(weights.tolist()))
 
     @classmethod
-    def even(cls, count: int) -> Self:
+    def with_atoms(cls, count: int) -> Self:
         """`count` equally likely atoms at 1."""
         return cls(np.ones(count), np.full(count, 1 / count))
+
+    even = with_atoms
+
+    @property
+    def atom_count(self) -> int:
+        return len(self.points)
+
+    def redundancy(self) -> str:
+        places, log_probabilities = self.atoms()
+        idle = np.diff(np.sort(places)).min(initial=1) < 1e-2 or np.ptp(log_probabilities) > 18
+        return "Some atoms coincide or have no weight: fewer fit as well." if idle else ""
 
     def to_dict(self) -> dict[str, Any]:
         return {"family": self.name, "values": list(self.points), "probs": list(self.probs)}
@@ -80,7 +96,7 @@ class Discrete(Scaling):
         if isinstance(other, Discrete) and (missing := len(self.points) - len(other.points)) >= 0:
             shares = [other.probs[-1] / (missing + 1)] * (missing + 1)
             return type(self)(other.points + other.points[-1:] * missing, [*other.probs[:-1], *shares])
-        return self.even(len(self.points)) if other.name == "none" else None
+        return self.with_atoms(len(self.points)) if other.name == "none" else None
 
     def coordinates(self) -> Array:
         """Log values, then log probabilities, each relative to the first atom's: T carries the scale."""

@@ -1,4 +1,4 @@
-"""Θ ~ Gamma(α, 1): L(u) = (1 + u)^-α."""
+"""The `gamma` scaling."""
 
 from __future__ import annotations
 
@@ -17,6 +17,12 @@ from siph.scalings.none import NO_SCALING_NEEDED
 
 @dataclass(frozen=True)
 class Gamma(Scaling):
+    """Θ ~ Gamma(α, 1), so L(u) = (1 + u)^-α. It gives Z/Θ a power tail of index α.
+
+    Args:
+        alpha: The shape α > 0.
+    """
+
     alpha: float = 2.0
 
     name = "gamma"

@@ -1,4 +1,4 @@
-"""Inverse Gaussian Θ with mean 1 and variance σ²."""
+"""The `inverse_gaussian` scaling."""
 
 from __future__ import annotations
 
@@ -16,6 +16,12 @@ from siph.scalings.none import NO_SCALING_NEEDED
 
 @dataclass(frozen=True)
 class InverseGaussian(Scaling):
+    """Inverse Gaussian Θ of mean 1, with L(u) = exp((1 - √(1 + 2σ²u))/σ²).
+
+    Args:
+        sigma2: The variance σ² > 0.
+    """
+
     sigma2: float = 1.0
 
     name = "inverse_gaussian"

@@ -1,4 +1,4 @@
-"""Θ = S^-α for a positive stable S: L(u) = E_α(-u), the Mittag-Leffler function."""
+"""The `mittag_leffler` scaling."""
 
 from __future__ import annotations
 
@@ -18,6 +18,12 @@ from siph.scalings.stable import log_edged_density
 
 @dataclass(frozen=True)
 class MittagLeffler(Scaling):
+    """Θ = S^-α for a positive stable S, so L(u) = E_α(-u), the Mittag-Leffler function.
+
+    Args:
+        alpha: The order, 0 < α <= 1. At 1 there is no scaling.
+    """
+
     alpha: float = 0.7
 
     name = "mittag_leffler"

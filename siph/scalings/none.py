@@ -1,4 +1,4 @@
-"""Θ = 1: no random scaling."""
+"""The `none` scaling."""
 
 from __future__ import annotations
 
@@ -16,10 +16,13 @@ NO_SCALING_NEEDED = "Θ is constant, so the model without scaling fits as well"
 
 @dataclass(frozen=True)
 class NoScaling(Scaling):
+    """Θ = 1, so L(u) = exp(-u): no random scaling."""
+
     name = "none"
     label = "None"
     story = "Everyone has the same intensity."
     formula = "e^{-u}"
+    generalises = None
 
     def atoms(self) -> tuple[Array, Array]:
         return np.zeros(1), np.zeros(1)

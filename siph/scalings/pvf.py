@@ -1,4 +1,4 @@
-"""Power variance function Θ with mean 1 and variance 1/η: an exponentially tilted stable law."""
+"""The `pvf` scaling."""
 
 from __future__ import annotations
 
@@ -19,6 +19,13 @@ from siph.scalings.stable import edge_curvature
 
 @dataclass(frozen=True)
 class PVF(Scaling):
+    """Power variance function Θ of mean 1: L(u) = exp(k/γ (1 - (1 + u/k)^γ)), with k = η(1 - γ).
+
+    Args:
+        eta: The precision η > 0, which is 1 over the variance.
+        gamma: The power, 0 < γ <= 1. At 1 there is no scaling.
+    """
+
     eta: float = 1.0
     gamma: float = 0.5
 

@@ -33,13 +33,13 @@ def step_for(curvature: float) -> float:
 
 def lay_rule(
     scaling: Scaling,
-    busy: tuple[float, float],
+    varying: tuple[float, float],
     phases: int,
     fineness: float,
     depth: float,
     most: float = 4000,
 ) -> Rule:
-    """Nodes and weights for functions of V that change only within `busy`.
+    """Nodes and weights for functions of V that change only within `varying`.
 
     Args:
         phases: The total number of phases, which bounds how sharp those functions are.
@@ -50,7 +50,7 @@ def lay_rule(
     spread = scaling.spread(depth)
     if spread is None:
         return Rule(*scaling.atoms(), np.empty(0))
-    return weigh(scaling, *lay_nodes(spread, busy, phases, fineness, most))
+    return weigh(scaling, *lay_nodes(spread, varying, phases, fineness, most))
 
 
 def weigh(scaling: Scaling, nodes: Array, log_spacings: Array) -> Rule:
@@ -63,13 +63,13 @@ def weigh(scaling: Scaling, nodes: Array, log_spacings: Array) -> Rule:
 
 
 def lay_nodes(
-    spread: Spread, busy: tuple[float, float], phases: int, fineness: float, most: float
+    spread: Spread, varying: tuple[float, float], phases: int, fineness: float, most: float
 ) -> tuple[Array, Array]:
     """Nodes and the logs of their spacings: a smooth image of a uniform grid."""
     step = step_for(spread.curvature + phases)
     ratio = min(1.0, step_for(spread.peak_curvature) / step)
-    left = min(busy[0], spread.center - 6)
-    right = max(busy[1], spread.center + 6) if spread.long_right_tail else math.inf
+    left = min(varying[0], spread.center - 6)
+    right = max(varying[1], spread.center + 6) if spread.long_right_tail else math.inf
     low, high = spread.low, spread.high
     left = left if low < left - _THINNING else -math.inf
     right = right if high > right + _THINNING else math.inf

@@ -1,4 +1,4 @@
-"""Θ is a sum of N + 1 variables Gamma(α, 1), N ~ Poisson(ρ), so nobody is cured."""
+"""The `shifted_compound_poisson` scaling."""
 
 from __future__ import annotations
 
@@ -15,6 +15,13 @@ from siph.scalings.none import NO_SCALING_NEEDED
 
 @dataclass(frozen=True)
 class ShiftedCompoundPoisson(CompoundPoisson):
+    """Θ is 1 + Poisson(ρ) shocks, each Gamma(α, 1): L(u) = (1 + u)^-α exp(-ρ(1 - (1 + u)^-α)).
+
+    Args:
+        rho: The mean number of further shocks, ρ > 0.
+        alpha: The shape of a shock, α > 0, and the index of the tail of Z/Θ.
+    """
+
     name = "shifted_compound_poisson"
     label = "Shifted compound Poisson"
     story = "A sum of at least one random shock: no cure, and a power tail of index α."

@@ -1,4 +1,4 @@
-"""Positive stable Θ: L(u) = exp(-u^α)."""
+"""The `stable` scaling."""
 
 from __future__ import annotations
 
@@ -17,6 +17,12 @@ from siph.scalings.none import NO_SCALING_NEEDED, NoScaling
 
 @dataclass(frozen=True)
 class Stable(Scaling):
+    """Positive stable Θ, with L(u) = exp(-u^α). It gives Z/Θ a Weibull-type tail of shape α.
+
+    Args:
+        alpha: The stability, 0 < α <= 1. At 1 there is no scaling.
+    """
+
     alpha: float = 0.6
 
     name = "stable"

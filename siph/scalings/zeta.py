@@ -1,4 +1,4 @@
-"""1/Θ = K with P(K = k) = k^-s / ζ(s)."""
+"""The `zeta` scaling."""
 
 from __future__ import annotations
 
@@ -24,6 +24,12 @@ _LOG_KEPT = log_ndtr((_STEP_AT - _LOG_COUNTS) / _STEP_WIDTH)
 
 @dataclass(frozen=True)
 class Zeta(Scaling):
+    """1/Θ is a whole number k with probability k^-s / ζ(s), so L(u) = Σ k^-s exp(-u/k) / ζ(s).
+
+    Args:
+        s: The exponent s > 1. The tail of Z/Θ has index s - 1.
+    """
+
     s: float = 3.0
 
     name = "zeta"

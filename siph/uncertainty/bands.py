@@ -63,14 +63,14 @@ def bootstrap_bands(
     `callback` gets the number of resamples that have ended, and returns True to stop with those.
     """
     data = fitted_data(data, result)
-    gauge = _Gauge(data, result, values)
-    with closing(refits(data, result, replicates, result.seed, executor, gauge)) as steps:
+    figures = _Figures(data, result, values)
+    with closing(refits(data, result, replicates, result.seed, executor, figures)) as steps:
         for measured, failures in steps:
             if callback(len(measured) + len(failures)):
                 break
 
     explain_failures(len(measured), failures, level)
-    fitted, estimates, bands = gauge(result.model), [], {}
+    fitted, estimates, bands = figures(result.model), [], {}
     for key, value in fitted.items():
         draws = np.array([one.get(key, math.nan) for one in measured])
         low, high = percentile_interval(draws, level)
@@ -81,7 +81,7 @@ def bootstrap_bands(
     return Bands(
         estimates,
         [Band(at, *bands["survival", "", i]) for i, at in enumerate(values)],
-        [Band(at, *bands["qq", "", i]) for i, at in enumerate(gauge.levels)],
+        [Band(at, *bands["qq", "", i]) for i, at in enumerate(figures.levels)],
         len(measured),
         replicates,
         failures,
@@ -107,7 +107,7 @@ def _own_limit(key: Key, value: float, result: FitResult) -> str:
     return "It depends on a parameter at a limit, so it has no interval." if at_limit else ""
 
 
-class _Gauge:
+class _Figures:
     """Reads every figure off a model. It travels to the workers, since that takes as long as a refit."""
 
     def __init__(self, data: Lifetimes, result: FitResult, values: Sequence[Array]) -> None:

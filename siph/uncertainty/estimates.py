@@ -61,6 +61,9 @@ def intervals(
         data: The data that `result` was fitted to.
         level: The confidence level.
         callback: Called many times a second. Return True to give up, with a `FitError`.
+
+    Returns:
+        An `Estimate` for each figure.
     """
     data = fitted_data(data, result)
     z = float(ndtri((1 + checked_level(level)) / 2))

@@ -72,6 +72,9 @@ def bootstrap(
         executor: Where to run the refits. By default on new processes, one for each core.
         callback: Called with the bootstrap so far when a refit ends, and ten times a second in between.
             Return True to stop, keeping the refits that have ended.
+
+    Returns:
+        The refitted models, whose `interval` gives a percentile interval for any figure.
     """
     with closing(refits(fitted_data(data, result), result, replicates, seed, executor)) as steps:
         for models, failures in steps:

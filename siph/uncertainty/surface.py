@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,17 +9,16 @@ import numpy as np
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
-from siph.fitting.layout import Layout
-from siph.fitting.likelihood import Evaluation, Likelihood
-from siph.fitting.observations import observe, standardise
-from siph.fitting.point import from_model, to_model
-from siph.fitting.quasi_newton import QuasiNewton
 from siph.fitting.result import FitResult
-from siph.fitting.spec import FRACTIONAL, Spec
+from siph.fitting.spec import Spec
 from siph.fitting.spikes import without_spike
+from siph.likelihood.observations import observe
+from siph.likelihood.phase_type import Evaluation, Likelihood
+from siph.likelihood.point import from_model, to_model
 from siph.models.joint import JointModel
 from siph.models.univariate import Model
 from siph.scalings import NoScaling, Scaling
+from siph.solvers.quasi_newton import QuasiNewton
 
 Quantity = Callable[[Model | JointModel], float]
 
@@ -41,20 +39,18 @@ class Surface:
     def __init__(self, data: Lifetimes, result: FitResult, heartbeat: Callable[[], None]) -> None:
         spec = _effective_spec(result)
         data = data if data.weights.all() else data.subset(data.weights > 0)
-        if data.dimension == 1 and (spec.phases != (1,) or spec.scaling == "discrete"):
+        if data.dimension == 1 and spec.can_spike:
             data = without_spike(data)[0]
-        self._standards = standardise(data, spec)
-        self._layout = layout = Layout(spec, self._standards)
+        self._standards = spec.standards(data)
+        self._layout = layout = spec.layout(self._standards)
         self.likelihood = Likelihood(observe(data, self._standards), layout)
         self._heartbeat = heartbeat
         point = from_model(result.model, self._standards)
         if spec.scaling != result.spec.scaling:
             point = point._replace(scaling=NoScaling())
             margins = [
-                margin._replace(intensity=block.prototype) if name == FRACTIONAL else margin
-                for margin, block, name in zip(
-                    point.margins, layout.blocks, result.spec.intensity, strict=True
-                )
+                margin._replace(intensity=block.prototype) if clock.tied_to else margin
+                for margin, block, clock in zip(point.margins, layout.blocks, result.spec.clocks, strict=True)
             ]
             point = point._replace(margins=tuple(margins))
         x = layout.pack(point)
@@ -92,7 +88,7 @@ class Surface:
         """Where the signed root of the profile deviance reaches `z`, going the way of `step`.
 
         `step` is about one standard error. The limit is infinite if it lies further than `reach` away.
-        The maximum of the likelihood less a quadratic pull towards a target lies exactly on the profile,
+        The maximum of the likelihood less a quadratic penalty around a target lies exactly on the profile,
         so each stage gives one point of it, and the targets close in on the limit.
         """
         centre, sign = self.value(quantity, self.top.x), math.copysign(1, step)
@@ -100,8 +96,8 @@ class Surface:
         inside, outside = (0.0, 0.0), None  # (distance from the estimate, root deviance)
         current, target = self.top, z * abs(step)
         for _ in range(_MOST_STAGES):
-            pulled = _Pulled(self, quantity, centre + sign * target, stiffness)
-            current = self._climb(pulled, current, solver)
+            penalised = _Penalised(self, quantity, centre + sign * target, stiffness)
+            current = self._run(penalised, current, solver)
             self.highest = max(self.highest, current.loglik)
             distance = sign * (self.value(quantity, current.x) - centre)
             root = math.sqrt(2 * max(self.top.loglik - current.loglik, 0))
@@ -121,14 +117,14 @@ class Surface:
             target = aim + lag
         return centre + sign * (math.inf if outside is None else aim)
 
-    def _climb(self, pulled: "_Pulled", start: Evaluation, solver: QuasiNewton) -> Evaluation:
-        """The plain likelihood where the pulled one has its maximum."""
-        current, idle = pulled(start.x), 0
+    def _run(self, penalised: "_Penalised", start: Evaluation, solver: QuasiNewton) -> Evaluation:
+        """The plain likelihood where the penalised one has its maximum."""
+        current, idle = penalised(start.x), 0
         if current is None:
             return start
         for _ in range(_STEPS_A_STAGE):
             self._heartbeat()
-            if idle == 3 or (found := solver.step(pulled, current)) is None:
+            if idle == 3 or (found := solver.step(penalised, current)) is None:
                 break
             idle = idle + 1 if max(found.loglik - current.loglik, solver.promised) < 3e-4 else 0
             current = found
@@ -163,7 +159,7 @@ class Surface:
         return found
 
 
-class _Pulled(Likelihood):
+class _Penalised(Likelihood):
     """The log-likelihood less `stiffness` · (quantity - `target`)² / 2."""
 
     def __init__(self, surface: Surface, quantity: Quantity, target: float, stiffness: float) -> None:
@@ -191,5 +187,4 @@ def _effective_spec(result: FitResult) -> Spec:
     scaling, spec = result.model.scaling, result.spec
     if not (isinstance(scaling, Scaling) and isinstance(scaling.effective(), NoScaling)):
         return spec
-    intensity = tuple("constant" if name == FRACTIONAL else name for name in spec.intensity)
-    return replace(spec, intensity=intensity, scaling=NoScaling.name)
+    return spec.with_scaling(NoScaling.name)

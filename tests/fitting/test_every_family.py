@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 
 import siph
-from siph.fitting.em import em_step
-from siph.fitting.layout import Layout
-from siph.fitting.likelihood import Likelihood
-from siph.fitting.observations import observe, standardise
-from siph.fitting.point import from_model
 from siph.fitting.spec import Spec
 from siph.intensities import INTENSITIES, Weibull
+from siph.likelihood.observations import observe
+from siph.likelihood.phase_type import Likelihood
+from siph.likelihood.point import from_model
 from siph.scalings import JOINT_SCALINGS, SCALINGS, MittagLeffler
+from siph.solvers.em import em_step
 from tests.oracles import COXIAN, CYCLIC, PAIRS, awkward_sample, default_model
 
 FRACTIONAL = siph.Model(COXIAN, Weibull(0.7), MittagLeffler(0.7), {"x": 0.5})
@@ -59,8 +58,8 @@ EXTRA = [("fractional", "mittag_leffler"), *(("joint", scaling) for scaling in J
 
 def likelihood_at(model, data, choice):
     spec = Spec.checked(data.dimension, **choice)
-    observations = observe(data, standardise(data, spec))
-    likelihood = Likelihood(observations, Layout(spec, observations.standards), resolution=1)
+    observations = observe(data, spec.standards(data))
+    likelihood = Likelihood(observations, spec.layout(observations.standards), resolution=1)
     return likelihood, likelihood(likelihood.layout.pack(from_model(model, observations.standards)))
 
 
@@ -108,7 +107,7 @@ def test_both_routes_for_a_pair_agree(scaling, monkeypatch):
     model, data, choice = joint_case(scaling)
     data = data.subset(np.tile(np.arange(len(data)), 20))
     _, on_lattice = likelihood_at(model, data, choice)
-    monkeypatch.setattr("siph.fitting.rows._MOST_PAIR_ROWS", 0)
+    monkeypatch.setattr("siph.likelihood.rows._MOST_PAIR_ROWS", 0)
     _, by_row = likelihood_at(model, data, choice)
     assert 0 < abs(on_lattice.loglik - by_row.loglik) < 1e-4
     np.testing.assert_allclose(on_lattice.gradient, by_row.gradient, atol=1e-2)

@@ -6,9 +6,9 @@ from dataclasses import replace
 import plotly.graph_objects as go
 
 from siph import diagnostics
-from siph.comparison.rows import tail_index
-from siph.diagnostics.shapes import Hill, spans_decades
-from siph.fitting.spec import Spec
+from siph.comparison import tail_index
+from siph.diagnostics import Hill, spans_decades
+from siph.fitting import Spec
 from ...figures import comparison, joint, univariate
 from ...figures.heat_map import heat_map_figure
 from ...session.dataset import Dataset

@@ -9,9 +9,8 @@ from typing import Any
 import pandas as pd
 
 from siph import JointModel
-from siph.comparison.rows import Row, describe, ranking
-from siph.comparison.verdict import Verdict, judge
-from siph.models.tail_text import LABELS
+from siph.comparison import Row, Verdict, describe, judge, ranking
+from siph.models import TAIL_LABELS
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
 from ...text import fixed, number, percent
@@ -24,7 +23,7 @@ ENDINGS = {
     "stopped": "Stopped",
     "loaded": "Loaded",
 }
-TAIL_CLASSES = LABELS | {"cure": "Cure"}
+TAIL_CLASSES = TAIL_LABELS | {"cure": "Cure"}
 TAIL_DEPENDENCE = "upper_tail_dependence"
 # The column's title, and how its cells read. The quantile's title holds its level.
 COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {

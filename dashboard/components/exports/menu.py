@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from siph.comparison.scoring import scored
-from siph.models.saving import from_json
+from siph.comparison import scored
+from siph.models import from_json
 from ...session import state
 from ...session.errors import explain
 from ...session.workspace import Workspace, is_workspace, read_workspace, write_workspace

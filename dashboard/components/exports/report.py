@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from siph.diagnostics.shapes import spans_decades
+from siph.diagnostics import spans_decades
 from siph.io import describe_roles
 from ...session.state import SavedFit
 from ...text import fixed, number

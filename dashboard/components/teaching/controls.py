@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from siph.errors import SiphError
+from siph import SiphError
 from ...figures.moving import Options
 from ...text import markdown_text, number
 from .setting import Setting

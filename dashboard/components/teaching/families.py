@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 import streamlit as st
 
-from siph.errors import ModelError
+from siph import ModelError
 from siph.families import Family, Parameter
 from siph.scalings import Discrete
 from ...text import markdown_text, number

@@ -10,7 +10,7 @@ import streamlit as st
 from siph import Model
 from siph.intensities import INTENSITIES
 from siph.scalings import SCALINGS
-from siph.teaching.references import typical_value
+from siph.teaching import typical_value
 from ...figures.tails import Frame, round_up
 from ...text import number
 from .families import describe, family_fields, family_picker, read_family

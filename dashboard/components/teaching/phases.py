@@ -9,10 +9,10 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from siph import ModelError
 from siph.arrays import Array
-from siph.errors import ModelError
-from siph.models.phase_type import MAX_PHASES, PhaseType
-from siph.teaching.presets import PHASE_PRESETS, resized
+from siph.models import MAX_PHASES, PhaseType
+from siph.teaching import PHASE_PRESETS, resized
 from ...figures.phases import phase_figure
 from ...text import markdown_text
 from ..charts import chart

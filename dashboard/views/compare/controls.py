@@ -4,7 +4,7 @@ from collections import Counter
 
 import streamlit as st
 
-from siph.comparison.rows import USUAL_LEVEL
+from siph.comparison import USUAL_LEVEL
 from ...components import data_panel, derived
 from ...session import state
 from ...session.dataset import Dataset

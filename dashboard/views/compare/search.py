@@ -8,9 +8,9 @@ from typing import Any
 import streamlit as st
 
 import siph
-from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS, baseline_specs, grid_specs
-from siph.fitting.spec import DEFAULT_STRUCTURE, Spec
-from siph.models.named import BASELINES
+from siph.comparison import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS, baseline_specs, grid_specs
+from siph.fitting import DEFAULT_STRUCTURE, Spec
+from siph.models import BASELINES
 from siph.scalings import JOINT_SCALINGS, SCALINGS
 from ...components.charts import chart
 from ...components.comparison import panels

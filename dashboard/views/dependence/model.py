@@ -4,7 +4,7 @@ import streamlit as st
 
 from siph import JointModel, Model
 from siph.scalings import JOINT_SCALINGS
-from siph.teaching.paper import FIGURE_TAIL_DEPENDENCE
+from siph.teaching import FIGURE_TAIL_DEPENDENCE
 from ...components.teaching.families import family_picker
 from ...components.teaching.phases import Phases, phase_picker
 from ...components.teaching.setting import Setting

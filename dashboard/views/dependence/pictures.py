@@ -7,13 +7,9 @@ import numpy as np
 import streamlit as st
 
 from siph import JointModel
-from siph.diagnostics import Pair
-from siph.diagnostics.pairs import cell_centres, model_density
-from siph.scalings import CorrelatedGamma, Gamma
-from siph.scalings.base import PowerDecay
-from siph.teaching.extremes import one_phase
-from siph.teaching.references import typical_value
-from siph.teaching.sampling import recorded_pairs
+from siph.diagnostics import Pair, cell_centres, model_density
+from siph.scalings import CorrelatedGamma, Gamma, PowerDecay
+from siph.teaching import one_phase, recorded_pairs, typical_value
 from ...components.teaching.controls import bound, moving_chart
 from ...components.teaching.setting import Setting
 from ...figures.joint import BANDS, COPULA_LOG2_LEVELS, RANKS

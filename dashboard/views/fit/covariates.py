@@ -7,8 +7,7 @@ import numpy as np
 import streamlit as st
 
 from siph.arrays import Array
-from siph.diagnostics import FittedLaw, empirical
-from siph.diagnostics.covariates import average_profile, factors, groups
+from siph.diagnostics import FittedLaw, average_profile, empirical, factors, groups
 from ...components import derived
 from ...figures.curve import Curve
 from ...figures.style import colour

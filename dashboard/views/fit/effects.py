@@ -2,7 +2,7 @@
 
 import math
 
-from siph.uncertainty.estimates import EFFECT
+from siph.uncertainty import EFFECT
 from ...components.findings import findings_of
 from ...session.state import SavedFit
 from ...text import markdown_text, ratio

@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from siph.models.tail_text import sentence
+from siph.models import tail_sentence
 from ...components import derived
 from ...components.derived import tail
 from ...session import state
@@ -73,7 +73,7 @@ def _tail_sentence(fit: SavedFit, margin: int) -> str:
                 f"At the average covariates, {text[0].lower()}{text[1:]} Across the rows the index runs from "
                 f"about {number(indices[0], 2)} to {number(indices[1], 2)}."
             )
-    return sentence(found.kind, found.index, derived.curve(fit, margin).law.cure_fraction)
+    return tail_sentence(found.kind, found.index, derived.curve(fit, margin).law.cure_fraction)
 
 
 def asymptote_note(fit: SavedFit, margin: int) -> str:

@@ -6,7 +6,7 @@ import math
 import plotly.graph_objects as go
 import streamlit as st
 
-from siph.diagnostics.shapes import spans_decades
+from siph.diagnostics import spans_decades
 from ...components import derived
 from ...components.charts import chart
 from ...components.guard import guarded

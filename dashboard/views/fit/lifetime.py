@@ -5,7 +5,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from siph.diagnostics.shapes import spans_decades
+from siph.diagnostics import spans_decades
 from ...components import derived
 from ...components.charts import chart, heading
 from ...components.guard import guarded

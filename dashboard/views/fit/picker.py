@@ -5,11 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from siph.fitting.spec import DEFAULT_STRUCTURE, FRACTIONAL, MAX_FITTED_ATOMS, MAX_PHASES
+from siph.fitting import DEFAULT_STRUCTURE, FRACTIONAL, MAX_FITTED_ATOMS, MAX_PHASES
 from siph.intensities import INTENSITIES
-from siph.models import tail_classes
-from siph.models.named import BASELINES, NAMED_MODELS
-from siph.models.structures import STRUCTURES
+from siph.models import BASELINES, NAMED_MODELS, STRUCTURES, tail_classes
 from siph.scalings import JOINT_SCALINGS, SCALINGS, Discrete, MittagLeffler
 from ...components.tables import INTENSITY_LABELS
 from ...session.dataset import Dataset

@@ -9,9 +9,8 @@ import streamlit as st
 
 import siph
 from siph import diagnostics
-from siph.diagnostics import FittedLaw
-from siph.diagnostics.shapes import Histogram
-from siph.fitting.progress import Progress
+from siph.diagnostics import FittedLaw, Histogram
+from siph.fitting import Progress
 from ...components import derived
 from ...components.progress import watch
 from ...figures import live

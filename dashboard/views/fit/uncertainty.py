@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 import siph
-from siph.uncertainty.bands import bootstrap_bands
-from siph.uncertainty.resampling import USUAL_REPLICATES
+from siph.uncertainty import USUAL_REPLICATES, bootstrap_bands
 from ...components import derived, findings
 from ...components.charts import chart, table
 from ...components.findings import findings_of

@@ -7,7 +7,7 @@ import streamlit as st
 
 from siph import diagnostics
 from siph.diagnostics import FittedLaw
-from siph.teaching.climbs import PHASES, Ascent, ascent, random_start, summits
+from siph.teaching import PHASES, Ascent, ascent, random_start, summits
 from ...components import derived
 from ...components.guard import guarded
 from ...components.teaching import controls

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from siph.teaching.frailty import HAZARD_RATIO, Estimates, Population
+from siph.teaching import HAZARD_RATIO, Estimates, Population
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
 from ...figures.moving import Axis, Plot

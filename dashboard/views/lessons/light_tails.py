@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from siph.teaching.imitation import imitate_pareto, pareto, parting_point
+from siph.teaching import imitate_pareto, pareto, parting_point
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
 from ...figures.moving import Axis, Plot

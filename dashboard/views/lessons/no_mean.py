@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from siph.teaching.averages import pareto_mean, running_averages
+from siph.teaching import pareto_mean, running_averages
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
 from ...figures.moving import Axis, Plot

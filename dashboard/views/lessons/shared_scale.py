@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from siph.teaching.extremes import pareto_pairs
+from siph.teaching import pareto_pairs
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
 from ...figures.moving import Axis, Plot

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from siph import Model
-from siph.teaching.paths import WAYS
+from siph.teaching import WAYS
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
 from ...figures.moving import Axis, Plot

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from siph import Model
-from siph.teaching.references import REFERENCES, LogCurves, decades_of_rarity, log_curves, typical_value
+from siph.teaching import REFERENCES, LogCurves, decades_of_rarity, log_curves, typical_value
 from ...components.teaching import controls
 from ...components.teaching.model import describe_model, frame_text, pin_text, read_frame, read_pin
 from ...components.teaching.setting import Setting

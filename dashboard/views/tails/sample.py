@@ -8,7 +8,7 @@ import streamlit as st
 from siph import Model
 from siph.families import Family
 from siph.io import Choices
-from siph.teaching.sampling import recorded_sample
+from siph.teaching import recorded_sample
 from ...components import data_panel
 from ...components.navigation import go_to
 from ...components.teaching import controls

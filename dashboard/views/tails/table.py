@@ -8,9 +8,9 @@ import streamlit as st
 from siph import Model
 from siph.families import Family
 from siph.intensities import INTENSITIES
-from siph.models.tail_text import LABELS
+from siph.models import TAIL_LABELS
 from siph.scalings import SCALINGS
-from siph.teaching.table import Cell, as_csv, as_latex, tail_table
+from siph.teaching import Cell, as_csv, as_latex, tail_table
 from ...components.teaching import controls
 from ...components.teaching.families import describe, read_family
 from ...components.teaching.setting import Setting
@@ -20,7 +20,7 @@ from ...text import markdown_text, number
 
 # Warm for the heavy classes and cool for the light ones.
 _HUES = (DATA, PALETTE[3], PALETTE[1], PALETTE[4], PALETTE[2], PALETTE[0], PALETTE[5])
-SHADES = {kind: translucent(hue, 0.28) for kind, hue in zip(LABELS, _HUES, strict=True)}
+SHADES = {kind: translucent(hue, 0.28) for kind, hue in zip(TAIL_LABELS, _HUES, strict=True)}
 _table = lru_cache(16)(tail_table)
 
 
@@ -92,6 +92,6 @@ def _style(columns: int) -> None:
 def _legend() -> None:
     spans = (
         f'<span style="background: {SHADES[kind]}">{label.split(" (")[0]}</span>'
-        for kind, label in LABELS.items()
+        for kind, label in TAIL_LABELS.items()
     )
     st.html(f'<div class="class-legend">{"".join(spans)}</div>')

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from siph import FitResult
-from siph.fitting.progress import Callback, Progress
+from siph.fitting import Callback, Progress
 from ....components.charts import table
 from ....components.progress import watch
 from ....components.teaching.setting import setting_of

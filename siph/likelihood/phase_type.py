@@ -7,12 +7,12 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.errors import OutOfRange
-from siph.fitting.chain import Chain, ChainGradient, Lattice
-from siph.fitting.layout import Block, Layout
-from siph.fitting.mixing import Mixing, Reader, mixing_for
-from siph.fitting.observations import Observations, Terms
-from siph.fitting.point import Margin, Point
-from siph.fitting.rows import sum_rows
+from siph.likelihood.chain import Chain, ChainGradient, Lattice
+from siph.likelihood.layout import Block, Layout
+from siph.likelihood.mixing import Mixing, Reader, mixing_for
+from siph.likelihood.observations import Observations, Terms
+from siph.likelihood.point import Margin, Point
+from siph.likelihood.rows import Kernels, sum_rows
 from siph.models.kernels import Kind
 from siph.numerics.stencil import Stencil
 
@@ -45,7 +45,7 @@ class Likelihood:
 
     def __init__(self, observations: Observations, layout: Layout, resolution: int = 0) -> None:
         self.observations, self.layout, self.resolution = observations, layout, resolution
-        self.per_octave = round((6 + 2 * (max(layout.spec.phases) // 6)) * max(2.0**resolution, 2 / 3))
+        self.per_octave = round((6 + 2 * (max(layout.phases) // 6)) * max(2.0**resolution, 2 / 3))
         self.step = math.log(2) / self.per_octave
 
     def __call__(self, x: Array, to_beat: float = -math.inf) -> Evaluation | None:
@@ -67,29 +67,33 @@ class Likelihood:
             for parts in zip(layout.blocks, point.margins, self.observations.margins, strict=True)
         ]
         mixing = None
-        if layout.spec.scaling != "none":
-            busy, phases = [one.busy() for one in passes], sum(layout.spec.phases)
-            mixing = mixing_for(point.scaling, busy, phases, max(0.9 + 0.4 * self.resolution, 0.8), self.step)
+        if layout.prototype.generalises is not None:
+            varying, phases = [one.varying() for one in passes], sum(layout.phases)
+            mixing = mixing_for(
+                point.scaling, varying, phases, max(0.9 + 0.4 * self.resolution, 0.8), self.step
+            )
         for index, one in enumerate(passes):
             one.forward(None if mixing is None else mixing.readers[index])
-        loglik, unseen = sum_rows(passes, mixing)
+        sums = sum_rows([one.read() for one in passes], mixing)
+        loglik, unseen = sums.loglik, sums.unseen
         loglik += self.observations.constant
         loglik += sum(float(one.terms.density_weights @ one.log_slope) for one in passes)
 
         gradient, information = np.zeros(len(x)), np.full(len(x), self.observations.total_weight / 8)
         if loglik <= to_beat:
             return Evaluation(x, point, loglik, gradient, information, [], None, unseen)
-        chains = [(one.chain, one.backward(x, gradient, information)) for one in passes]
+        chains = [
+            (one.chain, one.backward(x, by_u, by_given, gradient, information))
+            for one, by_u, by_given in zip(passes, sums.by_u, sums.by_given, strict=True)
+        ]
         if mixing is not None:
-            gradient[layout.scaling] += mixing.score([float(one.by_u.sum()) for one in passes])
+            mixing.counts = sums.by_given[0].sum(axis=1)
+            gradient[layout.scaling] += mixing.score([float(by_u.sum()) for by_u in sums.by_u])
         return Evaluation(x, point, loglik, gradient, information, chains, mixing, unseen)
 
 
 class MarginPass:
     """One margin: times → u → log kernels given each node of the mixing, and back to its coordinates."""
-
-    by_u: Array  # the derivatives by u and by `given`, which `sum_rows` sets
-    by_given: Array
 
     def __init__(self, likelihood: Likelihood, block: Block, margin: Margin, terms: Terms) -> None:
         self._likelihood, self._block, self._margin, self.terms = likelihood, block, margin, terms
@@ -111,7 +115,7 @@ class MarginPass:
             else self.stencil.index
         )
 
-    def busy(self) -> tuple[float, float]:
+    def varying(self) -> tuple[float, float]:
         return -self._highest - math.log(self.chain.fastest), -self._lowest - math.log(self.chain.slowest)
 
     def forward(self, reader: Reader | None) -> None:
@@ -130,11 +134,16 @@ class MarginPass:
         ]
         self.given = np.concatenate(self._parts, axis=1)
 
-    def backward(self, x: Array, gradient: Array, information: Array) -> ChainGradient:
+    def read(self) -> Kernels:
+        return Kernels(self.terms, self.stencil, self.index, self.given)
+
+    def backward(
+        self, x: Array, by_u: Array, by_given: Array, gradient: Array, information: Array
+    ) -> ChainGradient:
         block, chain, size = self._block, self.chain, self.stencil.size
         weights = []
         for slot, (table, part) in enumerate(zip(self._lattice.logs, self._parts, strict=True)):
-            weight = self.by_given[:, slot * size : (slot + 1) * size]
+            weight = by_given[:, slot * size : (slot + 1) * size]
             weights.append(weight[0] if self._reader is None else self._reader.backward(table, part, weight))
         by_chain = self._lattice.backward(weights)
 
@@ -149,11 +158,11 @@ class MarginPass:
         information[block.rates] = visits[:-1]
         information[block.amplitudes] = (block.free * (4 * visits[:, None] / norms))[block.free]
         if self._margin.beta.size:
-            gradient[block.beta], information[block.beta] = self.by_u @ self.terms.covariates, total
-        self._intensity_score(gradient, information)
+            gradient[block.beta], information[block.beta] = by_u @ self.terms.covariates, total
+        self._intensity_score(by_u, gradient, information)
         return by_chain
 
-    def _intensity_score(self, gradient: Array, information: Array) -> None:
+    def _intensity_score(self, by_u: Array, gradient: Array, information: Array) -> None:
         intensity, terms, block = self._margin.intensity, self.terms, self._block
         coordinates = intensity.coordinates()
         for index in range(len(coordinates)):
@@ -162,7 +171,7 @@ class MarginPass:
             clock, log_slope = intensity.at(nudged).transform(terms.log_times)
             clock = (clock - self._clock) / _NUDGE
             change = clock[:-1] - clock[-1]
-            score = self.by_u @ change + terms.density_weights @ (log_slope[:-1] - self.log_slope) / _NUDGE
+            score = by_u @ change + terms.density_weights @ (log_slope[:-1] - self.log_slope) / _NUDGE
             if block.tied:  # log η by the logit of α = η
                 gradient[self._likelihood.layout.scaling] += score * (1 - intensity.values["eta"])
             else:

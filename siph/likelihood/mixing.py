@@ -35,40 +35,31 @@ class Reader(Protocol):
 
 
 def mixing_for(
-    scaling: JointScaling, busy: Sequence[Span], phases: int, fineness: float, step: float
+    scaling: JointScaling, varying: Sequence[Span], phases: int, fineness: float, step: float
 ) -> "Mixing":
-    """`busy[i]` is the span of centred log Θ over which margin i's kernels change."""
-    if isinstance(scaling, CorrelatedGamma):
-        return CorrelatedMixing(scaling, busy, phases, fineness, step)
-    return SharedMixing(scaling, busy, phases, fineness, step)
-
-
-def centre(scaling: JointScaling, margin: int) -> float:
-    """What is taken off a margin's log Θ during a fit."""
-    if isinstance(scaling, CorrelatedGamma):
-        return gamma_log_scale(scaling.total_shape(margin)) - math.log(scaling.total_shape(margin))
-    return scaling.log_scale
+    """`varying[i]` is the span of centred log Θ over which margin i's kernels change."""
+    return (SharedMixing if scaling.shared else CorrelatedMixing)(scaling, varying, phases, fineness, step)  # type: ignore[arg-type]
 
 
 class SharedMixing:
     """One Θ for all margins. `counts` is set to the expected number of observations at each node."""
 
     def __init__(
-        self, scaling: Scaling, busy: Sequence[Span], phases: int, fineness: float, step: float
+        self, scaling: Scaling, varying: Sequence[Span], phases: int, fineness: float, step: float
     ) -> None:
         self.scaling = scaling
         shift = scaling.log_scale
-        span = (min(low for low, _ in busy) - 3 + shift, max(high for _, high in busy) + 5 + shift)
+        span = (min(low for low, _ in varying) - 3 + shift, max(high for _, high in varying) + 5 + shift)
         self._rule = rule = lay_rule(scaling, span, phases, fineness, DEPTH)
         self.log_weights, self.counts = rule.log_weights, np.zeros(len(rule.nodes))
         self._nodes = rule.nodes - shift
         moving = rule.atom_count if scaling.cure_fraction == 0 else 0
-        self.readers = [_Shift(_clipped(self._nodes, span), step, moving) for span in busy]
+        self.readers = [_Shift(_clipped(self._nodes, span), step, moving) for span in varying]
 
     def score(self, drifts: Sequence[float]) -> Array:
         """The derivative of the log-likelihood by the scaling's coordinates."""
         coordinates, rule = self.scaling.coordinates(), self._rule
-        moving = len(self.readers[0].pull)
+        moving = len(self.readers[0].atom_score)
         score = np.empty(len(coordinates))
         for index, nudge in enumerate(_NUDGE * np.eye(len(coordinates))):
             other = self.scaling.at(coordinates + nudge)
@@ -76,7 +67,7 @@ class SharedMixing:
             change = self.counts @ (moved.log_weights - rule.log_weights).clip(-1, 1)
             if moving:
                 change += (moved.nodes[:moving] - other.log_scale - self._nodes[:moving]) @ sum(
-                    reader.pull for reader in self.readers
+                    reader.atom_score for reader in self.readers
                 )
             score[index] = change
         return score / _NUDGE
@@ -100,11 +91,11 @@ class CorrelatedMixing:
     """The nodes are values of the common part W₀; each reader integrates its own part out."""
 
     def __init__(
-        self, scaling: CorrelatedGamma, busy: Sequence[Span], phases: int, fineness: float, step: float
+        self, scaling: CorrelatedGamma, varying: Sequence[Span], phases: int, fineness: float, step: float
     ) -> None:
         self.scaling = scaling
         shifts = [gamma_log_scale(scaling.total_shape(i)) for i in (0, 1)]
-        lows = [low - 3 + shift for (low, _), shift in zip(busy, shifts, strict=True)]
+        lows = [low - 3 + shift for (low, _), shift in zip(varying, shifts, strict=True)]
         self._rules = [
             lay_rule(Gamma(shape), (low, math.inf), phases, 0.9 * fineness, DEPTH / 2)
             for shape, low in zip(scaling.values.values(), [min(lows), *lows], strict=True)
@@ -112,10 +103,10 @@ class CorrelatedMixing:
         common = self._rules[0]
         self.log_weights, self.counts = common.log_weights, np.zeros(len(common.nodes))
         self.readers = [
-            _Blend(
+            _OwnPart(
                 _clipped(np.logaddexp(common.nodes[:, None], own.nodes) - shift, span), own.log_weights, step
             )
-            for own, shift, span in zip(self._rules[1:], shifts, busy, strict=True)
+            for own, shift, span in zip(self._rules[1:], shifts, varying, strict=True)
         ]
 
     def score(self, drifts: Sequence[float]) -> Array:
@@ -149,12 +140,12 @@ Mixing = SharedMixing | CorrelatedMixing
 class _Shift:
     """Reads the table at each lattice point plus each node, interpolating its logs.
 
-    `pull` is set to the derivative by the places of the first `moving` nodes.
+    `atom_score` is set to the derivative by the places of the first `moving` nodes.
     """
 
     def __init__(self, nodes: Array, step: float, moving: int) -> None:
         self.stencil = Stencil(nodes, step)
-        self.pull = np.zeros(moving)
+        self.atom_score = np.zeros(moving)
         self._rows = np.arange(len(nodes))
 
     def forward(self, table: Array) -> Array:
@@ -167,15 +158,15 @@ class _Shift:
         return windows[self._rows[:count], self.stencil.index[0, :count]]
 
     def backward(self, table: Array, logs: Array, weights: Array) -> Array:
-        if moving := len(self.pull):
+        if moving := len(self.atom_score):
             slopes = self._read(table, self.stencil.slope_weights()[:, :moving])
-            self.pull += np.einsum("ij,ij->i", slopes, weights[:moving])
+            self.atom_score += np.einsum("ij,ij->i", slopes, weights[:moving])
         placed = np.zeros((len(weights), len(table) - POINTS + 1))
         _windows(placed, weights.shape[1])[self._rows, self.stencil.index[0]] = weights
         return _overlap_add(self.stencil.weights @ placed)
 
 
-class _Blend:
+class _OwnPart:
     """Averages the table itself over rows of nodes. `counts` is set to each column's expected count."""
 
     def __init__(self, nodes: Array, log_masses: Array, step: float) -> None:
@@ -201,8 +192,8 @@ class _Blend:
         return _overlap_add(per_value.T @ self._projection) * np.exp(np.maximum(table, -300))
 
 
-def _clipped(nodes: Array, busy: Span) -> Array:
-    return np.minimum(np.maximum(nodes, min(busy[0], 0) - _FLAT_BELOW), max(busy[1], 0) + _NIL_ABOVE)
+def _clipped(nodes: Array, varying: Span) -> Array:
+    return np.minimum(np.maximum(nodes, min(varying[0], 0) - _FLAT_BELOW), max(varying[1], 0) + _NIL_ABOVE)
 
 
 def _windows(values: Array, width: int) -> Array:

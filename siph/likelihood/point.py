@@ -8,9 +8,8 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.errors import ModelError
-from siph.fitting.mixing import centre
-from siph.fitting.observations import Standard
 from siph.intensities import Intensity
+from siph.likelihood.observations import Standard
 from siph.models.joint import JointModel
 from siph.models.phase_type import PhaseType
 from siph.models.univariate import Model
@@ -45,7 +44,7 @@ def to_model(point: Point, standards: tuple[Standard, ...]) -> Model | JointMode
                 PhaseType(margin.moves[-1, :-1], T),
                 intensity,
                 coefficients=dict(zip(standard.covariate_names, beta, strict=True)),
-                log_factor=-_offset(intensity, beta, standard) - centre(point.scaling, index),
+                log_factor=-_offset(intensity, beta, standard) - point.scaling.margin_log_scale(index),
             )
         )
     if len(margins) == 1 and isinstance(point.scaling, Scaling):
@@ -64,7 +63,11 @@ def from_model(model: Model | JointModel, standards: tuple[Standard, ...]) -> Po
         law = margin.phase_type
         rates = -np.diag(law.T)
         moves = np.column_stack([law.T + np.diag(rates), law.exit_rates]) / rates[:, None]
-        shift = margin.log_factor + _offset(margin.intensity, beta, standard) + centre(model.scaling, index)
+        shift = (
+            margin.log_factor
+            + _offset(margin.intensity, beta, standard)
+            + model.scaling.margin_log_scale(index)
+        )
         margins.append(
             Margin(
                 np.log(rates) + shift,

@@ -4,18 +4,19 @@ Rates are on a log scale. Probabilities are squares of amplitudes divided by the
 0, where most optima lie, is then an ordinary point at which quasi-Newton steps converge quickly.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array, Mask
-from siph.fitting.chain import Chain
-from siph.fitting.observations import Standard
-from siph.fitting.point import Margin, Point
-from siph.fitting.spec import FRACTIONAL, Spec
-from siph.intensities import Intensity, Weibull
-from siph.models.structures import STRUCTURES
+from siph.intensities import Intensity
+from siph.likelihood.chain import Chain
+from siph.likelihood.observations import Standard
+from siph.likelihood.point import Margin, Point
+from siph.models.structures import Structure
+from siph.scalings import JointScaling
 
 # How far an intensity may stretch the data's u. Beyond it, only spikes on single values are left to gain.
 _MOST_STRETCH = 120.0
@@ -36,12 +37,18 @@ class Block(NamedTuple):
 
 
 class Layout:
-    """Packs a `Point` of one `Spec` into a vector between `lower` and `upper`."""
+    """Packs a `Point` into a vector between `lower` and `upper`."""
 
-    def __init__(self, spec: Spec, standards: tuple[Standard, ...]) -> None:
-        self.spec = spec
-        self.cyclic = STRUCTURES[spec.structure].jumps == "any"
-        self.prototype = spec.default_scaling()
+    def __init__(
+        self,
+        clocks: Sequence[type[Intensity]],
+        scaling: JointScaling,
+        phases: Sequence[int],
+        structure: Structure,
+        standards: tuple[Standard, ...],
+    ) -> None:
+        self.phases, self.structure, self.prototype = phases, structure, scaling
+        self.cyclic = structure.jumps == "any"
         self.blocks: list[Block] = []
         self.stretch = 0.0
         bounds: list[Array] = []
@@ -54,10 +61,10 @@ class Layout:
         def symmetric(count: int, reach: float) -> slice:
             return take(np.tile([-reach, reach], (count, 1)))
 
-        for index, (phases, standard) in enumerate(zip(spec.phases, standards, strict=True)):
-            mask = STRUCTURES[spec.structure].mask(phases)
+        for clock, count, standard in zip(clocks, phases, standards, strict=True):
+            mask = structure.mask(count)
             free = mask & (mask.sum(axis=1, keepdims=True) > 1)
-            intensity, tied = spec.intensity_family(index)(), spec.intensity[index] == FRACTIONAL
+            intensity, tied = clock(), clock.tied_to is not None
             ends = standard.log_quantiles[[0, -1]]
             stretch = max(_MOST_STRETCH, min(2.5 * float(np.ptp(ends)), 250))
             self.stretch = max(self.stretch, stretch)
@@ -67,7 +74,7 @@ class Layout:
                 allowed = stretch * (100 if standard.covariate_names else 1)
                 limits[steep, 1] = steepness_for(intensity, ends, allowed)
             slices = (
-                symmetric(phases, stretch + 20),
+                symmetric(count, stretch + 20),
                 symmetric(free.sum(), np.inf),
                 take(limits[: 0 if tied else None]),
             )
@@ -92,7 +99,7 @@ class Layout:
         for block in self.blocks:
             squares = self.amplitudes(block, x) ** 2
             intensity = (
-                Weibull(scaling.values["alpha"]) if block.tied else block.prototype.at(x[block.intensity])
+                block.prototype.under(scaling) if block.tied else block.prototype.at(x[block.intensity])
             )
             margins.append(
                 Margin(x[block.rates], squares / squares.sum(axis=1)[:, None], intensity, x[block.beta])

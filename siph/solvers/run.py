@@ -5,15 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from siph.fitting.em import ExpectationMaximisation, em_step
-from siph.fitting.likelihood import Evaluation, Likelihood
-from siph.fitting.quasi_newton import QuasiNewton
+from siph.likelihood.phase_type import Evaluation, Likelihood
+from siph.solvers.em import ExpectationMaximisation, em_step
+from siph.solvers.quasi_newton import QuasiNewton
 
 METHODS = ("accelerated", "em")
 _PATIENCE = 15
 
 
-class Climb:
+class Run:
     """An iterate with its solver and its history, advanced by whoever owns the budget.
 
     The accelerated method takes `warm_up` EM steps, which put wild rates on the data's scale, and then
@@ -57,7 +57,7 @@ class Climb:
             len(recent) == 4 and max(recent[-1] - recent[0], self._solver.promised) < tolerance
         )
 
-    def hopeless(self, rival: float) -> bool:
+    def cannot_overtake(self, rival: float) -> bool:
         """Whether it would stay below `rival` even if its recent pace lasted a good while."""
         if len(self.history) <= self._window + self._warm_up:
             return False
@@ -65,10 +65,10 @@ class Climb:
         return self.loglik + _PATIENCE * max(pace, self._solver.promised) < rival
 
     def advance(
-        self, iterations: int, tolerance: float, report: Callable[["Climb"], None], rival: float = -math.inf
+        self, iterations: int, tolerance: float, report: Callable[["Run"], None], rival: float = -math.inf
     ) -> None:
         for _ in range(min(iterations, self.max_iter - len(self.history))):
-            if self.settled(tolerance) or self.hopeless(rival):
+            if self.settled(tolerance) or self.cannot_overtake(rival):
                 return
             found = None
             if len(self.history) < self._warm_up:
@@ -80,7 +80,7 @@ class Climb:
                 self.history.append(self.loglik)
                 report(self)
 
-    def converge(self, iterations: int, tolerance: float, report: Callable[["Climb"], None]) -> None:
+    def converge(self, iterations: int, tolerance: float, report: Callable[["Run"], None]) -> None:
         """Advance, and go on for as long as raising a probability from 0 helps. EM keeps its zeros."""
         for _ in range(20):
             self.advance(iterations, tolerance, report)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from siph.arrays import Array, Mask
-from siph.fitting.layout import Layout
-from siph.fitting.likelihood import Evaluation, Likelihood
+from siph.likelihood.layout import Layout
+from siph.likelihood.phase_type import Evaluation, Likelihood
 
 _LONGEST_STEP = 2.0
 

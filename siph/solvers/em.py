@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from siph.arrays import Array
-from siph.fitting.chain import Chain, ChainGradient
-from siph.fitting.likelihood import Evaluation, Likelihood
-from siph.fitting.point import Margin, Point
-from siph.fitting.quasi_newton import QuasiNewton
-from siph.scalings import JointScaling, Scaling
+from siph.likelihood.chain import Chain, ChainGradient
+from siph.likelihood.phase_type import Evaluation, Likelihood
+from siph.likelihood.point import Margin, Point
+from siph.scalings import JointScaling
+from siph.solvers.quasi_newton import QuasiNewton
 
 
 class ExpectationMaximisation:
@@ -26,9 +26,7 @@ class ExpectationMaximisation:
         for block in layout.blocks:
             direct[block.intensity] = direct[block.beta] = True
         self._tied = any(block.tied for block in layout.blocks)
-        direct[layout.scaling] = self._tied or (
-            isinstance(layout.prototype, Scaling) and layout.prototype.free_atoms
-        )
+        direct[layout.scaling] = self._tied or layout.prototype.free_atoms
         self._ascent = QuasiNewton(layout, direct) if direct.any() else None
         self.promised, self.blocked = 0.0, False
 
@@ -47,12 +45,12 @@ def em_step(likelihood: Likelihood, current: Evaluation, with_scaling: bool) -> 
     parts = zip(point.margins, current.chains, likelihood.observations.margins, strict=True)
     with np.errstate(all="ignore"):
         margins = [
-            _maximise_phases(margin, *chain, None if terms.only_right_censored else current.unseen)
+            _m_step_phases(margin, *chain, None if terms.only_right_censored else current.unseen)
             for margin, chain, terms in parts
         ]
         scaling = point.scaling
         if with_scaling and mixing is not None and len(scaling.coordinates()):
-            scaling = _maximise_scaling(likelihood, mixing, current.unseen)
+            scaling = _m_step_scaling(likelihood, mixing, current.unseen)
             shifts = [mixing.rate_shift(scaling, index) for index in range(len(margins))]  # type: ignore[arg-type]
             margins = [
                 m._replace(log_rates=m.log_rates + shift) for m, shift in zip(margins, shifts, strict=True)
@@ -61,7 +59,7 @@ def em_step(likelihood: Likelihood, current: Evaluation, with_scaling: bool) -> 
     return found if found is not None and found.loglik > current.loglik else None
 
 
-def _maximise_phases(margin: Margin, chain: Chain, gradient: ChainGradient, unseen: float | None) -> Margin:
+def _m_step_phases(margin: Margin, chain: Chain, gradient: ChainGradient, unseen: float | None) -> Margin:
     """Rates are expected moves over expected scaled time.
 
     With right censoring alone (`unseen` is None) the path counts up to the censoring time. Otherwise
@@ -83,7 +81,7 @@ def _maximise_phases(margin: Margin, chain: Chain, gradient: ChainGradient, unse
     )
 
 
-def _maximise_scaling(likelihood: Likelihood, mixing: Any, unseen: float) -> JointScaling:
+def _m_step_scaling(likelihood: Likelihood, mixing: Any, unseen: float) -> JointScaling:
     """Maximise the expected log density of the latent scalings, by scoring with outer products."""
     layout, counts = likelihood.layout, np.maximum(mixing.all_counts(unseen), 0)
     lower, upper = layout.lower[layout.scaling], layout.upper[layout.scaling]

@@ -1,6 +1,7 @@
 """The data as the likelihood sees them: standardised, merged and sorted into terms."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +10,6 @@ import numpy as np
 
 from siph.arrays import Array, Indices
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.spec import Spec
 from siph.models.kernels import Kind
 from siph.numerics.stencil import scatter
 
@@ -99,7 +99,7 @@ class Observations:
         return len(self.margins[0].weights)
 
 
-def standardise(data: Lifetimes, spec: Spec) -> tuple[Standard, ...]:
+def standardise(data: Lifetimes, unit_free: Sequence[bool]) -> tuple[Standard, ...]:
     means = np.average(data.covariates, axis=0, weights=data.weights) if data.covariate_names else np.empty(0)
     scales = np.sqrt(data.weights @ (data.covariates - means) ** 2 / data.weights.sum())
     standards = []
@@ -114,7 +114,7 @@ def standardise(data: Lifetimes, spec: Spec) -> tuple[Standard, ...]:
         quantiles[0] = min(quantiles[0], margin.time[seen & (margin.time > 0)].min(initial=np.inf))
         if quantiles[0] == quantiles[-1]:
             quantiles[0] = margin.time[margin.time > 0].min()
-        unit = float(quantiles[20]) if spec.intensity_family(index).unit_free else 1.0
+        unit = float(quantiles[20]) if unit_free[index] else 1.0
         standards.append(Standard(unit, np.log(quantiles / unit), data.covariate_names, means, scales))
     return tuple(standards)
 

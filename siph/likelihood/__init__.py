@@ -1,0 +1,1 @@
+"""From observations to the log-likelihood, its score and the E-step."""
