@@ -4,6 +4,8 @@ import pytest
 from scipy import stats
 
 import siph
+from siph import DataError, Lifetimes
+from siph.data.factors import Factor
 from tests.oracles import ONE_PHASE
 
 
@@ -57,3 +59,49 @@ def test_names_come_from_pandas_and_the_input_is_not_shared():
 def test_bad_input_names_the_value(options, message):
     with pytest.raises(siph.DataError, match=message):
         siph.Lifetimes(**{"time": [1, 2], **options})
+
+
+def designed():
+    return Lifetimes(
+        [1, 2, 3, 4],
+        event=[1, 0, 1, 0],
+        entry=[0, 1, 0, 0],
+        covariates=[[0], [1], [1], [0]],
+        covariate_names=["age=>=65"],
+        factors=[Factor("age", "<65", (">=65",), ("age=>=65",))],
+        cutoff=[5, 6, np.inf, np.inf],
+        cluster=["b", "a", "c", "b"],
+    )
+
+
+def test_a_censored_value_lies_below_its_cutoff():
+    assert designed().upper.tolist() == [1, 6, 3, np.inf]
+    for faulty in ({"cutoff": 1.5}, {"cutoff": [3, np.nan]}, {"cutoff": 2, "event": [1, 0]}):
+        with pytest.raises(DataError, match="cutoff"):
+            Lifetimes([1, 2], **faulty)
+
+
+def test_designs_survive_subsets_thresholds_and_saving():
+    data = designed().excess_over(1.5).subset([1, 2])
+    assert [data.cluster_labels[code] for code in data.cluster] == ["c", "b"]
+    assert (data.threshold, data.n_below, data.factors) == (1.5, 1, designed().factors)
+    assert designed().excess_over(1.5).cutoff[0] == 4.5
+    for original in (designed(), data, Lifetimes([[1, 2], [3, 4]], event=[[1, 0], [1, 1]])):
+        np.testing.assert_equal(Lifetimes.from_dict(original.to_dict()).to_dict(), original.to_dict())
+    with pytest.raises(DataError, match="damaged"):
+        Lifetimes.from_dict({"time": [1.0], "colour": "red"})
+
+
+def test_only_a_design_changes_the_fingerprint():
+    plain = Lifetimes([1, 2, 3])
+    assert plain.fingerprint == plain.replace(cutoff=np.inf).fingerprint == "b8def290e1fe9599"
+    assert (
+        len(
+            {
+                plain.fingerprint,
+                plain.replace(cutoff=9).fingerprint,
+                plain.replace(cluster=[1, 1, 2]).fingerprint,
+            }
+        )
+        == 3
+    )

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from siph.arrays import Array, Mask, as_floats, frozen
+from siph.arrays import Array, Indices, Mask, as_floats, frozen
+from siph.data.factors import Factor, among
 from siph.errors import DataError
+
+_BY_ROW = ("time", "upper", "entry", "weights", "covariates", "cutoff", "cluster")
+_LABELS = ("names", "covariate_names", "notes", "factors", "cluster_labels", "threshold", "n_below")
 
 
 class Lifetimes:
-    """Lifetimes or losses with censoring, delayed entry, weights and covariates.
+    """Lifetimes or losses with censoring, truncation, weights, covariates and clusters.
 
     Args:
         time: Shape (n,), or (n, d) for joint lifetimes.
@@ -24,12 +28,20 @@ class Lifetimes:
         entry: Left truncation: the row was observed only because its value exceeds this.
         weights: Frequencies, shape (n,).
         covariates: Shape (n, k): an array or a numeric DataFrame.
+        cutoff: Right truncation: the row was observed only because its value is at most this. A censored
+            value is then known to lie below its cutoff, which becomes its `upper`.
+        cluster: A label for each row. Rows with one label share their scaling Θ, and a row's weight is
+            then a number of members.
+        cluster_labels: With these, `cluster` holds positions among them.
+        factors: Which covariates are the indicators of which levels.
+        threshold, n_below: What `excess_over` subtracted, and the weight of the rows that it left out.
         names: What to call the d lifetimes. A Series or DataFrame supplies its own.
         covariate_names: What to call the k covariates. A DataFrame supplies its own.
         notes: Remarks on how the data were read; a fit repeats them.
 
-    The attributes are read-only arrays and never None: `upper` equals `time` for a seen value and is
-    infinite for a right-censored one, `entry` is 0 without truncation, `covariates` may have no columns.
+    The attributes are read-only arrays: `upper` equals `time` for a seen value and is
+    infinite for a right-censored one, `entry` is 0 and `cutoff` infinite without truncation, and
+    `covariates` may have no columns. `cluster` is None, or each row's position among `cluster_labels`.
     An exact 0 has no density in these models, so it is left-censored at the smallest positive value.
 
     Examples:
@@ -49,10 +61,16 @@ class Lifetimes:
         names: Sequence[str] | None = None,
         covariate_names: Sequence[str] | None = None,
         notes: Sequence[str] = (),
+        cutoff: Any = None,
+        cluster: Any = None,
+        cluster_labels: Sequence[str] = (),
+        factors: Sequence[Factor] = (),
+        threshold: float = 0.0,
+        n_below: float = 0.0,
     ) -> None:
         lower = _times(time)
         if lower.ndim == 2:
-            _refuse_jointly(upper=upper, entry=entry)
+            _refuse_jointly(upper=upper, entry=entry, cutoff=cutoff, cluster=cluster)
         bound = _upper_bounds(lower, event, upper)
         start = np.zeros(lower.shape) if entry is None else _shaped(entry, "entry", lower.shape)
         _require(np.isfinite(start) & (start >= 0), start, "entry", "Use 0 for a row seen from the start.")
@@ -60,14 +78,18 @@ class Lifetimes:
         last = np.where(np.isinf(bound), lower, bound)
         in_order = (last > start) | (lower >= start)
         _require(in_order, last, "time", "It comes before the row's entry: correct or leave out the row.")
+        self.cutoff: Array = frozen(_cutoffs(cutoff, np.maximum(lower, start), bound, start))
 
         self.time: Array = frozen(np.maximum(lower, start))
-        self.upper: Array = frozen(bound)
+        self.upper: Array = frozen(np.minimum(bound, self.cutoff))
         self.entry: Array = frozen(start)
         self.weights: Array = frozen(_weights(weights, len(lower)))
         self.covariates: Array = frozen(_covariates(covariates, len(lower)))
         self.names = _names(names, time, self.dimension, "time")
         self.covariate_names = _names(covariate_names, covariates, self.covariates.shape[1], "x")
+        self.factors = among(factors, self.covariate_names)
+        self.cluster, self.cluster_labels = _clusters(cluster, cluster_labels, len(lower))
+        self.threshold, self.n_below = float(threshold), float(n_below)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -108,7 +130,10 @@ class Lifetimes:
         return (self.time > 0) & (self.upper > self.time) & np.isfinite(self.upper)
 
     def counts(self) -> dict[str, float]:
-        """Weighted counts of `exact`, `right`, `left` and `interval` values, and of `truncated` ones."""
+        """Weighted counts of `exact`, `right`, `left` and `interval` values, and of `truncated` ones.
+
+        Data with cutoffs also have the count of the `right_truncated` ones.
+        """
         kinds = {
             "exact": self.event,
             "right": self.right_censored,
@@ -116,6 +141,8 @@ class Lifetimes:
             "interval": self.interval_censored,
             "truncated": self.entry > 0,
         }
+        if (cut := np.isfinite(self.cutoff)).any():
+            kinds["right_truncated"] = cut
         return {kind: float(np.sum(self.weights @ rows)) for kind, rows in kinds.items()}
 
     @cached_property
@@ -127,24 +154,45 @@ class Lifetimes:
         digest = hashlib.sha256(str(self.time.shape).encode())
         for values in (self.time, self.upper, self.entry, self.weights):
             digest.update((values + 0.0).tobytes())
+        if np.isfinite(self.cutoff).any():
+            digest.update(b"cutoff" + self.cutoff.tobytes())
+        if self.cluster is not None:
+            digest.update(b"cluster" + self.cluster.astype("<i8").tobytes())
         return digest.hexdigest()[:16]
 
     def replace(self, **changes: Any) -> Lifetimes:
-        """A copy with some of `time`, `upper`, `entry`, `weights`, `covariates` or the labels changed."""
-        fields = ("time", "upper", "entry", "weights", "covariates", "names", "covariate_names", "notes")
-        values = {field: getattr(self, field) for field in fields}
+        """A copy with some of the arguments changed, apart from `event`: change `upper` for that."""
+        values = {field: getattr(self, field) for field in (*_BY_ROW, *_LABELS)}
         if "covariates" in changes:
             values["covariate_names"] = None
-        values |= changes
-        if np.ndim(values["time"]) == 2:
-            values |= {"event": np.isfinite(values["upper"]), "upper": None, "entry": None}
-        return Lifetimes(**values)
+        if "cluster" in changes:
+            values["cluster_labels"] = ()
+        if np.isinf(self.cutoff).all():
+            values["cutoff"] = None
+        return _built(values | changes)
 
     def subset(self, rows: Any) -> Lifetimes:
         """The rows picked by a mask or by indices."""
-        fields = ("time", "upper", "entry", "weights", "covariates")
-        picked = {field: getattr(self, field)[rows] for field in fields}
-        return self.replace(**picked, covariate_names=self.covariate_names)
+        picked = {field: values[rows] for field in _BY_ROW if (values := getattr(self, field)) is not None}
+        return _built({field: getattr(self, field) for field in _LABELS} | picked)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as plain JSON values and NumPy arrays of numbers; `from_dict` reads it back exactly."""
+        labels = {field: getattr(self, field) for field in _LABELS}
+        labels["factors"] = [factor.to_dict() for factor in self.factors]
+        saved = {field: list(value) if isinstance(value, tuple) else value for field, value in labels.items()}
+        saved |= {field: getattr(self, field) for field in _BY_ROW}
+        return saved | {"cutoff": self.cutoff if np.isfinite(self.cutoff).any() else None}
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Lifetimes:
+        """Build the data that `to_dict` describes, with every check of the constructor."""
+        try:
+            return _built(dict(saved))
+        except DataError:
+            raise
+        except (TypeError, ValueError, KeyError, OverflowError):
+            raise DataError("These are not saved lifetimes, or they are damaged. Save them again.") from None
 
     def marginal(self, index: int) -> Lifetimes:
         """One lifetime of joint data, counted from 0."""
@@ -176,8 +224,20 @@ class Lifetimes:
             time=kept.time - threshold,
             upper=kept.upper - threshold,
             entry=np.maximum(kept.entry - threshold, 0),
+            cutoff=kept.cutoff - threshold,
             notes=(*self.notes, note),
+            threshold=self.threshold + threshold,
+            n_below=self.n_below + float(self.weights[~above].sum()),
         )
+
+
+def _built(values: dict[str, Any]) -> Lifetimes:
+    """Lifetimes from the attributes of others."""
+    if np.ndim(values["time"]) == 2:
+        values |= {"event": np.isfinite(values["upper"]), "upper": None, "entry": None}
+        if values.get("cutoff") is not None and np.isinf(values["cutoff"]).all():
+            values["cutoff"] = None
+    return Lifetimes(**values)
 
 
 def _require(valid: Mask, values: Array, name: str, remedy: str) -> None:
@@ -194,6 +254,8 @@ def _refuse_jointly(**options: Any) -> None:
     meanings = {
         "upper": "Left and interval censoring (upper)",
         "entry": "Delayed entry (entry)",
+        "cutoff": "Right truncation (cutoff)",
+        "cluster": "Clustering (cluster)",
         "threshold": "The excess over a threshold",
     }
     for name, value in options.items():
@@ -252,6 +314,40 @@ def _censor_zeros(time: Array, upper: Array) -> list[str]:
         f"Values of exactly 0 ({zeros.sum():,}) are taken as left-censored at {smallest:g}, "
         "the smallest positive value."
     ]
+
+
+def _cutoffs(cutoff: Any, time: Array, upper: Array, entry: Array) -> Array:
+    if cutoff is None:
+        return np.full(time.shape, np.inf)
+    values = _shaped(cutoff, "cutoff", time.shape)
+    _require(values > entry, values, "cutoff", "It must be above 0 and the row's entry. Use inf for none.")
+    possible = np.where(upper == time, time <= values, time < values)
+    _require(possible, time, "time", "It lies beyond the row's cutoff, so it could not be seen: check both.")
+    return values
+
+
+def _clusters(cluster: Any, labels: Sequence[str], rows: int) -> tuple[Indices | None, tuple[str, ...]]:
+    """Codes from 0 without a gap, and the label of each."""
+    if cluster is None:
+        return None, ()
+    values = np.asarray(cluster)
+    if values.shape != (rows,):
+        raise DataError(f"cluster has shape {values.shape}. Give one label for each of the {rows} times.")
+    if values.dtype.kind not in "iub":
+        texts = values.astype(str)
+        if (missing := np.isin(texts, ("nan", "None", "<NA>", "NaT", ""))).any():
+            raise DataError(
+                f"cluster is missing in row {missing.argmax() + 1}. Give that row a label of its own."
+            )
+        values = values if values.dtype.kind == "f" else texts
+    distinct, codes = np.unique(values, return_inverse=True)
+    if not len(labels):
+        return frozen(codes), tuple(
+            str(value).removesuffix(".0" * (values.dtype.kind == "f")) for value in distinct.tolist()
+        )
+    if values.dtype.kind not in "iu" or distinct[0] < 0 or distinct[-1] >= len(labels):
+        raise DataError(f"With {len(labels)} cluster_labels, cluster must hold positions among them, from 0.")
+    return frozen(codes), tuple(str(labels[code]) for code in distinct.tolist())
 
 
 def _weights(weights: Any, rows: int) -> Array:

@@ -59,28 +59,25 @@ def average_profile(data: Lifetimes) -> dict[str, float]:
 
 
 def factors(data: Lifetimes) -> dict[str, tuple[str, ...]]:
-    """The covariates by the column they came from: indicators named `column=level` belong together."""
-    grouped: dict[str, tuple[str, ...]] = {}
-    for name, values in zip(data.covariate_names, data.covariates.T, strict=True):
-        column = name.rpartition("=")[0]
-        indicator = column and column not in data.covariate_names and np.all((values == 0) | (values == 1))
-        key = column if indicator else name
-        grouped[key] = (*grouped.get(key, ()), name)
-    return grouped
+    """The covariates by the column they came from: the indicators of one factor belong together."""
+    owners = {column: factor for factor in data.factors for column in factor.columns}
+    return dict(
+        (owners[name].name, owners[name].columns) if name in owners else (name, (name,))
+        for name in data.covariate_names
+    )
 
 
-def groups(data: Lifetimes, factor: str, baseline: str = "baseline") -> dict[str, Mask]:
+def groups(data: Lifetimes, factor: str, baseline: str | None = None) -> dict[str, Mask]:
     """Labelled sets of rows: one for each value of a factor, or thirds when it has many values.
 
-    `baseline` names the level at which all the factor's indicators are 0.
+    `baseline` renames the level at which all the factor's indicators are 0.
     """
-    names = factors(data)[factor]
-    columns = data.covariates[:, [data.covariate_names.index(name) for name in names]]
-    if names == (factor,):
-        found = _by_value(factor, columns[:, 0], data.weights)
+    columns = data.covariates[:, [data.covariate_names.index(name) for name in factors(data)[factor]]]
+    if own := next((each for each in data.factors if each.name == factor), None):
+        members = np.column_stack([~columns.any(axis=1), columns == 1])
+        found = _by_level(factor, [baseline or own.baseline, *own.levels], members, data.weights)
     else:
-        levels = [baseline, *(name[len(factor) + 1 :] for name in names)]
-        found = _by_level(factor, levels, np.column_stack([~columns.any(axis=1), columns == 1]), data.weights)
+        found = _by_value(factor, columns[:, 0], data.weights)
     return {label: rows for label, rows in found.items() if data.weights[rows].any()}
 
 

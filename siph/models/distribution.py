@@ -217,20 +217,34 @@ class Distribution(Saveable):
         return result[()]
 
     def loglik(self, data: Any) -> float:
-        """The log-likelihood of `Lifetimes`, or of exactly observed values."""
+        """The log-likelihood of `Lifetimes`, or of exactly observed values.
+
+        Each row counts given that it lies between its entry and its cutoff. A cluster counts given that
+        all its members do.
+        """
         data = data if isinstance(data, Lifetimes) else Lifetimes(data)
         if data.dimension != 1:
             raise DataError(
                 f"The data have {data.dimension} lifetimes a row and the model has 1. Use marginal()."
             )
-        x, used, terms = covariates_for(self.covariate_names, data), data.weights > 0, np.zeros(len(data))
-        if (rows := used & data.event).any():
-            terms[rows] = self.logpdf(data.time[rows], _picked(x, rows))
-        rows = used & ~data.event
-        terms[rows] = self._log_between(data.time[rows], data.upper[rows], _picked(x, rows))
-        if (rows := used & (data.entry > 0) & np.isfinite(terms)).any():
-            terms[rows] -= self.logsf(data.entry[rows], _picked(x, rows))
-        return float(data.weights @ terms)
+        data = data if data.weights.all() else data.subset(data.weights > 0)
+        seen = self._log_chances(data, data.time, data.upper)
+        if np.isneginf(seen).any():
+            return -math.inf
+        truncated = data.entry.any() or np.isfinite(data.cutoff).any()
+        return float(np.sum(seen - self._log_chances(data, data.entry, data.cutoff) if truncated else seen))
+
+    def _log_chances(self, data: Lifetimes, lower: Array, upper: Array) -> Array:
+        """The weighted log probability that each row, or each whole cluster, lies in (lower, upper].
+
+        Where the bounds are equal it is the density.
+        """
+        x, terms, exact = covariates_for(self.covariate_names, data), np.zeros(len(data)), lower == upper
+        if exact.any():
+            terms[exact] = self.logpdf(lower[exact], _picked(x, exact))
+        terms[~exact] = self._log_between(lower[~exact], upper[~exact], _picked(x, ~exact))
+        terms *= data.weights
+        return terms if data.cluster is None else np.bincount(data.cluster, terms).astype(float)
 
     @cached_property
     def _line(self) -> LineLaw:

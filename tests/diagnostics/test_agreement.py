@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from siph import DataError, JointModel, Lifetimes, Model, diagnostics
+from siph.data.factors import Factor
 from siph.diagnostics import FittedLaw, Pair, empirical
 from siph.diagnostics.covariates import at_profile, factors, groups
 from siph.diagnostics.pairs import cell_centres, model_density
@@ -127,6 +128,7 @@ def test_groups_share_out_the_rows():
     level = np.arange(30) % 3
     columns = np.column_stack([np.arange(30), level == 1, level == 2])
     data = Lifetimes(np.ones(30), covariates=columns, covariate_names=["age", "cell=b", "cell=c"])
+    data = data.replace(factors=[Factor("cell", "a", ("b", "c"), ("cell=b", "cell=c"))])
     assert factors(data) == {"age": ("age",), "cell": ("cell=b", "cell=c")}
     assert list(groups(data, "age")) == ["age 0 to 9", "age 10 to 19", "age 20 to 29"]
     by_cell = groups(data, "cell", "a")

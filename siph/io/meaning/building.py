@@ -40,8 +40,10 @@ def build_reading(table: Table, choices: Choices) -> Reading:
     # Levels become indicators only now that the rows are final.
     design = design_matrix(covariates, data.covariates)
     notes = [f"{describe_counts(data)}.", *data.notes, *design.notes]
-    data = data.replace(covariates=design.matrix, covariate_names=design.names, notes=notes)
-    return Reading(data, choices, design.baselines)
+    data = data.replace(
+        covariates=design.matrix, covariate_names=design.names, factors=design.factors, notes=notes
+    )
+    return Reading(data, choices, {factor.name: factor.baseline for factor in data.factors})
 
 
 def _observations(table: Table, choices: Choices, notes: Sequence[str]) -> tuple[Lifetimes, list[Covariate]]:

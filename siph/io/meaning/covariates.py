@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from siph.arrays import Array
+from siph.data.factors import Factor
 from siph.errors import DataError
 from siph.io.limits import MAX_COVARIATE_CELLS, MAX_COVARIATES, MAX_LEVELS
 from siph.io.meaning.status import level_key
@@ -38,7 +39,7 @@ class Design:
 
     matrix: Array
     names: list[str]
-    baselines: dict[str, str]
+    factors: list[Factor]
     notes: list[str]
 
 
@@ -116,8 +117,17 @@ def design_matrix(covariates: Sequence[Covariate], values: Array) -> Design:
             "constant, or fixed by the other covariates of the pair."
         )
         matrix = np.delete(matrix, redundant, axis=1)
-    names = [name for column, name in enumerate(names) if column not in redundant]
-    return Design(matrix, names, baselines, notes)
+    kept = [column for column in range(len(names)) if column not in redundant]
+    factors = []
+    for index, covariate in enumerate(covariates):
+        own = [
+            (covariate.levels[code], names[k])
+            for k in kept
+            if wanted[k][0] == index and (code := wanted[k][1]) is not None
+        ]
+        if own:
+            factors.append(Factor(covariate.label, baselines[covariate.label], *zip(*own, strict=True)))
+    return Design(matrix, [names[column] for column in kept], factors, notes)
 
 
 def check_size(rows: int, columns: int) -> None:
