@@ -1,5 +1,6 @@
 """Heavy-tailed phase-type distributions: evaluate, fit and compare them."""
 
+from siph import laws
 from siph.comparison import Comparison, compare
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ConvergenceWarning, DataError, FitError, ModelError, SiphError
@@ -36,6 +37,7 @@ __all__ = [
     "fit",
     "from_dict",
     "intervals",
+    "laws",
     "load",
     "read_lifetimes",
 ]

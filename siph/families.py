@@ -13,7 +13,7 @@ import numpy as np
 from siph.arrays import Array
 from siph.errors import ModelError
 
-_SYMBOLS = {"alpha": "α", "eta": "η", "gamma": "γ", "rho": "ρ", "sigma2": "σ²"}
+_SYMBOLS = {"alpha": "α", "eta": "η", "gamma": "γ", "mu": "μ", "rho": "ρ", "sigma": "σ", "sigma2": "σ²"}
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,8 @@ class Parameter:
         limits: The range a fit searches, with time in units of the data's median.
         starts: The range that random starting values come from.
         at_limits: What it means when a fit ends at the lower and at the upper limit.
-        lower, upper: The domain is `lower` < value <= `upper`.
+        lower, upper: The domain is `lower` < value <= `upper`. With `lower` -∞ it is the whole real
+            line, and the value is its own coordinate.
         unit_power: The value scales as (unit of time) ** `unit_power`.
     """
 
@@ -52,30 +53,36 @@ class Parameter:
         """The paper's symbol in LaTeX."""
         if self.name.startswith("kappa"):
             return rf"\kappa_{self.name[-1]}"
-        return {"sigma2": r"\sigma^2", "s": "s"}.get(self.name, rf"\{self.name}")
+        if self.name not in _SYMBOLS:
+            return self.name if len(self.name) == 1 else rf"\text{{{self.name}}}"
+        return r"\sigma^2" if self.name == "sigma2" else rf"\{self.name}"
 
     @property
     def log_slider(self) -> bool:
         """Whether the typical range spans enough decades to want a logarithmic slider."""
-        return math.isinf(self.upper) and self.typical[1] >= 20 * self.typical[0]
+        return math.isinf(self.upper) and self.typical[1] >= 20 * self.typical[0] > 0
 
     def checked(self, value: Any, family: str) -> float:
         """`value` as a float, or a `ModelError` if it lies outside the domain."""
         is_number = isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, bool))
-        if not (is_number and self.lower < value <= min(self.upper, 1e300)):
-            domain = f"above {self.lower:g}" + (
+        if not (is_number and max(self.lower, -1e300) < value <= min(self.upper, 1e300)):
+            domain = ("" if math.isinf(self.lower) else f" above {self.lower:g}") + (
                 "" if math.isinf(self.upper) else f" and at most {self.upper:g}"
             )
-            raise ModelError(f"{family}: {self.name} is {value!r:.40}. Use a finite number {domain}.")
+            raise ModelError(f"{family}: {self.name} is {value!r:.40}. Use a finite number{domain}.")
         return float(value)
 
     def to_coordinate(self, value: float) -> float:
         """Map the domain onto the real line, where the optimiser works."""
+        if math.isinf(self.lower):
+            return value
         gap = 1.0 if math.isinf(self.upper) else max(self.upper - value, 1e-16)
         return math.log((value - self.lower) / gap)
 
     def from_coordinate(self, coordinate: float) -> float:
         """Undo `to_coordinate`."""
+        if math.isinf(self.lower):
+            return coordinate
         if math.isinf(self.upper):
             return self.lower + math.exp(coordinate)
         return self.lower + (self.upper - self.lower) / (1 + math.exp(-coordinate))
@@ -107,6 +114,11 @@ class Family:
     def values(self) -> dict[str, float]:
         """The scalar parameters by name."""
         return {parameter.name: getattr(self, parameter.name) for parameter in self.parameters}
+
+    @property
+    def saved_version(self) -> int:
+        """The first version of the `siph-model` format that can hold this member."""
+        return 1
 
     def to_dict(self) -> dict[str, Any]:
         """The family's name and the parameters, as plain JSON values."""

@@ -2,8 +2,10 @@
 
 from siph.models.distribution import Distribution
 from siph.models.joint import JointModel
+from siph.models.mixture import Mixture
 from siph.models.named import BASELINES, NAMED_MODELS
 from siph.models.phase_type import MAX_PHASES, PhaseType
+from siph.models.residual import Residual
 from siph.models.saving import from_dict, from_json, load
 from siph.models.scaled_tail import tail_classes
 from siph.models.structures import STRUCTURES
@@ -20,8 +22,10 @@ __all__ = [
     "TAIL_LABELS",
     "Distribution",
     "JointModel",
+    "Mixture",
     "Model",
     "PhaseType",
+    "Residual",
     "Tail",
     "from_dict",
     "from_json",

@@ -1,13 +1,16 @@
 """Checks of the arguments that the models' methods share."""
 
+from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from siph.arrays import Array, Seed, as_floats
+from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
+from siph.models.levels import with_indicators
 
 
 def probabilities(values: Any, missing_allowed: bool = False) -> Array:
@@ -16,6 +19,16 @@ def probabilities(values: Any, missing_allowed: bool = False) -> Array:
     if not (valid := ((array >= 0) & (array <= 1)) | (missing_allowed & np.isnan(array))).all():
         raise ModelError(
             f"A probability is {array[~valid].flat[0]:g}. Use values from 0 to 1 (0.99 for 99%)."
+        )
+    return array
+
+
+def amounts(values: Any, name: str) -> Array:
+    """`values` as floats of 0 or more, or an error."""
+    array = as_floats(values, name, ModelError)
+    if not (array >= 0).all():
+        raise ModelError(
+            f"{name} is {array[~(array >= 0)].flat[0]:g}. Use 0 or more; inf stands for no limit."
         )
     return array
 
@@ -38,8 +51,9 @@ def generator(seed: Seed) -> np.random.Generator:
         raise ModelError(f"The seed is {seed!r}. Use a whole number of 0 or more.") from None
 
 
-def covariate_matrix(covariates: Any, names: tuple[str, ...]) -> Array:
+def covariate_matrix(covariates: Any, names: tuple[str, ...], factors: Sequence[Factor] = ()) -> Array:
     """Values by name (a mapping, Series or DataFrame) or by position, as shape (..., k)."""
+    covariates = with_indicators(covariates, names, factors)
     labels = {str(key): key for key in covariates.keys()} if hasattr(covariates, "keys") else None  # noqa: SIM118
     one_column = len(names) == 1 and np.ndim(covariates) == 1 and set(labels or ()) != set(names)
     if one_column:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -12,16 +12,19 @@ from typing import Any
 import numpy as np
 
 from siph.arrays import Array, Mask, Seed, as_floats
+from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
-from siph.models.arguments import covariates_for, generator, probabilities, sample_shape
+from siph.models.arguments import amounts, covariates_for, generator, probabilities, sample_shape
 from siph.models.line import LineLaw, exp
 from siph.models.saveable import Saveable
 from siph.models.tails import Tail
 from siph.numerics.logs import log1mexp
 
 _NARROW = 1e-5  # an interval this narrow has its probability from the density, where a difference cancels
-_VANISHED = -1e7  # below this log survival, a ratio of two probabilities has no digits left
+VANISHED = -1e7  # below this log survival, a ratio of two probabilities has no digits left
+
+KINDS: dict[str, type[Distribution]] = {}  # the classes that read saved models, by their "kind"
 
 
 class Distribution(Saveable):
@@ -31,7 +34,17 @@ class Distribution(Saveable):
     inherits the rest. The methods follow SciPy's frozen distributions: they take numbers or arrays, and
     return the same shape. With covariates they describe x = 0; use `given` for another profile, or pass
     `covariates` with one row for each y.
+
+    Attributes:
+        factors: The levels behind those covariates that are indicators, where they are known.
     """
+
+    factors: Sequence[Factor] = ()
+
+    def __init_subclass__(cls, kind: str | None = None) -> None:
+        super().__init_subclass__()
+        if kind:
+            KINDS[kind] = cls
 
     @property
     @abstractmethod
@@ -56,7 +69,10 @@ class Distribution(Saveable):
 
     @abstractmethod
     def given(self, covariates: Any) -> Distribution:
-        """The distribution for one profile: a mapping from covariate names to values, or a sequence."""
+        """The distribution for one profile: a mapping from covariate names to values, or a sequence.
+
+        A factor may be given by its level, as in {"arm": "Obs"}.
+        """
 
     @property
     def dimension(self) -> int:
@@ -209,12 +225,28 @@ class Distribution(Saveable):
         result = np.where(np.isnan(y), np.nan, np.inf)
         if self.tail().moment_limit > 1:
             survival = np.asarray(self.logsf(y))
-            near, far = survival > _VANISHED, (survival <= _VANISHED) & np.isfinite(y)
+            near, far = survival > VANISHED, (survival <= VANISHED) & np.isfinite(y)
             area = self._log_area(1, y[near], result[near])
             result[near] = exp(area - survival[near]) - np.minimum(y[near], 0)
             if far.any():
                 result[far] = 1 / self.hazard(y[far])  # the limit of the ratio
         return result[()]
+
+    def limited_mean(self, limit: Any) -> Any:
+        """E[min(Y, limit)] = ∫ S(y) dy from 0 to `limit`: the limited expected value, or restricted mean."""
+        return self.layer(0.0, amounts(limit, "The limit"))
+
+    def layer(self, attachment: Any, width: Any) -> Any:
+        """E[min(max(Y - attachment, 0), width)]: the cost per loss of `width` in excess of `attachment`.
+
+        It is finite for a finite `width`, even when the mean is not.
+        """
+        lower, width = np.broadcast_arrays(amounts(attachment, "The attachment"), amounts(width, "The width"))
+        return exp(self._log_area(1, lower.ravel(), (lower + width).ravel())).reshape(lower.shape)[()]
+
+    def residual(self, age: float) -> Distribution:
+        """The distribution of Y - `age` given Y > `age`: remaining life, or excess over a retention."""
+        return KINDS["residual"](self, age) if np.ndim(age) or age != 0 else self  # type: ignore[call-arg]
 
     def loglik(self, data: Any) -> float:
         """The log-likelihood of `Lifetimes`, or of exactly observed values.
@@ -245,6 +277,11 @@ class Distribution(Saveable):
         terms[~exact] = self._log_between(lower[~exact], upper[~exact], _picked(x, ~exact))
         terms *= data.weights
         return terms if data.cluster is None else np.bincount(data.cluster, terms).astype(float)
+
+    @classmethod
+    def _from_saved(cls, spec: Mapping[str, Any], read: Callable[[Any], Distribution]) -> Distribution:
+        """What `to_dict` wrote, for a class with a `kind`. `read` builds the distributions inside it."""
+        raise NotImplementedError
 
     @cached_property
     def _line(self) -> LineLaw:
@@ -278,8 +315,10 @@ class Distribution(Saveable):
 
     def _log_area(self, order: float, lower: Array, upper: Array) -> Array:
         """The log of ∫ order · y^(order-1) S(y) dy from each `lower` to its `upper`."""
-        result = np.full(lower.shape, np.inf)
-        finite = np.isfinite(upper) | (order < self.tail().moment_limit * (1 - 1e-12))
+        result = np.where(upper > lower, np.inf, -np.inf)
+        finite = (upper > lower) & np.isfinite(upper)
+        if np.isinf(upper).any() and order < self.tail().moment_limit * (1 - 1e-12):
+            finite = upper > lower
         if finite.any():
             start, stop = (self._line.clock(y[finite])[0] for y in (lower, upper))
             result[finite] = self._line.log_partial_moment(order, start, stop)

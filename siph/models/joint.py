@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from siph.arrays import Array, Mask, Seed, as_floats
+from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
 from siph.models import correlated, dependence, mixing
@@ -78,6 +79,15 @@ class JointModel(Saveable):
         """The covariates that any margin depends on."""
         return tuple(dict.fromkeys(name for margin in self.margins for name in margin.coefficients))
 
+    @property
+    def factors(self) -> tuple[Factor, ...]:
+        """The factors that any margin knows."""
+        return tuple(dict.fromkeys(factor for margin in self.margins for factor in margin.factors))
+
+    def with_factors(self, factors: Sequence[Factor]) -> JointModel:
+        """A copy that knows the levels behind its covariates, such as those in `Lifetimes.factors`."""
+        return JointModel([margin.with_factors(factors) for margin in self.margins], self.scaling)
+
     def to_dict(self) -> dict[str, Any]:
         """The model as plain JSON values; `siph.from_dict` reads them back exactly."""
         return phase_type_dict(self)
@@ -91,7 +101,7 @@ class JointModel(Saveable):
     def given(self, covariates: Any) -> JointModel:
         """The distribution for one profile of covariates."""
         names = self.covariate_names
-        profile = dict(zip(names, covariate_matrix(covariates, names).T, strict=True))
+        profile = dict(zip(names, covariate_matrix(covariates, names, self.factors).T, strict=True))
         margins = [
             margin.given({name: profile[name] for name in margin.coefficients}) for margin in self.margins
         ]

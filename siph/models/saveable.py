@@ -3,11 +3,15 @@
 import json
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from siph.data.factors import Factor
+from siph.errors import ModelError
+
 FORMAT = "siph-model"
-VERSION = 1
+VERSION = 2  # the latest; a model is written in the first version that can hold it
 
 
 class Saveable(ABC):
@@ -22,17 +26,47 @@ class Saveable(ABC):
         Path(path).write_text(json.dumps(self.to_dict(), indent=1) + "\n", encoding="utf-8")
 
 
+def saved(kind: str, factors: Sequence[Factor] = (), **content: Any) -> dict[str, Any]:
+    """The saved form of a distribution of this `kind`."""
+    return {"format": FORMAT, "version": VERSION, "kind": kind, **content, **_levels(factors)}
+
+
 def phase_type_dict(model: Any) -> dict[str, Any]:
     """A phase-type model, of one lifetime or several, as plain JSON values."""
-    margins = [_margin(margin) for margin in model.margins]
-    return {"format": FORMAT, "version": VERSION, "margins": margins, "scaling": model.scaling.to_dict()}
+    families = [model.scaling, *(margin.intensity for margin in model.margins)]
+    return {
+        "format": FORMAT,
+        "version": max(family.saved_version for family in families),
+        "margins": [_margin(margin) for margin in model.margins],
+        "scaling": model.scaling.to_dict(),
+        **_levels(model.factors),  # a reader of version 1 passes over this key
+    }
+
+
+def regression_dict(model: Any) -> dict[str, Any]:
+    """A model's coefficients as plain JSON values."""
+    named = model.coefficients
+    return {"covariates": list(named), "coefficients": list(named.values())} if named else {}
+
+
+def coefficients_from(spec: Mapping[str, Any]) -> dict[str, Any]:
+    """The coefficients that `regression_dict` wrote."""
+    names, values = spec.get("covariates", []), spec.get("coefficients", [])
+    lists = isinstance(names, list | tuple) and isinstance(values, list | tuple)
+    if not (
+        lists
+        and all(isinstance(name, str) for name in names)
+        and len(set(names)) == len(names) == len(values)
+    ):
+        raise ModelError('"covariates" must list distinct names, and "coefficients" one number for each.')
+    return dict(zip(names, values, strict=True))
+
+
+def _levels(factors: Sequence[Factor]) -> dict[str, Any]:
+    return {"factors": [factor.to_dict() for factor in factors]} if factors else {}
 
 
 def _margin(margin: Any) -> dict[str, Any]:
     law = margin.phase_type
-    saved = {"pi": law.pi.tolist(), "T": law.T.tolist(), "intensity": margin.intensity.to_dict()}
-    if margin.coefficients:
-        saved |= {"covariates": list(margin.coefficients), "coefficients": list(margin.coefficients.values())}
-    if margin.log_factor:
-        saved["log_factor"] = margin.log_factor
-    return saved
+    own = {"pi": law.pi.tolist(), "T": law.T.tolist(), "intensity": margin.intensity.to_dict()}
+    return own | regression_dict(margin) | ({"log_factor": margin.log_factor} if margin.log_factor else {})

@@ -6,26 +6,27 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from siph.errors import ModelError
+from siph.errors import DataError, ModelError
 from siph.families import look_up
 from siph.intensities import INTENSITIES
+from siph.models.distribution import KINDS, Distribution
 from siph.models.joint import MAX_DIMENSION, JointModel
 from siph.models.phase_type import PhaseType
-from siph.models.saveable import FORMAT, VERSION
+from siph.models.saveable import FORMAT, VERSION, coefficients_from
 from siph.models.univariate import Model
 from siph.scalings import JOINT_SCALINGS, Scaling
 
 MAX_MODEL_BYTES = 5_000_000
 
 
-def load(path: str | os.PathLike[str]) -> Model | JointModel:
+def load(path: str | os.PathLike[str]) -> Any:
     """Read a model written by `model.save` or `siph fit --json`.
 
     Args:
         path: A JSON file of at most 5 MB, in any version of the `siph-model` format.
 
     Returns:
-        The model, equal to the one that was saved.
+        The `Distribution` or `JointModel`, equal to the one that was saved.
     """
     try:
         with Path(path).open("rb") as file:
@@ -34,7 +35,7 @@ def load(path: str | os.PathLike[str]) -> Model | JointModel:
         raise ModelError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
 
-def from_json(text: str | bytes) -> Model | JointModel:
+def from_json(text: str | bytes) -> Any:
     """Read a model from the content of a JSON file."""
     if len(text) > MAX_MODEL_BYTES:
         raise ModelError(
@@ -47,7 +48,7 @@ def from_json(text: str | bytes) -> Model | JointModel:
     return from_dict(spec["model"] if isinstance(spec, dict) and "model" in spec else spec)
 
 
-def from_dict(spec: Mapping[str, Any]) -> Model | JointModel:
+def from_dict(spec: Mapping[str, Any]) -> Any:
     """Build the model that `to_dict` describes.
 
     Examples:
@@ -57,11 +58,28 @@ def from_dict(spec: Mapping[str, Any]) -> Model | JointModel:
     """
     if not isinstance(spec, Mapping) or spec.get("format") != FORMAT:
         raise ModelError(f'This is not a model: it lacks "format": "{FORMAT}". Choose one saved by siph.')
-    if spec.get("version") != VERSION:
+    if spec.get("version") not in range(1, VERSION + 1):
         raise ModelError(
-            f"The model has format version {spec.get('version')!r:.20}, and this siph reads {VERSION}. "
+            f"The model has format version {spec.get('version')!r:.20}, and this siph reads 1 to {VERSION}. "
             "Upgrade siph to open it."
         )
+    try:
+        if "kind" in spec:
+            return look_up(KINDS, spec["kind"], "kind of model")._from_saved(spec, _distribution)
+        return _phase_type_model(spec).with_factors(spec.get("factors", ()))
+    except ModelError:
+        raise
+    except (DataError, KeyError, TypeError, ValueError, RecursionError) as error:
+        raise ModelError(f"The saved model is damaged ({error!r:.100}). Save it again.") from None
+
+
+def _distribution(spec: Any) -> Distribution:
+    if not isinstance(model := from_dict(spec), Distribution):
+        raise ModelError("A part of this model has several lifetimes, where one is needed. Save it again.")
+    return model
+
+
+def _phase_type_model(spec: Mapping[str, Any]) -> Model | JointModel:
     margins = spec.get("margins")
     if not isinstance(margins, list | tuple) or not 1 <= len(margins) <= MAX_DIMENSION:
         raise ModelError(f'"margins" must be a list of 1 to {MAX_DIMENSION} lifetimes. Save the model again.')
@@ -78,24 +96,16 @@ def _family(spec: Any, registry: Mapping[str, Any], what: str) -> Any:
     return family.from_values({name: value for name, value in spec.items() if name != "family"})
 
 
-def _margin(spec: Any, **scaling: Scaling) -> Model:
+def _margin(spec: Any, **scaling: Any) -> Model:
     required, optional = {"pi", "T", "intensity"}, {"covariates", "coefficients", "log_factor"}
     if not isinstance(spec, Mapping) or not required <= set(spec) <= required | optional:
         raise ModelError(
             f"Each margin needs {sorted(required)}, and may have only {sorted(optional)} besides."
         )
-    names, values = spec.get("covariates", []), spec.get("coefficients", [])
-    lists = isinstance(names, list | tuple) and isinstance(values, list | tuple)
-    if not (
-        lists
-        and all(isinstance(name, str) for name in names)
-        and len(set(names)) == len(names) == len(values)
-    ):
-        raise ModelError('"covariates" must list distinct names, and "coefficients" one number for each.')
     return Model(
         PhaseType(spec["pi"], spec["T"]),
         _family(spec["intensity"], INTENSITIES, "intensity"),
-        coefficients=dict(zip(names, values, strict=True)),
+        coefficients=coefficients_from(spec),
         log_factor=spec.get("log_factor", 0.0),
         **scaling,
     )

@@ -6,6 +6,10 @@ from typing import NamedTuple
 from siph.intensities import Intensity
 from siph.scalings.base import FastDecay, PowerDecay
 
+START = r"S(y) \sim "
+# A power law with a larger index starts where S is below 1e-40, so the law before it is what matters.
+NOMINAL_INDEX = 100.0
+
 # From the heaviest to the lightest.
 LABELS = {
     "cure": "Cure (never reaches 0)",
@@ -18,8 +22,20 @@ LABELS = {
 }
 
 
-def sentence(kind: str, index: float | None, cure_fraction: float) -> str:
-    """A tail's class and index, and which moments are finite, in plain words."""
+def sentence(kind: str, index: float | None, cure_fraction: float, shape: float | None = None) -> str:
+    """A tail's class and index, and which moments are finite, in plain words.
+
+    `shape` is the Weibull shape that a power law with a very large index has where data can reach.
+    """
+    if kind == "regularly_varying" and (index or 0) > NOMINAL_INDEX:
+        like = (
+            "lighter than any power law"
+            if shape is None
+            else "exponential"
+            if abs(shape - 1) < 0.1
+            else f"Weibull-type with shape {shape:.2g}"
+        )
+        return f"As far out as any data reach, the tail is {like}: the mean and the variance are finite."
     finite = "the mean and all higher moments are finite."
     if kind == "cure":
         share = f"{100 * cure_fraction:.3g}%" if cure_fraction > 1e-6 else "below one in a million"
@@ -48,6 +64,11 @@ def number(value: float) -> str:
     return number_from_log(math.log(value))
 
 
+def signed(value: float) -> str:
+    """Any finite number to four figures, in LaTeX."""
+    return "0" if value == 0 else "-" * (value < 0) + number(abs(value))
+
+
 def number_from_log(log_value: float) -> str:
     """A positive number to four figures, in braces, even if it is beyond the range of a float."""
     decades = log_value / math.log(10)
@@ -74,7 +95,8 @@ class Clock(NamedTuple):
         return f"{base}^{{{'-' if power < 0 else ''}{number(abs(power))}}}"
 
 
-def _factor(log_value: float) -> str:
+def factor(log_value: float) -> str:
+    """A positive factor in LaTeX, from its log; nothing if it is 1."""
     written = number_from_log(log_value)
     return "" if written == "{1}" else written + r"\,"
 
@@ -82,14 +104,14 @@ def _factor(log_value: float) -> str:
 def power_formula(clock: Clock, log_constant: float, index: float, log_cure: float) -> str:
     """The asymptote cure + constant · H(y)^-index, in LaTeX."""
     cure = "" if math.isinf(log_cure) else f"{number_from_log(log_cure)} + "
-    return rf"S(y) \sim {cure}{_factor(log_constant)}{clock.raised(-index)}"
+    return rf"S(y) \sim {cure}{factor(log_constant)}{clock.raised(-index)}"
 
 
 def fast_formula(clock: Clock, log_constant: float, order: int, log_slope: float, decay: FastDecay) -> str:
     """The asymptote under a scaling whose transform falls faster than any power, in LaTeX."""
     log_rate, before = math.log(decay.rate), ""
     if decay.offset:
-        inner = Clock(f"{number(decay.offset)} + {_factor(log_slope)}{clock.raised(1)}", 1.0)
+        inner = Clock(f"{number(decay.offset)} + {factor(log_slope)}{clock.raised(1)}", 1.0)
         if order:
             before = clock.raised(order) + inner.raised(order * (decay.power - 1))
     else:
@@ -97,8 +119,8 @@ def fast_formula(clock: Clock, log_constant: float, order: int, log_slope: float
         log_constant += order * (decay.power - 1) * log_slope
         if order:
             before = clock.raised(order * decay.power)
-    exponent = _factor(log_rate) + inner.raised(decay.power)
-    return rf"S(y) \sim {_factor(log_constant)}{before}\exp\left(-{exponent}\right)"
+    exponent = factor(log_rate) + inner.raised(decay.power)
+    return rf"S(y) \sim {factor(log_constant)}{before}\exp\left(-{exponent}\right)"
 
 
 def symbolic(intensity: Intensity, decay: PowerDecay | FastDecay, cure: bool, repeated: bool) -> str:

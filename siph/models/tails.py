@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -45,7 +46,18 @@ class Tail(ABC):
     @property
     def sentence(self) -> str:
         """The class, the index and which moments are finite, in plain words."""
-        return tail_text.sentence(self.kind, self.index, math.exp(self._line.log_cure))
+        shape = None
+        if self.kind == "regularly_varying" and self.moment_limit > tail_text.NOMINAL_INDEX:
+            # As -log S doubles, a Weibull law's quantiles move apart by the factor 2^(1/shape).
+            gaps = np.diff(self._line.time(self._line.quantile(np.array([-7.0, -14.0, -28.0]))))
+            shape = 1 / math.log2(gaps[1] / gaps[0]) if 0 < gaps[0] < gaps[1] < math.inf else None
+        return tail_text.sentence(self.kind, self.index, math.exp(self._line.log_cure), shape)
+
+    @property
+    def lightness(self) -> tuple[int, float]:
+        """A key that sorts tails from the heaviest class and index to the lightest."""
+        kind = "weibull_type" if self.kind == "exponential" else self.kind
+        return list(tail_text.LABELS).index(kind), self.index or 0.0
 
     def logsf(self, y: Any) -> Any:
         """The log of the asymptote."""
@@ -105,6 +117,34 @@ class Tail(ABC):
         exact = self._line.log_survival(u)
         known = exact > -1e8
         return np.where(known, self._log_asymptote(u) - np.where(known, exact, 0), np.nan)
+
+
+class StatedTail(Tail):
+    """A tail whose log asymptote, a function of u, and whose two formulas are handed to it."""
+
+    def __init__(
+        self,
+        line: LineLaw,
+        kind: str,
+        index: float | None,
+        logs: Callable[[Array], Array],
+        formulas: Callable[[], tuple[str, str]],
+    ) -> None:
+        super().__init__(line, kind, index)
+        self._logs, self._formulas = logs, formulas
+
+    @property
+    def latex(self) -> str:
+        """The asymptote with its numbers, in LaTeX."""
+        return self._formulas()[0]
+
+    @property
+    def symbolic(self) -> str:
+        """The form of the asymptote in LaTeX, with letters for its constants."""
+        return self._formulas()[1]
+
+    def _log_asymptote(self, u: Array) -> Array:
+        return self._logs(u)
 
 
 def _outside_ten_percent(log_ratio: Array) -> Any:

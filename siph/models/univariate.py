@@ -3,28 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from siph.arrays import Array, as_floats
-from siph.errors import ModelError
+from siph.data.factors import Factor
+from siph.data.lifetimes import Lifetimes
+from siph.errors import DataError, ModelError
 from siph.intensities import Constant, Intensity
-from siph.models.arguments import covariate_matrix
-from siph.models.distribution import Distribution
+from siph.models import clusters, dependence
+from siph.models.arguments import covariates_for
+from siph.models.line import exp
 from siph.models.phase_type import PhaseType
+from siph.models.regression import Regression, limit_at_zero
 from siph.models.saveable import phase_type_dict
 from siph.models.scaled import ScaledLaw
 from siph.models.scaled_tail import ScaledTail
+from siph.numerics.logs import LOG_ZERO
 from siph.scalings import NoScaling, Scaling
+
+_NEWBORN = 300.0  # this far below the bulk, u stands for a lifetime of 0
 
 
 @dataclass(frozen=True)
-class Model(Distribution):
+class Model(Regression):
     """A scaled inhomogeneous phase-type distribution, with S(y) = π L(-H(y) exp(βx) T) e.
 
     It has every method of a `Distribution`. With covariates they describe x = 0; use `given` for another
@@ -53,6 +59,7 @@ class Model(Distribution):
     scaling: Scaling = field(default_factory=NoScaling)
     coefficients: Mapping[str, float] = field(default_factory=dict, hash=False)
     log_factor: float = 0.0
+    factors: Sequence[Factor] = field(default=(), compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         for value, kind in (
@@ -64,30 +71,11 @@ class Model(Distribution):
                 raise ModelError(
                     f"{value!r:.60} is not a {kind.__name__} of one lifetime. Pass an instance of one."
                 )
-        numbers = as_floats([*self.coefficients.values(), self.log_factor], "coefficients", ModelError)
-        if numbers.ndim != 1 or not np.isfinite(numbers).all():
-            raise ModelError("A coefficient or log_factor is not a finite number. Give one number for each.")
-        named = dict(zip(map(str, self.coefficients), numbers[:-1].tolist(), strict=True))
-        object.__setattr__(self, "coefficients", MappingProxyType(named))
-        law, shift = self.phase_type, float(numbers[-1])
+        law, shift = self.phase_type, self._freeze_coefficients(self.log_factor, "log_factor")
         if shift and abs(shift) < 600 and np.abs(np.log(-np.diag(law.T)) + shift).max() < 400:
             law, shift = PhaseType(law.pi, law.T * math.exp(shift)), 0.0
         object.__setattr__(self, "phase_type", law)
         object.__setattr__(self, "log_factor", shift)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (
-            self.phase_type,
-            self.intensity,
-            self.scaling,
-            dict(self.coefficients),
-            self.log_factor,
-        )
-
-    @property
-    def covariate_names(self) -> tuple[str, ...]:
-        """The names of the `coefficients`."""
-        return tuple(self.coefficients)
 
     @property
     def cure_fraction(self) -> float:
@@ -95,11 +83,8 @@ class Model(Distribution):
         return self.scaling.cure_fraction
 
     def given(self, covariates: Any) -> Model:
-        """The model for one profile: a mapping from covariate names to values, or a sequence."""
-        shift = self.log_factor + self._predictor(covariates)
-        if np.size(shift) != 1:
-            raise ModelError(f"given() takes one profile, not {np.size(shift)}. Pass one value a covariate.")
-        return replace(self, coefficients={}, log_factor=float(np.ravel(shift)[0]))
+        """The model for one profile: a mapping from covariate names to values or levels, or a sequence."""
+        return replace(self, coefficients={}, log_factor=self.log_factor + self._one_predictor(covariates))
 
     def logpdf(self, y: Any, covariates: Any = None) -> Any:
         """log f(y), the log of the density."""
@@ -123,21 +108,69 @@ class Model(Distribution):
         """The model as plain JSON values; `siph.from_dict` reads them back exactly."""
         return phase_type_dict(self)
 
+    def expected_scaling(self, y: Any, event: Any = True, covariates: Any = None) -> Any:
+        """E[Θ | Y = y] where `event` is true, and E[Θ | Y > y] where it is not: what a value says of its Θ.
+
+        `expected_scaling(0, event=False)` is the mean of Θ, which a positive stable Θ does not have.
+
+        Examples:
+            >>> import siph
+            >>> model = siph.Model(siph.PhaseType([1], [[-1]]), scaling=siph.scalings.Gamma(2))
+            >>> model.expected_scaling(3, event=[True, False]).round(6).tolist()
+            [0.75, 0.5]
+        """
+        values, seen = as_floats(y, "y", ModelError), as_floats(event, "event", ModelError)
+        if not (((values >= 0) & (values < np.inf)).all() and np.isin(seen, (0, 1)).all()):
+            raise ModelError("Give a finite y of 0 or more, and True or False for event.")
+        values, seen, shift = np.broadcast_arrays(values, seen, self._predictor(covariates))
+        if not values.size:
+            return np.empty(values.shape)
+        u = np.maximum(self._line.clock(values.ravel(), shift.ravel())[0], self._line.center - _NEWBORN)
+        upper = np.where(seen.ravel(), u, np.inf)
+        members = clusters.Members.of(self.phase_type, u, upper, np.ones(len(u)), np.arange(len(u)))
+        return self._mean_scalings(members).reshape(values.shape)[()]
+
+    def cluster_scalings(self, data: Lifetimes) -> Array:
+        """E[Θ | its members] for each of `data.cluster_labels`, or for each row if there are no clusters."""
+        if data.dimension != 1:
+            raise DataError(f"The data have {data.dimension} lifetimes a row. Use marginal().")
+        return self._mean_scalings(self._members(data, data.time, data.upper)[0])
+
+    def kendall_tau(self) -> float:
+        """Kendall's tau of two members of a cluster, which share Θ. Covariates do not change it."""
+        return dependence.kendall_tau(self._line.scaling, self.phase_type, self.phase_type)
+
     @cached_property
     def _line(self) -> ScaledLaw:
         return ScaledLaw(self.phase_type, self.intensity, self.scaling, self.log_factor)
 
-    def _predictor(self, covariates: Any) -> Any:
-        if covariates is None:
-            return 0.0
-        return covariate_matrix(covariates, self.covariate_names) @ np.array(list(self.coefficients.values()))
+    def _log_chances(self, data: Lifetimes, lower: Array, upper: Array) -> Array:
+        if data.cluster is None:
+            return super()._log_chances(data, lower, upper)
+        members, log_slopes = self._members(data, lower, upper)
+        logs = clusters.log_expectations(self._line.scaling, members) + log_slopes
+        return np.where(logs < LOG_ZERO * 1e-22, -np.inf, logs)
 
-    def _evaluate(self, function: Callable[[Array, Array], Array], y: Any, covariates: Any) -> Any:
-        values, shift = np.broadcast_arrays(as_floats(y, "y", ModelError), self._predictor(covariates))
-        result = np.full(values.shape, np.nan)
-        known = ~np.isnan(values)
-        result[known] = function(values[known], shift[known])
-        return result[()]
+    def _members(self, data: Lifetimes, lower: Array, upper: Array) -> tuple[clusters.Members, Array]:
+        """The rows on the scale of u, and for each cluster the log Jacobian of its densities."""
+        codes = np.arange(len(data)) if data.cluster is None else data.cluster
+        shift = self._predictor(covariates_for(self.covariate_names, data))
+        (start, log_slope), (stop, _) = self._line.clock(lower, shift), self._line.clock(upper, shift)
+        log_slopes = np.bincount(codes, data.weights * log_slope * (lower == upper)).astype(float)
+        return clusters.Members.of(self.phase_type, start, stop, data.weights, codes), log_slopes
+
+    def _mean_scalings(self, members: clusters.Members) -> Array:
+        scaling = self._line.scaling
+        means = exp(
+            clusters.log_expectations(scaling, members, 1) - clusters.log_expectations(scaling, members)
+        )
+        if (spread := scaling.spread(1.0)) and spread.long_right_tail:
+            # Θ has no mean, and only having survived for a while rules out its largest values.
+            survived = np.add.reduceat(
+                members.weights * (members.lower > self._line.center - _NEWBORN), members.first
+            )
+            means[survived == 0] = np.inf
+        return means
 
     def _log_density(self, y: Array, shift: Array) -> Array:
         u, log_slope = self._line.clock(y, shift)
@@ -147,8 +180,7 @@ class Model(Distribution):
             log_rate = shift[zero] + self.log_factor + self.phase_type.log_fastest
             log_y = np.array([[-600.0], [-300.0]]) - np.abs(log_rate)
             u, log_slope = self._line.transform(log_y)
-            inner, outer = self._line.log_density(u + shift[zero]) + log_slope - log_y
-            values[zero] = np.where(np.abs(inner - outer) < 1e-6, outer, np.copysign(np.inf, inner - outer))
+            values[zero] = limit_at_zero(*(self._line.log_density(u + shift[zero]) + log_slope - log_y))
         return values
 
     def _log_hazard(self, y: Any, covariates: Any) -> Any:

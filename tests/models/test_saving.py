@@ -24,6 +24,16 @@ def test_a_version_1_file_opens_whole():
     assert model.marginal(0).given({"year": 1800}).sf(2) == pytest.approx(3.8**-1.5)
 
 
+def test_a_version_2_file_opens_whole():
+    """It holds a residual lifetime of a mixture of a phase-type model and every classical law."""
+    path = SAVED / "model-v2.json"
+    model = siph.load(path)
+    assert model.to_dict() == json.loads(path.read_text())
+    assert (model.age, len(model.base.components)) == (0.5, 11)
+    weibull = model.base.components[2].given({"arm": "Obs"})
+    assert weibull.sf(2) == pytest.approx(np.exp(-((2 / np.exp(0.25)) ** 1.5)))
+
+
 @pytest.mark.parametrize("name", s.JOINT_SCALINGS)
 def test_round_trip(name, tmp_path):
     margins = [
@@ -84,9 +94,9 @@ JSON = st.recursive(
 
 
 @settings(max_examples=300, deadline=None, derandomize=True)
-@given(st.data(), JSON)
-def test_a_damaged_file_gives_a_model_or_our_own_error(data, junk):
-    spec = holder = json.loads((SAVED / "model-v1.json").read_text())
+@given(st.data(), JSON, st.sampled_from(["model-v1.json", "model-v2.json"]))
+def test_a_damaged_file_gives_a_model_or_our_own_error(data, junk, name):
+    spec = holder = json.loads((SAVED / name).read_text())
     while True:
         key = data.draw(st.sampled_from(list(holder) if isinstance(holder, dict) else range(len(holder))))
         if not isinstance(holder[key], dict | list) or data.draw(st.integers(0, 3)) == 0:
