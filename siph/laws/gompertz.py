@@ -41,9 +41,7 @@ class Gompertz(Law):
     name = "gompertz"
     label = "Gompertz"
     story = "The hazard grows exponentially, as adult mortality does, or fades so that some never fail."
-    formula = (
-        r"S(y) = \exp\left(-\frac{\text{rate}}{\text{shape}}\left(e^{\text{shape} \cdot y} - 1\right)\right)"
-    )
+    formula = r"S(y) = \exp\left(-\frac{\text{rate}}{\text{shape}}(e^{\text{shape} \cdot y} - 1)\right)"
     effect = "hazard ratio"
     located_by = "rate"
     parameters = (
