@@ -61,7 +61,7 @@ class Gompertz(Law):
 
     @classmethod
     def starts(cls, mean: float, deviation: float) -> list[Self]:
-        """The exponential member with this mean of log y, and a rising one if the values vary less than it."""
+        """The exponential member with this mean of log y, and a rising one if the values vary less."""
         typical = math.exp(mean)
         growth = min(EXTREME_DEVIATION / deviation, 300)
         log_rate = -mean - np.euler_gamma
