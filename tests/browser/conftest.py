@@ -6,16 +6,12 @@ server logged a traceback while it ran.
 
 import os
 import shutil
-import socket
-import subprocess
-import sys
-import time
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
+from tests.browser.server import PATIENCE_MS, Server
+
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 FLAGS = [
     "--disable-gpu",
@@ -25,14 +21,6 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-PATIENCE_MS = 60_000
-
-
-@dataclass(frozen=True)
-class Server:
-    url: str
-    pid: int
-    log: Path
 
 
 def pytest_collection_modifyitems(items):
@@ -65,54 +53,29 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        port = listener.getsockname()[1]
-    folder = tmp_path_factory.mktemp("server")
-    log = folder / "server.log"
-    start = f"from siph.dashboard.launch import launch; launch('127.0.0.1', {port}, False)"
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            [sys.executable, "-u", "-c", start],
-            cwd=folder,
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
-            stdout=output,
-            stderr=subprocess.STDOUT,
-        )
-    try:
-        wait_for_port(port, process, log)
-        yield Server(f"http://127.0.0.1:{port}", process.pid, log)
-    finally:
-        process.terminate()
-        try:
-            process.wait(10)
-        except subprocess.TimeoutExpired:
-            process.kill()
-
-
-def wait_for_port(port, process, log):
-    deadline = time.monotonic() + PATIENCE_MS / 1000
-    while process.poll() is None and time.monotonic() < deadline:
-        try:
-            return socket.create_connection(("127.0.0.1", port), timeout=1).close()
-        except OSError:
-            time.sleep(0.1)
-    pytest.fail(f"The dashboard did not start:\n{log.read_text()}")
+    with Server(tmp_path_factory.mktemp("server")) as server:
+        yield server
 
 
 @pytest.fixture
 def open_page(browser, server):
-    """A function that opens a path in a new browser session. Keywords go to Playwright's new_context."""
+    """A function that opens a path in a new browser, or as a tab `beside` a page.
+
+    Other keywords go to Playwright's new_context.
+    """
+    from tests.browser.steps import follow_runs, settle
+
     contexts = []
     logged = len(server.log.read_text())
 
-    def open_page(path="", **options):
-        contexts.append(browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options))
-        page = contexts[-1].new_page()
+    def open_page(path="", beside=None, url=server.url, **options):
+        if beside is None:
+            contexts.append(browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options))
+        page = (beside.context if beside else contexts[-1]).new_page()
         page.set_default_timeout(PATIENCE_MS)
-        page.goto(f"{server.url}/{path}")
-        page.get_by_test_id("stMain").get_by_test_id("stElementContainer").locator(
-            "visible=true"
-        ).first.wait_for()
+        follow_runs(page)
+        page.goto(f"{url}/{path}")
+        settle(page)
         return page
 
     yield open_page

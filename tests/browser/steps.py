@@ -1,10 +1,15 @@
 """Steps that the browser tests share."""
 
 import re
+import time
 from contextlib import contextmanager
 from urllib.parse import urljoin
 
 import pytest
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+from tests.browser.server import PATIENCE_MS
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -13,9 +18,52 @@ def part(page, key):
     return page.locator(f'.st-key-{key}, [class*="st-key-{key}-"]')
 
 
+def follow_runs(page):
+    """Read the page's connection, so that `settle` knows whether a run that it asked for has ended."""
+    page.awaited = None
+
+    def sent(frame):
+        message = BackMsg.FromString(frame)
+        if message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
+            page.awaited = "new_session"
+
+    def received(frame):
+        if page.awaited and ForwardMsg.FromString(frame).WhichOneof("type") == page.awaited:
+            page.awaited = "script_finished" if page.awaited == "new_session" else None
+
+    def connected(socket):
+        socket.on("framesent", sent)
+        socket.on("framereceived", received)
+
+    page.on("websocket", connected)
+
+
+def until(page, condition):
+    """Look at `condition` whenever the page has been painted, until it holds."""
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while True:
+        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        if condition():
+            return
+        assert time.monotonic() < deadline, "The condition did not come to hold."
+
+
 def settle(page):
-    page.wait_for_timeout(200)
-    page.locator("[data-test-script-state=notRunning]").wait_for()
+    """Wait until the page is drawn, with the outcome of everything done to it so far."""
+    drawn = page.locator("[data-test-script-state=notRunning]:not(:has(.st-key-waiting))")
+    until(page, lambda: drawn.count() and not page.awaited)
+
+
+def grid_cell(grid, column, row):
+    """Select a cell of a table. It is painted on a canvas, but is also an element for screen readers."""
+    cell = grid.get_by_test_id(f"glide-cell-{column}-{row}")
+    grid.scroll_into_view_if_needed()
+    # A table that gains the focus selects a cell of its own choice.
+    grid.get_by_test_id("data-grid-canvas").focus()
+    expect(grid.locator("td[aria-selected=true]")).to_be_attached()
+    cell.focus()
+    expect(cell).to_have_attribute("aria-selected", "true")
+    return cell
 
 
 @contextmanager
@@ -47,6 +95,14 @@ def upload(page, name, content):
     page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(
         {"name": name, "mimeType": "text/csv", "buffer": content}
     )
+
+
+def downloaded(page, key, folder):
+    with page.expect_download() as started:
+        part(page, f"download_{key}").get_by_role("button").first.click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
 
 
 def press_fit(page):

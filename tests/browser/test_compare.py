@@ -7,30 +7,40 @@ from pathlib import Path
 
 import pytest
 from siph.dashboard.palette import PALETTE
+from siph.dashboard.views.compare.ranking import BUTTON_WIDTH, ROW_HEIGHT
 
-from tests.browser.steps import enter, expect, expect_plots, part, press_fit, select, settle
+from tests.browser.steps import (
+    downloaded,
+    enter,
+    expect,
+    expect_plots,
+    grid_cell,
+    part,
+    press_fit,
+    select,
+    settle,
+)
 
 SAVED = Path(__file__).parents[1] / "saved" / "workspace-v1.siph"
 OVERLAYS = ("histogram_and_densities", "survival", "qq_plot", "hazard", "mean_excess", "hill_plot")
-# The table is a canvas, so its cells are clicked by position.
-COLUMNS = {"tick": 18, "name": 200, "open": 335, "remove": 371}
+COLUMNS = {"tick": 0, "name": 2}
 
 
 def cell(page, column, row):
-    table = part(page, "ranking").get_by_test_id("stDataFrame")
-    table.scroll_into_view_if_needed()
-    page.wait_for_timeout(300)
-    box = table.bounding_box()
-    page.mouse.move(box["x"] + COLUMNS[column], box["y"] + 51 + 31 * row)
-    page.mouse.click(box["x"] + COLUMNS[column], box["y"] + 51 + 31 * row, delay=60)
+    settle(page)
+    grid = part(page, "ranking").get_by_test_id("stDataFrame")
+    grid_cell(grid, COLUMNS[column], row).dispatch_event("click")
 
 
-def downloaded(page, key, folder):
-    with page.expect_download() as started:
-        part(page, f"download_{key}").get_by_role("button").first.click()
-    path = folder / started.value.suggested_filename
-    started.value.save_as(path)
-    return path
+def press_in_row(page, button, row):
+    """These buttons answer to the pointer alone, so they are found from the name's editor beside them."""
+    cell(page, "name", row)
+    editor = page.locator("[id^=gdg-overlay]")
+    name = editor.bounding_box()
+    page.keyboard.press("Escape")
+    editor.wait_for(state="detached")
+    x = name["x"] + name["width"] + BUTTON_WIDTH * (["open", "remove"].index(button) + 0.5)
+    page.mouse.click(x, name["y"] + ROW_HEIGHT / 2, delay=60)
 
 
 def table(page, folder):
@@ -51,7 +61,8 @@ def legend(page):
     return part(page, "overlay_hazard").locator(".legendtext")
 
 
-def test_three_fits_are_overlaid_saved_and_found_again(page, tmp_path):
+def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
+    page = open_page()
     select(page, "data_sample", "Lung cancer, status 1/2")
     enter(page, "fit_phases", 1)
     for name in ("Exponential", "Gompertz", "Weibull"):
@@ -65,7 +76,6 @@ def test_three_fits_are_overlaid_saved_and_found_again(page, tmp_path):
     cell(page, "tick", 1)
     expect(legend(page)).to_have_text(["Observed rate", "Weibull", "Exponential"])
     cell(page, "name", 0)
-    page.keyboard.press("Enter")
     page.locator("textarea:focus").fill("=<b>mine</b>")
     page.keyboard.press("Enter")
     ticked = ["Observed rate", "=<b>mine</b>", "Exponential"]
@@ -75,18 +85,18 @@ def test_three_fits_are_overlaid_saved_and_found_again(page, tmp_path):
 
     page.get_by_role("button", name="Save or open").click()
     workspace = downloaded(page, "workspace", tmp_path)
-    page.reload()
+    page = open_page("compare")
     expect(part(page, "nothing_yet")).to_contain_text("No fits")
     open_file(page, workspace)
     expect(legend(page)).to_have_text(ticked)
     assert table(page, tmp_path) == before
 
-    cell(page, "remove", 0)
+    press_in_row(page, "remove", 0)
     expect(part(page, "ranking")).to_contain_text("2 fits")
     part(page, "ranking_undo").get_by_role("button").click()
     expect(part(page, "ranking")).to_contain_text("3 fits")
     settle(page)
-    cell(page, "open", 1)
+    press_in_row(page, "open", 1)
     expect(part(page, "histogram_0").first).to_contain_text("Gompertz")
 
 

@@ -4,7 +4,7 @@ import re
 
 from siph.dashboard.views.lessons import LESSONS, STUDIES
 
-from tests.browser.steps import controls_loading_late, expect, part, settle
+from tests.browser.steps import controls_loading_late, expect, grid_cell, part, settle
 
 
 def press(page, key):
@@ -40,9 +40,8 @@ def test_an_edit_of_the_matrix_is_refused_with_its_reason_and_can_be_put_right(o
     page = open_page("tails?tab=phases&intensity=pareto&scaling=none&phases=exponential")
 
     def enter(value):
-        grid = page.get_by_test_id("data-grid-canvas")
-        box = grid.bounding_box()
-        page.mouse.dblclick(box["x"] + box["width"] - 30, box["y"] + box["height"] - 15, delay=60)
+        settle(page)
+        grid_cell(page.get_by_test_id("stDataFrame"), 2, 0).dispatch_event("click")
         page.locator(".gdg-input").fill(value)
         page.keyboard.press("Enter")
 
@@ -63,7 +62,7 @@ def test_a_drawn_sample_is_fitted_and_the_fit_comes_back(open_page):
     expect(part(page, "data_summary")).to_contain_text("drawn_sample.csv")
     press(page, "fit_start")
     part(page, "open_tails_0").wait_for()
-    page.locator("[data-test-script-state=notRunning]").wait_for()
+    settle(page)
     found = part(page, "finding").inner_text().strip()
     press(page, "open_tails_0")
     expect(part(page, "headline")).to_contain_text(found)
@@ -86,7 +85,7 @@ def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
     choices = {"three-ways": "Fractional time", "shared-scale": "One shared scale"}
     for name, lesson in LESSONS.items():
         expect(page.get_by_role("heading", level=1)).to_have_text(lesson.question)
-        page.locator("[data-test-script-state=notRunning]").wait_for()
+        settle(page)
         shown = part(page, f"lesson_{name}")
         expect(shown.locator("svg text").first).to_be_visible()
         reading = shown.locator(".st-key-reading")

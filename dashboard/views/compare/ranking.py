@@ -17,7 +17,7 @@ from ...session.state import SavedFit
 from ...text import number
 
 OPEN, REMOVE = ":material/open_in_new:", ":material/delete:"
-ROW_HEIGHT, MOST_ROWS = 31, 10
+ROW_HEIGHT, BUTTON_WIDTH, MOST_ROWS = 31, 36, 10
 HUGE = 1e15
 WORDS = ("model", "tail_class", "status")
 HELP = {
@@ -129,7 +129,8 @@ def _buttons(action: str, hint: str, fits: Sequence[SavedFit]) -> Any:
         fit = fits[st.session_state[key].row]
         _open(fit) if action == "open" else _remove([fit])
 
-    return st.column_config.ButtonColumn("", help=hint, width=36, type="tertiary", key=key, on_click=act)
+    look: dict[str, Any] = {"width": BUTTON_WIDTH, "type": "tertiary"}
+    return st.column_config.ButtonColumn("", help=hint, key=key, on_click=act, **look)
 
 
 def _shortcuts(standings: Standings, shown: Sequence[SavedFit]) -> None:
