@@ -1,4 +1,8 @@
-"""Put a figure or a table on the page."""
+"""Put a figure or a table on the page, with the small controls that go beside one."""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -34,3 +38,29 @@ def table(rows: pd.DataFrame, key: str, title: str, help: str | None = None) -> 
     with st.container(gap="xsmall", key=key):
         st.markdown(f"**{title}**", help=help)
         st.table(rows.map(markdown_text).rename(columns=markdown_text), hide_index=True, border="horizontal")
+
+
+def chart_row(*charts: tuple[go.Figure, str, str, str | None]) -> None:
+    """Draw charts side by side. Each is given by the arguments of `chart`."""
+    for column, arguments in zip(st.columns(len(charts), gap="medium"), charts, strict=True):
+        with column:
+            chart(*arguments)
+
+
+def switch(label: str, options: Sequence[Any], default: Any, key: str, name: Callable = str) -> Any:
+    """A row of choices, of which one is always on. It keeps its choice while other pages are open."""
+    always: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "persist_state": "session"}
+    return st.segmented_control(label, options, default=default, format_func=name, key=key, **always)
+
+
+def log_switch(label: str, default: bool, key: str) -> bool:
+    """Whether the user wants log axes."""
+    return bool(switch(label, [True, False], default, key, lambda log: "Log" if log else "Linear"))
+
+
+def pair_choice(names: Sequence[str], key: str, **look: Any) -> tuple[int, int]:
+    """Which two lifetimes to show. There is a control only if there are more."""
+    pairs = {both: " and ".join(names[i] for i in both) for both in combinations(range(len(names)), 2)}
+    return (
+        st.selectbox("Pair", pairs, format_func=pairs.__getitem__, key=key, **look) if names[2:] else (0, 1)
+    )

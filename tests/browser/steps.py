@@ -57,7 +57,7 @@ def settle(page):
 def grid_cell(grid, column, row):
     """Select a cell of a table. It is painted on a canvas, but is also an element for screen readers."""
     cell = grid.get_by_test_id(f"glide-cell-{column}-{row}")
-    grid.scroll_into_view_if_needed()
+    grid.hover()  # Streamlit ignores a selection in a table that the pointer has not been over.
     # A table that gains the focus selects a cell of its own choice.
     grid.get_by_test_id("data-grid-canvas").focus()
     expect(grid.locator("td[aria-selected=true]")).to_be_attached()

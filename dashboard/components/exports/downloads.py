@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import streamlit as st
 
 from ...session.state import SavedFit
+from ..charts import switch
 from ..comparison.standings import Standings
 from ..findings import findings_of
 from . import report, tables
@@ -83,13 +84,4 @@ def _fit_tables(fit: SavedFit, stem: str) -> None:
 def _figure_format() -> None:
     st.space("xsmall")
     st.markdown(":material/photo_camera: Figures as", help=FIGURE_HELP, width="content")
-    st.segmented_control(
-        "Format of saved figures",
-        ["svg", "png"],
-        default="svg",
-        format_func=str.upper,
-        required=True,
-        key="figure_format",
-        label_visibility="collapsed",
-        persist_state="session",
-    )
+    switch("Format of saved figures", ["svg", "png"], "svg", "figure_format", str.upper)

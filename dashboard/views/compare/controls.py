@@ -6,6 +6,7 @@ import streamlit as st
 
 from siph.comparison import USUAL_LEVEL
 from ...components import data_panel, derived
+from ...components.charts import switch
 from ...session import state
 from ...session.dataset import Dataset
 from ...text import markdown_text, percent
@@ -16,16 +17,7 @@ LEVELS = (0.9, 0.99, 0.995, 0.999, 0.9999)
 def level_and_margin(dataset: Dataset) -> tuple[float, int]:
     names, margin = dataset.lifetimes.names, 0
     st.markdown("Quantile", width="content", help="The level at which the models' tails are compared.")
-    level = st.segmented_control(
-        "Level of the quantile",
-        LEVELS,
-        default=USUAL_LEVEL,
-        format_func=percent,
-        required=True,
-        key="compare_level",
-        label_visibility="collapsed",
-        persist_state="session",
-    )
+    level = switch("Level of the quantile", LEVELS, USUAL_LEVEL, "compare_level", percent)
     if len(names) > 1:
         margin = st.selectbox(
             "Lifetime",

@@ -1,6 +1,5 @@
 """The verdict with its two pictures, and the overlays."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
@@ -8,7 +7,7 @@ import streamlit as st
 
 from siph.diagnostics import spans_decades
 from ...components import derived
-from ...components.charts import chart, heading
+from ...components.charts import chart, chart_row, heading, log_switch, pair_choice
 from ...components.comparison import panels
 from ...components.comparison.standings import Standings
 from ...components.exports.script import file_stem
@@ -38,13 +37,11 @@ def lesson(standings: Standings, shown: Sequence[SavedFit]) -> None:
         st.container(key="finding").markdown(
             f"{markdown_text(verdict.ranking)} **{markdown_text(verdict.spread)}**"
         )
-        figures = panels.lesson_figures(standings, shown)
-        columns = st.columns(2, gap="medium")
-        for column, key, hint, (title, figure) in zip(
-            columns, ("quantile_spread", "tail_fan"), LESSON_HELP, figures.items(), strict=True
-        ):
-            with column:
-                chart(figure, key, markdown_text(title), hint)
+        (bars, spread), (tails, fan) = panels.lesson_figures(standings, shown).items()
+        chart_row(
+            (spread, "quantile_spread", markdown_text(bars), LESSON_HELP[0]),
+            (fan, "tail_fan", markdown_text(tails), LESSON_HELP[1]),
+        )
         if remarks := standings.remarks():
             st.caption(markdown_text(" ".join(remarks)))
 
@@ -78,15 +75,8 @@ def _one_lifetime(standings: Standings, shown: Sequence[SavedFit]) -> None:
 
 
 def _dependence(standings: Standings, shown: Sequence[SavedFit]) -> None:
-    names, pair = standings.dataset.lifetimes.names, (0, 1)
-    if len(names) > 2:
-        pair = st.selectbox(
-            "Pair",
-            list(itertools.combinations(range(len(names)), 2)),
-            format_func=lambda both: f"{names[both[0]]} and {names[both[1]]}",
-            key=f"compare_pair_{standings.dataset.lifetimes.fingerprint}",
-            width=260,
-        )
+    data = standings.dataset.lifetimes
+    pair = pair_choice(data.names, f"compare_pair_{data.fingerprint}", width=260)
     log = _scale(standings, pair, "The ticked models beside the data", "compare_joint_log")
     sample, dependence, *rest = _pair_figures(shown[0], tuple(shown[1:]), pair, log).items()
     _side_by_side(dict([sample, dependence]), "pair_data")
@@ -105,18 +95,9 @@ def _side_by_side(figures: Mapping[str, go.Figure], key: str) -> None:
 
 def _scale(standings: Standings, margins: Sequence[int], title: str, key: str) -> bool:
     dataset = standings.dataset
-    return bool(
-        heading(title).segmented_control(
-            "Scale of the plots",
-            [True, False],
-            default=any(spans_decades(derived.estimate(dataset, margin)) for margin in margins),
-            format_func=lambda log: "Log" if log else "Linear",
-            key=f"{key}_{dataset.lifetimes.fingerprint}",
-            required=True,
-            label_visibility="collapsed",
-            persist_state="session",
-        )
-    )
+    wide = any(spans_decades(derived.estimate(dataset, margin)) for margin in margins)
+    with heading(title):
+        return log_switch("Scale of the plots", wide, f"{key}_{dataset.lifetimes.fingerprint}")
 
 
 @derived.remembered

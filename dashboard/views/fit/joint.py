@@ -8,7 +8,7 @@ import streamlit as st
 
 from siph.diagnostics import spans_decades
 from ...components import derived
-from ...components.charts import chart
+from ...components.charts import chart_row, pair_choice
 from ...components.guard import guarded
 from ...figures import joint
 from ...session.dataset import Dataset
@@ -55,33 +55,23 @@ def joint_results(fit: SavedFit) -> None:
 
 
 def _dependence(fit: SavedFit) -> None:
-    names, (first, second) = fit.dataset.lifetimes.names, (0, 1)
+    names, key = fit.dataset.lifetimes.names, f"fit_pair_{fit.fingerprint}"
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        if len(names) > 2:
-            first, second = st.selectbox(
-                "Pair",
-                list(itertools.combinations(range(len(names)), 2)),
-                format_func=lambda both: f"{names[both[0]]} and {names[both[1]]}",
-                key=f"fit_pair_{fit.fingerprint}",
-                label_visibility="collapsed",
-                width=240,
-            )
+        first, second = pair_choice(names, key, label_visibility="collapsed", width=240)
         st.markdown(_measures(fit, first, second), width="stretch")
         needed = any(spans_decades(derived.estimate(fit.dataset, margin)) for margin in (first, second))
         log = st.toggle("Log scale", needed, key=f"fit_joint_log_{fit.fingerprint}", persist_state="session")
 
     sample, fitted = _contours(fit, first, second, log)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        chart(sample, "contours_sample", "Contours of the sample", HELP["sample"])
-    with right:
-        chart(fitted, "contours_fitted", "Contours of the fit", HELP["fitted"])
+    chart_row(
+        (sample, "contours_sample", "Contours of the sample", HELP["sample"]),
+        (fitted, "contours_fitted", "Contours of the fit", HELP["fitted"]),
+    )
     copula, tail = _copula_figures(fit, first, second)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        chart(copula, "copula", "Ranks over the fitted copula", HELP["copula"])
-    with right:
-        chart(tail, "tail_dependence", "Tail dependence", HELP["tail"])
+    chart_row(
+        (copula, "copula", "Ranks over the fitted copula", HELP["copula"]),
+        (tail, "tail_dependence", "Tail dependence", HELP["tail"]),
+    )
     if fit.dataset.lifetimes.covariate_names:
         st.caption(
             "Each value is moved to the same quantile at the average covariates, to take their effect out."

@@ -1,13 +1,11 @@
 """The plots and the tail tables of one lifetime."""
 
-from typing import Any
-
 import plotly.graph_objects as go
 import streamlit as st
 
 from siph.diagnostics import spans_decades
 from ...components import derived
-from ...components.charts import chart, heading
+from ...components.charts import chart, heading, log_switch, switch
 from ...components.guard import guarded
 from ...components.preview import PLOT_HELP, footnote
 from ...figures import univariate
@@ -18,7 +16,6 @@ from .finding import asymptote_note
 from .tail_tables import tail_tables
 
 SURVIVAL_AXES = {"Log-log": (True, True), "Semi-log": (False, True), "Linear": (False, False)}
-SWITCH: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "persist_state": "session"}
 HELP = PLOT_HELP | {
     "qq": "Points above the line mean that the data reach further than the model.",
     "residuals": "Each row's fitted cumulative hazard. If the model is right, these are unit exponential.",
@@ -34,26 +31,17 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
 
     left, right = st.columns(2, gap="medium")
     with left, st.container(gap=None):
-        log = heading("Histogram and density", HELP["histogram"]).segmented_control(
-            "Scale of the histogram, the QQ plot and the hazard",
-            [True, False],
-            default=wide,
-            format_func=lambda log: "Log" if log else "Linear",
-            key=f"fit_log_{scope}",
-            **SWITCH,
-        )
+        with heading("Histogram and density", HELP["histogram"]):
+            log = log_switch("Scale of the histogram, the QQ plot and the hazard", wide, f"fit_log_{scope}")
         with guarded():
             chart(_histogram(fit, margin, view, log), f"histogram_{margin}")
             footnote(fit.dataset, margin, log)
     with right, st.container(gap=None), guarded():
-        axes = heading("Survival", HELP["survival"]).segmented_control(
-            "Axes of the survival plot",
-            list(SURVIVAL_AXES),
-            # A trial's groups are read off Kaplan-Meier curves, which log axes would squeeze together.
-            default="Linear" if with_covariates and not wide else "Log-log",
-            key=f"fit_axes_{scope}_{with_covariates}",
-            **SWITCH,
-        )
+        # A trial's groups are read off Kaplan-Meier curves, which log axes would squeeze together.
+        usual = "Linear" if with_covariates and not wide else "Log-log"
+        key = f"fit_axes_{scope}_{with_covariates}"
+        with heading("Survival", HELP["survival"]):
+            axes = switch("Axes of the survival plot", list(SURVIVAL_AXES), usual, key)
         chart(_survival(fit, margin, view, axes), f"survival_{margin}")
         st.caption(asymptote_note(fit, margin))
 

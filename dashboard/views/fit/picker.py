@@ -16,6 +16,7 @@ from ...text import markdown_text
 CUSTOM = "Another combination"
 SHORTCUTS = NAMED_MODELS | {f"{label} (1 phase)": model for label, model in BASELINES.items()}
 METHODS = {"accelerated": "Accelerated", "em": "Plain EM"}
+METHOD_HELP = "Plain EM is the algorithm of Bladt and Yslas. Accelerated adds quasi-Newton steps."
 DEFAULTS = {"intensity": "weibull", "scaling": "gamma", "phases": 3, "structure": DEFAULT_STRUCTURE}
 KEPT: dict[str, Any] = {"persist_state": "session"}
 
@@ -34,29 +35,12 @@ def model_picker(dataset: Dataset) -> dict[str, Any]:
             on_change=_take_shortcut,
             help="Well-known combinations of the choices below.",
         )
-        choice: dict[str, Any] = {
-            "intensity": st.selectbox(
-                "Intensity H",
-                list(INTENSITY_LABELS),
-                _index("fit_intensity", INTENSITY_LABELS),
-                format_func=INTENSITY_LABELS.__getitem__,
-                key="fit_intensity",
-                on_change=_follow_intensity,
-                help="A change of time that is the same for everyone. " + _intensity_story(),
-                **KEPT,
-            ),
-            "scaling": st.selectbox(
-                "Scaling Θ",
-                list(scalings),
-                _index("fit_scaling", scalings),
-                format_func=lambda name: JOINT_SCALINGS[name].label,
-                key="fit_scaling",
-                on_change=_follow_scaling,
-                help="A random factor on each row's intensity. "
-                + scalings[st.session_state.fit_scaling].story,
-                **KEPT,
-            ),
-        }
+        hint = "A change of time that is the same for everyone. " + _intensity_story()
+        intensity = _select("Intensity H", "intensity", INTENSITY_LABELS, hint, _follow_intensity)
+        hint = "A random factor on each row's intensity. " + scalings[st.session_state.fit_scaling].story
+        labels = {name: family.label for name, family in scalings.items()}
+        scaling = _select("Scaling Θ", "scaling", labels, hint, _follow_scaling)
+        choice: dict[str, Any] = {"intensity": intensity, "scaling": scaling}
         if choice["scaling"] == Discrete.name:
             hint = "How many values Θ can take."
             choice["atoms"] = st.number_input(
@@ -97,6 +81,12 @@ def tail_class(choice: dict[str, Any]) -> str:
     return "; ".join(
         dict.fromkeys(tail_classes(name, choice["scaling"]) for name in _each(choice["intensity"]))
     )
+
+
+def _select(label: str, option: str, labels: dict[str, str], hint: str, follow: Any = None) -> str:
+    key = f"fit_{option}"
+    more = {"key": key, "help": hint, "on_change": follow} | KEPT
+    return st.selectbox(label, list(labels), _index(key, labels), labels.__getitem__, **more)
 
 
 def _index(key: str, options: Iterable[str]) -> int:
@@ -159,25 +149,13 @@ def _follow_scaling() -> None:
 
 
 def _search_options() -> dict[str, Any]:
+    st.session_state.setdefault("fit_method", next(iter(METHODS)))
     automatic: dict[str, Any] = {"value": None, "placeholder": "Automatic"} | KEPT
+    structures = {name: structure.label for name, structure in STRUCTURES.items()}
+    hint = "Where the chain may start, jump and end. General Coxian covers every chain without loops."
     options = {
-        "structure": st.selectbox(
-            "Structure",
-            list(STRUCTURES),
-            _index("fit_structure", STRUCTURES),
-            format_func=lambda name: STRUCTURES[name].label,
-            key="fit_structure",
-            help="Where the chain may start, jump and end. General Coxian covers every chain without loops.",
-            **KEPT,
-        ),
-        "method": st.selectbox(
-            "Method",
-            list(METHODS),
-            format_func=METHODS.__getitem__,
-            key="fit_method",
-            help="Plain EM is the algorithm of Bladt and Yslas. Accelerated adds quasi-Newton steps.",
-            **KEPT,
-        ),
+        "structure": _select("Structure", "structure", structures, hint),
+        "method": _select("Method", "method", METHODS, METHOD_HELP),
         "starts": st.number_input(
             "Starts",
             1,

@@ -7,7 +7,7 @@ import streamlit as st
 import siph
 from siph.uncertainty import USUAL_REPLICATES, bootstrap_bands
 from ...components import derived, findings
-from ...components.charts import chart, table
+from ...components.charts import chart, switch, table
 from ...components.findings import findings_of
 from ...components.guard import guarded
 from ...components.progress import watch
@@ -96,15 +96,7 @@ def _bootstrap(fit: SavedFit) -> None:
             on_click=_start_bootstrap,
             args=(fit,),
         )
-        st.segmented_control(
-            "Resamples",
-            REPLICATES,
-            default=USUAL_REPLICATES,
-            required=True,
-            key="bootstrap_replicates",
-            label_visibility="collapsed",
-            persist_state="session",
-        )
+        switch("Resamples", REPLICATES, USUAL_REPLICATES, "bootstrap_replicates")
         joint = r" and $\lambda_U$" if fit.dataset.lifetimes.dimension == 2 else ""
         st.caption(f"resamples, for intervals of the quantiles{joint} and bands for survival and QQ.")
     if (job := jobs.get(BOOTSTRAP)) and job.about == fit.id and job.snapshot.error:
