@@ -18,7 +18,7 @@ from ..samples import FOLDER, SAMPLES
 class Dataset:
     """`name` is the user's text, to be escaped wherever it is shown.
 
-    `suggested` holds keywords of `fit`, and `baselines` the baseline level of each text covariate.
+    `suggested` holds keywords of `fit`.
     """
 
     name: str
@@ -26,7 +26,6 @@ class Dataset:
     choices: Choices
     lifetimes: Lifetimes
     suggested: dict[str, Any] = field(default_factory=dict)
-    baselines: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def read(
@@ -39,15 +38,19 @@ class Dataset:
     ) -> Dataset:
         """Read `content`, or raise `DataError`. A `table` already cut from it saves parsing it again."""
         reading = build_reading(table or read_table(content, choices), choices)
-        return cls(
-            name, content, reading.choices, reading.lifetimes, dict(suggested or {}), reading.baselines
-        )
+        return cls(name, content, reading.choices, reading.lifetimes, dict(suggested or {}))
+
+    @property
+    def baselines(self) -> dict[str, str]:
+        """The baseline level of each text covariate."""
+        return {factor.name: factor.baseline for factor in self.lifetimes.factors if factor.baseline}
 
     @cached_property
     def key(self) -> str:
-        """A digest of the content and the choices."""
+        """A digest of the content, the choices and the outcome, which another version may have read."""
         digest = hashlib.sha256(self.content)
         digest.update(json.dumps(self.choices.as_keywords(), sort_keys=True).encode())
+        digest.update(self.lifetimes.fingerprint.encode() + self.lifetimes.covariates.tobytes())
         return digest.hexdigest()[:16]
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import itertools
 import threading
 from collections import Counter
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
@@ -19,13 +19,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class SavedFit:
-    """A fit with its data. `name` may be the user's text, to be escaped wherever it is shown."""
+    """A fit with its data. `name` may be the user's text, to be escaped wherever it is shown.
+
+    `extras` holds, by name, what was worked out later and is saved with the fit: JSON values and arrays.
+    Replace an entry to change it.
+    """
 
     id: int
     name: str
     colour: str
     dataset: Dataset
     result: FitResult
+    extras: dict[str, Any] = field(default_factory=dict)
 
     @property
     def fingerprint(self) -> str:
@@ -65,6 +70,12 @@ class Fits:
             fit = SavedFit(next(self._ids), name, colour or self.next_colour(dataset), dataset, result)
             self._fits[fit.id] = fit
             return fit
+
+    def take(self, saved: SavedFit) -> SavedFit:
+        """Keep a fit that was saved or removed, with its name, colour and extras."""
+        fit = self.add(saved.dataset, saved.result, saved.name, saved.colour)
+        fit.extras.update(saved.extras)
+        return fit
 
     def next_colour(self, dataset: Dataset) -> str:
         """The colour that the next fit of `dataset` will get: the first of those least used."""

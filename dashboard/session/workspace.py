@@ -1,25 +1,36 @@
-"""The workspace file: a ZIP archive of `workspace.json` and the data files as they were given."""
+"""The workspace file: a ZIP archive of `workspace.json`, the files as given and the lifetimes as read."""
 
-import hashlib
 import io
 import json
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from siph import DataError, FitResult, SiphError
+from siph import DataError, FitResult, Lifetimes, SiphError
 from siph.comparison import require_same_data
 from siph.io import MAX_BYTES, MEGABYTE, Choices
 from .dataset import Dataset
+from .members import Member, fetch, name_of, stow, to_bytes
 from .state import SavedFit
 
-FORMAT, VERSION = "siph-workspace", 1
+FORMAT, VERSION = "siph-workspace", 2
 MANIFEST = "workspace.json"
 MAX_MANIFEST_BYTES = 100 * MEGABYTE
+MAX_ARRAY_BYTES = 4000 * MEGABYTE
 MAX_DATASETS = 100
 MAX_FITS = 2000
+# Version 1 has no lifetimes, so its files are read again. These choices make the reader do as it did then.
+VERSION_1_CHOICES: dict[str, Any] = {}
+# What a fit's result may be, by its `kind` in the file. Each class has `to_dict` and `from_dict`.
+KINDS: dict[str, Any] = {"fit": FitResult}
+
+Read = Callable[[str], bytes]
+_packed: WeakKeyDictionary[Dataset, tuple[dict[str, Any], dict[str, Member]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -40,7 +51,10 @@ class Workspace:
         """Raise a `DataError` if the file could not be opened again."""
         datasets = self.datasets()
         _check_counts(len(datasets), len(self.fits))
-        _check_data(sum(map(len, {dataset.content for dataset in datasets})))
+        _check_size(sum(map(len, {dataset.content for dataset in datasets})), MAX_BYTES, "data")
+        # An array that serves several readings is unpacked for each.
+        arrays = (item for one in datasets for item in one.lifetimes.to_dict().values())
+        _check_size(sum(getattr(item, "nbytes", 0) for item in arrays), MAX_ARRAY_BYTES, "lifetimes")
 
 
 def is_workspace(content: bytes) -> bool:
@@ -49,17 +63,39 @@ def is_workspace(content: bytes) -> bool:
 
 
 def write_workspace(workspace: Workspace) -> bytes:
+    """The file's content, or a `DataError` if it is beyond the limits."""
     workspace.check_size()
+    members: dict[str, Member] = {}
+    manifest = json.dumps(pack(workspace, members))
+    _check_size(len(manifest), MAX_MANIFEST_BYTES, "fits")
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr(MANIFEST, manifest)
+        for name, member in members.items():
+            archive.writestr(name, to_bytes(member))
+    return buffer.getvalue()
+
+
+def read_workspace(content: bytes) -> Workspace:
+    """All of the workspace, or a `SiphError`. Nothing is unpacked to disk, and nothing in it is run."""
+    with damage_explained(), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        manifest = None
+        if MANIFEST in archive.namelist():
+            _check_size(archive.getinfo(MANIFEST).file_size, MAX_MANIFEST_BYTES, "fits")
+            manifest = json.loads(_member(archive, MANIFEST))
+        return unpack(
+            manifest, lambda name: _member(archive, name), lambda name: archive.getinfo(name).file_size
+        )
+
+
+def pack(workspace: Workspace, members: dict[str, Member]) -> dict[str, Any]:
+    """The manifest, as plain JSON values. What it refers to goes into `members`."""
     datasets = workspace.datasets()
     position = {(dataset.name, dataset.key): index for index, dataset in enumerate(datasets)}
-    members = {one.content: f"data/{hashlib.sha256(one.content).hexdigest()[:16]}" for one in datasets}
-    manifest = {
+    return {
         "format": FORMAT,
         "version": VERSION,
-        "datasets": [
-            {"name": one.name, "file": members[one.content], "choices": one.choices.as_keywords()}
-            for one in datasets
-        ],
+        "datasets": [pack_dataset(dataset, members) for dataset in datasets],
         "fits": [
             {
                 "dataset": position[fit.dataset.name, fit.dataset.key],
@@ -67,64 +103,84 @@ def write_workspace(workspace: Workspace) -> bytes:
                 "colour": fit.colour,
                 "selected": fit.id in workspace.selected,
                 "overlaid": fit.id in workspace.overlaid,
+                "kind": next(kind for kind, cls in KINDS.items() if type(fit.result) is cls),
                 "result": fit.result.to_dict(),
+                "extras": stow(dict(fit.extras), members),
             }
             for fit in workspace.fits
         ],
     }
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(MANIFEST, json.dumps(manifest))
-        for content, member in members.items():
-            archive.writestr(member, content)
-    return buffer.getvalue()
 
 
-def read_workspace(content: bytes) -> Workspace:
-    """All of the workspace, or a `SiphError`. Nothing is unpacked to disk, and nothing in it is run."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            manifest = _manifest(archive)
-            _check_counts(len(manifest["datasets"]), len(manifest["fits"]))
-            members = {saved["file"] for saved in manifest["datasets"]}
-            _check_data(sum(archive.getinfo(member).file_size for member in members))
-            files = {member: _member(archive, member) for member in members}
-        datasets = [_dataset(saved, files) for saved in manifest["datasets"]]
-        saved_fits = dict(enumerate(manifest["fits"]))
-        return Workspace(
-            datasets[0],
-            [_fit(index, saved, datasets) for index, saved in saved_fits.items()],
-            *(
-                frozenset(index for index, saved in saved_fits.items() if saved[mark])
-                for mark in ("selected", "overlaid")
-            ),
-        )
-    except (SiphError, MemoryError):
-        raise
-    except Exception as error:
-        # A damaged archive can fail in zipfile, zlib or json, with any of a dozen unrelated exceptions.
-        raise DataError(
-            f"The workspace file is damaged or incomplete ({type(error).__name__}). "
-            "Open another copy, or save it again."
-        ) from None
-
-
-def _manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
-    manifest = None
-    if MANIFEST in archive.namelist():
-        if archive.getinfo(MANIFEST).file_size > MAX_MANIFEST_BYTES:
-            raise _too_large(f"{MAX_MANIFEST_BYTES // MEGABYTE} MB of fits")
-        manifest = json.loads(_member(archive, MANIFEST))
+def unpack(manifest: Any, read: Read, size: Callable[[str], int]) -> Workspace:
+    """Undo `pack`, for any version. `read` gives a member's bytes, and `size` how many there will be."""
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise DataError(
             "This is not a workspace or a model saved by siph. To open data, choose Upload in the sidebar."
         )
-    if manifest.get("version") != VERSION:
+    if (version := manifest.get("version")) not in range(1, VERSION + 1):
+        raise _newer(f"has format version {version!r:.20}, and this siph reads up to {VERSION}")
+    _check_counts(len(manifest["datasets"]), len(manifest["fits"]))
+    files = {saved["file"] for saved in manifest["datasets"]}
+    _check_size(sum(map(size, files)), MAX_BYTES, "data")
+    read_file, sizes = cache(read), []
+
+    def member(name: str) -> bytes:
+        if name in files and not name.startswith("arrays/"):
+            return read_file(name)
+        sizes.append(size(name))
+        _check_size(sum(sizes), MAX_ARRAY_BYTES, "lifetimes")
+        return read(name)
+
+    datasets = [
+        (_reread if version == 1 else unpack_dataset)(saved, member) for saved in manifest["datasets"]
+    ]
+    fits = dict(enumerate(manifest["fits"]))
+    return Workspace(
+        datasets[0],
+        [_fit(index, saved, datasets, member) for index, saved in fits.items()],
+        *(frozenset(index for index in fits if fits[index][mark]) for mark in ("selected", "overlaid")),
+    )
+
+
+def pack_dataset(dataset: Dataset, members: dict[str, Member]) -> dict[str, Any]:
+    """The data set's entry in a manifest. Its file and arrays go into `members`."""
+    if dataset not in _packed:
+        own: dict[str, Member] = {(file := name_of(dataset.content)): dataset.content}
+        entry = {
+            "name": dataset.name,
+            "file": file,
+            "choices": dataset.choices.as_keywords(),
+            "lifetimes": stow(dataset.lifetimes.to_dict(), own),
+        }
+        _packed[dataset] = entry, own
+    entry, own = _packed[dataset]
+    members |= own
+    return entry
+
+
+def unpack_dataset(saved: dict[str, Any], read: Read) -> Dataset:
+    """Undo `pack_dataset`. The reader has no part in this."""
+    return Dataset(
+        _text(saved["name"]),
+        read(saved["file"]),
+        Choices.from_keywords(saved["choices"]),
+        Lifetimes.from_dict(fetch(saved["lifetimes"], read)),
+    )
+
+
+@contextmanager
+def damage_explained() -> Iterator[None]:
+    """A damaged workspace can fail in zipfile, zlib, json or NumPy, with a dozen unrelated exceptions."""
+    try:
+        yield
+    except (SiphError, MemoryError):
+        raise
+    except Exception as error:
         raise DataError(
-            f"The workspace has format version {manifest.get('version')!r:.20}, and this siph reads "
-            f"{VERSION}. Upgrade siph to open it."
-        )
-    return manifest
+            f"The workspace file is damaged or incomplete ({type(error).__name__}). "
+            "Open another copy, or save it again."
+        ) from None
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -136,12 +192,15 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
         return member.read(info.file_size + 1)
 
 
-def _dataset(saved: dict[str, Any], files: dict[str, bytes]) -> Dataset:
-    return Dataset.read(_text(saved["name"]), files[saved["file"]], Choices.from_keywords(saved["choices"]))
+def _reread(saved: dict[str, Any], read: Read) -> Dataset:
+    choices = Choices.from_keywords(VERSION_1_CHOICES | saved["choices"])
+    return Dataset.read(_text(saved["name"]), read(saved["file"]), choices)
 
 
-def _fit(index: int, saved: dict[str, Any], datasets: list[Dataset]) -> SavedFit:
-    dataset, result = dict(enumerate(datasets))[saved["dataset"]], FitResult.from_dict(saved["result"])
+def _fit(index: int, saved: dict[str, Any], datasets: list[Dataset], read: Read) -> SavedFit:
+    if (kind := saved.get("kind", "fit")) not in KINDS:
+        raise _newer(f"holds a kind of fit, {kind!r:.20}, that this siph does not know")
+    dataset, result = dict(enumerate(datasets))[saved["dataset"]], KINDS[kind].from_dict(saved["result"])
     try:
         require_same_data(dataset.lifetimes, result)
     except DataError:
@@ -153,7 +212,8 @@ def _fit(index: int, saved: dict[str, Any], datasets: list[Dataset]) -> SavedFit
         "#[0-9a-fA-F]{6}", saved["colour"]
     ):
         raise ValueError
-    return SavedFit(index, _text(saved["name"]), saved["colour"], dataset, result)
+    extras = dict(fetch(saved.get("extras", {}), read))
+    return SavedFit(index, _text(saved["name"]), saved["colour"], dataset, result, extras)
 
 
 def _text(value: str) -> str:
@@ -167,10 +227,14 @@ def _check_counts(datasets: int, fits: int) -> None:
         raise _too_large(f"{MAX_FITS:,} fits")
 
 
-def _check_data(size: int) -> None:
-    if size > MAX_BYTES:
-        raise _too_large(f"{MAX_BYTES // MEGABYTE} MB of data")
+def _check_size(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise _too_large(f"{limit // MEGABYTE:,} MB of {what}")
 
 
 def _too_large(limit: str) -> DataError:
     return DataError(f"The workspace holds more than the limit of {limit}. Remove some fits before saving.")
+
+
+def _newer(finding: str) -> DataError:
+    return DataError(f"The workspace {finding}. Upgrade siph to open it.")

@@ -10,7 +10,11 @@ from siph.dashboard.session.workspace import read_workspace, write_workspace
 
 import siph
 
-VERSION_1 = (Path(__file__).parents[1] / "saved" / "workspace-v1.siph").read_bytes()
+SAVED = Path(__file__).parents[1] / "saved"
+VERSION_1, VERSION_2 = ((SAVED / f"workspace-v{version}.siph").read_bytes() for version in (1, 2))
+# Files that the first reader misunderstood, under the roles that it guessed and others a user might pick.
+# The ages in its stata_names.csv are from the mgus2 data of R's survival package; the rest are made up.
+CASES = (SAVED / "workspace-v1-cases.siph").read_bytes()
 
 
 def summary(workspace):
@@ -21,9 +25,9 @@ def summary(workspace):
     return workspace.dataset.key, fits, workspace.selected, workspace.overlaid
 
 
-def edited(change):
+def edited(change, content=VERSION_2):
     buffer = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(VERSION_1)) as old, zipfile.ZipFile(buffer, "w") as new:
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(buffer, "w") as new:
         manifest = json.loads(old.read("workspace.json"))
         change(manifest)
         for name in old.namelist():
@@ -31,8 +35,9 @@ def edited(change):
     return buffer.getvalue()
 
 
-def test_a_version_1_file_opens_with_its_data_roles_and_fits():
-    workspace = read_workspace(VERSION_1)
+@pytest.mark.parametrize("content", [VERSION_1, VERSION_2], ids=["version 1", "version 2"])
+def test_a_saved_file_opens_with_its_data_roles_and_fits(content):
+    workspace = read_workspace(content)
     assert workspace.dataset.name == "claims.csv"
     assert workspace.dataset.choices.as_keywords() == {"time": "paid", "event": "closed"}
     assert [fit.name for fit in workspace.fits] == ["Exponential", "=mine", "Lomax, 1 covariate", "Weibull"]
@@ -42,17 +47,41 @@ def test_a_version_1_file_opens_with_its_data_roles_and_fits():
         assert fit.result.model.loglik(fit.dataset.lifetimes) == pytest.approx(fit.result.loglik, abs=1e-6)
 
 
-def test_saving_again_changes_nothing_and_stores_the_file_once():
-    workspace = read_workspace(VERSION_1)
+def test_version_1_fits_stay_on_the_data_they_were_made_on():
+    fits = read_workspace(CASES).fits
+    assert (
+        len(fits) == len(json.loads(zipfile.ZipFile(io.BytesIO(CASES)).read("workspace.json"))["fits"]) > 25
+    )
+    for fit in fits:
+        loglik = fit.result.model.loglik(fit.dataset.lifetimes)
+        assert loglik == pytest.approx(fit.result.loglik, abs=1e-4), (fit.dataset.name, fit.dataset.choices)
+
+
+def test_a_version_1_file_with_changed_roles_is_refused():
+    with pytest.raises(siph.DataError, match="does not belong to the data"):
+        read_workspace(edited(lambda saved: saved["datasets"][0]["choices"].pop("event"), VERSION_1))
+
+
+@pytest.mark.parametrize("old", [VERSION_1, CASES], ids=["claims", "cases"])
+def test_once_saved_again_it_opens_the_same_without_the_reader(old, monkeypatch):
+    workspace = read_workspace(old)
+    workspace.fits[0].extras["resamples"] = {"seed": 1, "values": np.arange(3.0)}
     content = write_workspace(workspace)
-    assert summary(read_workspace(content)) == summary(workspace)
-    assert len(zipfile.ZipFile(io.BytesIO(content)).namelist()) == 2
+    monkeypatch.delattr(module.Dataset, "read")
+    again = read_workspace(content)
+    assert summary(again) == summary(workspace)
+    for first, second in zip(workspace.fits, again.fits, strict=True):
+        np.testing.assert_equal(first.dataset.lifetimes.to_dict(), second.dataset.lifetimes.to_dict())
+        np.testing.assert_equal(first.extras, second.extras)
+        assert first.dataset.baselines == second.dataset.baselines
+    files = [name for name in zipfile.ZipFile(io.BytesIO(content)).namelist() if name.startswith("data/")]
+    assert len(files) == len({fit.dataset.content for fit in workspace.fits})
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda saved: saved.update(version=2), "Upgrade siph"),
+        (lambda saved: saved.update(version=99), "Upgrade siph"),
         (lambda saved: saved.update(format="other"), "not a workspace"),
         (lambda saved: saved.update(datasets=[]), "damaged"),
         (lambda saved: saved.update(fits=saved["fits"] * 600), "limit of 2,000 fits"),
@@ -60,7 +89,9 @@ def test_saving_again_changes_nothing_and_stores_the_file_once():
         (lambda saved: saved["fits"][0].update(colour="red; x"), "damaged"),
         (lambda saved: saved["fits"][0].update(name=None), "damaged"),
         (lambda saved: saved["fits"][0]["result"].pop("loglik"), "damaged"),
-        (lambda saved: saved["datasets"][0]["choices"].pop("event"), "does not belong to the data"),
+        (lambda saved: saved["fits"][0].update(kind="other"), "Upgrade siph"),
+        (lambda saved: saved["fits"][3].update(dataset=0), "does not belong to the data"),
+        (lambda saved: saved["datasets"][0].pop("lifetimes"), "damaged"),
     ],
 )
 def test_a_changed_file_is_refused_with_its_cause(change, message):
@@ -69,12 +100,12 @@ def test_a_changed_file_is_refused_with_its_cause(change, message):
 
 
 def test_damage_anywhere_gives_our_error_or_the_same_workspace():
-    rng, intact = np.random.default_rng(0), summary(read_workspace(VERSION_1))
+    rng, intact = np.random.default_rng(0), summary(read_workspace(VERSION_2))
     refused = 0
-    for place in rng.integers(len(VERSION_1), size=60):
-        flipped = bytearray(VERSION_1)
+    for place in rng.integers(len(VERSION_2), size=60):
+        flipped = bytearray(VERSION_2)
         flipped[place] ^= 1 << rng.integers(8)
-        for content in (bytes(flipped), VERSION_1[:place]):
+        for content in (bytes(flipped), VERSION_2[:place]):
             try:
                 assert summary(read_workspace(content)) == intact
             except siph.SiphError:
@@ -82,11 +113,11 @@ def test_damage_anywhere_gives_our_error_or_the_same_workspace():
     assert refused > 90
 
 
-@pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_MANIFEST_BYTES"])
+@pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_MANIFEST_BYTES", "MAX_ARRAY_BYTES"])
 def test_sizes_are_checked_as_unpacked(limit, monkeypatch):
     monkeypatch.setattr(module, limit, 100)
     with pytest.raises(siph.DataError, match="more than the limit"):
-        read_workspace(VERSION_1)
+        read_workspace(VERSION_2)
 
 
 def test_a_workspace_that_could_not_be_opened_is_not_saved(monkeypatch):

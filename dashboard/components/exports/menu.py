@@ -70,7 +70,7 @@ def open_workspace(content: bytes) -> str:
     workspace, fits = read_workspace(content), state.fits()
     ticked: dict[str, frozenset[int]] = {}
     for saved in workspace.fits:
-        fit = fits.add(saved.dataset, saved.result, saved.name, saved.colour)
+        fit = fits.take(saved)
         if saved.id in workspace.selected:
             fits.select(fit.id)
         if saved.id in workspace.overlaid:

@@ -176,7 +176,7 @@ def _remove(fits: Sequence[SavedFit]) -> None:
 
 def _put_back() -> None:
     for fit in st.session_state.pop("ranking_removed", ()):
-        state.fits().add(fit.dataset, fit.result, fit.name, fit.colour)
+        state.fits().take(fit)
     _renew()
 
 
