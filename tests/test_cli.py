@@ -34,7 +34,7 @@ def test_json_matches_r_and_repeats():
     assert result["loglik"] == pytest.approx(-1153.8512, abs=0.01)
     assert {"aic", "bic", "model"} <= result.keys()
     assert (result["n_obs"], result["status"], result["tail"]["kind"]) == (228, "converged", "weibull_type")
-    assert result["notes"][0] == "165 events, 63 censored."
+    assert result["notes"][0] == "228 observations: 165 events, 63 censored."
     assert fit_json(*arguments) == result
 
 

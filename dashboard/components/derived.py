@@ -66,9 +66,9 @@ def marginal(model: Model | JointModel, margin: int) -> Model:
 @remembered
 def curve(fit: SavedFit, margin: int) -> Curve:
     """The fit as the figures overlay it on `estimate`."""
-    start = estimate(fit.dataset, margin).start
-    law = FittedLaw(marginal(fit.result.model, margin), lifetime(fit.dataset, margin), start)
-    return Curve(fit.name, fit.colour, law)
+    seen = estimate(fit.dataset, margin)
+    law = FittedLaw(marginal(fit.result.model, margin), lifetime(fit.dataset, margin), seen.start)
+    return Curve(fit.name, fit.colour, law.up_to(seen.stop))
 
 
 @remembered

@@ -1,5 +1,6 @@
 """A fit's tables as readable text. The cells are plain text, still to be escaped for where they are shown."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -50,6 +51,11 @@ def quantile_rows(law: FittedLaw, estimate: Empirical | None, extra: float | Non
     found = diagnostics.extreme_quantiles(law, estimate, levels)
     columns = {"Data": found.empirical, "Model": found.fitted, "TVaR": found.tvar}
     shown = {title: [number(value) for value in values] for title, values in columns.items()}
+    for row, (low, high) in enumerate(zip(found.lower, found.upper, strict=True)):
+        if low < high:
+            shown["Data"][row] = (
+                f"over {number(low)}" if math.isinf(high) else f"{number(low)} to {number(high)}"
+            )
     rows = pd.DataFrame({"Level": [labels[level] for level in levels]} | shown)
     if cure:
         among = [percent(level / uncured) if level < uncured else "cured" for level in levels]

@@ -25,7 +25,7 @@ MAX_ARRAY_BYTES = 4000 * MEGABYTE
 MAX_DATASETS = 100
 MAX_FITS = 2000
 # Version 1 has no lifetimes, so its files are read again. These choices make the reader do as it did then.
-VERSION_1_CHOICES: dict[str, Any] = {}
+VERSION_1_CHOICES: dict[str, Any] = {"reader_version": 1}
 # What a fit's result may be, by its `kind` in the file. Each class has `to_dict` and `from_dict`.
 KINDS: dict[str, Any] = {"fit": FitResult}
 

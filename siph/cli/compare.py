@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from siph.cli.data import data_options
+from siph.cli.data import data_options, reading_lines
 from siph.cli.output import strict_json
 from siph.cli.progress import progress_bar
 from siph.comparison import Comparison, compare
@@ -16,7 +16,6 @@ from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS
 from siph.comparison.rows import USUAL_LEVEL
 from siph.data.lifetimes import Lifetimes
 from siph.fitting.summary import aligned, labelled, number
-from siph.io import describe_counts
 from siph.models.saving import load
 
 
@@ -120,9 +119,7 @@ def _as_object(comparison: Comparison, level: float) -> dict[str, Any]:
 
 def _as_text(comparison: Comparison, level: float) -> str:
     data = comparison.data
-    counts = describe_counts(data)
-    lines = [labelled("Data", counts if data.dimension > 1 else f"{data.names[0]}: {counts}")]
-    lines += [labelled("", note) for note in data.notes if note != f"{counts}."]
+    lines = reading_lines(data)
     for lifetime, name in enumerate(data.names):
         verdict = comparison.verdict(level, lifetime)
         lines += ["", labelled("Lifetime", name)] if data.dimension > 1 else []

@@ -11,7 +11,8 @@ from typing import Any
 
 import click
 
-from siph.fitting.summary import printable
+from siph.data.lifetimes import Lifetimes
+from siph.fitting.summary import labelled, printable
 from siph.io import FIXED_CHOICES, AmbiguityError, Choices, listing, read_lifetimes
 
 _FLAGS = {"event_values": "--event-value", "covariates": "--covariate", "baselines": "--baseline"}
@@ -38,10 +39,18 @@ _OPTIONS = (
     ),
     _option("event", "COL", "The status. For joint data one for each --time, or 'none'.", multiple=True),
     _option("event_values", "VALUE", "A value of the status that means an event. Repeatable.", multiple=True),
-    _option("limit", "COL", "The policy limit. A value that reaches it is right-censored."),
+    _option("limit", "COL", "The policy limit, or a number. A value that reaches it is right-censored."),
     _option("upper", "COL", "The upper bound of interval-censored values."),
-    _option("entry", "COL", "The entry time or reporting threshold (left truncation)."),
+    _option("entry", "COL", "The entry time or reporting threshold (left truncation), or a number."),
+    _option("deductible", "COL", "The deductible that payments are net of, or a number."),
+    _option("cutoff", "COL", "A row is in the data only if its value is at most this, or this number."),
+    _option("cluster", "COL", "The label of the rows that share a scaling (shared frailty)."),
+    _option("where", "COL=VALUE", "Keep only these rows. Repeatable.", multiple=True),
+    _option(
+        "ignore", "COL", "A column that is to have no role and raise no question. Repeatable.", multiple=True
+    ),
     _option("weights", "COL", "How many observations each row stands for."),
+    _option("censored_weights", "COL", "In a life table, the number censored in each row."),
     _option("covariates", "COL", "A covariate, of numbers or text. Repeatable.", multiple=True),
     _option(
         "categorical", "COL", "A covariate whose numbers are codes for levels. Repeatable.", multiple=True
@@ -49,7 +58,8 @@ _OPTIONS = (
     _option("baselines", "COL=LEVEL", "The baseline of a text covariate. Repeatable.", multiple=True),
     _option("excess_over", "U", "Keep the rows above U, and subtract it.", type=float),
     _option("start", "COL", "Start dates, when --time holds end dates."),
-    _option("open_until", "DATE", "Censor rows without an end date at DATE; 'drop' leaves them out."),
+    _option("last_seen", "COL", "The date or time at which a row without a lifetime is censored."),
+    _option("open_until", "DATE", "Censor rows without an end date at DATE."),
     _option("pair", "COL", "The identifier that links the rows of a long table, for a joint fit."),
     _option("member", "COL", "The column that tells the rows of a pair apart."),
     _option("zeros", None, "Left-censor values of exactly 0 (the default), or leave them out."),
@@ -60,6 +70,7 @@ _OPTIONS = (
     _option("encoding", "NAME", "The encoding of a text file, such as cp1250."),
     _option("separator", None, "What separates the columns."),
     _option("header_row", "N", "The row with the column names; 0 if there is none.", type=click.IntRange(0)),
+    _option("reader_version", "N", "1 reads as the first release did.", type=int, hidden=True),
     click.option("--one-list/--table", default=None, help="Whether all the numbers form one list."),
 )
 
@@ -81,16 +92,23 @@ def data_options(command: Callable[..., None]) -> Callable[..., None]:
     return decorated
 
 
+def reading_lines(data: Lifetimes) -> list[str]:
+    """How the file was understood, to be printed above any result."""
+    return [labelled("" if index else "Data", note) for index, note in enumerate(data.notes)]
+
+
 def with_flags(error: AmbiguityError) -> str:
     """The question, and the flags that answer it."""
-    flag = _flag(error.option)
     answers = [
-        flag
-        if value is True
-        else f"{flag} {shlex.quote(value)}" + ("" if meaning == value else f" [{meaning}]")
-        for value, meaning in error.choices.items()
+        _typed(_flag(option), value) + ("" if value is True or meaning == value else f" [{meaning}]")
+        for option, value, meaning in error.answers
     ]
     return printable(f"{error.question} Use {listing(answers, 'or')}.")
+
+
+def _typed(flag: str, value: Any) -> str:
+    values = value if isinstance(value, tuple) else (value,)
+    return flag if value is True else " ".join(f"{flag} {shlex.quote(str(each))}" for each in values)
 
 
 def _events(names: tuple[str, ...], times: tuple[str, ...]) -> list[str | None]:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from siph.cli.data import reading_lines
 from siph.data.lifetimes import Lifetimes
 from siph.fitting.report import LEVELS, lifetimes_of
 from siph.fitting.result import FitResult
-from siph.fitting.summary import labelled
-from siph.io import describe_counts
 from siph.models.univariate import Model
 
 
@@ -35,9 +34,8 @@ def as_object(result: FitResult, data: Lifetimes) -> dict[str, Any]:
 
 
 def as_text(result: FitResult, data: Lifetimes) -> str:
-    counts = describe_counts(data)
-    summary = replace(result, notes=tuple(note for note in result.notes if note != f"{counts}.")).summary()
-    return labelled("Data", counts if data.dimension > 1 else f"{data.names[0]}: {counts}") + f"\n{summary}"
+    own = tuple(note for note in result.notes if note not in data.notes)
+    return "\n".join([*reading_lines(data), str(replace(result, notes=own).summary())])
 
 
 def _tail(margin: Model) -> dict[str, Any]:

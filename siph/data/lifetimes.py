@@ -11,10 +11,11 @@ import numpy as np
 
 from siph.arrays import Array, Indices, Mask, as_floats, frozen
 from siph.data.factors import Factor, among
+from siph.data.tables import refuse_table
 from siph.errors import DataError
 
 _BY_ROW = ("time", "upper", "entry", "weights", "covariates", "cutoff", "cluster")
-_LABELS = ("names", "covariate_names", "notes", "factors", "cluster_labels", "threshold", "n_below")
+_LABELS = ("names", "covariate_names", "notes", "factors", "cluster_labels", "threshold", "n_below", "field")
 
 
 class Lifetimes:
@@ -35,6 +36,7 @@ class Lifetimes:
         cluster_labels: With these, `cluster` holds positions among them.
         factors: Which covariates are the indicators of which levels.
         threshold, n_below: What `excess_over` subtracted, and the weight of the rows that it left out.
+        field: "losses", "reliability" or "survival", if known. It changes only the wording.
         names: What to call the d lifetimes. A Series or DataFrame supplies its own.
         covariate_names: What to call the k covariates. A DataFrame supplies its own.
         notes: Remarks on how the data were read; a fit repeats them.
@@ -67,7 +69,10 @@ class Lifetimes:
         factors: Sequence[Factor] = (),
         threshold: float = 0.0,
         n_below: float = 0.0,
+        field: str = "",
     ) -> None:
+        if event is None and names is None:
+            refuse_table(time)
         lower = _times(time)
         if lower.ndim == 2:
             _refuse_jointly(upper=upper, entry=entry, cutoff=cutoff, cluster=cluster)
@@ -90,6 +95,7 @@ class Lifetimes:
         self.factors = among(factors, self.covariate_names)
         self.cluster, self.cluster_labels = _clusters(cluster, cluster_labels, len(lower))
         self.threshold, self.n_below = float(threshold), float(n_below)
+        self.field = str(field)
 
     def __len__(self) -> int:
         return len(self.time)

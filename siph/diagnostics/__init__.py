@@ -2,6 +2,7 @@
 
 from siph.diagnostics.agreement import LEVELS, QQPoints, distance, extreme_quantiles, qq_points, tail_table
 from siph.diagnostics.covariates import at_profile, average_profile, factors, groups, residuals
+from siph.diagnostics.cutoffs import cutoff_note
 from siph.diagnostics.estimate import Empirical, empirical
 from siph.diagnostics.fitted import FittedLaw
 from siph.diagnostics.pairs import Pair, cell_centres, model_density, select_pair
@@ -22,6 +23,7 @@ __all__ = [
     "Empirical",
     "FittedLaw",
     "Pair",
+    "cutoff_note",
     "distance",
     "empirical",
     "extreme_quantiles",

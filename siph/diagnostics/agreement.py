@@ -38,12 +38,18 @@ class TailTable:
 
 @dataclass(frozen=True)
 class Quantiles:
-    """Quantiles and the mean beyond each (TVaR). `empirical` is NaN at levels that the data do not reach."""
+    """Quantiles and the mean beyond each (TVaR).
+
+    `empirical` is NaN at levels that the data do not reach, and where they give only a band. That band is
+    from `lower` to `upper`, which are NaN elsewhere.
+    """
 
     levels: Array
     empirical: Array
     fitted: Array
     tvar: Array
+    lower: Array
+    upper: Array
 
 
 def qq_points(estimate: Empirical, law: FittedLaw | None = None, limit: int = 600) -> QQPoints:
@@ -53,7 +59,9 @@ def qq_points(estimate: Empirical, law: FittedLaw | None = None, limit: int = 60
     """
     shown = thin(len(estimate), limit)
     beyond = (estimate.before[shown] + estimate.survival[shown]) / 2
-    fitted = estimate.start - np.log(beyond) if law is None else law.isf(beyond)
+    unseen = np.exp(estimate.start - estimate.stop)
+    exponential = estimate.start - np.log(unseen + beyond * (1 - unseen))
+    fitted = exponential if law is None else law.up_to(estimate.stop).isf(beyond)
     return QQPoints(1 - beyond, fitted, estimate.lower[shown], estimate.upper[shown])
 
 
@@ -66,30 +74,36 @@ def distance(estimate: Empirical, law: FittedLaw) -> float:
     observed = np.concatenate([estimate.before, estimate.survival, [estimate.leftover]])
     knots = np.unique(where)
     knots = knots[thin(len(knots), 4000)]
-    return float(np.max(np.abs(np.interp(where, knots, law.sf(knots)) - observed)))
+    return float(np.max(np.abs(np.interp(where, knots, law.up_to(estimate.stop).sf(knots)) - observed)))
 
 
 def tail_table(estimate: Empirical, law: FittedLaw, extra: Sequence[float] = ()) -> TailTable:
     """Exceedance at round thresholds from the median to well beyond the data, and at any `extra` ones."""
+    law = law.up_to(np.inf)
     values = np.union1d(_round_thresholds(estimate, law), extra)
-    return TailTable(values, estimate.sf(values), law.sf(values), estimate.events_above(values))
+    # Under cutoffs the data alone cannot say what share lies beyond any value.
+    observed = np.where(np.isinf(estimate.stop), estimate.sf(values), np.nan)
+    return TailTable(values, observed, law.sf(values), estimate.events_above(values))
 
 
 def extreme_quantiles(
     law: FittedLaw, estimate: Empirical | None = None, levels: Sequence[float] = LEVELS
 ) -> Quantiles:
     """The fitted quantile and TVaR at each of `levels`, beside the quantile of the `estimate`."""
-    beyond = 1 - np.array(levels, dtype=float)
+    beyond, law = 1 - np.array(levels, dtype=float), law.up_to(np.inf)
     fitted = law.isf(beyond)
     tvar, finite = fitted.copy(), np.isfinite(fitted)
     if finite.any():
         tvar[finite] += law.mean_excess(fitted[finite])
-    observed = np.full(len(beyond), np.nan)
-    if estimate is not None and len(estimate):
+    observed, lower, upper = np.full((3, len(beyond)), np.nan)
+    if estimate is not None and len(estimate) and np.isinf(estimate.stop):
         # Beyond the probability that one last event carries, a quantile is only the largest value again.
         reached = beyond >= (estimate.before[-1] - estimate.leftover) / estimate.events[-1] * (1 - 1e-9)
-        observed = np.where(reached, estimate.isf(beyond), np.nan)
-    return Quantiles(1 - beyond, observed, fitted, tvar)
+        low, high = estimate.isf_range(beyond)
+        observed = np.where(reached & (low == high), high, np.nan)
+        banded = reached & (low < high) & (np.isfinite(high) | (estimate.lower[-1] < estimate.upper[-1]))
+        lower, upper = np.where(banded, [low, high], np.nan)
+    return Quantiles(1 - beyond, observed, fitted, tvar, lower, upper)
 
 
 def _round_thresholds(estimate: Empirical, law: FittedLaw) -> Array:

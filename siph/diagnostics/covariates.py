@@ -31,7 +31,11 @@ def residuals(model: Distribution, data: Lifetimes) -> Lifetimes:
     time = np.maximum(cumulative_hazard(data.time, data.time > 0), entry)
     upper = np.maximum(cumulative_hazard(data.upper, ~data.event & ~data.right_censored), time)
     upper[data.right_censored] = np.inf
-    return Lifetimes(time, upper=upper, entry=entry, weights=data.weights, names=["residual"])
+    cut = np.isfinite(data.cutoff)
+    cutoff = np.where(
+        cut, np.maximum(cumulative_hazard(data.cutoff, cut), np.nextafter(time, np.inf)), np.inf
+    )
+    return Lifetimes(time, upper=upper, entry=entry, weights=data.weights, names=["residual"], cutoff=cutoff)
 
 
 def at_profile(model: JointModel, data: Lifetimes, profile: dict[str, float]) -> Lifetimes:

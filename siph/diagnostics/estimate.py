@@ -8,6 +8,7 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
+from siph.diagnostics.cutoffs import truncated_steps
 from siph.diagnostics.kaplan_meier import Steps, kaplan_meier
 from siph.diagnostics.turnbull import turnbull
 from siph.errors import DataError
@@ -15,7 +16,7 @@ from siph.errors import DataError
 
 @dataclass(frozen=True, eq=False)
 class Empirical:
-    """A survival curve that falls in steps, given survival beyond `start`.
+    """A survival curve that falls in steps, given a value beyond `start` and at most `stop`.
 
     Attributes:
         lower, upper: Each step lies at a point, where the two are equal, or somewhere in (lower, upper].
@@ -26,6 +27,7 @@ class Empirical:
         censored: The distinct right-censoring times.
         method: The name of the estimate, for a legend.
         notes: What a reader of the curve should know.
+        stop: The largest cutoff; infinite unless every row is right-truncated.
     """
 
     lower: Array
@@ -37,6 +39,7 @@ class Empirical:
     censored: Array
     method: str
     notes: tuple[str, ...] = ()
+    stop: float = np.inf
 
     def __len__(self) -> int:
         return len(self.upper)
@@ -71,8 +74,16 @@ class Empirical:
 
     def isf(self, probability: Any) -> Array:
         """The end of the first step that takes the curve to `probability` or below; NaN if none does."""
+        upper = self.isf_range(probability)[1]
+        return np.where(np.isinf(upper), np.nan, upper)[()]
+
+    def isf_range(self, probability: Any) -> tuple[Array, Array]:
+        """The bounds of the value exceeded with `probability`, which are equal where the step is a point.
+
+        Beyond the last step they are `end` and infinity.
+        """
         step = np.searchsorted(-self.survival, -np.asarray(probability, dtype=float) * (1 + 1e-9))
-        return np.append(self.upper, np.nan)[step]
+        return np.append(self.lower, self.end)[step], np.append(self.upper, np.inf)[step]
 
     def event_quantile(self, share: Any) -> Array:
         """Quantiles of the part of the distribution that the steps account for."""
@@ -88,7 +99,8 @@ def empirical(data: Lifetimes) -> Empirical:
     """The survival curve that the data give without a model.
 
     It is Kaplan and Meier's Π (1 - events / at risk), or Turnbull's estimate where some rows are left- or
-    interval-censored. Both respect delayed entry and weights.
+    interval-censored. Both respect delayed entry and weights. With cutoffs it is Lynden-Bell's estimate, or
+    Turnbull's for truncated data, and describes only the values up to the largest cutoff.
 
     Examples:
         >>> curve = empirical(Lifetimes([1, 2, 3, 4], event=[1, 0, 1, 0]))
@@ -106,14 +118,25 @@ def empirical(data: Lifetimes) -> Empirical:
 
     censored = np.isinf(upper)
     bracketed = bool(np.any(~censored & (upper > time)))
-    steps = (turnbull if bracketed else kaplan_meier)(time, upper, entry, weights)
+    cutoff = data.cutoff[used]
+    if cut := bool(np.isfinite(cutoff).any()):
+        steps = truncated_steps(time, upper, entry, cutoff, weights)
+    else:
+        steps = (turnbull if bracketed else kaplan_meier)(time, upper, entry, weights)
     last = np.where(censored, time, upper)
     stretch, start, notes = _main_stretch(steps, entry, last)
     survival = np.cumprod(steps.kept[stretch], dtype=float)
     end = float(steps.upper[stretch][-1] if len(survival) and survival[-1] == 0 else last.max())
     if not steps.converged:
-        notes.append("Turnbull's estimate did not converge fully, so the empirical curve is approximate.")
+        cause = (
+            "The rows overlap too little to fix it" if cut else "Turnbull's estimate did not converge fully"
+        )
+        notes.append(f"{cause}, so the empirical curve is approximate.")
+    if np.isfinite(stop := float(cutoff.max())):
+        notes.append(f"Nothing above {stop:,.6g} could be seen, so the curves describe the values up to it.")
     plain = "Kaplan-Meier" if censored.any() or entry.max() > entry.min() else "Data"
+    if cut:
+        plain = "Lynden-Bell" if plain == "Data" else "Turnbull"
     return Empirical(
         lower=steps.lower[stretch],
         upper=steps.upper[stretch],
@@ -124,6 +147,7 @@ def empirical(data: Lifetimes) -> Empirical:
         censored=np.unique(time[censored & (time > start) & (time <= end)]),
         method="Turnbull" if bracketed else plain,
         notes=(*notes, *_unwatched(entry, last, start, end)),
+        stop=stop,
     )
 
 

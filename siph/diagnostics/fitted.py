@@ -13,6 +13,7 @@ from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError
 from siph.models.arguments import covariates_for
 from siph.models.distribution import Distribution
+from siph.numerics.logs import LOG_ZERO, log1mexp
 
 MAX_PROFILES = 32
 LOG_LARGEST = 709.0
@@ -22,7 +23,7 @@ class FittedLaw:
     """The distribution that a model gives to the rows of `data`, given survival beyond `start`.
 
     With covariates it is the average over the rows, which is what their empirical curve estimates. Pass
-    that curve's `start` to compare the two under delayed entry.
+    that curve's `start` to compare the two under delayed entry, and use `up_to(stop)` under cutoffs.
     """
 
     def __init__(self, model: Distribution, data: Lifetimes | None = None, start: float = 0.0) -> None:
@@ -41,6 +42,13 @@ class FittedLaw:
     def models(self) -> list[Distribution]:
         """The models without covariates that are averaged, from the longest-lived to the shortest."""
         return [self._model] if self._profiles is None else [self._model.given(x) for x in self._profiles]
+
+    def up_to(self, stop: float) -> "FittedLaw":
+        """The same law given a value of at most `stop`, as an empirical curve under cutoffs is.
+
+        An infinite `stop` gives the whole law.
+        """
+        return self if np.isinf(stop) else _CutLaw(self, stop)
 
     def logsf(self, y: Any) -> Array:
         """log P(Y > y | Y > start)."""
@@ -111,7 +119,7 @@ class FittedLaw:
         nodes, weights = np.polynomial.legendre.leggauss(6)
         half = np.diff(logs)[:, None] / 2
         inner = logs[:-1, None] + half * (1 + nodes)
-        pieces = logsumexp(self.logsf(np.exp(inner)) + inner, b=half * weights, axis=1)
+        pieces = logsumexp(np.maximum(self.logsf(np.exp(inner)), LOG_ZERO) + inner, b=half * weights, axis=1)
         survival = self.logsf(knots)
         # So far out, the longest-lived rows are the only ones left.
         rest = survival[-1] + np.log(self.models[0].mean_excess(knots[-1])) if np.isinf(limit) else -np.inf
@@ -145,15 +153,55 @@ class FittedLaw:
         return terms[..., 0] if terms.shape[-1] == 1 else logsumexp(terms, axis=-1)
 
 
+class _CutLaw(FittedLaw):
+    """A `FittedLaw` given a value of at most `stop`."""
+
+    def __init__(self, whole: FittedLaw, stop: float) -> None:
+        vars(self).update(vars(whole))
+        self._whole, self._stop = whole, stop
+        self._beyond = whole.logsf(stop)
+        self._within = log1mexp(self._beyond)
+
+    def up_to(self, stop: float) -> FittedLaw:
+        return self._whole.up_to(stop)
+
+    def logsf(self, y: Any) -> Array:
+        logs = np.maximum(self._whole.logsf(np.minimum(y, self._stop)), LOG_ZERO)
+        gap = np.where(np.less(y, self._stop), self._beyond - logs, 0)
+        return np.minimum(logs + log1mexp(gap) - self._within, 0)
+
+    def logpdf(self, y: Any) -> Array:
+        return np.where(np.greater(y, self._stop), -np.inf, self._whole.logpdf(y) - self._within)
+
+    def hazard(self, y: Any) -> Array:
+        logs = self.logsf(y)
+        return np.exp(np.where(np.isfinite(logs), self.logpdf(y) - np.maximum(logs, -700), np.nan))
+
+    def asymptote(self, y: Any) -> Array:
+        return np.full(np.shape(y), np.nan)  # the tail lies beyond the cutoff
+
+    def isf(self, probability: Any) -> Array:
+        beyond = np.exp(self._beyond) + np.asarray(probability, dtype=float) * np.exp(self._within)
+        return np.minimum(self._whole.isf(np.minimum(beyond, 1)), self._stop)
+
+    def mean_excess(self, y: Any, limit: float = np.inf) -> Array:
+        return super().mean_excess(np.minimum(y, self._stop), min(limit, self._stop))
+
+
 def _profiles(model: Distribution, data: Lifetimes, start: float) -> tuple[Array, Array]:
     """A few covariate profiles that stand for the rows, in order of their effect, and their shares."""
     used = data.weights > 0
     covariates = np.asarray(covariates_for(model.covariate_names, data))[used]
     weights, entry = data.weights[used], data.entry[used]
-    if entry.max() > start:
-        # A row that entered late also stands for those like it who did not live to enter.
-        reached = [model.logsf(y, covariates=covariates) for y in (np.full(len(entry), start), entry)]
-        weights = weights * np.exp(np.clip(reached[0] - reached[1], 0, 50))
+    if entry.max() > start or np.isfinite(data.cutoff).any():
+        # A truncated row also stands for those like it that could not be seen.
+        reached, entered, cut = (
+            model.logsf(y, covariates) for y in (np.full(len(entry), start), entry, data.cutoff[used])
+        )
+        window = entered + log1mexp(
+            np.where(np.isinf(data.cutoff[used]), -np.inf, cut) - np.maximum(entered, LOG_ZERO)
+        )
+        weights = weights * np.exp(np.clip(reached - window, 0, 50))
     mean = weights @ covariates / weights.sum()
     effects = (covariates - mean) @ _direction(model, mean, np.ptp(covariates, axis=0))
     distinct, first, position = np.unique(effects, return_index=True, return_inverse=True)

@@ -136,7 +136,7 @@ def hill(estimate: Empirical) -> Hill:
     For complete data this is Hill's estimate of the index of regular variation. It stays consistent for
     a Pareto tail under censoring and delayed entry.
     """
-    thresholds = _thresholds(estimate)
+    thresholds = _thresholds(estimate)[: None if np.isinf(estimate.stop) else 0]  # cutoffs hide the tail
     index = (estimate.sf(thresholds) - estimate.leftover) / _area_beyond(estimate, thresholds, log=True)
     events = estimate.events_above(thresholds)
     spread = np.exp(1.96 / np.sqrt(events))

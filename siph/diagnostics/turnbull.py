@@ -38,9 +38,9 @@ def turnbull(time: Array, upper: Array, entry: Array, weights: Array) -> Steps:
 
     count = len(right)
     entered, first, last = (np.searchsorted(right, ends, side="right") for ends in (entry, lower, upper))
-    survivors = _covering(entered, first, weights, count)
+    survivors = covering(entered, first, weights, count)
     # Nobody is seen to survive these steps, so the curve falls to 0 there and the rows around are certain.
-    fatal = _covering(entered, first, np.ones(len(weights)), count) == 0
+    fatal = covering(entered, first, np.ones(len(weights)), count) == 0
     bounded = np.isfinite(upper)
     before = np.append(0, np.cumsum(~fatal))
     informative = bounded & (before[last] - before[first] == last - first)
@@ -67,11 +67,11 @@ def _innermost_intervals(lower: Array, upper: Array, entry: Array) -> tuple[Arra
     left, right = starts[preceding], ends[first_end]
     bounded = np.isfinite(upper)
     first, last = (np.searchsorted(right, bound[bounded], side="right") for bound in (lower, upper))
-    possible = _covering(first, last, np.ones(len(first)), len(right)) > 0
+    possible = covering(first, last, np.ones(len(first)), len(right)) > 0
     return left[possible], right[possible]
 
 
-def _covering(first: Indices, last: Indices, values: Array, count: int) -> Array:
+def covering(first: Indices, last: Indices, values: Array, count: int) -> Array:
     """For each of `count` steps, the sum of `values` over the rows with first <= step < last."""
     change = np.bincount(last, values, count + 1) - np.bincount(first, values, count + 1)
     return np.cumsum(change[:0:-1], dtype=float)[::-1]
@@ -81,7 +81,7 @@ def _expected_events(hazards: Array, first: Indices, last: Indices, weights: Arr
     """Each row's weight, shared among the steps in its interval in proportion to their hazards."""
     shares = -np.expm1(-hazards)
     total = np.append(0.0, np.cumsum(shares))
-    return shares * _covering(first, last, weights / (total[last] - total[first]), len(hazards))
+    return shares * covering(first, last, weights / (total[last] - total[first]), len(hazards))
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class _Likelihood:
         return hazards, bool(np.max(slope) < 1e-3)
 
     def covering(self, values: Array) -> Array:
-        return np.maximum(_covering(self.first, self.last, values, len(self.survivors)), 0)
+        return np.maximum(covering(self.first, self.last, values, len(self.survivors)), 0)
 
     def inside(self, hazards: Array) -> Array:
         cumulative = np.append(0.0, np.cumsum(hazards))

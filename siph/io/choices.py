@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from siph.errors import DataError
@@ -20,27 +21,50 @@ FIXED_CHOICES = {
 _SIGNS = {sign: name for name, sign in SEPARATORS.items()}
 _SPELLINGS = {"separator": _SIGNS, "decimal": {".": "point", ",": "comma"}}
 _LAYOUT = ("sheet", "encoding", "separator", "header_row", "one_list")
-_SINGLE_COLUMNS = ("limit", "upper", "entry", "weights", "start", "pair", "member")
+_SINGLE_COLUMNS = (
+    "limit",
+    "upper",
+    "entry",
+    "deductible",
+    "cutoff",
+    "weights",
+    "censored_weights",
+    "start",
+    "last_seen",
+    "cluster",
+    "pair",
+    "member",
+)
+_CONSTANTS = ("limit", "entry", "deductible", "cutoff")
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9:]+)?")
 
 
 @dataclass(frozen=True)
 class Choices:
     """Column roles and reading options: the keywords of `read_lifetimes`, which describes them.
 
-    A single name may stand for a tuple of one, and `baselines` may be a dict. `as_keywords()` is plain
-    JSON, and `Choices.from_keywords` restores it.
+    A single name may stand for a tuple of one, and `baselines` and `where` may be dicts. `as_keywords()`
+    is plain JSON, and `Choices.from_keywords` restores it. `reader_version` 1 reads cells and groups as the
+    first release did, for the workspaces that it saved.
     """
 
     time: tuple[str, ...] = ()
     event: tuple[str | None, ...] = ()
-    limit: str | None = None
+    limit: str | float | None = None
     upper: str | None = None
-    entry: str | None = None
+    entry: str | float | None = None
     weights: str | None = None
     covariates: tuple[str, ...] = ()
     start: str | None = None
     pair: str | None = None
     member: str | None = None
+    deductible: str | float | None = None
+    cutoff: str | float | None = None
+    cluster: str | None = None
+    last_seen: str | None = None
+    censored_weights: str | None = None
+    where: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    ignore: tuple[str, ...] = ()
 
     excess_over: float | None = None
     event_values: tuple[str, ...] = ()
@@ -57,6 +81,7 @@ class Choices:
     separator: str | None = None
     header_row: int | None = None
     one_list: bool | None = None
+    reader_version: int | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -82,6 +107,8 @@ class Choices:
                 continue
             if field.name == "baselines":
                 value = dict(value)
+            elif field.name == "where":
+                value = {name: wanted[0] if len(wanted) == 1 else list(wanted) for name, wanted in value}
             elif isinstance(value, tuple):
                 value = value[0] if field.name in ("time", "event") and len(value) == 1 else list(value)
             keywords[field.name] = value
@@ -98,19 +125,31 @@ class Choices:
     def roles(self) -> list[tuple[str, str]]:
         """Every column in use, as (role, column name)."""
         named = [(role, name) for role in ("time", "event") for name in getattr(self, role)]
-        named += [(role, getattr(self, role)) for role in _SINGLE_COLUMNS]
+        named += [(role, getattr(self, role)) for role in _SINGLE_COLUMNS if role not in self.constants()]
         named += [("covariates", name) for name in self.covariates]
         return [(role, name) for role, name in named if name is not None]
 
+    def constants(self) -> dict[str, str | float]:
+        """The roles that one number, or for the cutoff one date, fills in place of a column."""
+        values = {role: getattr(self, role) for role in _CONSTANTS}
+        dated = isinstance(self.cutoff, str) and _ISO_DATE.fullmatch(self.cutoff)
+        return {
+            role: value
+            for role, value in values.items()
+            if isinstance(value, float) or (dated and role == "cutoff")
+        }
+
 
 def _checked(option: str, value: Any) -> Any:
-    if option in ("time", "covariates", "event_values", "categorical"):
+    if option in ("time", "covariates", "event_values", "categorical", "ignore"):
         return tuple(_text(option, item) for item in _several(value))
     if option == "event":
         names = tuple(None if item is None else _text(option, item) for item in _several(value))
         return names if any(name is not None for name in names) else ()
     if option == "baselines":
         return _baselines(value)
+    if option == "where":
+        return _conditions(value)
     if value is None:
         return {"zeros": "censor", "drop_bad_rows": False}.get(option)
     if option in FIXED_CHOICES:
@@ -124,7 +163,12 @@ def _checked(option: str, value: Any) -> Any:
     if option == "header_row":
         _expect(type(value) is int and value >= 0, option, value, "a row number, or 0 for no header")
         return value
-    if option == "excess_over":
+    if option == "reader_version":
+        _expect(value == 1, option, value, "1, or leave it out")
+        return 1
+    # A whole number may be the position of a column, which only the table can tell.
+    position = option in ("limit", "entry") and isinstance(value, Integral) and int(value) >= 0
+    if option == "excess_over" or (option in _CONSTANTS and isinstance(value, Real) and not position):
         in_range = isinstance(value, Real) and not value < 0 and value < 1e308 and math.isfinite(value)
         _expect(in_range, option, value, "a number of 0 or more")
         return float(value)
@@ -148,6 +192,22 @@ def _baselines(value: Any) -> tuple[tuple[str, str], ...]:
     except (TypeError, ValueError):
         raise DataError(f"baselines is {value!r}. Use a dict from column name to level.") from None
     return tuple(sorted((_text("baselines", name), _text("baselines", levels[name])) for name in levels))
+
+
+def _conditions(value: Any) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    """From a dict, or from texts "column=value", of which several for one column mean any of them."""
+    wanted: dict[str, tuple[str, ...]] = {}
+    for item in value.items() if isinstance(value, Mapping) else _several(value):
+        pair = item.split("=", 1) if isinstance(item, str) else _several(item)
+        _expect(
+            len(pair) == 2 and bool(_several(pair[1])),
+            "where",
+            item,
+            'a dict from column to value, or "column=value"',
+        )
+        name = _text("where", pair[0])
+        wanted[name] = (*wanted.get(name, ()), *(_text("where", each) for each in _several(pair[1])))
+    return tuple(sorted(wanted.items()))
 
 
 def _expect(valid: bool, option: str, value: Any, expected: str) -> None:

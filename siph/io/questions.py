@@ -13,16 +13,35 @@ class AmbiguityError(DataError):
         question: The cause, in words that suit any interface.
         option: The keyword of `read_lifetimes` that settles it.
         choices: The values that keyword may take, each with its meaning.
+        alternatives: Other keywords that settle it in another way, each with such choices.
     """
 
-    def __init__(self, question: str, option: str, choices: Mapping[Any, str]) -> None:
-        super().__init__(question, option, dict(choices))
+    def __init__(
+        self,
+        question: str,
+        option: str,
+        choices: Mapping[Any, str],
+        alternatives: Mapping[str, Mapping[Any, str]] | None = None,
+    ) -> None:
+        self.alternatives = {other: dict(values) for other, values in (alternatives or {}).items()}
+        super().__init__(question, option, dict(choices), self.alternatives)
         self.question = question
         self.option = option
         self.choices = dict(choices)
 
+    @property
+    def answers(self) -> list[tuple[str, Any, str]]:
+        """Every answer as its keyword, its value and its meaning."""
+        options = {self.option: self.choices} | self.alternatives
+        return [(option, *answer) for option, values in options.items() for answer in values.items()]
+
     def __str__(self) -> str:
-        return f"{self.question} Pass {listing((f'{self.option}={v!r}' for v in self.choices), 'or')}."
+        explained = bool(self.alternatives)
+        answers = (
+            f"{option}={value!r}" + f" [{meaning}]" * (explained and meaning != value)
+            for option, value, meaning in self.answers
+        )
+        return f"{self.question} Pass {listing(answers, 'or')}."
 
 
 def quoted(text: str, limit: int = 80) -> str:

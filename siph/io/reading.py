@@ -19,20 +19,29 @@ if TYPE_CHECKING:
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
 
-def read_lifetimes(source: Source, time: str | Sequence[str] | None = None, **choices: Any) -> Lifetimes:
-    """Read lifetimes or losses from a CSV, TSV, text or Excel file.
+def read_lifetimes(
+    source: Source | Any, time: str | Sequence[str] | None = None, **choices: Any
+) -> Lifetimes:
+    """Read lifetimes or losses from a text, Excel, Parquet, Stata, SAS or SPSS file, or a DataFrame.
 
     The result's `notes` say how the file was understood and which rows were left out. A column is
     given by its name, in any letter case, or by its position from 1.
 
     Args:
-        source: A path, the file's bytes, or an open file.
+        source: A path, the file's bytes, an open file, or a DataFrame.
         time: The lifetime column, or several for joint lifetimes. Without it, the roles are guessed.
+            Its cells may be numbers, durations, or bands such as "0-25" and "over 500".
 
     Keyword Args:
         event: The status column; for joint lifetimes one each, None for one that is never censored.
         limit: A column of policy limits. A value that reaches its limit is right-censored.
-        upper, entry, weights: Columns with the meanings they have in `Lifetimes`.
+        upper, entry, cutoff, weights, cluster: Columns with the meanings they have in `Lifetimes`.
+        deductible: The lifetime column holds payments net of this: the loss is their sum, truncated at it.
+            It may be a number, and so may `limit`, `entry` and `cutoff`.
+        censored_weights: In a life table, the number censored in each row, beside the events in `weights`.
+        last_seen: The column with the date or time at which a row without a lifetime is censored.
+        where: The rows to keep: a dict from column to a value, or to a list of values.
+        ignore: Columns that are to have no role, and to raise no question.
         covariates: Columns of numbers, or of text, which becomes indicators named "column=level".
         start: A column to measure from, when `time` holds end dates. Lifetimes are then in days.
         pair, member: For a long table: the column that links rows, and the one that tells them apart.
@@ -60,17 +69,24 @@ def read_lifetimes(source: Source, time: str | Sequence[str] | None = None, **ch
     """
     # The parsers are imported on first use, which keeps `import siph` quick.
     from siph.io.meaning.building import build_reading
+    from siph.io.tables.frames import read_frame
 
+    framed = hasattr(source, "iloc") or (hasattr(source, "__arrow_c_stream__") and hasattr(source, "columns"))
     chosen = Choices.from_keywords({"time": time, **choices})
-    return build_reading(read_table(_content(source), chosen), chosen).lifetimes
+    return build_reading(
+        read_frame(source) if framed else read_table(_content(source), chosen), chosen
+    ).lifetimes
 
 
 def read_table(content: bytes, choices: Choices) -> Table:
     """Cut a file into named columns of text. Only `choices.layout()` matters here."""
     from siph.io.tables.delimited import read_text
+    from siph.io.tables.frames import is_typed_file, read_typed_file
     from siph.io.tables.workbooks import is_workbook, read_workbook
 
     check_bytes(len(content))
+    if is_typed_file(content):
+        return read_typed_file(content, choices.encoding)
     return read_workbook(content, choices) if is_workbook(content) else read_text(content, choices)
 
 
@@ -89,7 +105,7 @@ def _content(source: Source) -> bytes:
             ) from None
     if not hasattr(source, "read"):
         raise DataError(
-            f"Cannot read a {type(source).__name__}. Give a path, bytes or an open file; "
+            f"Cannot read a {type(source).__name__}. Give a path, bytes, an open file or a DataFrame; "
             "for numbers in memory, use siph.Lifetimes."
         )
     try:

@@ -64,7 +64,7 @@ def test_names_show_literally(page, tmp_path):
     expect(summary(page)).to_contain_text(f"{NAME}.csv: “{NAME}” is negative")
     assert_literal(page)
     page.get_by_role("button", name="Leave out 1 row").click()
-    expect(summary(page)).to_contain_text("137 events")
+    expect(summary(page)).to_contain_text("137 observations")
 
     page.get_by_text("Columns", exact=True).click()
     pick(page, "Status", f"{NAME} s")
@@ -130,3 +130,17 @@ def test_a_bad_upload_leaves_the_data_and_fits_in_place(page):
     expect(summary(page)).to_contain_text("165 events, 63 censored")
     expect(page.get_by_role("button", name="Fit").first).to_be_enabled()
     expect(results).to_contain_text(finding)
+
+
+def test_endpoints_constants_and_clusters_have_controls(page):
+    upload(page, "adtte.csv", (SAMPLES.parent / "tests" / "io" / "cases" / "two_endpoints.csv").read_bytes())
+    summary(page).get_by_role("button", name="Only “OS”").click()
+    expect(summary(page)).to_contain_text("30 observations: 16 events, 14 censored")
+    page.get_by_text("Columns", exact=True).click()
+    page.get_by_text("More roles").click()
+    pick(page, "Entry time", "2")
+    expect(summary(page)).to_contain_text("2 as the entry time")
+    pick(page, "Cluster", "TRTP")
+    expect(summary(page)).to_contain_text("30 observations in 2 clusters")
+    pick(page, "PARAMCD is", "PFS")
+    expect(summary(page)).to_contain_text("Kept 60 of 60 rows")

@@ -44,7 +44,7 @@ def expect_dependence_plots(page):
 def test_upload_fit_watch_and_stop(page):
     expect(part(page, "fit_start")).to_be_in_viewport(ratio=1)
     open_data(page, "loss_alae.csv", (SAMPLES / "loss_alae.csv").read_bytes())
-    expect(part(page, "data_summary")).to_contain_text("1,466 events, 34 censored")
+    expect(part(page, "data_summary")).to_contain_text("1,500 losses: 1,466 known exactly")
     expect(part(page, "data_summary")).to_contain_text("uncapped")
 
     press_fit(page)

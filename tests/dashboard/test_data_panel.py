@@ -93,7 +93,7 @@ def test_an_upload_is_parsed_once(app, monkeypatch):
 def test_the_event_values_can_be_turned_round(app):
     control(app.selectbox, "sample").set_value("lung").run()
     control(app.button_group, "event_values").set_value([]).run()
-    assert lifetimes(app).notes[0] == "63 events, 165 censored."
+    assert lifetimes(app).notes[0] == "228 observations: 63 events, 165 censored."
 
 
 def test_a_bad_upload_keeps_the_previous_one(app):
@@ -133,3 +133,27 @@ def test_an_opened_dataset_sets_the_controls(app):
     assert control(app.selectbox, "event_0").value == "status"
     assert control(app.selectbox, "baseline_0").value == "large"
     assert app.session_state.dataset.choices == choices
+
+
+@pytest.mark.parametrize(
+    ("file", "answer", "sentence"),
+    [
+        ("bands.csv", None, "900 losses: 889 within a band"),
+        ("bands_text.csv", None, "900 losses: 889 within a band"),
+        ("units_in_state.csv", None, "118 units: 13 failed, 105 still running"),
+        ("inspections_star.csv", None, "118 observations"),
+        ("net_payments.csv", None, "all reported only above a threshold"),
+        ("last_contact.csv", None, "16 events, 14 censored"),
+        ("stata_names.csv", None, "all with delayed entry"),
+        ("durations.xlsx", None, "80 observations"),
+        ("two_endpoints.csv", 0, "30 observations"),
+        ("two_endpoints.csv", 2, "60 observations"),
+        ("reporting_delays.csv", 0, "all seen only below a cutoff"),
+    ],
+)
+def test_a_table_is_understood_with_at_most_one_click(app, file, answer, sentence):
+    upload(app, file, (Path(__file__).parents[1] / "io" / "cases" / file).read_bytes())
+    if answer is not None:
+        app.button(key=f"data_answer_{answer}").click().run()
+    assert not app.session_state.pending
+    assert sentence in lifetimes(app).notes[0]

@@ -134,7 +134,7 @@ FORMS = {
 def test_form_reads_as_the_clean_file(form):
     data = read(FORMS[form])
     assert data.fingerprint == CLEAN.fingerprint
-    assert data.notes[0] == "8 events, 4 censored."
+    assert data.notes[0] in ("12 observations: 8 events, 4 censored.", "12 units: 8 failed, 4 still running.")
 
 
 def marked(pattern, number="{:.10g}".format):

@@ -34,7 +34,7 @@ AMBIGUOUS = [
     ("a,b\n1.5,7.5\n2.5,9.5\n", "time", {"a": [1.5, 2.5], "b": [7.5, 9.5]}),
     ("id\n1\n2\n3\n4\n", "time", {"id": [1, 2, 3, 4]}),
     (DATES, "date_order", {"dmy": [62, 1], "mdy": [62, 31]}),
-    (OPEN, "open_until", {"2024-01-11": [10, 5], "drop": [10]}),
+    (OPEN, "open_until", {"2024-01-11": [10, 5]}),
     ("time\n5\n-1\n7\n", "drop_bad_rows", {True: [5, 7]}),
 ]
 

@@ -108,6 +108,7 @@ def test_impossible_and_reversed_dates_are_bad_rows():
 def test_rows_without_an_end_are_censored_at_the_closing_date():
     data = read("start,end\n2024-01-01,2024-01-11\n2024-01-06,\n", open_until="2024-01-31")
     assert (data.time.tolist(), data.event.tolist()) == ([10, 25], [True, False])
+    assert read("start,end\n2024-01-01,2024-01-11\n2024-01-06,\n", open_until="drop").time.tolist() == [10]
 
 
 GROUPS = "time,arm,dose\n5,Drug,1\n6,control,2\n7,drug,3\n8,None,1\n9,,2\n"

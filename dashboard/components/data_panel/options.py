@@ -59,7 +59,7 @@ def file_options(draft: Draft) -> None:
             )
             st.text_input(
                 "Censor rows without an end at",
-                help="The date the data were drawn. Type “drop” to leave these rows out.",
+                help="The date the data were drawn. For a date of each row's own, see More roles.",
                 placeholder="2024-12-31",
                 **bound(
                     "open_until",

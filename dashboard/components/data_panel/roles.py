@@ -17,11 +17,24 @@ _MORE = {
         "For intervals: the value lies above the lifetime column and at most here. Not for a policy limit.",
     ),
     "entry": ("Entry time", "Left truncation: a row is in the data only because it exceeds this value."),
+    "deductible": (
+        "Deductible",
+        "The values are payments net of it: a loss is their sum, and is seen only above it.",
+    ),
+    "cutoff": ("Cutoff", "Right truncation: a row is in the data only because it is at most this value."),
     "weights": ("Weights", "How many observations each row stands for."),
+    "censored_weights": ("Number censored", "In a life table: how many leave each row without the event."),
     "start": ("Start date", "With it, the lifetime column holds end dates, and lifetimes are in days."),
+    "last_seen": ("End of follow-up", "The date or time at which a row without a lifetime is censored."),
+    "cluster": (
+        "Cluster",
+        "Rows with the same label share their scaling (shared frailty), in groups of any size.",
+    ),
     "pair": ("Pair identifier", "For a long table: rows that share it are fitted jointly."),
     "member": ("Member of the pair", "Tells the rows of a pair apart. Without it, their order does."),
 }
+_MAY_BE_NUMBERS = ("limit", "entry", "deductible", "cutoff")
+_MOST_VALUES = 200
 
 
 def role_controls(draft: Draft, table: Table) -> None:
@@ -62,14 +75,83 @@ def role_controls(draft: Draft, table: Table) -> None:
         "limit": len(choices.time) > 1,
         "upper": joint,
         "entry": joint,
+        "deductible": joint or bool(choices.start),
+        "cutoff": joint,
+        "cluster": joint,
+        "censored_weights": joint or not choices.weights,
+        "last_seen": joint or bool(choices.upper),
         "pair": len(choices.time) > 1,
         "member": not choices.pair,
     }
     with st.expander("More roles", type="compact"):
         for role, (label, meaning) in _MORE.items():
-            if getattr(choices, role) or not unsuited.get(role):
-                st.selectbox(label, table.names, index=None, help=meaning, placeholder="None", **choice(role))
+            if getattr(choices, role) is not None or not unsuited.get(role):
+                _role_control(role, label, meaning, choices, table)
         _level_controls(draft, table)
+        if choices.ignore:
+            st.multiselect(
+                "Left unused",
+                table.names,
+                help="Columns that raise no question.",
+                select_all=False,
+                **choice("ignore"),
+            )
+    with st.expander("Keep only some rows", type="compact", expanded=bool(choices.where)):
+        _row_controls(choices, table)
+
+
+def _role_control(role: str, label: str, meaning: str, choices: Choices, table: Table) -> None:
+    """A list of the columns. For some roles the user may type one number for all rows instead."""
+    current, typed = getattr(choices, role), role in _MAY_BE_NUMBERS
+    shown = f"{current:.12g}" if isinstance(current, float) else current
+
+    def take(text: str | None) -> None:
+        try:
+            value = text if text is None or text in table.columns else float(text)
+        except ValueError:
+            value = text  # the reader says what is wrong with it
+        choose(**{role: value if not isinstance(value, float) or 0 <= value < 1e300 else text})
+
+    st.selectbox(
+        label,
+        table.names if shown is None or shown in table.columns else [shown, *table.names],
+        index=None,
+        help=meaning,
+        placeholder="A column, or type a number" if typed else "None",
+        accept_new_options=typed,
+        **bound(role, shown, take),
+    )
+
+
+def _row_controls(choices: Choices, table: Table) -> None:
+    """A list of values for each column that the rows are picked by."""
+    wanted = dict(choices.where)
+
+    def values(name: str) -> list[str]:
+        return sorted(table.columns[name].unique()[:_MOST_VALUES].to_pylist())
+
+    def set_columns(names: list[str]) -> None:
+        choose(where={name: wanted.get(name) or values(name)[-1:] for name in names})
+
+    def set_values(name: str, picked: list[str]) -> None:
+        choose(where={other: kept for other, kept in (wanted | {name: picked}).items() if kept})
+
+    st.multiselect(
+        "By the value in",
+        list(dict.fromkeys([*table.names, *wanted])),
+        help="Such as the endpoint, when several are stacked in one table.",
+        placeholder="All rows are kept",
+        select_all=False,
+        **bound("where", list(wanted), set_columns),
+    )
+    for index, (name, kept) in enumerate(choices.where):
+        if name in table.columns:
+            st.multiselect(
+                f"{markdown_text(name)} is",
+                list(dict.fromkeys([*values(name), *kept])),
+                select_all=False,
+                **bound(f"where_{index}", list(kept), partial(set_values, name)),
+            )
 
 
 def _status_controls(choices: Choices, table: Table) -> None:

@@ -68,12 +68,17 @@ def _problem(draft: Draft) -> None:
 def _answers(error: AmbiguityError) -> None:
     option, choices = error.option, error.choices
     several = option == "event_values" and len(choices) > 2
-    if not several and len(choices) <= _MOST_BUTTONS:
-        for index, (value, meaning) in enumerate(choices.items()):
+    few = not several and len(choices) <= _MOST_BUTTONS
+    if not few:
+        _picker(option, choices, several)
+    for index, (keyword, value, meaning) in enumerate(error.answers):
+        if few or keyword != option:
             st.button(
-                markdown_text(meaning), key=f"data_answer_{index}", on_click=choose, kwargs={option: value}
+                markdown_text(meaning), key=f"data_answer_{index}", on_click=choose, kwargs={keyword: value}
             )
-        return
+
+
+def _picker(option: str, choices: dict[Any, str], several: bool) -> None:
     picker: Any = st.multiselect if several else st.selectbox
     label = "Values that mean an event" if several else "Choices"
     picked = picker(label, choices, format_func=choices.__getitem__, width=360)

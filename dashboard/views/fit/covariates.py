@@ -71,7 +71,14 @@ def curves(fit: SavedFit, margin: int, view: View) -> list[Curve]:
         for label, rows in groups(data, view.factor, _baseline(fit.dataset, view.factor)).items():
             members = data.subset(rows)
             sample = empirical(members)
-            found.append(Curve(label, colour(len(found)), FittedLaw(model, members, sample.start), sample))
+            found.append(
+                Curve(
+                    label,
+                    colour(len(found)),
+                    FittedLaw(model, members, sample.start).up_to(sample.stop),
+                    sample,
+                )
+            )
         return found
     if view.profile:
         law = FittedLaw(

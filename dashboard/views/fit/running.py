@@ -172,5 +172,7 @@ def _some_rows(dataset: Dataset, margin: int) -> siph.Lifetimes:
 
 
 def _law(model: siph.Model | siph.JointModel, dataset: Dataset, margin: int) -> FittedLaw:
-    start = derived.estimate(dataset, margin).start
-    return FittedLaw(derived.marginal(model, margin), _some_rows(dataset, margin), start)
+    seen = derived.estimate(dataset, margin)
+    return FittedLaw(derived.marginal(model, margin), _some_rows(dataset, margin), seen.start).up_to(
+        seen.stop
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,14 @@ from siph.errors import DataError
 from siph.io.choices import Choices
 from siph.io.meaning.columns import ColumnReader
 from siph.io.meaning.covariates import Covariate, check_size, design_matrix
+from siph.io.meaning.doubts import Unused
+from siph.io.meaning.guessing import guess_roles
 from siph.io.meaning.ledger import Ledger
-from siph.io.meaning.pairs import read_membership, shared_weights, spread_covariates
-from siph.io.meaning.roles import describe_roles, guess_roles, is_named_as_limit, resolve, unused_status
-from siph.io.questions import AmbiguityError, counted, listing, quoted
+from siph.io.meaning.pairs import read_membership, refuse_clusters, shared_weights, spread_covariates
+from siph.io.meaning.roles import describe_roles, resolve, selected
+from siph.io.meaning.sentences import describe_counts, guess_field
+from siph.io.meaning.survey import Column
+from siph.io.questions import AmbiguityError, counted, quoted
 from siph.io.tables.table import Table, row_list
 
 
@@ -30,16 +35,20 @@ class Reading:
 
 
 def build_reading(table: Table, choices: Choices) -> Reading:
-    """Guess the roles if no lifetime is chosen. The first note is the count of events and censored values."""
+    """Guess the roles if no lifetime is chosen. The first note says what was understood."""
     guessing = not choices.time
     choices = guess_roles(table, choices) if guessing else resolve(table, choices)
     notes = [describe_roles(choices)] if guessing and len(table.names) > 1 else []
+    table = selected(table, choices)
     data, covariates = _observations(table, choices, notes)
+    columns = {name: Column(table, name) for name in table.names}
+    remarks = Unused(table, columns, choices).notes(uncensored=bool(np.isfinite(data.upper).all()))
+    data = data.replace(field=guess_field(columns, choices), notes=[*data.notes, *remarks])
     if choices.excess_over is not None:
         data = data.excess_over(choices.excess_over)
     # Levels become indicators only now that the rows are final.
     design = design_matrix(covariates, data.covariates)
-    notes = [f"{describe_counts(data)}.", *data.notes, *design.notes]
+    notes = [f"{describe_counts(data)}.", *data.notes, *design.notes, *_beyond_cutoff(data)]
     data = data.replace(
         covariates=design.matrix, covariate_names=design.names, factors=design.factors, notes=notes
     )
@@ -51,22 +60,38 @@ def _observations(table: Table, choices: Choices, notes: Sequence[str]) -> tuple
     joint = len(choices.time) > 1 or choices.pair is not None
     if joint:
         _refuse_jointly(choices)
+    if choices.pair and not (choices.member or choices.drop_bad_rows or choices.reader_version):
+        refuse_clusters(table, choices.pair)
     check_size(len(table), len(choices.covariates))
     ledger = Ledger(table)
     reader = ColumnReader(ledger, choices)
     statuses = choices.event or (None,) * len(choices.time)
     bounds = [reader.bounds(name, status) for name, status in zip(choices.time, statuses, strict=True)]
     lower, upper = (np.column_stack(side) for side in zip(*bounds, strict=True))
-    entry = reader.entry(choices.entry, *bounds[0]) if choices.entry else None
+    paid = upper.copy()
+    by_row = {} if joint else _design(reader, choices, lower[:, 0], upper[:, 0])
+    labels: list[str] = []
+    if choices.cluster:
+        by_row["cluster"], labels = reader.clusters(choices.cluster)
     weights = reader.weights(choices.weights) if choices.weights else np.ones(len(table))
+    censored = reader.weights(choices.censored_weights) if choices.censored_weights else None
     covariates = [reader.covariate(name) for name in choices.covariates]
     membership = read_membership(ledger, choices.pair, choices.member) if choices.pair else None
-    keep = _without_zeros(ledger.usable_rows(choices.drop_bad_rows), upper, ledger, choices, joint)
+    keep = _without_zeros(ledger.usable_rows(choices.drop_bad_rows), paid, ledger, choices, joint)
 
     names = choices.time
     if membership is None:
-        lower, upper, weights = lower[keep], upper[keep], weights[keep]
-        covariates = [replace(covariate, values=covariate.values[keep]) for covariate in covariates]
+        rows = np.flatnonzero(keep)
+        lower, upper, weights = lower[rows], upper[rows], weights[rows]
+        if censored is not None:
+            # Those counted as censored in a row leave at its end.
+            lower = np.vstack([lower, np.where(np.isfinite(upper), upper, lower)])
+            upper = np.vstack([upper, np.full(upper.shape, np.inf)])
+            weights, rows = np.append(weights, censored[rows]), np.tile(rows, 2)
+        by_row = {role: values[rows] for role, values in by_row.items()}
+        covariates = [replace(covariate, values=covariate.values[rows]) for covariate in covariates]
+        if choices.deductible is not None:
+            names = (f"{names[0]} + deductible",)
     else:
         rows = membership.gather(keep, ledger)
         lower, upper = lower[rows, 0], upper[rows, 0]
@@ -74,52 +99,58 @@ def _observations(table: Table, choices: Choices, notes: Sequence[str]) -> tuple
         covariates = spread_covariates(covariates, rows, membership.labels)
         names = tuple(f"{names[0]}[{label}]" for label in membership.labels)
 
-    if np.isfinite(upper).all() and (unused := unused_status(table, choices)):
-        ledger.notes.append(
-            f"Nothing is taken as censored, though {listing(map(quoted, unused), 'or')} could be a status."
-        )
-    if np.isfinite(upper).all() and not (joint or choices.upper):
-        taken = {name for _, name in choices.roles()}
-        for name in (name for name in table.names if is_named_as_limit(name) and name not in taken):
-            ledger.notes.append(
-                f"Nothing is taken as censored, though {quoted(name)} could be a policy limit."
-            )
     data = Lifetimes(
         lower,
         event=np.isfinite(upper) if joint else None,
         upper=None if joint else upper,
-        entry=None if entry is None else entry[keep],
         weights=weights,
         covariates=np.column_stack([covariate.values for covariate in covariates]) if covariates else None,
         names=names,
+        cluster_labels=labels,
+        **by_row,
         notes=list(dict.fromkeys([*notes, *table.notes, *ledger.notes])),
     )
     return data, covariates
 
 
-def describe_counts(data: Lifetimes) -> str:
-    """How the values were observed, such as "165 events, 63 censored"."""
-    if data.dimension > 1:
-        margins = (
-            f"{quoted(name)}: {describe_counts(data.marginal(i))}" for i, name in enumerate(data.names)
+def _design(reader: ColumnReader, choices: Choices, lower: Array, upper: Array) -> dict[str, Any]:
+    """Each row's entry and cutoff. Net payments become whole losses, in place."""
+    entry: Array = np.zeros(len(lower))
+    notes = reader.ledger.notes
+    if choices.deductible is not None:
+        entry = reader.deductible(choices.deductible)
+        notes.append(
+            f"Each loss is {quoted(choices.time[0])} plus its deductible, and is in the data only because it "
+            "exceeds that deductible."
         )
-        return "; ".join(margins)
-    counts = data.counts()
-    bracketed = counts["left"] or counts["interval"]
-    parts = [
-        counted(counts["exact"], "event"),
-        f"{counts['right']:,.10g} {'right-' if bracketed else ''}censored",
-    ]
-    others = {"left": "left-censored", "interval": "interval-censored", "truncated": "with delayed entry"}
-    return ", ".join(
-        parts + [f"{counts[kind]:,.10g} {words}" for kind, words in others.items() if counts[kind]]
+        if (nothing := upper == 0).any() and choices.zeros == "censor" and (lower > 0).any():
+            upper[nothing] = smallest = lower[lower > 0].min()
+            notes.append(f"Payments of exactly 0 ({nothing.sum():,}) are taken as at most {smallest:g}.")
+        lower += entry
+        upper += entry
+    if choices.entry is not None:
+        entry = np.maximum(entry, reader.entry(choices.entry, lower, upper))
+    if choices.cutoff is None:
+        return {"entry": entry}
+    return {"entry": entry, "cutoff": reader.cutoff(choices.cutoff, lower, upper, entry)}
+
+
+def _beyond_cutoff(data: Lifetimes) -> list[str]:
+    last = data.cutoff.max()
+    note = (
+        f"No value above {last:,.6g} could have been seen, so the share beyond it rests on the model alone."
     )
+    return [note] if np.isfinite(last) else []
 
 
 def _refuse_jointly(choices: Choices) -> None:
     features = {
         "An upper bound (interval censoring)": choices.upper,
         "An entry time (delayed entry)": choices.entry,
+        "A deductible": choices.deductible,
+        "A cutoff (right truncation)": choices.cutoff,
+        "A cluster": choices.cluster,
+        "A column of censored counts": choices.censored_weights,
         "The excess over a threshold": choices.excess_over,
     }
     for feature, value in features.items():

@@ -13,8 +13,11 @@ from siph.errors import DataError
 from siph.io.limits import MAX_COVARIATE_CELLS, MAX_COVARIATES, MAX_LEVELS
 from siph.io.meaning.status import level_key
 from siph.io.questions import listing, quoted
+from siph.io.tables.bands import is_band
 from siph.io.tables.cells import Cells, distinct, is_missing, spread_sample
 from siph.io.tables.numerals import is_number
+
+_MOST_CLASSES = 12
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,12 @@ def holds_numbers(cells: Cells) -> bool:
     """Whether most cells are numbers, so that the rest are faults and not further levels."""
     sample = spread_sample(cells.filter(~is_missing(cells)), 300).to_pylist()
     return not sample or sum(map(is_number, sample)) > len(sample) / 2
+
+
+def holds_classes(cells: Cells) -> bool:
+    """Whether the column has a few values, some of them bands: <=40, 41-64 and >=65, or 0, 1 and 2+."""
+    labels = cells.unique()
+    return len(labels) <= _MOST_CLASSES and any(map(is_band, labels.to_pylist()))
 
 
 def read_levels(cells: Cells, name: str, baseline: str | None = None, limit: int = MAX_LEVELS) -> Covariate:

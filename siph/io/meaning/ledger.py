@@ -39,6 +39,10 @@ class Ledger:
             self._faults.append(f"{quoted(name)} {problem} in {row_list(self.table.rows[found], cells)}.")
             self._faulty |= rows
 
+    def lacking(self, name: str) -> Mask:
+        """The rows recorded as missing in column `name`."""
+        return self._missing.get(name, np.zeros_like(self._faulty))
+
     def usable_rows(self, drop_bad_rows: bool) -> Mask:
         """The rows to keep. Faulty ones raise an error unless the user has chosen to leave them out."""
         missing = np.logical_or.reduce([np.zeros_like(self._faulty), *self._missing.values()]) & ~self._faulty

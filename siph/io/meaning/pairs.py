@@ -12,8 +12,9 @@ from siph.errors import DataError
 from siph.io.limits import MAX_MEMBERS
 from siph.io.meaning.covariates import Covariate, read_levels
 from siph.io.meaning.ledger import Ledger
-from siph.io.questions import counted, quoted
+from siph.io.questions import AmbiguityError, counted, quoted
 from siph.io.tables.cells import distinct, is_missing
+from siph.io.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,20 @@ class Membership:
         if partial := int(np.sum((present > 0) & ~complete)):
             ledger.notes.append(f"Left out {counted(partial, 'pair')} with a member missing.")
         return rows[complete]
+
+
+def refuse_clusters(table: Table, pair: str) -> None:
+    """Ask if the groups differ so much in size that a joint fit would leave many rows out."""
+    cells = table.columns[pair]
+    sizes = np.bincount(distinct(cells.filter(~is_missing(cells)))[1])
+    rows = np.bincount(sizes, sizes, minlength=2)
+    if sizes.max(initial=0) > MAX_MEMBERS or (np.count_nonzero(rows) > 2 and rows.max() < 0.7 * rows.sum()):
+        raise AmbiguityError(
+            f"{quoted(pair)} links the rows in groups of {sizes.min():,} to {sizes.max():,}, and a "
+            f"joint fit needs equal groups of 2 to {MAX_MEMBERS}. Clusters may have any size.",
+            "cluster",
+            {pair: "Fit them as clusters that share a scaling"},
+        )
 
 
 def read_membership(ledger: Ledger, pair: str, member: str | None) -> Membership:

@@ -12,32 +12,28 @@ import numpy as np
 from siph.arrays import Indices, Mask
 from siph.errors import DataError
 from siph.io.limits import MAX_LEVELS
+from siph.io.meaning.vocabulary import words
 from siph.io.questions import AmbiguityError, listing, quoted
 from siph.io.tables.cells import MISSING, Cells, distinct
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(word.replace("_", " ") for word in text.split())
-
-
 # Yes or no to whatever the column's name asks.
-_YES = _words("1 true t yes y ja wahr oui vrai si sí verdadero")
-_NO = _words("0 false f no n nein falsch non faux falso")
+_YES = words("1 true t yes y ja wahr oui vrai si sí verdadero")
+_NO = words("0 false f no n nein falsch non faux falso")
 # Words that say what happened, whatever the column is called.
-_SEEN = _words(
+_SEEN = words(
     "dead died death deceased d event failed failure fail f observed uncensored uncapped exact complete "
     "relapse relapsed recurred progressed broken 1:deceased 1:dead"
 )
-_CENSORED = _words(
+_CENSORED = words(
     "alive living a censored censor cens c right_censored right-censored suspended suspension s survived "
     "running working capped lost lost_to_follow-up withdrawn no_event 0:living 0:alive"
 )
-_OPPOSITE_NAMES = _words("censored cnsr suspended suspension capped alive survived living zensiert censuré")
+_OPPOSITE_NAMES = words("censored cnsr suspended suspension capped alive survived living zensiert censuré")
 # Published data sets use these names in both senses.
-_UNCLEAR_NAMES = _words("cens censor censoring censorship")
-_NEGATIONS = _words("not non un no")
+_UNCLEAR_NAMES = words("cens censor censoring censorship")
+_NEGATIONS = words("not non un no")
 STATUS_NAMES = (
-    _words(
+    words(
         "status event events delta dead death died deceased failed failure fail observed uncensored uncapped "
         "relapse rel fustat outcome"
     )
@@ -80,12 +76,14 @@ def speaks_for_itself(levels: Collection[str]) -> bool:
 
 def usual_event_values(levels: Sequence[str], name: str) -> list[str] | None:
     """The values that mean an event by a common convention, or None if no convention applies."""
-    found, words = set(levels), set(name_words(name))
+    found, named = set(levels), set(name_words(name))
+    if "cnsr" in named and all(map(str.isdigit, found)):
+        return sorted(found & {"0"})  # CDISC numbers the reasons for censoring from 1
     if found <= _SEEN | _CENSORED and found not in ({"f"}, {"a", "c"}, {"a", "c", "d"}):
         return sorted(found & _SEEN)
-    if words & _UNCLEAR_NAMES and not found <= (_YES | _NO) - {"0", "1"}:
+    if named & _UNCLEAR_NAMES and not found <= (_YES | _NO) - {"0", "1"}:
         return None
-    opposite = bool(words & (_OPPOSITE_NAMES | _UNCLEAR_NAMES)) and not words & _NEGATIONS
+    opposite = bool(named & (_OPPOSITE_NAMES | _UNCLEAR_NAMES)) and not named & _NEGATIONS
     if found <= _YES | _NO and found != {"f"}:
         return sorted(found & (_NO if opposite else _YES))
     return ["2"] if found == {"1", "2"} and not opposite else None

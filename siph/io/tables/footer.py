@@ -10,7 +10,7 @@ import numpy as np
 from siph.arrays import Array, Mask
 from siph.errors import DataError
 from siph.io.tables.cells import MISSING, Cells, among
-from siph.io.tables.header import filled, is_value
+from siph.io.tables.header import filled, is_datum, is_value
 
 _TOTALS = (
     "total",
@@ -88,7 +88,7 @@ def _cells(columns: Sequence[Cells], row: int) -> list[str]:
 
 
 def _is_word(cell: str) -> bool:
-    return cell not in MISSING and not is_value(cell)
+    return cell not in MISSING and not is_datum(cell)
 
 
 def _is_aside(

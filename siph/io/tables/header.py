@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from statistics import median
 
 from siph.errors import DataError
 from siph.io.questions import counted, quoted
+from siph.io.tables.bands import is_band
 from siph.io.tables.cells import MISSING
 from siph.io.tables.dates import is_date
+from siph.io.tables.durations import is_duration
 from siph.io.tables.numerals import is_number
 
 Row = Sequence[str]
@@ -49,6 +51,11 @@ def is_value(cell: str) -> bool:
     return any(map(str.isdigit, cell[:20])) and (is_number(cell) or is_date(cell))
 
 
+def is_datum(cell: str) -> bool:
+    """Whether a cell is a value, a band or a duration. The last two also occur as names and labels."""
+    return is_value(cell) or is_duration(cell) or is_band(cell)
+
+
 def is_comment(row: Row) -> bool:
     """Whether a row is a comment."""
     return bool(row and re.match(COMMENT, row[0]) and not re.match(SHEET_ERROR, row[0]))
@@ -70,7 +77,10 @@ def find_header(rows: Sequence[Row], header_row: int | None = None) -> Header:
 
     `header_row` counts from 1 and overrides the search; 0 says that there is no header.
     """
-    shape = _Shape(rows)
+    shape = _Shape(rows, is_value)
+    if not shape.value_columns or shape.width == 1:
+        wider = _Shape(rows, is_datum)
+        shape = wider if not shape.value_columns or wider.valued > 1.5 * shape.valued else shape
     if header_row:
         if header_row > len(rows) or not filled(rows[header_row - 1]):
             raise DataError(f"Row {header_row} is empty, so it cannot hold the column names.")
@@ -116,13 +126,14 @@ def column_names(given: Sequence[str]) -> tuple[list[str], list[str]]:
 class _Shape:
     """What a row of data looks like in this file."""
 
-    def __init__(self, rows: Sequence[Row]) -> None:
+    def __init__(self, rows: Sequence[Row], is_value: Callable[[str], bool]) -> None:
         self.rows = rows
         self.is_value = lru_cache(maxsize=None)(is_value)
         with_values = [row for row in rows if any(map(self.is_value, row))]
         with_values = [row for row in with_values if not is_comment(row)] or with_values
         # Titles with a year in them come first, so the later rows are the safer guide.
         self.typical = typical = with_values[len(with_values) // 3 :][-_TYPICAL_ROWS:]
+        self.valued = len(with_values)
         self.width = usual_width(typical)
         self.filled = median(map(filled, typical)) if typical else 0
         self.value_columns = []

@@ -54,13 +54,17 @@ _ANY_FORM = re.compile("|".join(_FORMS.values()), re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Numbers:
-    """`values` is NaN where a cell is missing or unreadable. `above` marks `12+`, `below` marks `<5`."""
+    """`values` is NaN where a cell is missing or unreadable. `above` marks `12+`, `below` marks `<5`.
+
+    In a column with bands, `top` holds their upper bounds, and NaN elsewhere.
+    """
 
     values: Array
     missing: Mask
     above: Mask
     below: Mask
     notes: list[str] = field(default_factory=list)
+    top: Array | None = None
 
     @property
     def unreadable(self) -> Mask:

@@ -11,7 +11,7 @@ from itertools import islice
 from siph.io.choices import SEPARATORS
 from siph.io.questions import AmbiguityError, quoted
 from siph.io.tables.cells import MISSING, PADDING
-from siph.io.tables.header import HEAD_ROWS, RULE, Row, filled, is_comment, is_value, usual_width
+from siph.io.tables.header import HEAD_ROWS, RULE, Row, filled, is_comment, is_datum, is_value, usual_width
 
 # A character that decoding has ruled out, so that a line stays whole.
 NO_SEPARATOR = "\x1e"
@@ -46,6 +46,14 @@ def find_separator(head: str) -> tuple[str, list[str]]:
         if _divides_evenly([split_line(line, name) for line in lines[len(lines) // 3 :]]):
             return name, []
     whole = [split_line(line, "none")[0] if re.fullmatch('"[^"]*"', line) else line.strip() for line in lines]
+    spans = sum(is_datum(cell) and not is_value(cell) for cell in whole)
+    if (
+        spans > len(lines) / 4
+        and sum(map(is_datum, whole)) > len(lines) / 2
+        and (is_datum(whole[0]) or "," not in whole[0])
+        and not all("," in line and line[0] not in '(["' for line in lines[1:])
+    ):
+        return "none", []  # bands or durations, with spaces and commas of their own
     single = [is_value(cell) and "\t" not in line for cell, line in zip(whole, lines, strict=True)]
     first = single.index(True) if any(single) else len(lines)
     with_digits = sum(any(map(str.isdigit, line)) for line in lines[first:])
@@ -69,7 +77,7 @@ def _divides_evenly(rows: Sequence[Row]) -> bool:
 
 def _score(rows: Sequence[Row]) -> float:
     """High when the rows are equally wide, their cells are values, and a header of that width leads."""
-    values = [sum(len(cell) + 1 for cell in row if is_value(cell)) for row in rows]
+    values = [sum(len(cell) + 1 for cell in row if is_datum(cell)) for row in rows]
     body = [row for row, found in zip(rows, values, strict=True) if found]
     width = usual_width(body)
     above = rows[: next((index for index, found in enumerate(values) if found), 0)]

@@ -4,30 +4,25 @@ from __future__ import annotations
 
 import datetime
 import io
-import re
-import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import IO, Any
+from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from siph.errors import DataError
 from siph.io.choices import Choices
-from siph.io.limits import MAX_SHEET_CELLS, MEGABYTE, check_bytes, check_shape
+from siph.io.limits import MAX_SHEET_CELLS, check_shape
 from siph.io.questions import AmbiguityError, listing, quoted
+from siph.io.tables.archives import checked_archive
 from siph.io.tables.cells import PADDING, Cells, as_cells
 from siph.io.tables.delimited import read_text
-from siph.io.tables.header import HEAD_ROWS, find_header, is_value
+from siph.io.tables.header import HEAD_ROWS, find_header, is_datum, is_value
 from siph.io.tables.numerals import decimal_mark, reads_either_way
 from siph.io.tables.table import Table, tidy_table
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-# The addresses of cells with content. Beginning with a literal keeps the search fast.
-_ADDRESS = rb"r=(?<=\sr=)[\"']%s[\"'][^>]{0,200}(?<!/)>"
-_CELL_ROWS = re.compile(_ADDRESS % rb"[A-Za-z]+([0-9]{4,12})")
-_WIDE_CELLS = re.compile(_ADDRESS % rb"([A-Za-z]{2,8})[0-9]+")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -40,7 +35,7 @@ def sheet_names(content: bytes) -> list[str]:
     if not is_workbook(content):
         return []
     try:
-        with _opened(content) as book:
+        with _opened(content) as (book, _):
             return [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     except DataError:
         return []
@@ -48,12 +43,12 @@ def sheet_names(content: bytes) -> list[str]:
 
 def read_workbook(content: bytes, choices: Choices) -> Table:
     """Cut one sheet of a workbook into a table."""
-    with _opened(content) as book:
+    with _opened(content) as (book, notes):
         sheet = _chosen_sheet(book, choices.sheet)
         if sheet.end is None:
             raise DataError(f"The sheet {quoted(sheet.name)} is empty. Choose another.")
         check_shape(sheet.end[0] + 1, sheet.end[1] + 1, MAX_SHEET_CELLS)
-        notes = [f"The sheet {quoted(sheet.name)} is read."] if len(book.sheet_names) > 1 else []
+        notes += [f"The sheet {quoted(sheet.name)} is read."] if len(book.sheet_names) > 1 else []
         rows = sheet.to_python(skip_empty_area=False)
     if sheet.width == 1 and all(isinstance(row[-1], str) for row in rows):
         # Text in one column is often a whole CSV file that the spreadsheet did not split.
@@ -67,12 +62,11 @@ def read_workbook(content: bytes, choices: Choices) -> Table:
 
 
 @contextmanager
-def _opened(content: bytes) -> Iterator[CalamineWorkbook]:
+def _opened(content: bytes) -> Iterator[tuple[CalamineWorkbook, list[str]]]:
     try:
-        if content.startswith(_ZIP):
-            _check_archive(content)
+        content, notes = checked_archive(content) if content.startswith(_ZIP) else (content, [])
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
-            yield book
+            yield book, notes
     except (DataError, KeyboardInterrupt, SystemExit):
         raise
     except PasswordError:
@@ -80,36 +74,6 @@ def _opened(content: bytes) -> Iterator[CalamineWorkbook]:
     # The parser is written in Rust, and its panics are not of type Exception.
     except BaseException:
         raise DataError("The file is damaged or is not a workbook. Save it again as xlsx or CSV.") from None
-
-
-def _check_archive(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.infolist()
-        check_bytes(sum(member.file_size for member in members), "The workbook unpacks to")
-        if not any(member.filename.lower() == "xl/workbook.xml" for member in members):
-            raise DataError(
-                "The file is an archive but not an xlsx workbook. Unpack it, or save it as xlsx or CSV."
-            )
-        for member in members:
-            with archive.open(member) as stream:
-                _check_extent(stream)
-
-
-def _check_extent(stream: IO[bytes]) -> None:
-    """The parser allocates a sheet's whole rectangle, so one far-off cell could exhaust the memory.
-
-    Reading to the end also fails on a member that is larger than it claims.
-    """
-    rows, columns, carried = 1_000, 1, b""
-    while chunk := stream.read(4 * MEGABYTE):
-        text, carried = carried + chunk, chunk[-300:]
-        rows = max([rows, *map(int, set(_CELL_ROWS.findall(text)))])
-        columns = max([columns, *map(_column_number, set(_WIDE_CELLS.findall(text)))])
-        check_shape(rows, columns, MAX_SHEET_CELLS)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
 
 
 def _chosen_sheet(book: CalamineWorkbook, wanted: str | None) -> CalamineSheet:
@@ -134,11 +98,13 @@ def _chosen_sheet(book: CalamineWorkbook, wanted: str | None) -> CalamineSheet:
 
 def _holds_numbers(sheet: CalamineSheet) -> bool:
     rows = sheet.to_python(nrows=HEAD_ROWS)
-    return sum(any(is_value(_cell_text(value)) for value in row) for row in rows) > 1
+    return sum(any(is_datum(_cell_text(value)) for value in row) for row in rows) > 1
 
 
 def _as_text(values: Sequence[Any]) -> Cells:
     """Spell a column's numbers so that they read back exactly, in the manner of any typed as text."""
+    if any(isinstance(value, datetime.time | datetime.timedelta) for value in values):
+        values = [_as_duration(value) for value in values]
     texts = [_cell_text(value) for value in values]
     typed = [value.strip() for value in values if isinstance(value, str) and "," in value]
     if typed and decimal_mark(as_cells([cell for cell in typed if is_value(cell)])) == "comma":
@@ -147,6 +113,16 @@ def _as_text(values: Sequence[Any]) -> Cells:
             text.replace(".", ",") if number else text for text, number in zip(texts, stored, strict=True)
         ]
     return as_cells(texts)
+
+
+def _as_duration(value: Any) -> Any:
+    """Under a clock format, a day or more shows as a date early in 1900, where Excel starts counting."""
+    if not isinstance(value, datetime.date) or value.year > 1900:
+        return value
+    moment = (
+        value if isinstance(value, datetime.datetime) else datetime.datetime.combine(value, datetime.time())
+    )
+    return moment - datetime.datetime(1899, 12, 31 - (moment.month > 2))  # Excel has a 29 February 1900
 
 
 def _cell_text(value: Any) -> str:

@@ -1,0 +1,333 @@
+"""Account for the unused columns: any of them could change what the table means."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from siph.io.choices import Choices
+from siph.io.meaning import vocabulary as v
+from siph.io.meaning.status import level_key
+from siph.io.meaning.survey import Column, is_named_as_limit, status_columns
+from siph.io.questions import AmbiguityError, listing, quoted
+from siph.io.tables.cells import distinct
+from siph.io.tables.table import Table
+
+Strength = Literal["clear", "unclear", "faint"]
+Answers = dict[str, dict[Any, str]]
+_SHORT_TABLE = 30  # rows; a table this short may be a summary even if it is not sorted
+_MOST_ENDPOINTS = 12
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """What an unused `column` could be. `answers` has keywords, likeliest first, with values and meanings.
+
+    A guess acts on a clear doubt and asks about an unclear one. Any that remain become notes.
+    """
+
+    column: str
+    could_be: str
+    answers: Answers
+    strength: Strength
+
+    @property
+    def likeliest(self) -> dict[str, Any]:
+        """The first answer, as a keyword."""
+        option, values = next(iter(self.answers.items()))
+        return {option: next(iter(values))}
+
+    @property
+    def note(self) -> str:
+        """The doubt as a remark on a reading that does not use the column."""
+        option = next(iter(self.answers))
+        return f"{quoted(self.column)} is not used, though it could be {self.could_be} (option “{option}”)."
+
+    def question(self, choices: Choices) -> AmbiguityError:
+        """The doubt as a question, one of whose answers is to pass the column over."""
+        (option, values), *others = self.answers.items()
+        ignore = {"ignore": {(*choices.ignore, self.column): f"Leave {quoted(self.column)} unused"}}
+        return AmbiguityError(
+            f"{quoted(self.column)} could be {self.could_be}.", option, values, dict(others) | ignore
+        )
+
+
+class Unused:
+    """The columns that `choices`, which has a lifetime, gives no role."""
+
+    def __init__(self, table: Table, columns: dict[str, Column], choices: Choices) -> None:
+        self.table, self.columns, self.choices = table, columns, choices
+        taken = {name for _, name in choices.roles()} | {*choices.ignore, *dict(choices.where)}
+        self.free = [column for name, column in columns.items() if name not in taken]
+        self.time = columns[choices.time[0]]
+
+    def doubts(self) -> Iterator[Doubt]:
+        """Every doubt, at most one a column, with those first whose answers bear on the others."""
+        single = len(self.choices.time) == 1 and not self.choices.pair
+        finders = [self._stacked, self._last_seen, self._deductible, self._entry, self._above] * single
+        seen: set[str] = set()
+        for finder in [*finders, self._counts, *[self._cluster] * single]:
+            for doubt in finder():
+                if doubt.column not in seen:
+                    seen.add(doubt.column)
+                    yield doubt
+
+    def notes(self, uncensored: bool) -> list[str]:
+        """What a reader should know about the columns that are not used."""
+        notes, choices = [doubt.note for doubt in self.doubts()], self.choices
+        if uncensored and not (choices.event or choices.upper or choices.limit):
+            others = [column for column in self.free if not column.identifier]
+            likely = status_columns(self.free, self.table.named) or [
+                c for c in others if len(others) == 1 and c.levels == {"0", "1"}
+            ]
+            if likely:
+                names = listing((quoted(column.name) for column in likely), "or")
+                notes.append(f"Nothing is taken as censored, though {names} could be a status.")
+        if uncensored and len(choices.time) == 1 and not (choices.pair or choices.upper):
+            limits = (column.name for column in self.free if is_named_as_limit(column.name))
+            notes += [
+                f"Nothing is taken as censored, though {quoted(name)} could be a policy limit."
+                for name in limits
+            ]
+        return notes
+
+    def _numbers(self) -> list[Column]:
+        """The unused columns on the scale of the lifetime."""
+        comparable = self.time.kind in ("numbers", "durations") and not self.choices.start
+        return [
+            c for c in self.free if comparable and c.kind == self.time.kind and c.measures and c.known.any()
+        ]
+
+    def _repeating_subjects(self) -> list[Column]:
+        subjects = [
+            c for c in self.free if c.identifier and not (c.count_name or c.words & {"year", "zip", "code"})
+        ]
+        return [c for c in subjects if 2 < len(c.cells.unique()) <= 0.75 * len(c.cells)]
+
+    def _stacked(self) -> Iterator[Doubt]:
+        """The label of several endpoints, each of which has a row for the same subjects."""
+        labels = [c for c in self.free if 1 < len(c.levels) <= _MOST_ENDPOINTS and not c.identifier]
+        # A subject also has several rows when its follow-up is cut into stretches.
+        subjects = self._repeating_subjects() if labels and self.choices.entry is None else []
+        for column in sorted(labels, key=lambda c: ("paramcd" not in c.words, c.kind != "text")):
+            named = column.words & v.ENDPOINT_NAMES or len(column.levels & v.ENDPOINTS) > 1
+            subject = next((each for each in subjects if _crossed(each, column)), None)
+            if named or subject:
+                levels = {level_key(text): text for text in column.cells.unique().to_pylist() if text}
+                answers: Answers = {
+                    "where": {f"{column.name}={text}": f"Only {quoted(text)}" for text in levels.values()}
+                }
+                if subject and not named:
+                    answers["cluster"] = {subject.name: f"All rows, in clusters by {quoted(subject.name)}"}
+                yield Doubt(
+                    column.name,
+                    "the label of different endpoints, which must not be pooled",
+                    answers,
+                    "unclear",
+                )
+                return
+
+    def _last_seen(self) -> Iterator[Doubt]:
+        """When the rows without an end were last known to be running."""
+        choices = self.choices
+        if choices.last_seen or choices.open_until or choices.upper:
+            return
+        found = followups(self.time, self.free, self.columns.get(choices.start or ""))
+        named = [column for column in found if column.words & v.LAST_SEEN]
+        exact = [column for column in found if np.array_equal(column.blank, ~self.time.blank)]
+        likely = named or exact or (found if self.time.kind == "dates" else [])
+        if likely:
+            answers: Answers = {"last_seen": {c.name: f"Censor them at {quoted(c.name)}" for c in likely}}
+            what = f"the end of follow-up for the rows in which {quoted(self.time.name)} is blank"
+            yield Doubt(likely[0].name, what, answers, "clear" if len(named) == 1 else "unclear")
+
+    def _deductible(self) -> Iterator[Doubt]:
+        if self.choices.deductible is not None or self.choices.entry is not None:
+            return
+        time = self.time
+        for column in self.free:
+            if (
+                not (column.words & v.DEDUCTIBLES and column.measures and column.known.any())
+                or time.kind == "dates"
+            ):
+                continue
+            net = {"deductible": {column.name: f"{quoted(time.name)} is net: add the deductible to it"}}
+            gross = {"entry": {column.name: f"{quoted(time.name)} is the whole loss, reported only above it"}}
+            below, paid = bool(np.any(time.values < column.values)), bool(time.words & v.NET)
+            clear = (
+                paid if below else bool(time.words & v.GROSS) or (not paid and column.tellingly_below(time))
+            )
+            answers: Answers = net if below else net | gross if paid else gross | net
+            yield Doubt(column.name, "a deductible", answers, "clear" if clear else "unclear")
+
+    def _entry(self) -> Iterator[Doubt]:
+        """A column that no lifetime is below."""
+        choices = self.choices
+        if choices.entry is not None or choices.deductible is not None:
+            return
+        for column in self._numbers():
+            if not column.never_above(self.time) or column.known.max() <= (choices.excess_over or 0):
+                continue
+            stata = re.fullmatch(r"_?t(?:ime)?[_.]?0", column.name.lower()) is not None
+            named = stata or column.words & v.ENTRY_HINTS
+            if named or (self._unexplained(column) and column.tellingly_below(self.time)):
+                answers: Answers = {
+                    "entry": {column.name: "A row is in the data only because it outlasted it"}
+                }
+                if not (named or choices.upper):
+                    answers["start"] = {column.name: "Lifetimes are measured from it"}
+                what = f"an entry time or a threshold, since {quoted(self.time.name)} is never below it"
+                yield Doubt(column.name, what, answers, "clear" if stata else "unclear")
+
+    def _above(self) -> Iterator[Doubt]:
+        """A column that no lifetime is above: a cutoff, an upper bound or a limit."""
+        choices, time = self.choices, self.time
+        if choices.cutoff is not None or choices.upper or choices.last_seen or choices.limit is not None:
+            return
+        for column in self._numbers():
+            if not time.never_above(column) or is_named_as_limit(column.name):
+                continue
+            plain = column.words <= v.UPPER_BOUNDS | v.ENDINGS | v.FILLERS | v.LIFETIME_HINTS | time.words
+            cutoff = bool(column.words & v.CUTOFFS) or {"right", "truncation"} <= column.words
+            paired = time.words & (v.LOWER_BOUNDS | v.BEGINNINGS) and column.words & (
+                v.UPPER_BOUNDS | v.ENDINGS
+            )
+            upper = plain and bool(column.words & v.UPPER or paired)
+            hinted = column.words & v.CUTOFF_HINTS and not column.words & v.TRAITS
+            by_values = (hinted or self._unexplained(column)) and time.tellingly_below(column)
+            # With a status, a column above every value is the follow-up that was possible.
+            if not (upper or cutoff or (hinted and len(time.known) < _SHORT_TABLE) or by_values) or (
+                choices.event and not upper
+            ):
+                continue
+            answers = ordered_answers(
+                time, column, "upper" if upper else "cutoff" if cutoff or hinted else None
+            )
+            what = f"a cutoff or an upper bound, since {quoted(time.name)} is never above it"
+            yield Doubt(column.name, what, answers, "clear" if upper or cutoff else "unclear")
+
+    def _counts(self) -> Iterator[Doubt]:
+        if self.choices.weights:
+            return
+        whole = [c for c in self.free if c.whole and c.known.max() > 1 and not (c.runs and _rises(c.known))]
+        if not whole:
+            return
+        banded = self.time.kind == "bands" or bool(self.choices.upper)
+        described = [self.columns[name] for _, name in self.choices.roles()]
+        labels = [
+            c for c in self.free if c.kind == "text" and not c.identifier and len(c.levels) <= _MOST_ENDPOINTS
+        ]
+        rows = list(zip(*(column.sample.to_pylist() for column in described + labels), strict=True))
+        # A table of counts says each thing once, and is short or sorted.
+        summary = len(set(rows)) == len(rows) and (len(rows) <= _SHORT_TABLE or _rises(self.time.known))
+        individual = any(c.identifier and not c.count_name for c in self.free)
+        named = [column for column in whole if column.count_name]
+        for column in named or [c for c in whole if not c.identifier and not c.words & v.TRAITS]:
+            repeats = len(column.levels) < len(column.texts)
+            strength: Strength
+            if named:
+                outright = bool(column.words & (v.QUANTITIES | v.WEIGHTS))
+                fitting = summary and not individual and (banded or repeats or column.known.min() <= 5)
+                plain = outright and column.words <= v.QUANTITIES | v.WEIGHTS | v.THINGS | v.AMOUNTS | {
+                    "of",
+                    "de",
+                }
+                clear = len(named) == 1 and (fitting or (plain and not individual))
+                doubtful = summary or (not individual and (outright or repeats))
+                strength = "clear" if clear else "unclear" if doubtful or plain else "faint"
+            elif summary and banded and not individual and not column.flag:
+                strength = (
+                    "clear"
+                    if len(self.free) == 1 and _tiles(self.time, self.columns.get(self.choices.upper or ""))
+                    else "unclear"
+                )
+            elif summary and len(self.free) == 1 and _like_counts(column.known):
+                strength = "unclear"
+            else:
+                continue
+            rivals = [column, *(other for other in named if other is not column)]
+            answers: Answers = {
+                "weights": {c.name: f"Count each row as often as {quoted(c.name)} says" for c in rivals}
+            }
+            yield Doubt(column.name, "the number of observations that each row stands for", answers, strength)
+
+    def _cluster(self) -> Iterator[Doubt]:
+        if self.choices.cluster:
+            return
+        for column in self.free:
+            if (
+                column.words & v.CLUSTERS
+                and len(column.levels) > 4
+                and len(column.cells.unique()) <= 0.75 * len(column.cells)
+            ):
+                answers: Answers = {"cluster": {column.name: "Its rows share a scaling"}}
+                yield Doubt(column.name, "a cluster, whose rows are not independent", answers, "faint")
+
+    def _unexplained(self, column: Column) -> bool:
+        """Whether the name says nothing else about what the column is."""
+        return not (
+            column.words & (v.OTHER_OUTCOMES | v.TRAITS - {"age"}) or column.count_name or column.flag
+        )
+
+
+def followups(end: Column, others: list[Column], start: Column | None) -> list[Column]:
+    """The columns that could say how long the rows without an `end` were followed."""
+    alike = [
+        c for c in others if c is not start and c.kind == end.kind and c.kind != "text" and not c.identifier
+    ]
+    filling = [column for column in alike if column.fills_in(end)]
+    return [
+        c
+        for c in filling
+        if start is None or np.sum(c.values > start.values) > np.sum(c.values < start.values)
+    ]
+
+
+def ordered_answers(low: Column, high: Column, likeliest: str | None = None) -> Answers:
+    """What a column may be that the lifetime `low` is never above."""
+    name, value = quoted(high.name), quoted(low.name)
+    answers: Answers = {
+        "cutoff": {high.name: f"A row is in the data only because {value} is at most {name}"},
+        "upper": {high.name: f"Each value lies between {value} and {name}"},
+    }
+    if reached := np.sum(low.values == high.values) > 1:
+        answers["limit"] = {high.name: f"{value} is censored where it reaches {name}"}
+    first = likeliest or ("upper" if high.blank.any() else "limit" if reached else "cutoff")
+    return {first: answers[first]} | answers
+
+
+def _tiles(lower: Column, upper: Column | None) -> bool:
+    return upper is None or share_adjoining(lower, upper) > 0.5
+
+
+def share_adjoining(lower: Column, upper: Column) -> float:
+    """The share of the different upper bounds at which, or 1 after which, another row begins."""
+    ends = np.unique(upper.known)
+    if len(ends) < 2 or not lower.never_above(upper):
+        return 0.0
+    starts = np.unique(lower.values[~(lower.values == upper.values)])
+    gaps = np.append(starts[~np.isnan(starts)], np.inf)[np.searchsorted(starts, ends)] - ends
+    return float(max(np.mean(np.isclose(gaps, step)) for step in (0, 0.01, 1)))
+
+
+def _crossed(subject: Column, label: Column) -> bool:
+    """Whether nearly every subject has exactly one row for each label."""
+    (subjects, who), (labels, which) = distinct(subject.cells), distinct(label.cells)
+    cells = len(subjects) * len(labels)
+    return 0.8 * cells <= len(who) <= cells and np.bincount(who * len(labels) + which).max() == 1
+
+
+def _rises(values: np.ndarray) -> bool:
+    return len(values) > 1 and bool(np.all(np.diff(values) >= 0))
+
+
+def _like_counts(values: np.ndarray) -> bool:
+    """Whether whole numbers look like frequencies: small ones occur, and they are no set of codes."""
+    different = np.unique(values)
+    return (
+        len(values) >= 5 and different[0] <= 2 and len(different) >= 4 and different[-1] > 2 * len(different)
+    )

@@ -1,0 +1,85 @@
+"""Say in one sentence what was understood, in the words of the user's field."""
+
+import numpy as np
+
+from siph.data.lifetimes import Lifetimes
+from siph.io.choices import Choices
+from siph.io.meaning import vocabulary as v
+from siph.io.meaning.survey import Column
+from siph.io.questions import counted, quoted
+
+# For one and for several rows; then for exact, right-, left- and interval-censored values, and late entry.
+_WORDS = {
+    "losses": (
+        "loss",
+        "losses",
+        "known exactly",
+        "known only to exceed an amount",
+        "below an amount",
+        "within a band",
+        "reported only above a threshold",
+    ),
+    "reliability": (
+        "unit",
+        "units",
+        "failed",
+        "still running",
+        "failed before the first inspection",
+        "failed between inspections",
+        "observed from a later age",
+    ),
+    "survival": (
+        "observation",
+        "observations",
+        "events",
+        "censored",
+        "left-censored",
+        "interval-censored",
+        "with delayed entry",
+    ),
+}
+
+
+def guess_field(columns: dict[str, Column], choices: Choices) -> str:
+    """ "losses", "reliability" or "survival", from the names and the status of the columns in use."""
+    used = [columns[name] for role, name in choices.roles() if role in ("time", "upper", "event", "weights")]
+    words = frozenset().union(*(column.words for column in used))
+    timed = columns[choices.time[0]].words & (v.LIFETIME_HINTS | v.LESSER_HINTS) - v.AMOUNTS or choices.start
+    if choices.deductible is not None or (not timed and (words & v.AMOUNTS or choices.limit is not None)):
+        return "losses"
+    failing = any(c.levels == {"f", "s"} or c.levels & {"failed", "failure", "suspended"} for c in used)
+    return "reliability" if failing or words & v.MACHINES else "survival"
+
+
+def describe_counts(data: Lifetimes) -> str:
+    """How the values were observed, such as "118 units: 13 failed, 105 still running"."""
+    if data.dimension > 1:
+        margins = (f"{quoted(name)}: {_parts(data.marginal(i))}" for i, name in enumerate(data.names))
+        return f"{counted(data.n_obs, 'row')} of joint values. {'; '.join(margins)}"
+    one, several = _words(data)[:2]
+    clusters = "" if data.cluster is None else f" in {counted(len(data.cluster_labels), 'cluster')}"
+    return f"{data.n_obs:,.10g} {one if data.n_obs == 1 else several}{clusters}: {_parts(data)}"
+
+
+def _words(data: Lifetimes) -> tuple[str, ...]:
+    return _WORDS.get(data.field, _WORDS["survival"])
+
+
+def _parts(data: Lifetimes) -> str:
+    counts = data.counts()
+    words = dict(zip(("exact", "right", "left", "interval", "truncated"), _words(data)[2:], strict=True))
+    if counts["exact"] == 1 and words["exact"] == "events":
+        words["exact"] = "event"
+    if data.field == "losses":  # the lowest band begins at 0
+        counts["interval"], counts["left"] = (
+            (counts["interval"] + counts["left"], 0) if counts["interval"] else (0, counts["left"])
+        )
+    kinds = [kind for kind in ("exact", "left", "interval", "right") if counts[kind]]
+    parts = ", ".join(f"{counts[kind]:,.10g} {words[kind]}" for kind in kinds)
+    if kinds == ["exact"]:
+        parts = "none censored"
+    words["right_truncated"] = "seen only below a cutoff"
+    for kind in ("truncated", "right_truncated"):
+        if count := counts.get(kind):
+            parts += f"; {'all' if np.isclose(count, data.n_obs) else f'{count:,.10g}'} {words[kind]}"
+    return parts
