@@ -41,7 +41,7 @@ def quantile_rows(law: FittedLaw, estimate: Empirical | None, extra: float | Non
 
     The usual levels may all fall in a cured share, so a cure model's are spread over those not cured.
     """
-    uncured = 1 - law.cure_fraction
+    uncured = 1 - law.up_to(math.inf).cure_fraction
     shares, cure = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99), uncured < LEVELS[-1]
     usual = [*(uncured * share for share in shares), 1 - (1 - uncured) / 2] if cure else LEVELS
     labels = {level: percent(level) for level in usual}

@@ -13,6 +13,7 @@ from siph.diagnostics.estimate import Empirical
 from siph.diagnostics.thinning import thin
 
 FEWEST_EVENTS = 5
+MOST_BANDS = 30
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,9 @@ def _edges(estimate: Empirical, log: bool) -> Array:
     low, high = value_range(estimate, log)
     if not len(estimate):
         return np.array([low, high])
+    banded = 1 < len(estimate) <= MOST_BANDS and np.all(estimate.lower < estimate.upper)
+    if banded and np.array_equal(estimate.lower[1:], estimate.upper[:-1]):
+        return np.append(low if log else estimate.lower[0], estimate.upper)  # the data's own bands
     bins = min(2.5 * estimate.events.sum() ** (1 / 3), 70, len(estimate))
     if np.mean(estimate.upper > estimate.lower) > 0.5:
         bins = min(bins, len(estimate) / 2)

@@ -80,3 +80,4 @@ def test_the_quantiles_of_bands_are_ranges():
         [found.lower, found.upper], [[0, 500, 1000, np.nan], [500, 1000, np.inf, np.nan]]
     )
     assert np.isnan(found.empirical).all()
+    assert diagnostics.histogram(empirical(bands), log=False).edges.tolist() == [0, 500, 1000]

@@ -73,7 +73,8 @@ def _tail_sentence(fit: SavedFit, margin: int) -> str:
                 f"At the average covariates, {text[0].lower()}{text[1:]} Across the rows the index runs from "
                 f"about {number(indices[0], 2)} to {number(indices[1], 2)}."
             )
-    return tail_sentence(found.kind, found.index, derived.curve(fit, margin).law.cure_fraction)
+    cured = derived.curve(fit, margin).law.up_to(math.inf).cure_fraction
+    return tail_sentence(found.kind, found.index, cured) if found.kind == "cure" else text
 
 
 def asymptote_note(fit: SavedFit, margin: int) -> str:

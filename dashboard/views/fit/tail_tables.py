@@ -1,5 +1,7 @@
 """The tail table and the extreme quantiles of one lifetime."""
 
+import math
+
 import pandas as pd
 import streamlit as st
 
@@ -86,10 +88,11 @@ def _quantiles(
     fit: SavedFit, margin: int, view: View, group: int | None, level: float | None
 ) -> tuple[pd.DataFrame, str]:
     curve, estimate = _subject(fit, margin, view, group)
-    if (cured := curve.law.cure_fraction) > 0:
+    whole = curve.law.up_to(math.inf)
+    if (cured := whole.cure_fraction) > 0:
         remark = f"Quantiles above {percent(1 - cured)} fall in the cured share and are infinite."
     else:
-        remark = f"The model's mean is {number(curve.law.mean())}."
+        remark = f"The model's mean is {number(whole.mean())}."
     if fit.dataset.choices.limit:
         remark += " The model is of the loss before any policy limit."
     if threshold := fit.dataset.choices.excess_over:

@@ -12,14 +12,14 @@ import numpy as np
 from siph.io.choices import Choices
 from siph.io.meaning import vocabulary as v
 from siph.io.meaning.status import level_key
-from siph.io.meaning.survey import Column, is_named_as_limit, status_columns
+from siph.io.meaning.survey import Column, all_differ, classifying, is_named_as_limit, status_columns
 from siph.io.questions import AmbiguityError, listing, quoted
 from siph.io.tables.cells import distinct
 from siph.io.tables.table import Table
 
 Strength = Literal["clear", "unclear", "faint"]
 Answers = dict[str, dict[Any, str]]
-_SHORT_TABLE = 30  # rows; a table this short may be a summary even if it is not sorted
+SHORT_TABLE = 30  # rows; a table this short may be a summary even if it is not sorted
 _MOST_ENDPOINTS = 12
 
 
@@ -93,6 +93,12 @@ class Unused:
                 f"Nothing is taken as censored, though {quoted(name)} could be a policy limit."
                 for name in limits
             ]
+        tops = self.time.words & (v.UPPER_BOUNDS - {"a", "r", "u", "to"}) and self.time.kind == "numbers"
+        if tops and choices.weights and not choices.upper:
+            notes.append(
+                f"{quoted(self.time.name)} is taken as exact, though it is named like the top of a band. "
+                "For bands, give the lower bound too."
+            )
         return notes
 
     def _numbers(self) -> list[Column]:
@@ -121,11 +127,13 @@ class Unused:
                 answers: Answers = {
                     "where": {f"{column.name}={text}": f"Only {quoted(text)}" for text in levels.values()}
                 }
+                what = "the label of different endpoints, which must not be pooled"
                 if subject and not named:
+                    what = f"what tells apart the rows of each {quoted(subject.name)}, such as its endpoints"
                     answers["cluster"] = {subject.name: f"All rows, in clusters by {quoted(subject.name)}"}
                 yield Doubt(
                     column.name,
-                    "the label of different endpoints, which must not be pooled",
+                    what,
                     answers,
                     "unclear",
                 )
@@ -175,9 +183,7 @@ class Unused:
             stata = re.fullmatch(r"_?t(?:ime)?[_.]?0", column.name.lower()) is not None
             named = stata or column.words & v.ENTRY_HINTS
             if named or (self._unexplained(column) and column.tellingly_below(self.time)):
-                answers: Answers = {
-                    "entry": {column.name: "A row is in the data only because it outlasted it"}
-                }
+                answers: Answers = {"entry": {column.name: "Entry: a row is seen only beyond it"}}
                 if not (named or choices.upper):
                     answers["start"] = {column.name: "Lifetimes are measured from it"}
                 what = f"an entry time or a threshold, since {quoted(self.time.name)} is never below it"
@@ -200,7 +206,7 @@ class Unused:
             hinted = column.words & v.CUTOFF_HINTS and not column.words & v.TRAITS
             by_values = (hinted or self._unexplained(column)) and time.tellingly_below(column)
             # With a status, a column above every value is the follow-up that was possible.
-            if not (upper or cutoff or (hinted and len(time.known) < _SHORT_TABLE) or by_values) or (
+            if not (upper or cutoff or (hinted and len(time.known) < SHORT_TABLE) or by_values) or (
                 choices.event and not upper
             ):
                 continue
@@ -213,19 +219,22 @@ class Unused:
     def _counts(self) -> Iterator[Doubt]:
         if self.choices.weights:
             return
-        whole = [c for c in self.free if c.whole and c.known.max() > 1 and not (c.runs and _rises(c.known))]
+        whole = [c for c in self.free if c.whole and c.known.max() > 1 and not _numbers_rows(c)]
         if not whole:
             return
         banded = self.time.kind == "bands" or bool(self.choices.upper)
         described = [self.columns[name] for _, name in self.choices.roles()]
-        labels = [
-            c for c in self.free if c.kind == "text" and not c.identifier and len(c.levels) <= _MOST_ENDPOINTS
-        ]
-        rows = list(zip(*(column.sample.to_pylist() for column in described + labels), strict=True))
+        labels = classifying(self.free)
         # A table of counts says each thing once, and is short or sorted.
-        summary = len(set(rows)) == len(rows) and (len(rows) <= _SHORT_TABLE or _rises(self.time.known))
-        individual = any(c.identifier and not c.count_name for c in self.free)
-        named = [column for column in whole if column.count_name]
+        summary = all_differ(described + labels) and (
+            banded or len(self.table) <= SHORT_TABLE or _rises(self.time.known)
+        )
+        individual = any(c.identifier and not c.count_name and c not in labels for c in self.free)
+        # A "number" that differs in nearly every one of many rows labels them.
+        serial = [
+            c for c in whole if c.identifier and not banded and len(c.levels) > max(10, 0.9 * len(c.texts))
+        ]
+        named = [column for column in whole if column.count_name and column not in serial]
         for column in named or [c for c in whole if not c.identifier and not c.words & v.TRAITS]:
             repeats = len(column.levels) < len(column.texts)
             strength: Strength
@@ -239,10 +248,11 @@ class Unused:
                 clear = len(named) == 1 and (fitting or (plain and not individual))
                 doubtful = summary or (not individual and (outright or repeats))
                 strength = "clear" if clear else "unclear" if doubtful or plain else "faint"
-            elif summary and banded and not individual and not column.flag:
+            elif summary and banded and not (individual or column.flag) and len(self.table) <= 200:
                 strength = (
                     "clear"
-                    if len(self.free) == 1 and _tiles(self.time, self.columns.get(self.choices.upper or ""))
+                    if len(self.free) - len(labels) == 1
+                    and _tiles(self.time, self.columns.get(self.choices.upper or ""))
                     else "unclear"
                 )
             elif summary and len(self.free) == 1 and _like_counts(column.known):
@@ -269,8 +279,12 @@ class Unused:
 
     def _unexplained(self, column: Column) -> bool:
         """Whether the name says nothing else about what the column is."""
+        outcome = column.words & v.OTHER_OUTCOMES or any(re.search(".time$", word) for word in column.words)
         return not (
-            column.words & (v.OTHER_OUTCOMES | v.TRAITS - {"age"}) or column.count_name or column.flag
+            outcome
+            or column.words & v.TRAITS - {"age"}
+            or column.count_name
+            or min(len(column.levels), len(self.time.levels)) < 10
         )
 
 
@@ -291,8 +305,8 @@ def ordered_answers(low: Column, high: Column, likeliest: str | None = None) -> 
     """What a column may be that the lifetime `low` is never above."""
     name, value = quoted(high.name), quoted(low.name)
     answers: Answers = {
-        "cutoff": {high.name: f"A row is in the data only because {value} is at most {name}"},
-        "upper": {high.name: f"Each value lies between {value} and {name}"},
+        "cutoff": {high.name: f"Cutoff: a row is seen only up to {name}"},
+        "upper": {high.name: f"Bound: between {value} and {name}"},
     }
     if reached := np.sum(low.values == high.values) > 1:
         answers["limit"] = {high.name: f"{value} is censored where it reaches {name}"}
@@ -321,6 +335,11 @@ def _crossed(subject: Column, label: Column) -> bool:
     return 0.8 * cells <= len(who) <= cells and np.bincount(who * len(labels) + which).max() == 1
 
 
+def _numbers_rows(column: Column) -> bool:
+    """Whether it runs. In a few rows, different counts may do so by chance, but hardly in order."""
+    return column.runs and (len(column.known) > 10 or _rises(column.known))
+
+
 def _rises(values: np.ndarray) -> bool:
     return len(values) > 1 and bool(np.all(np.diff(values) >= 0))
 
@@ -328,6 +347,4 @@ def _rises(values: np.ndarray) -> bool:
 def _like_counts(values: np.ndarray) -> bool:
     """Whether whole numbers look like frequencies: small ones occur, and they are no set of codes."""
     different = np.unique(values)
-    return (
-        len(values) >= 5 and different[0] <= 2 and len(different) >= 4 and different[-1] > 2 * len(different)
-    )
+    return len(values) >= 5 and different[0] <= 2 and len(different) >= 4 and different[-1] > len(different)

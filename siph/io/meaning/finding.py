@@ -9,9 +9,9 @@ import numpy as np
 from siph.errors import DataError
 from siph.io.choices import Choices
 from siph.io.meaning import vocabulary as v
-from siph.io.meaning.doubts import Answers, followups, ordered_answers, share_adjoining
+from siph.io.meaning.doubts import SHORT_TABLE, Answers, followups, ordered_answers, share_adjoining
 from siph.io.meaning.status import STATUS_NAMES
-from siph.io.meaning.survey import Column, is_named_as_limit, status_columns
+from siph.io.meaning.survey import Column, all_differ, classifying, is_named_as_limit, status_columns
 from siph.io.questions import AmbiguityError, quoted
 
 _SIDES = v.LOWER_BOUNDS | v.UPPER_BOUNDS | v.BEGINNINGS | v.ENDINGS
@@ -28,24 +28,32 @@ def find_lifetime(free: list[Column], columns: dict[str, Column], choices: Choic
     found = _from_bands(free, possible, choices) or _from_bounds(free, possible, columns, choices)
     if found:
         return found
+    steps = [
+        c
+        for c in free
+        if c.kind == "numbers" and c.words & v.STEPS and c not in possible and c.known.min(initial=2) <= 1
+    ]
+    if len(steps) == 1 and all(c.count_name and c.whole for c in possible):
+        if choices.weights or not possible or possible[0].words & (v.WEIGHTS | v.QUANTITIES):
+            return choices.replace(time=steps[0].name)
+        question = f"{quoted(possible[0].name)} could count the events in each {quoted(steps[0].name)}."
+        itself: Answers = {
+            "time": {c.name: f"Fit the numbers in {quoted(c.name)} themselves" for c in possible}
+        }
+        raise AmbiguityError(
+            question, "weights", {c.name: f"{quoted(c.name)} is a count" for c in possible}, itself
+        )
     named = _by_name(possible, free, columns.get(choices.upper or ""))
-    if len(named) == 1:
+    # A few whole numbers called "claims" beside other numbers may well be counts.
+    counts = [
+        c for c in named if c.count_name and c.whole and len(c.cells) <= SHORT_TABLE and len(possible) > 1
+    ]
+    if len(named) == 1 and not counts:
         return choices.replace(time=named[0].name)
     if not named:
         if found := _from_dates(dates, columns.get(choices.start or ""), choices):
             return found
         unclaimed = _unclaimed(possible)
-        steps = [c for c in free if c.kind == "numbers" and c.words & v.STEPS and c not in possible]
-        if len(steps) == 1 and all(c.count_name and c.whole for c in possible):
-            if choices.weights or not possible or possible[0].words & (v.WEIGHTS | v.QUANTITIES):
-                return choices.replace(time=steps[0].name)
-            question = f"{quoted(possible[0].name)} could count the events in each {quoted(steps[0].name)}."
-            itself: Answers = {
-                "time": {c.name: f"Fit the numbers in {quoted(c.name)} themselves" for c in possible}
-            }
-            raise AmbiguityError(
-                question, "weights", {c.name: f"{quoted(c.name)} is a count" for c in possible}, itself
-            )
         for only in (
             [c for c in possible if c.kind == "durations"],
             [c for c in unclaimed if not c.count_name],
@@ -71,7 +79,7 @@ def _by_name(possible: list[Column], free: list[Column], upper: Column | None) -
     """The columns whose names fit best."""
     bounded = upper is not None or any(column.words & v.UPPER for column in possible)
     others = v.ENTRY | v.UPPER | v.WEIGHTS | v.CUTOFFS
-    hinted = [c for c in possible if not c.words & others]
+    hinted = [c for c in possible if not (c.words & others or is_named_as_limit(c.name))]
     for fitting in (
         [
             column
@@ -116,6 +124,7 @@ def _from_bands(free: list[Column], possible: list[Column], choices: Choices) ->
     """Bands are the lifetime if each has one row with a count, or if no column of numbers could be."""
     counts = [column for column in free if column.whole and not column.flag]
     rivals = [c for c in possible if not (c.count_name and c.whole) and not c.flag and not c.words & v.TRAITS]
+    unnamed = len(rivals) == 1 and rivals[0] in counts and not rivals[0].words & v.LIFETIME_HINTS
     bands = [
         column
         for column in free
@@ -123,6 +132,7 @@ def _from_bands(free: list[Column], possible: list[Column], choices: Choices) ->
         and not column.words & v.LABELS
         and (
             not rivals
+            or (unnamed and not column.words & v.TRAITS and all_differ([column, *classifying(free)]))
             or (counts and len(column.levels) == len(column.cells) > 2)
             or (column.words & v.LIFETIME_HINTS and not any(c.words & v.LIFETIME_HINTS for c in rivals))
         )

@@ -12,7 +12,7 @@ from siph.io.meaning.doubts import Unused
 from siph.io.meaning.finding import find_lifetime
 from siph.io.meaning.roles import resolve, selected
 from siph.io.meaning.status import STATUS_NAMES, level_key, name_words, usual_event_values
-from siph.io.meaning.survey import Column, is_named_as_limit, status_columns
+from siph.io.meaning.survey import Column, all_differ, is_named_as_limit, status_columns
 from siph.io.questions import AmbiguityError, listing, quoted
 from siph.io.tables.table import Table
 
@@ -63,7 +63,10 @@ def _with_life_table(free: list[Column], choices: Choices) -> Choices:
     failures, censored = counting(v.FAILURES | {"event"}), counting(v.SUSPENSIONS | {"censor"})
     if choices.weights or choices.event or len(failures) != 1 or len(censored) != 1:
         return choices
-    if max(failures[0].known.max(), censored[0].known.max()) <= 1:
+    # It says each thing once, and has no column for who the rows are.
+    others = [column for column in free if column not in (*failures, *censored) and not column.count_name]
+    individual = not all_differ(others) or any(c.words & (v.LABELS - v.STEPS | v.SUBJECTS) for c in others)
+    if individual or (failures[0].flag and censored[0].flag):
         return choices
     return choices.replace(weights=failures[0].name, censored_weights=censored[0].name)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from functools import cached_property
 from typing import Literal
 
@@ -80,11 +81,12 @@ class Column:
                     return seconds
         if self.kind == "durations":
             return read_hours(self.sample)
-        try:
-            values = read_numbers(self.sample, self.name, None, lambda: "point").values
-        except DataError:
-            return np.full(len(self.sample), np.nan)
-        return np.where(np.isfinite(values), values, np.nan)
+        # Where 1.000 is in doubt, three decimals are the less likely reading.
+        for mark in (None, "point" if matches(self.sample, ",").any() else "comma"):
+            with suppress(DataError):
+                values = read_numbers(self.sample, self.name, None, lambda: mark).values  # noqa: B023
+                return np.where(np.isfinite(values), values, np.nan)
+        return np.full(len(self.sample), np.nan)
 
     @cached_property
     def known(self) -> Array:
@@ -168,7 +170,25 @@ class Column:
 def is_named_as_limit(name: str) -> bool:
     """Whether a column's name is that of a policy limit."""
     words = set(name_words(name))
-    return bool(words & v.LIMITS) and words <= v.LIMITS | v.COVER
+    most, paid = words & {"max", "maximum"}, v.NET | {"benefit", "cover", "coverage"}
+    return bool(words & v.LIMITS and words <= v.LIMITS | v.COVER | v.NET) or bool(
+        most and words & paid and words <= most | paid
+    )
+
+
+def all_differ(columns: list[Column]) -> bool:
+    """Whether no two rows of the sample agree in all these columns, as in a summary table."""
+    rows = list(zip(*(column.sample.to_pylist() for column in columns), strict=True))
+    return len(set(rows)) == len(rows)
+
+
+def classifying(columns: list[Column]) -> list[Column]:
+    """Those by which a summary table might be broken down: years, and text with a few levels."""
+    return [
+        c
+        for c in columns
+        if "year" in c.words or (c.kind == "text" and not c.identifier and len(c.levels) <= 12)
+    ]
 
 
 def status_columns(columns: list[Column], named: bool) -> list[Column]:

@@ -17,7 +17,7 @@ LIFETIME_HINTS = LIFETIME | words(
 )
 # These name a lifetime only if nothing above does.
 LESSER_HINTS = NET | words(
-    "delay delays lag wait waiting latency incubation downtime repair ttr km kilometres"
+    "delay delays lag wait waiting latency incubation downtime repair ttr km kilometres ageout"
 )
 STEPS = words("hour day week month year cycle period interval")
 GROSS = words("gross ground groundup fgu gu brutto")
@@ -36,7 +36,9 @@ ENDINGS = words("end stop tstop finish ende fin")
 INSPECTIONS = words("inspected inspection good ok negative")
 
 ENTRY = words("entry enter truncation trunc threshold tstart start")
-ENTRY_HINTS = ENTRY | words("entered enrolment enrollment enrol enroll ltrunc truncated eintritt")
+ENTRY_HINTS = ENTRY | words(
+    "entered enrolment enrollment enrol enroll ltrunc truncated eintritt agein timein"
+)
 CUTOFFS = words("cutoff cut rtrunc")
 CUTOFF_HINTS = CUTOFFS | words(
     "elapsed window horizon observed observation available max maximum since truncation"
@@ -51,7 +53,7 @@ FILLERS = words("age time at bound limit end left")
 WEIGHTS = words("weights freq frequency count counts")
 QUANTITIES = words(
     "qty quantity quantities anzahl häufigkeit menge stück stückzahl "
-    "effectif effectifs cantidad frecuencia fréquence aantal cnt"
+    "effectif effectifs cantidad frecuencia fréquence aantal cnt multiplicity replicates"
 )
 NUMBER_OF = words("n no nr num number nb nombre número")
 FAILURES = words("failures failed deaths died dead events d")

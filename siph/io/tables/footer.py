@@ -29,6 +29,7 @@ _SUMMARY = re.compile(rf"(?:{'|'.join(_TOTALS)}|mean|average|median)(?: \w+)?\s*
 _STATISTIC = re.compile(r"(?:min|max|minimum|maximum|count|n|std|sd|std\.? ?dev\.?)\s*:?", re.IGNORECASE)
 _REMARK = re.compile(r"(?:sources?|notes?|generated|exported)\b.*:|\(\d+ rows?", re.IGNORECASE)
 _MOST_ROWS = 20
+_LONGEST_MARK = 13
 
 
 def end_of_data(
@@ -97,6 +98,8 @@ def _is_aside(
     where = cells.index(word)
     if _SUMMARY.fullmatch(word):
         return bool(np.sum(among(columns[where], [word])) == 1)
+    if len(word) <= _LONGEST_MARK and where in value_columns and any(map(is_value, cells[:where])):
+        return False  # an open end, such as *, after its lower bound
     # Under a single column, one word is more likely a value gone wrong.
     prose = filled(cells) == 1 and (len(columns) > 1 or len(re.findall(r"[^\W\d]{2,}", word)) > 1)
     return (
