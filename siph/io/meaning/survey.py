@@ -57,7 +57,8 @@ class Column:
             return "dates"
         others = [text for text in texts if not is_number(text) or text[0] in "(["]
         bands = {text for text in set(others) if is_band(text)}
-        if len(bands) > 1 and sum(text in bands for text in others) >= max(len(texts) / 4, 0.8 * len(others)):
+        several = len(bands) > 1 or (bands and all(map(is_band, set(texts))) and len(set(texts)) > 1)
+        if several and sum(text in bands for text in others) >= max(len(texts) / 4, 0.8 * len(others)):
             return "bands"
         if sum(map(is_number, texts)) > len(texts) / 2:
             return "numbers"
