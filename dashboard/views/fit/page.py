@@ -4,6 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ...components import data_panel
+from ...components.expected_scaling import expected_scalings
 from ...components.exports.downloads import fit_downloads
 from ...components.exports.menu import workspace_menu
 from ...components.preview import data_preview
@@ -65,4 +66,5 @@ def show() -> None:
                 # The panel may have found the intervals just now.
                 effects.markdown(effects_line(fit), help=EFFECTS_HELP)
             parameters(fit)
+            expected_scalings(fit)
             fit_downloads(fit)
