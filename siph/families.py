@@ -28,6 +28,7 @@ class Parameter:
         lower, upper: The domain is `lower` < value <= `upper`. With `lower` -∞ it is the whole real
             line, and the value is its own coordinate.
         unit_power: The value scales as (unit of time) ** `unit_power`.
+        held: Whether a fit keeps it at its default unless told to free it.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Parameter:
     lower: float = 0.0
     upper: float = math.inf
     unit_power: int = 0
+    held: bool = False
 
     @property
     def symbol(self) -> str:
@@ -97,6 +99,8 @@ class Family:
         label: The name in plain words.
         story: One line on what the family is for.
         formula: Its defining function in LaTeX.
+        compiles: Whether the methods that a fit calls keep to what Numba supports, and use of `self` only
+            its numbers. Otherwise a fit calls them in Python, and takes several times as long.
     """
 
     name: ClassVar[str]
@@ -104,6 +108,7 @@ class Family:
     story: ClassVar[str]
     formula: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]] = ()
+    compiles: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         for parameter in self.parameters:
@@ -118,17 +123,20 @@ class Family:
     @property
     def saved_version(self) -> int:
         """The first version of the `siph-model` format that can hold this member."""
-        return 1
+        return 2 if any(p.held and getattr(self, p.name) != p.default for p in self.parameters) else 1
 
     def to_dict(self) -> dict[str, Any]:
         """The family's name and the parameters, as plain JSON values."""
-        return {"family": self.name, **self.values}
+        usual = {p.name for p in self.parameters if p.held and getattr(self, p.name) == p.default}
+        return {"family": self.name} | {
+            name: value for name, value in self.values.items() if name not in usual
+        }
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Self:
         """Build a member from exactly the values that `to_dict` writes."""
         expected = [field.name for field in fields(cls)]
-        if set(values) != set(expected):
+        if {*values, *(p.name for p in cls.parameters if p.held)} != set(expected):
             raise ModelError(
                 f"{cls.name} takes the parameters {expected}, but {list(values)!s:.200} are given."
             )

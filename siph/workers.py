@@ -1,21 +1,62 @@
-"""Running many fits at once, on the caller's executor or on worker processes."""
+"""Running many fits at once, on threads or on the caller's executor."""
 
 from __future__ import annotations
 
-import multiprocessing
 import os
-import signal
+import queue
 import threading
-import time
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any, NamedTuple, Self
 
 from siph.errors import ModelError, SiphError
 
 _TICK_SECONDS = 0.1
-_THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_busy: set[int] = set()
+_blas_lock = threading.Lock()
+_blas_limit: list[Any] = []
+
+
+def cores() -> int:
+    """The number of threads that siph uses: `SIPH_THREADS`, or one for each core that it may run on."""
+    if (wanted := os.environ.get("SIPH_THREADS", "")).isdecimal() and int(wanted) > 0:
+        return min(int(wanted), 256)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def spare_cores() -> int:
+    """The cores on which no fit of this process is running."""
+    return cores() - len(_busy)
+
+
+@contextmanager
+def busy() -> Iterator[None]:
+    """Count this thread as using a core. While any does, BLAS keeps to one thread: the matrices are small."""
+    thread = threading.get_ident()
+    if thread in _busy:
+        yield
+        return
+    with _blas_lock:
+        if not _busy:
+            _blas_limit.append(_blas().limit(limits=1, user_api="blas"))
+        _busy.add(thread)
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _busy.discard(thread)
+            if not _busy:
+                _blas_limit.pop().restore_original_limits()
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  # its BLAS must be loaded to be found
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 class Outcome(NamedTuple):
@@ -26,134 +67,78 @@ class Outcome(NamedTuple):
     error: str | None
 
 
-class _Task(NamedTuple):
-    tag: Any
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
-    alone: bool = False
-
-
 class StopSignal:
-    """A fit's callback that stops it when set. A copy in another process is never set."""
+    """Tells a task whether to give up. A copy in another process is never set."""
 
     def __init__(self) -> None:
         self.is_set = False
 
-    def __call__(self, _: object) -> bool:
+    def __call__(self) -> bool:
         return self.is_set
 
 
 class Workers:
-    """A queue of tasks. Leaving the `with` block drops those that wait and ends those that run.
+    """A queue of tasks. Leaving the `with` block drops those that wait and stops those that run.
 
-    Without an executor they run on new processes, one for each core, since fits hold the interpreter's
-    lock. The caller's executor is left open, and tasks running in its other processes cannot be ended.
+    Without an executor they run on new threads, one for each core. The caller's executor is left open, and
+    tasks running in its other processes cannot be stopped.
     """
 
     def __init__(self, executor: Executor | None) -> None:
         if executor is not None and not hasattr(executor, "submit"):
             raise ModelError(f"executor is {executor!r:.60}. Use a concurrent.futures.Executor, or None.")
-        self._executor, self._owned = executor, executor is None
-        self._room = float("inf")
+        self._owned = executor is None
+        self._executor = ThreadPoolExecutor(cores(), "siph") if executor is None else executor
         self._signal = StopSignal()
-        self._waiting: deque[_Task] = deque()
-        self._running: dict[Future[Any], _Task] = {}
+        self._running: dict[Any, Any] = {}
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._signal.is_set = True
-        if not self._owned:
-            for future in self._running:
-                future.cancel()
-        self._close()
+        for future in self._running:
+            future.cancel()
+        if self._owned:
+            self._executor.shutdown(wait=False)
 
     def add(self, tag: Any, function: Callable[..., Any], *arguments: Any) -> None:
         """Queue `function(stop_signal, *arguments)`."""
-        self._waiting.append(_Task(tag, function, arguments))
+        try:
+            future = self._executor.submit(function, self._signal, *arguments)
+        except BrokenExecutor as error:
+            self._running[error] = tag
+            self._ended.put(error)
+        except RuntimeError as error:
+            raise ModelError(f"The executor takes no work ({error}). Pass one that is open.") from None
+        else:
+            self._running[future] = tag
+            future.add_done_callback(self._ended.put)
 
     def outcomes(self) -> Iterator[list[Outcome]]:
         """What has finished, in batches. An empty one comes ten times a second, as a chance to stop."""
-        while self._waiting or self._running:
-            self._submit()
-            done = wait(self._running, _TICK_SECONDS, FIRST_COMPLETED).done
-            if self._owned and any(isinstance(future.exception(), BrokenExecutor) for future in done):
-                done = wait(self._running).done
-                self._close()
-            yield [outcome for future in done if (outcome := self._collect(future))]
+        while self._running:
+            done = []
+            with suppress(queue.Empty):
+                done.append(self._ended.get(timeout=_TICK_SECONDS))
+                while True:
+                    done.append(self._ended.get_nowait())
+            yield [self._collect(future) for future in done]
 
-    def _submit(self) -> None:
-        while self._waiting and len(self._running) < self._room:
-            if self._running and any(task.alone for task in (self._waiting[0], *self._running.values())):
-                return
-            executor, task = self._executor or self._open(), self._waiting.popleft()
-            try:
-                future = executor.submit(task.function, self._signal, *task.arguments)
-            except BrokenExecutor as error:
-                future = Future()
-                future.set_exception(error)
-            except RuntimeError as error:
-                raise ModelError(f"The executor takes no work ({error}). Pass one that is open.") from None
-            self._running[future] = task
-
-    def _collect(self, future: Future[Any]) -> Outcome | None:
-        task = self._running.pop(future)
+    def _collect(self, future: Any) -> Outcome:
+        tag = self._running.pop(future)
+        if isinstance(future, BaseException):
+            return Outcome(tag, None, _reason(future))
+        if future.cancelled():
+            return Outcome(tag, None, "The executor cancelled it.")
         error = future.exception()
-        if error is None:
-            return Outcome(task.tag, future.result(), None)
-        if self._owned and isinstance(error, BrokenExecutor) and not task.alone:
-            # A process that dies takes every task in flight with it. Running them singly finds the cause.
-            self._waiting.appendleft(task._replace(alone=True))
-            return None
-        return Outcome(task.tag, None, _reason(error))
-
-    def _open(self) -> Executor:
-        # Unlike the standard pool, loky does not run the user's script again, and can kill its workers.
-        import loky
-
-        count = min(loky.cpu_count(), len(self._waiting))
-        # A daemon may not have children.
-        if count == 1 or multiprocessing.current_process().daemon:
-            self._executor = ThreadPoolExecutor(1)
-        else:
-            self._executor = loky.ProcessPoolExecutor(
-                count,
-                initializer=_prepare_worker,
-                initargs=(os.getpid(),),
-                env=dict.fromkeys(_THREAD_SETTINGS, "1"),
-            )
-        self._room = 2 * count
-        return self._executor
-
-    def _close(self) -> None:
-        if not self._owned or self._executor is None:
-            return
-        executor: Any = self._executor
-        self._executor = None
-        if isinstance(executor, ThreadPoolExecutor):
-            executor.shutdown(wait=False, cancel_futures=True)
-        else:
-            executor.shutdown(kill_workers=True)
+        return Outcome(tag, future.result(), None) if error is None else Outcome(tag, None, _reason(error))
 
 
 def _reason(error: BaseException) -> str:
     if isinstance(error, SiphError):
         return str(error)
     if isinstance(error, MemoryError | BrokenExecutor):
-        return "Its process ended abruptly, most likely for lack of memory. Use fewer rows or fewer phases."
+        return "It ended abruptly, most likely for lack of memory. Use fewer rows or fewer phases."
     return f"Something went wrong inside siph ({type(error).__name__}: {error})."
-
-
-def _prepare_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive a parent that is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    # On Windows the parent may be a launcher, and its identifier stays after it has gone.
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()

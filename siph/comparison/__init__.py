@@ -1,7 +1,14 @@
 """Ranking fits of the same data, and fitting a grid of models to rank."""
 
 from siph.comparison.driver import compare
-from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS, baseline_specs, grid_specs
+from siph.comparison.grid import (
+    USUAL_INTENSITIES,
+    USUAL_PHASES,
+    USUAL_SCALINGS,
+    baseline_specs,
+    each_once,
+    grid_specs,
+)
 from siph.comparison.result import Comparison
 from siph.comparison.rows import USUAL_LEVEL, Row, describe, ranking, tail_index
 from siph.comparison.scoring import require_same_data, scored

@@ -2,26 +2,22 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from contextvars import copy_context
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
-from uuid import UUID, uuid4
 
 import numpy as np
 
-from siph.comparison.grid import Nesting, baseline_specs, grid_specs, in_running_order
-from siph.comparison.result import Comparison
+from siph.comparison.grid import Nesting, baseline_specs, each_once, grid_specs, in_running_order
+from siph.comparison.result import Comparison, rank
 from siph.comparison.scoring import require_same_data, scored
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
-from siph.fitting.driver import fit
+from siph.fitting.driver import as_lifetimes
+from siph.fitting.job import Job, Workbench
 from siph.fitting.result import FitResult
-from siph.fitting.search import SIMPLER_FITS
-from siph.fitting.spec import DEFAULT_STRUCTURE, Spec, whole_number
+from siph.fitting.spec import DEFAULT_STRUCTURE, AnySpec, whole_number
+from siph.models.distribution import Distribution
 from siph.models.joint import JointModel
-from siph.models.univariate import Model
-from siph.solvers.run import Run
 from siph.workers import Outcome, StopSignal, Workers
 
 # A model that trails one it contains by more than this is started again from that one.
@@ -30,7 +26,7 @@ _MOST_SHORTFALL = 0.01
 
 def compare(
     data: Any,
-    models: Iterable[FitResult | Model | JointModel] = (),
+    models: Iterable[Any] = (),
     *,
     intensities: Any = None,
     scalings: Any = None,
@@ -44,7 +40,8 @@ def compare(
     """Rank fits of the same data by AIC, after fitting a grid of models if one is asked for.
 
     The grid is fitted when any of `intensities`, `scalings` and `phases` is given, or nothing is.
-    A model that fails is listed with its reason, and none scores below a model that it contains.
+    A model that fails is listed with its reason, and none scores below a model that it contains. One with
+    a spike on ties, or more parameters than the data determine, is ranked after all the others.
 
     Args:
         data: `Lifetimes`, or an array or Series of exactly observed values.
@@ -52,10 +49,10 @@ def compare(
         intensities: A name, several, or "all". By default constant, pareto and weibull.
         scalings: A name, several, or "all". By default none, gamma and inverse_gaussian.
         phases: A number or several. By default 1, 2 and 3.
-        baselines: Which of exponential, weibull, gompertz, lomax and burr to add: names, True or False.
-            By default a grid for one lifetime has them all.
+        baselines: Which classical laws to add: names, True or False. By default a grid for one lifetime
+            has them all, each in place of the one-phase model that it equals.
         structure, seed: As for `siph.fit`.
-        executor: Where to run the fits. By default on new processes, one for each core.
+        executor: Where to run the fits. By default on threads, one for each core.
         callback: Called with the comparison so far when a fit ends, and ten times a second in between.
             Return True to stop, keeping the fits that have ended.
 
@@ -66,7 +63,7 @@ def compare(
         >>> compare([1.8, 2.0, 2.1, 2.3, 2.4, 2.6], baselines=["exponential", "weibull"]).best.spec.label
         'Weibull'
     """
-    data = data if isinstance(data, Lifetimes) else Lifetimes(data)
+    data = as_lifetimes(data)
     given = _given(data, models)
     with_grid = any(axis is not None for axis in (intensities, scalings, phases))
     with_grid |= not given and baselines in (None, False)
@@ -81,7 +78,13 @@ def compare(
         )
 
     with Workers(executor) as workers:
-        grid = _Grid(data, given, in_running_order(specs), whole_number(seed, "seed", 0, 2**128), workers)
+        grid = _Grid(
+            data,
+            given,
+            in_running_order(each_once(specs, data)),
+            whole_number(seed, "seed", 0, 2**128),
+            workers,
+        )
         latest = grid.comparison()
         while grid.queue_work():
             for outcomes in workers.outcomes():
@@ -97,31 +100,33 @@ class _Grid:
     """The fits so far. Restarts wait until all else has ended, so that timing cannot change the result."""
 
     def __init__(
-        self, data: Lifetimes, given: list[FitResult], specs: list[Spec], seed: int, workers: Workers
+        self, data: Lifetimes, given: list[FitResult], specs: list[AnySpec], seed: int, workers: Workers
     ) -> None:
         self._data, self._seed, self._workers, self._specs = data, seed, workers, specs
-        self._fits = {one.spec: one for one in given if one.spec in specs and self._is_repeat(one)}
-        self._others = [one for one in given if one is not self._fits.get(one.spec)]
+        listed = {spec.same_as(data): spec for spec in specs}
+        repeats = [one for one in given if self._is_repeat(one) and one.spec.same_as(data) in listed]
+        self._fits = {listed[one.spec.same_as(data)]: one for one in repeats}
+        self._others = [one for one in given if not any(one is kept for kept in self._fits.values())]
         self._new = [spec for spec in specs if spec not in self._fits]
-        self._failures: dict[Spec, str] = {}
-        self._tried: set[tuple[Spec, float]] = set()
-        self._nesting, self._id = Nesting(data), uuid4()
+        self._failures: dict[AnySpec, str] = {}
+        self._tried: set[tuple[AnySpec, float]] = set()
+        self._nesting, self._bench = Nesting(data), Workbench(data, seed)
         self._finished, self._total = len(self._fits), len(specs)
 
     def comparison(self) -> Comparison:
-        results = sorted(self._results(), key=lambda result: result.aic)
+        results = sorted(self._results(), key=rank)
         failures = {spec.label: self._failures[spec] for spec in self._specs if spec in self._failures}
         return Comparison(self._data, tuple(results), failures, self._finished, self._total)
 
     def queue_work(self) -> int:
         """Queue the models not yet fitted or, after them, the restarts. Returns how many."""
-        work: list[tuple[Spec, FitResult | None]] = [(spec, None) for spec in self._new]
+        work: list[tuple[AnySpec, FitResult | None]] = [(spec, None) for spec in self._new]
         self._new = []
         if not work:
             work += self._restarts()
             self._total += len(work)
         for spec, inner in work:
-            self._workers.add((spec, inner), _fit, self._id, self._data, spec, self._seed, inner)
+            self._workers.add((spec, inner), fit_task, self._bench, spec, inner)
         return len(work)
 
     def record(self, outcomes: list[Outcome]) -> None:
@@ -137,7 +142,7 @@ class _Grid:
     def _results(self) -> list[FitResult]:
         return [*self._others, *(self._fits[spec] for spec in self._specs if spec in self._fits)]
 
-    def _restarts(self) -> Iterable[tuple[Spec, FitResult]]:
+    def _restarts(self) -> Iterable[tuple[AnySpec, FitResult]]:
         results = self._results()
         for spec in filter(self._fits.__contains__, self._specs):
             inner = self._nesting.best_inside(self._fits[spec], results, _MOST_SHORTFALL)
@@ -152,22 +157,17 @@ class _Grid:
         return (
             search == ("accelerated", None, self._seed, False)
             and result.status in ("converged", "limit")
+            and not (
+                result.at_limit and result.spec.same_as(self._data) != result.spec
+            )  # the law may go further
             and covariates == self._data.covariate_names
         )
 
 
-def _fit(
-    stop: StopSignal, grid: UUID, data: Lifetimes, spec: Spec, seed: int, init: FitResult | None
-) -> FitResult:
-    context = copy_context()
-    context.run(SIMPLER_FITS.set, _shared_within(grid))
-    return context.run(fit, data, **spec.keywords(), seed=seed, init=init, callback=stop)
-
-
-@lru_cache(maxsize=1)
-def _shared_within(grid: UUID) -> dict[Spec, Run]:
-    """What this process has already fitted for the latest grid."""
-    return {}
+def fit_task(stop: StopSignal, bench: Workbench, spec: AnySpec, init: FitResult | None = None) -> FitResult:
+    """A task for `Workers`: the default fit of `spec`, or one that goes on from `init`."""
+    spec = replace(spec, clustered=bench.data.cluster is not None)
+    return Job(bench, spec, initial=init and init.model, watch=stop).run()
 
 
 def _after_restart(before: FitResult, inner: FitResult, after: FitResult | None) -> FitResult:
@@ -181,7 +181,7 @@ def _after_restart(before: FitResult, inner: FitResult, after: FitResult | None)
 
 def _given(data: Lifetimes, models: Any) -> list[FitResult]:
     given: list[Any] = [models] if isinstance(models, str) or not np.iterable(models) else list(models)
-    results = [scored(data, one) if isinstance(one, Model | JointModel) else one for one in given]
+    results = [scored(data, one) if isinstance(one, Distribution | JointModel) else one for one in given]
     for result in results:
         require_same_data(data, result)
     return results

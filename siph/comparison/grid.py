@@ -8,14 +8,13 @@ import numpy as np
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
-from siph.families import look_up
+from siph.fitting.embedding import embedded
 from siph.fitting.result import FitResult
-from siph.fitting.spec import Spec
-from siph.fitting.starts import embedded
+from siph.fitting.spec import AnySpec, LawSpec, Spec
 from siph.intensities import FITTED_INTENSITIES, INTENSITIES
+from siph.laws import LAWS
 from siph.likelihood.observations import Standard
 from siph.likelihood.point import from_model
-from siph.models.named import BASELINES
 from siph.scalings import JOINT_SCALINGS, SCALINGS
 
 ALL = "all"
@@ -24,7 +23,7 @@ USUAL_SCALINGS = ("none", "gamma", "inverse_gaussian")
 USUAL_PHASES = (1, 2, 3)
 
 
-def grid_specs(dimension: int, intensities: Any, scalings: Any, phases: Any, structure: str) -> list[Spec]:
+def grid_specs(dimension: int, intensities: Any, scalings: Any, phases: Any, structure: str) -> list[AnySpec]:
     """Every combination that is a model. None stands for the usual choice."""
     every_scaling = JOINT_SCALINGS if dimension == 2 else SCALINGS
     clocks = _several(intensities, USUAL_INTENSITIES, INTENSITIES)
@@ -33,26 +32,43 @@ def grid_specs(dimension: int, intensities: Any, scalings: Any, phases: Any, str
     # Without its own scaling in the grid, a tied intensity is left for `Spec` to refuse.
     ties = {name: family.tied_to for name, family in FITTED_INTENSITIES.items() if family.tied_to in mixings}
     return [
-        Spec.checked(dimension, intensity, scaling, count, structure)
+        Spec.checked(dimension, intensity, scaling, count, structure).freed()
         for intensity, scaling, count in itertools.product(clocks, mixings, counts)
         if ties.get(str(intensity)) in (None, scaling)
     ]
 
 
-def baseline_specs(dimension: int, names: Any, structure: str) -> list[Spec]:
-    """The classical one-phase models: all for True, none for False, or those named, in any letter case."""
-    known = {name.lower(): keywords for name, keywords in BASELINES.items()}
-    chosen = (list(known) if names else []) if isinstance(names, bool) else _several(names, (), known)
-    return [
-        Spec.checked(dimension, structure=structure, **look_up(known, str(name).lower(), "baseline"))
-        for name in chosen
-    ]
+def baseline_specs(dimension: int, names: Any, structure: str) -> list[AnySpec]:
+    """The classical laws: all for True, none for False, or those named, in any letter case.
+
+    For joint data, each stands for the one-phase model that it equals.
+    """
+    chosen = (list(LAWS) if names else []) if isinstance(names, bool) else _several(names, (), LAWS)
+    laws = [LawSpec.checked(1, name, "baseline") for name in chosen]
+    if dimension == 1:
+        return list(laws)
+    if lacking := [law.label for law in laws if law.twin is None and names is not True]:
+        raise ModelError(
+            f"The {lacking[0]} law has no joint form. Leave it out, or fit each lifetime on its own."
+        )
+    twins = [law.twin.keywords() for law in laws if law.twin]
+    return [Spec.checked(dimension, **keywords | {"structure": structure}) for keywords in twins]
 
 
-def in_running_order(specs: Iterable[Spec]) -> list[Spec]:
+def each_once(specs: Iterable[AnySpec], data: Lifetimes) -> list[AnySpec]:
+    """Of the models that are one and the same on these data, the first, and the law itself if it is there."""
+    first: dict[AnySpec, AnySpec] = {}
+    for spec in sorted(specs, key=lambda spec: spec.law is None):
+        first.setdefault(spec.same_as(data), spec)
+    return list(first.values())
+
+
+def in_running_order(specs: Iterable[AnySpec]) -> list[AnySpec]:
     """The quickest first, to have rows at once. Then the slowest, so that no core idles at the end."""
 
-    def place(spec: Spec) -> tuple[bool, float]:
+    def place(spec: AnySpec) -> tuple[bool, float]:
+        if isinstance(spec, LawSpec):
+            return False, -1
         mixing = len(spec.default_scaling().coordinates())
         quick = max(spec.phases) == 1 and mixing <= 1
         return not quick, mixing if quick else -(sum(spec.phases) ** 2) * (1 + 2 * mixing)
@@ -65,13 +81,15 @@ class Nesting:
 
     def __init__(self, data: Lifetimes) -> None:
         self._data = data
-        self._standards: dict[tuple[str, ...], tuple[Standard, ...]] = {}
+        self._standards: dict[tuple[bool, ...], tuple[Standard, ...]] = {}
 
-    def contains(self, spec: Spec, result: FitResult) -> bool:
+    def contains(self, spec: AnySpec, result: FitResult) -> bool:
         """Whether `result`'s distribution is a member of `spec`, exactly or as a limit."""
-        if spec.intensity not in self._standards:
-            self._standards[spec.intensity] = spec.standards(self._data)
-        standards = self._standards[spec.intensity]
+        if isinstance(spec, LawSpec) or isinstance(result.spec, LawSpec):
+            return False
+        if spec.unit_free not in self._standards:
+            self._standards[spec.unit_free] = spec.standards(self._data)
+        standards = self._standards[spec.unit_free]
         try:
             embedded(from_model(result.model, standards), spec, standards)
         except ModelError:

@@ -17,12 +17,17 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def rank(result: FitResult) -> tuple[bool, float]:
+    """The key by which fits are ranked."""
+    return bool(result.flaws), result.aic
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """Fits of the same data.
 
     Attributes:
-        results: The fits, from the lowest AIC to the highest.
+        results: The fits, from the lowest AIC to the highest, and after them those with `flaws`.
         failures: For each model that could not be fitted, by name, the reason.
         finished, total: How many fits have ended, and how many there are to make. Restarts add to both.
         stopped: Whether the callback ended the comparison early.
@@ -37,7 +42,7 @@ class Comparison:
 
     @property
     def best(self) -> FitResult:
-        """The fit with the lowest AIC."""
+        """The fit with the lowest AIC, among those without `flaws` if there are any."""
         self._require_a_fit()
         return self.results[0]
 
@@ -45,7 +50,8 @@ class Comparison:
         """A row for each of `results`, with the quantile at `level`.
 
         `distance` is the largest gap to the Kaplan-Meier or Turnbull curve. For joint data it, the tail
-        and the quantile are those of one `lifetime`, counted from 0.
+        and the quantile are those of one `lifetime`, counted from 0. `tail_check` says whether the fit passed
+        that, and `flaws` why it is ranked last.
         """
         return ranking(self._rows(level, lifetime))
 

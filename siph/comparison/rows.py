@@ -13,9 +13,9 @@ from siph.diagnostics import Empirical, FittedLaw, distance
 from siph.diagnostics.covariates import average_profile
 from siph.errors import ModelError
 from siph.fitting.result import FitResult
+from siph.fitting.tail_check import tail_check
 from siph.models.joint import JointModel
 from siph.models.tails import Tail
-from siph.models.univariate import Model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +43,8 @@ class Row:
     tail_index: float
     quantile: float
     status: str
+    tail_check: bool = True
+    flaws: str = ""
 
 
 def describe(
@@ -63,6 +65,8 @@ def describe(
         tail_index=tail_index(tail),
         quantile=float(law.isf(1 - checked_level(level))),
         status=result.status,
+        tail_check=(result.tail_check or tail_check(data, result.model)).passed,
+        flaws=", ".join(result.flaws),
     )
 
 
@@ -74,29 +78,32 @@ def tail_index(tail: Tail) -> float:
 
 
 def checked_level(level: Any) -> float:
+    """A probability strictly between 0 and 1, or a `ModelError`."""
     if not (isinstance(level, Real) and 0 < float(level) < 1):
         raise ModelError(f"level is {level!r:.40}. Use a probability between 0 and 1, such as 0.95.")
     return float(level)
 
 
-def one_lifetime(model: Model | JointModel, lifetime: int) -> Model:
+def one_lifetime(model: Any, lifetime: int) -> Any:
+    """The distribution of one of a model's lifetimes."""
     return model.marginal(lifetime) if isinstance(model, JointModel) else model
 
 
-def typical(model: Model, data: Lifetimes) -> Model:
+def typical(model: Any, data: Lifetimes) -> Any:
     """The model at the average of any covariates."""
-    if not model.coefficients:
+    if not model.covariate_names:
         return model
     profile = average_profile(data)
-    return model.given({name: profile[name] for name in model.coefficients})
+    return model.given({name: profile[name] for name in model.covariate_names})
 
 
 def ranking(rows: Sequence[Row]) -> pd.DataFrame:
-    """The rows in their order, with each criterion's difference from its best."""
+    """The rows in their order, with each criterion's difference from its best among those without flaws."""
     import pandas as pd
 
     table = pd.DataFrame([asdict(row) for row in rows], columns=list(Row.__dataclass_fields__))
+    sound = table[table["flaws"] == ""] if (table["flaws"] == "").any() else table
     for criterion in ("aic", "bic"):
         after = list(table.columns).index(criterion) + 1
-        table.insert(after, f"delta_{criterion}", table[criterion] - table[criterion].min())
+        table.insert(after, f"delta_{criterion}", table[criterion] - sound[criterion].min())
     return table

@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from siph.data.lifetimes import Lifetimes
+from siph.diagnostics.covariates import average_profile
 from siph.errors import DataError, ModelError
 from siph.fitting.result import REASONS, FitResult
-from siph.fitting.spec import Spec
+from siph.fitting.spec import spec_of
+from siph.fitting.tail_check import tail_check
 from siph.models.joint import JointModel
-from siph.models.univariate import Model
 
 LOADED = "loaded"
 
 
-def scored(data: Lifetimes, model: Model | JointModel) -> FitResult:
+def scored(data: Lifetimes, model: Any) -> FitResult:
     """`model` with its log-likelihood on `data`. Its parameters count as if they were fitted."""
     if model.dimension != data.dimension:
         raise DataError(
@@ -21,7 +23,7 @@ def scored(data: Lifetimes, model: Model | JointModel) -> FitResult:
             "Choose the lifetime columns that it was fitted to."
         )
     require_covariates(data, model)
-    spec, loglik = Spec.of(model), model.loglik(data)
+    spec, loglik = replace(spec_of(model), clustered=data.cluster is not None), model.loglik(data)
     if not math.isfinite(loglik):
         raise ModelError(
             "The model gives some of these data no probability. Check that they are in the units it was "
@@ -43,6 +45,9 @@ def scored(data: Lifetimes, model: Model | JointModel) -> FitResult:
         starts=None,
         max_iter=0,
         continued=True,
+        names=data.names,
+        profile=average_profile(data),
+        tail_check=tail_check(data, model),
     )
 
 
@@ -57,8 +62,8 @@ def require_same_data(data: Lifetimes, result: FitResult) -> None:
     require_covariates(data, result.model)
 
 
-def require_covariates(data: Lifetimes, model: Model | JointModel) -> None:
-    used = dict.fromkeys(name for margin in model.margins for name in margin.coefficients)
+def require_covariates(data: Lifetimes, model: Any) -> None:
+    used = dict.fromkeys(name for margin in model.margins for name in margin.covariate_names)
     if missing := [name for name in used if name not in data.covariate_names]:
         raise DataError(f"The model uses covariates that these data lack: {', '.join(missing)}. Add them.")
 
@@ -67,7 +72,7 @@ def _lifetimes(count: int) -> str:
     return "one lifetime" if count == 1 else f"{count} lifetimes"
 
 
-def _with_every_covariate(model: Model | JointModel, data: Lifetimes) -> Model | JointModel:
+def _with_every_covariate(model: Any, data: Lifetimes) -> Any:
     """The same model with a coefficient for each of the data's covariates, as a fit has."""
     margins = [
         replace(part, coefficients={name: part.coefficients.get(name, 0.0) for name in data.covariate_names})

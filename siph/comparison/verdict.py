@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from siph.comparison.rows import Row
 
@@ -29,8 +29,20 @@ class Verdict:
 
 
 def judge(rows: Sequence[Row], level: float) -> Verdict:
-    """The verdict on at least one row."""
-    rows = sorted(rows, key=lambda row: row.aic)
+    """The verdict on at least one row. Rows with flaws take no part, unless all have them."""
+    sound = sorted([row for row in rows if not row.flaws] or rows, key=lambda row: row.aic)
+    verdict, best, ranking = _judge(sound, level), sound[0], []
+    if best.flaws:
+        ranking.append(f"Every fit is flawed ({best.flaws}), so try a classical law.")
+    elif ahead := [row for row in rows if row.aic < best.aic]:
+        first = min(ahead, key=lambda row: row.aic)
+        ranking.append(f"{first.model} has a lower AIC, but is set aside: {first.flaws}.")
+    if not best.tail_check:
+        ranking.append(f"{best.model} fails the tail check, so do not trust its far quantiles.")
+    return replace(verdict, spread=" ".join([verdict.spread, *ranking]))
+
+
+def _judge(rows: Sequence[Row], level: float) -> Verdict:
     best, quantile = rows[0], f"{100 * level:.10g}% quantile"
     tied, running = (tuple(row for row in rows if row.aic <= best.aic + gap) for gap in (TIE, RUNNING))
     if len(rows) == 1:

@@ -2,7 +2,6 @@
 
 from siph.diagnostics.agreement import LEVELS, QQPoints, distance, extreme_quantiles, qq_points, tail_table
 from siph.diagnostics.covariates import at_profile, average_profile, factors, groups, residuals
-from siph.diagnostics.cutoffs import cutoff_note
 from siph.diagnostics.estimate import Empirical, empirical
 from siph.diagnostics.fitted import FittedLaw
 from siph.diagnostics.pairs import Pair, cell_centres, model_density, select_pair
@@ -18,12 +17,13 @@ from siph.diagnostics.shapes import (
     value_range,
 )
 from siph.diagnostics.thinning import thin, thin_rows
+from siph.fitting.tail_check import TailCheck, tail_check
 
 __all__ = [
     "Empirical",
     "FittedLaw",
     "Pair",
-    "cutoff_note",
+    "TailCheck",
     "distance",
     "empirical",
     "extreme_quantiles",
@@ -33,5 +33,6 @@ __all__ = [
     "mean_excess",
     "qq_points",
     "residuals",
+    "tail_check",
     "tail_table",
 ]

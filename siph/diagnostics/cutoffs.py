@@ -1,23 +1,15 @@
-"""Right truncation: the empirical curve of rows seen only below a cutoff, and what lies beyond it."""
-
-import math
+"""Right truncation: the empirical curve of rows seen only below a cutoff."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from siph.arrays import Array, Mask
-from siph.data.lifetimes import Lifetimes
-from siph.diagnostics.fitted import FittedLaw
 from siph.diagnostics.kaplan_meier import Steps, kaplan_meier
 from siph.diagnostics.thinning import thin
 from siph.diagnostics.turnbull import covering
-from siph.models.distribution import Distribution
-from siph.numerics.logs import log1mexp
 
 MAX_ITERATIONS = 5000
 MAX_BOUNDS = 3000  # beyond this the bounds are rounded outwards to a grid, to keep the iteration quick
 TOLERANCE = 1e-9
-_DECISIVE = 1.92  # half the 95% point of chi-squared with one degree of freedom
 
 
 def truncated_steps(time: Array, upper: Array, entry: Array, cutoff: Array, weights: Array) -> Steps:
@@ -48,38 +40,6 @@ def truncated_steps(time: Array, upper: Array, entry: Array, cutoff: Array, weig
     shown = (events > 1e-6 * weights.min()) & np.isfinite(right)
     left = np.where(np.nextafter(left, np.inf) == right, right, left)
     return _steps(left, right, masses * (shown | np.isinf(right)), events, shown, converged)
-
-
-def cutoff_note(data: Lifetimes, model: Distribution) -> str | None:
-    """What a fitted `model` puts beyond the largest cutoff, and whether the data can tell; None without one.
-
-    As that share tends to 1, the part below the cutoff tends to F(y) ∝ y^k. If this limit fits about as well
-    as the model, the data set no upper bound on the share.
-    """
-    if np.isinf(last := data.cutoff.max()):
-        return None
-    share = float(FittedLaw(model, data, float(data.entry.min())).sf(last))
-    found = f"The model puts {100 * share:.3g}% of the values beyond the largest cutoff, {last:,.6g}"
-    if model.loglik(data) - _best_power(data) < _DECISIVE:
-        return (
-            f"{found}, but the data cannot determine that share: almost 100% would fit as well. "
-            "Trust only the shape below the cutoff."
-        )
-    return f"{found}. None could be seen there, so that share rests on the shape of the model."
-
-
-def _best_power(data: Lifetimes) -> float:
-    """The highest log-likelihood of F(y) ∝ y^k."""
-    data = data.subset(data.weights > 0)
-    with np.errstate(divide="ignore"):
-        time, upper, entry, cutoff = np.log([data.time, data.upper, data.entry, data.cutoff])
-
-    def loss(log_power: float) -> float:
-        k = math.exp(log_power)
-        seen = k * upper + np.where(data.event, log_power - upper, log1mexp(k * (time - upper)))
-        return -float(data.weights @ (seen - k * cutoff - log1mexp(k * (entry - cutoff))))
-
-    return -float(minimize_scalar(loss, bounds=(-12, 8), method="bounded").fun)
 
 
 def _lynden_bell(time: Array, cutoff: Array, weights: Array) -> Steps:

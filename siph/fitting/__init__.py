@@ -1,4 +1,13 @@
 """Maximum likelihood: the likelihood and its score, the solvers, and the search over starts."""
 
 from siph.fitting.progress import Callback, Progress
-from siph.fitting.spec import DEFAULT_STRUCTURE, FRACTIONAL, MAX_FITTED_ATOMS, MAX_PHASES, Spec
+from siph.fitting.spec import (
+    DEFAULT_STRUCTURE,
+    FRACTIONAL,
+    MAX_FITTED_ATOMS,
+    MAX_PHASES,
+    AnySpec,
+    LawSpec,
+    Spec,
+)
+from siph.numerics.compiling import is_compiling

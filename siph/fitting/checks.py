@@ -4,12 +4,12 @@ import numpy as np
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError
-from siph.fitting.spec import Spec
+from siph.fitting.spec import AnySpec
 
 MAX_COVARIATES = 200
 
 
-def check_fittable(data: Lifetimes, spec: Spec) -> None:
+def check_fittable(data: Lifetimes, spec: AnySpec) -> None:
     """Raise a `DataError` if `data`, without rows of weight 0, cannot determine the model."""
     events = 0.0
     for index in range(data.dimension):

@@ -1,30 +1,21 @@
-"""`fit`: check the request, search, finish on all the data, and report."""
+"""`fit`: check the request, and hand it to a `Job`."""
 
-import math
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from siph.data.lifetimes import Lifetimes
-from siph.errors import ConvergenceWarning, FitError, ModelError
+from siph.errors import ConvergenceWarning, ModelError
 from siph.families import look_up
-from siph.fitting import limits, reduction
-from siph.fitting.checks import check_fittable
-from siph.fitting.finish import Finish
+from siph.fitting.job import USUAL_MAX_ITER, Job, Workbench
 from siph.fitting.progress import Callback
-from siph.fitting.result import REASONS, FitResult
-from siph.fitting.search import Search, Stopped
-from siph.fitting.spec import Spec, whole_number
-from siph.fitting.spikes import spike_notes, without_spike
-from siph.likelihood.observations import observe
-from siph.likelihood.point import from_model
-from siph.models.joint import JointModel
+from siph.fitting.result import FitResult
+from siph.fitting.spec import AnySpec, LawSpec, spec_for, spec_of, whole_number
 from siph.models.saving import from_dict
-from siph.models.univariate import Model
 from siph.solvers.run import METHODS
 
-_TOLERANCES = {"accelerated": 1e-7, "em": 3e-6}
-_EM_STARTS = 3
+_DEFAULTS = {"intensity": "weibull", "scaling": "gamma", "phases": 3}
 
 
 def fit(
@@ -41,8 +32,10 @@ def fit(
     init: Any = None,
     callback: Callback | None = None,
     atoms: int | None = None,
+    law: str | None = None,
+    fixed: Mapping[str, float | None] | None = None,
 ) -> FitResult:
-    """Fit a scaled inhomogeneous phase-type model by maximum likelihood.
+    """Fit a scaled inhomogeneous phase-type model, or a classical law, by maximum likelihood.
 
     Args:
         data: `Lifetimes`, or an array or Series of exactly observed values.
@@ -61,6 +54,11 @@ def fit(
             phases and structure. It may also be any model that the chosen one contains.
         callback: Called with a `Progress` after every iteration. Return True to stop with the best so far.
         atoms: The number of atoms of `discrete` scaling (2 unless given).
+        law: A classical law to fit instead: `exponential`, `weibull`, `gompertz`, `gamma`,
+            `generalized_gamma`, `lognormal`, `loglogistic`, `lomax`, `burr` or `frechet`.
+        fixed: Parameters or coefficients to hold, such as `{"alpha": 1}`. Where a name could mean two,
+            write `intensity.eta`, `scaling.eta` or `coefficient.eta`; `eta[0]` is that of the first of joint
+            lifetimes. None frees one that is usually held: the `scale` of the lognormal intensity.
 
     Returns:
         The model with its log-likelihood, status and notes.
@@ -72,10 +70,11 @@ def fit(
         >>> result = fit([0.4, 1.1, 1.3, 2.2, 3.0, 7.0], "constant", "none", 1)
         >>> round(result.model.mean(), 3), result.status
         (2.5, 'converged')
+        >>> round(fit([1, 10, 100], law="lognormal").model.median(), 3)
+        10.0
     """
-    given = data if isinstance(data, Lifetimes) else Lifetimes(data)
-    data = given if given.weights.all() else given.subset(given.weights > 0)
-    initial, defaults = _initial(init, data.dimension)
+    data = as_lifetimes(data)
+    initial = _initial(init, data.dimension)
     chosen = {
         "intensity": intensity,
         "scaling": scaling,
@@ -83,91 +82,62 @@ def fit(
         "structure": structure,
         "atoms": atoms,
     }
-    spec = Spec.checked(
-        data.dimension, **defaults | {key: value for key, value in chosen.items() if value is not None}
-    )
+    chosen = {key: value for key, value in chosen.items() if value is not None}
+    before = None if init is None else init.spec if isinstance(init, FitResult) else spec_of(initial)
+    spec = _spec(data, chosen, law, fixed, before)
     look_up(dict.fromkeys(METHODS), method, "method")
+    if isinstance(spec, LawSpec) and method == "em":
+        raise ModelError("EM fits phase-type models, not classical laws. Leave out the method.")
+    if before is not None and type(before) is not type(spec):
+        raise ModelError(
+            f"init cannot start this fit: it is {before.label}, a model of another kind. Fit without init."
+        )
     starts = None if starts is None else whole_number(starts, "starts", 1, 10_000)
-    seed = whole_number(0 if seed is None else seed, "seed", 0, 2**128)
-    max_iter = whole_number(2000 if max_iter is None else max_iter, "max_iter", 1, 10**9)
+    max_iter = whole_number(USUAL_MAX_ITER if max_iter is None else max_iter, "max_iter", 1, 10**9)
+    check_callback(callback)
+
+    result = Job(Workbench(data, checked_seed(seed)), spec, method, starts, max_iter, initial, callback).run()
+    if result.status == "max_iter":
+        warnings.warn(f"{spec.label}: {result.reason}", ConvergenceWarning, stacklevel=2)
+    return result
+
+
+def as_lifetimes(data: Any) -> Lifetimes:
+    """`data` as it is, or as exactly observed values."""
+    return data if isinstance(data, Lifetimes) else Lifetimes(data)
+
+
+def checked_seed(seed: Any) -> int:
+    """The seed as a whole number; None stands for 0."""
+    return whole_number(0 if seed is None else seed, "seed", 0, 2**128)
+
+
+def check_callback(callback: Any) -> None:
+    """Refuse what cannot be called."""
     if not (callback is None or callable(callback)):
         raise ModelError(f"callback is {callback!r:.40}. Pass a function of one argument, the progress.")
-    check_fittable(data, spec)
-
-    searched, notes = data, list[str]()
-    if data.dimension == 1 and spec.can_spike:
-        searched, notes = without_spike(data)
-    full = observe(searched, spec.standards(data))
-    start = None if initial is None else from_model(initial, full.standards)
-    quick = reduction.for_search(searched, full, seed) if method == "accelerated" and start is None else full
-    search = Search(quick, spec, method, seed, max_iter, callback)
-    finish = Finish(search, full, searched, _TOLERANCES[method])
-    try:
-        if starts is None and start is None and method == "accelerated":
-            finish.run(search.with_nested_models(), None)
-        else:
-            finish.run(search.from_starts(starts or (1 if start is not None else _EM_STARTS), start), start)
-    except Stopped:
-        finish.stop()
-
-    loglik = finish.loglik if searched is data else finish.model.loglik(data)
-    if not math.isfinite(loglik):
-        raise FitError(f"{spec.label} gives some of these data no probability. Try a heavier-tailed family.")
-    found = finish.limits + limits.family_limits(finish.point, spec, spec.layout(full.standards))
-    status = "limit" if finish.status == "converged" and found else finish.status
-    notes += (
-        [limit.note for limit in found if status != "stopped"]
-        + finish.notes
-        + _model_notes(finish.model, spec)
-    )
-    if spec.can_spike:
-        notes += spike_notes(finish.model, data)
-    if status in ("max_iter", "stopped"):
-        notes.append(REASONS[status])
-    if status == "max_iter":
-        warnings.warn(f"{spec.label}: {REASONS[status]}", ConvergenceWarning, stacklevel=2)
-    return FitResult(
-        model=finish.model,
-        spec=spec,
-        loglik=loglik,
-        n_params=spec.n_params(len(data.covariate_names)),
-        n_obs=data.n_obs,
-        status=status,
-        notes=(*data.notes, *notes),
-        history=tuple(loglik - (finish.history[-1] - value) for value in finish.history),
-        at_limit=tuple(limit.name for limit in found),
-        fingerprint=given.fingerprint,
-        method=method,
-        seed=seed,
-        starts=starts,
-        max_iter=max_iter,
-        continued=initial is not None,
-        names=data.names,
-        profile=dict(zip(data.covariate_names, full.standards[0].covariate_means.tolist(), strict=True)),
-    )
 
 
-def _initial(init: Any, dimension: int) -> tuple[Model | JointModel | None, dict[str, Any]]:
-    """The model to start from, and the default choices that go with it."""
-    if init is None:
-        return None, {"intensity": "weibull", "scaling": "gamma", "phases": 3}
+def _initial(init: Any, dimension: int) -> Any:
+    """The model to start from."""
     model = (
         init.model if isinstance(init, FitResult) else from_dict(init) if isinstance(init, Mapping) else init
     )
-    if not isinstance(model, Model | JointModel) or model.dimension != dimension:
+    if init is not None and not (hasattr(model, "loglik") and getattr(model, "dimension", 0) == dimension):
         raise ModelError(f"init must be a model, saved model or fit result with {dimension} lifetimes a row.")
-    return model, (init.spec if isinstance(init, FitResult) else Spec.of(model)).keywords()
+    return model
 
 
-def _model_notes(model: Model | JointModel, spec: Spec) -> list[str]:
-    notes = []
-    for index, margin in enumerate(model.margins):
-        law, whose = margin.phase_type, f" of lifetime {index + 1}" if spec.dimension > 1 else ""
-        if (used := int(law.reachable.sum())) < law.phases:
-            notes.append(f"Only {used} of the {law.phases} phases{whose} are used: fewer fit as well.")
-    if spec.exponent_is_redundant:
-        notes.append(
-            "With stable scaling and this intensity, only the product of α and the intensity's shape (and "
-            "of α and each coefficient) can be estimated. It is the unscaled model, written otherwise."
-        )
-    return notes
+def _spec(data: Lifetimes, chosen: dict[str, Any], law: Any, fixed: Any, before: AnySpec | None) -> AnySpec:
+    """The model that is asked for. What is not said is as `before`, or as by default."""
+    if law is not None and chosen:
+        raise ModelError(f"A classical law has no {' or '.join(chosen)}. Choose either the law or those.")
+    inherited = {} if before is None else before.keywords()
+    held = inherited.pop("fixed", None)
+    if law is not None:
+        keywords = {"law": law}
+    else:
+        keywords = (_DEFAULTS if not inherited or (chosen and "law" in inherited) else inherited) | chosen
+    keywords["fixed"] = held if fixed is None else fixed
+    spec = spec_for(data.dimension, keywords, data.covariate_names, lenient=fixed is None)
+    return replace(spec, clustered=data.cluster is not None)

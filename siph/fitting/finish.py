@@ -1,54 +1,76 @@
-"""The last stage of a fit."""
+"""The last stage of a fit: converge on all the data, check the result, and say what ran to a limit."""
 
 import math
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
+from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
-from siph.fitting import limits
-from siph.fitting.reduction import finely_binned
-from siph.fitting.search import Search
-from siph.fitting.starts import embedded
-from siph.likelihood.observations import Observations
-from siph.likelihood.phase_type import Likelihood
-from siph.likelihood.point import Point, to_model
-from siph.models.joint import JointModel
-from siph.models.univariate import Model
+from siph.fitting import limits, reduction
+from siph.fitting.monitor import Iterate, Monitor
+from siph.likelihood.observations import Observations, observe
 from siph.solvers.run import Run
 
 _FINEST_RESOLUTION = 3
+# The quick and the careful route may differ by this much, plus so much for each observation.
+_DISAGREEMENT, _DISAGREEMENT_EACH = 1e-3, 1e-6
+# A contained model is scored carefully if its own search put it within this of the winner.
+_CLOSE, _CLOSE_EACH = 0.05, 1e-5
+# Two scores closer than the smaller of these are a tie, which the simpler model wins.
+_TIE, _TIE_EACH = 1e-4, 1e-6
+
+
+class Scored(NamedTuple):
+    """A model with its carefully computed log-likelihood, and where it came from."""
+
+    model: Any
+    loglik: float
+    at: Iterate
 
 
 class Finish:
-    """Takes the winning start to convergence on all the data, and checks it by the models' own arithmetic."""
+    """Takes the winning start to convergence on all the data, and checks it by the models' own arithmetic.
 
-    point: Point
-    model: Model | JointModel
-    loglik: float
-    history: list[float]
+    `build` makes the model from an objective and its coordinates.
+    """
 
-    def __init__(self, search: Search, full: Observations, data: Lifetimes, tolerance: float) -> None:
-        self._search, self._full, self._data, self._tolerance = search, full, data, tolerance
+    best: Scored
+
+    def __init__(
+        self, full: Observations, data: Lifetimes, monitor: Monitor, build: Callable[[Any, Array], Any]
+    ) -> None:
+        self._full, self._data, self._monitor, self._build = full, data, monitor, build
+        self._checked = reduction.for_checking(data)
         self.status = "converged"
         self.limits: list[limits.Limit] = []
         self.notes: list[str] = []
 
-    def run(self, run: Run, initial: Point | None) -> None:
-        search, layout = self._search, run.likelihood.layout
-        search.leader = run
-        search.begin("Finishing the best start", 1.0, 200 if initial is None else 1000)
-        if run.likelihood.resolution < 0:
-            self._refine(run, Likelihood(search.observations, layout))
-        run.converge(run.max_iter, self._tolerance, search.report)
-        if search.observations is not self._full and (closer := finely_binned(self._data, self._full)):
-            self._refine(run, Likelihood(closer, layout))
+    def converge(self, run: Run, tolerance: float, expected_iterations: int) -> None:
+        """Set `best` and `status` from where `run` ends."""
+        monitor, full, searched = self._monitor, self._full, run.objective.observations
+        monitor.begin(
+            "Finishing the best start", 1.0, expected_iterations, iterate_of(run) if run.history else None
+        )
+
+        def go_on(observations: Observations, resolution: int = 0) -> None:
+            if (observations, resolution) != (run.objective.observations, run.objective.resolution):
+                finer = run.objective.on(observations, resolution)
+                if (evaluation := finer(run.x)) is not None:
+                    run.move_to(finer, evaluation)
+            run.converge(run.max_iter, tolerance, monitor.report)
+
+        go_on(searched)
+        if searched is not full and (closer := reduction.finely_binned(self._data, full)):
+            go_on(closer)
         for resolution in range(_FINEST_RESOLUTION + 1):
-            if resolution or search.observations is not self._full:
-                self._refine(run, Likelihood(self._full, layout, resolution))
-            converged = run.settled(self._tolerance) or len(run.history) < run.max_iter
+            if resolution or searched is not full:
+                go_on(full, resolution)
+            converged = run.settled(tolerance) or len(run.history) < run.max_iter
             if converged:
-                limits.tidy(run)
-            self._adopt(run.current.point, run.history)
-            error = abs(self.loglik - run.loglik)
-            if error < 1e-6 * self._full.total_weight + 1e-3 or not converged:
+                limits.tidy(run, monitor.pulse)
+            self.best = self._score(iterate_of(run))
+            error = abs(self.best.loglik - run.loglik)
+            if error < _DISAGREEMENT + _DISAGREEMENT_EACH * full.total_weight or not converged:
                 break
         else:
             self._warn(f"The search and the final check differ by {error:.2g} in log-likelihood")
@@ -57,45 +79,48 @@ class Finish:
         elif run.blocked:
             self._warn("The likelihood still rises towards parameters too extreme to compute")
         else:
-            self.limits = limits.flat_directions(run)
+            self.limits = limits.flat_directions(run, monitor.pulse)
 
-        # A contained model may lie just outside the bounds of the search, as α = 1 does.
-        nested = [
-            (other.current.point, other.history, other.loglik)
-            for other in search.winners.values()
-            if other is not run
-        ]
-        rivals = [(initial, [0.0], math.inf)] if initial is not None else []
-        rivals += sorted(nested, key=lambda rival: -rival[2])
-        for point, history, estimate in rivals:
-            if estimate > self.loglik - 0.05 - 1e-5 * self._full.total_weight:
-                self._prefer(point, history)
+    def consider(self, contained: Iterable[tuple[Iterate, bool]]) -> None:
+        """Take a contained fit if it scores higher or, where marked as simpler, no lower.
 
-    def _refine(self, run: Run, finer: Likelihood) -> None:
-        if (evaluation := finer(run.current.x)) is not None:
-            run.move_to(finer, evaluation)
-            run.converge(run.max_iter, self._tolerance, self._search.report)
+        It may lie just outside the bounds of the search, as α = 1 does.
+        """
+        total = self._full.total_weight
+        tie = min(_TIE, _TIE_EACH * total)
+        for other, simpler in sorted(contained, key=lambda pair: -pair[0].history[-1]):
+            if other.history[-1] > self.best.loglik - _CLOSE - _CLOSE_EACH * total:
+                self._monitor.pulse()
+                scored = self._score(other)
+                if scored.loglik > self.best.loglik + (-tie if simpler else tie):
+                    self.best = scored
+
+    def keep_if_better(self, model: Any) -> None:
+        """Never end below the model that the fit was given to start from."""
+        if self._checked is self._data:
+            loglik = model.loglik(self._data)
+            if loglik > self.best.loglik + min(_TIE, _TIE_EACH * self._full.total_weight):
+                self.best = Scored(model, loglik, self.best.at._replace(history=(loglik,)))
 
     def stop(self) -> None:
-        leader = self._search.leader
-        assert leader is not None  # a stop comes from a report, which sets the leader
-        self._adopt(leader.current.point, leader.history)
-        self.status = "stopped"
+        """Settle for the best point so far."""
+        assert self._monitor.leader is not None  # a stop comes from a report, which sets the leader
+        self.best, self.status = self._score(self._monitor.leader), "stopped"
 
-    def _adopt(self, point: Point, history: list[float]) -> None:
-        self.point = embedded(point, self._search.spec, self._full.standards)
-        self.model = to_model(self.point, self._full.standards)
-        self.loglik, self.history = self.model.loglik(self._data), history
-
-    def _prefer(self, point: Point, history: list[float]) -> None:
-        """Take `point` if it scores higher or, having a simpler scaling, no lower."""
-        before, spec = (self.point, self.model, self.loglik, self.history), self._search.spec
-        simpler = point.scaling.name != spec.scaling and not spec.exponent_is_redundant
-        slack = min(1e-4, 1e-6 * self._full.total_weight)
-        self._adopt(point, history)
-        if not self.loglik > before[2] + (-slack if simpler else slack):
-            self.point, self.model, self.loglik, self.history = before
+    def _score(self, at: Iterate) -> Scored:
+        model = self._build(at.objective, at.x)
+        loglik = model.loglik(self._checked)
+        if self._checked is not self._data:  # the other rows go by the quick route, on a fine lattice
+            parts = (self._full, observe(self._checked, self._full.standards))
+            whole, part = (at.objective.on(terms, 2)(at.x, math.inf) for terms in parts)
+            loglik = loglik + whole.loglik - part.loglik if whole and part else model.loglik(self._data)
+        return Scored(model, loglik, at)
 
     def _warn(self, cause: str) -> None:
         self.status = "limit"
-        self.notes.append(f"{cause}, so this may not be a maximum. Try fewer phases or another family.")
+        self.notes.append(f"{cause}, so this may not be a maximum. Try a simpler model or another family.")
+
+
+def iterate_of(run: Run) -> Iterate:
+    """Where `run` stands."""
+    return Iterate(run.objective, run.x, tuple(run.history) or (run.loglik,))

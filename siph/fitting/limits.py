@@ -1,20 +1,37 @@
 """Tidying a finished fit, and saying which parameters have run to a limit."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array
 from siph.families import Parameter
-from siph.fitting.spec import Spec
-from siph.likelihood.layout import Layout
-from siph.likelihood.point import Point, to_model
+from siph.likelihood.phase_type import Likelihood
+from siph.solvers.quasi_newton import QuasiNewton
 from siph.solvers.run import Run
+from siph.solvers.solver import Budget, State
+
+# A loss of log-likelihood below this, for each observation, is no loss.
+_NOTHING = 5e-8
+# A move is on its way to probability 0 if it is rarer than the first, and expected fewer times than the
+# second.
+_RARE, _FEW_TIMES = 1e-4, 0.03
+_MOST_ZEROS_TRIED = 40
+# A coordinate this far outside the range of its starts (a factor of 20) may be on its way to a limit.
+_FAR = 3.0
+_AT_BOUND = 1e-6
+# A coefficient may run to infinity if it separates the rows' predictors by this much.
+_SEPARATED = 7.0
+
+Pulse = Callable[[], None]
 
 
 class Limit(NamedTuple):
-    """`name` is like `scaling.alpha`, `intensity.eta`, `coefficient.age` or `rate`; a margin adds `[i]`."""
+    """`name` is like `scaling.alpha`, `intensity.eta`, `coefficient.age` or `rate`; a margin adds `[i]`.
+
+    A classical law's parameters go by their own names.
+    """
 
     name: str
     note: str
@@ -27,110 +44,151 @@ class _Named(NamedTuple):
     parameter: Parameter
 
 
-def tidy(run: Run) -> None:
+def tidy(run: Run, pulse: Pulse) -> None:
     """Set to 0 the probabilities, and to their limits the parameters, that are only on their way there.
 
     A phase that is entered once in 1e20 lifetimes would otherwise decide the class of the tail.
     """
-    layout = run.likelihood.layout
+    objective = run.objective
+
+    def attempt(indices: list[int], value: float) -> bool:
+        pulse()
+        x = run.x.copy()
+        x[indices] = value
+        return _accept(run, objective(x))
+
     small = []
-    for block, margin in zip(layout.blocks, run.current.point.margins, strict=True):
-        rare = margin.moves[block.free] < min(1e-4, 0.03 / run.likelihood.observations.total_weight)
+    for block in _blocks(objective):
+        rare = block.moves(run.x)[block.free] < min(_RARE, _FEW_TIMES / objective.observations.total_weight)
         small += list(block.amplitudes.start + np.flatnonzero(rare))
-    if small and not _try(run, small, 0.0):
-        for index in small[:40]:
-            _try(run, [index], 0.0)
-    for named in _family_parameters(layout):
-        value = run.current.x[named.position]
-        low, high = map(named.parameter.to_coordinate, named.parameter.starts)
-        if not low - 3 < value < high + 3:
-            _try(run, [named.position], (layout.lower if value < low else layout.upper)[named.position])
+    if small and not attempt(small, 0.0):
+        for index in small[:_MOST_ZEROS_TRIED]:
+            attempt([index], 0.0)
+    for index, _, _, parameter in _family_parameters(objective):
+        low, high = map(parameter.to_coordinate, parameter.starts)
+        if not low - _FAR < run.x[index] < high + _FAR:
+            bound = (objective.lower if run.x[index] < low else objective.upper)[index]
+            if not attempt([index], bound) and not _blocks(objective) and any(parameter.at_limits):
+                _follow_ridge(run, index, bound)
 
 
-def _try(run: Run, indices: list[int], value: float) -> bool:
-    x = run.current.x.copy()
-    x[indices] = value
-    found = run.likelihood(x)
+def _follow_ridge(run: Run, index: int, bound: float) -> None:
+    """Take a law's coordinate to `bound`, with the others moving along as the curvature says they should."""
+    objective, inverse = run.objective, run.state.inverse
+    if inverse is None or not inverse[index, index] > 0:
+        return
+    x = run.x + inverse[index] / inverse[index, index] * (bound - run.x[index])
+    x[index] = bound
+    if start := objective(np.clip(x, objective.lower, objective.upper)):
+        others = QuasiNewton(np.arange(len(x)) != index)
+        _accept(run, others.step(State(objective, start), Budget(30, _slack(run) / 100)).current)
+
+
+def _accept(run: Run, found: Any) -> bool:
     if found is None or found.loglik < run.loglik - _slack(run):
         return False
-    run.move_to(run.likelihood, found)
+    run.move_to(run.objective, found)
     return True
 
 
 def _slack(run: Run) -> float:
-    return 5e-8 * run.likelihood.observations.total_weight
+    return float(_NOTHING * run.objective.observations.total_weight)
 
 
-def family_limits(point: Point, spec: Spec, layout: Layout) -> list[Limit]:
-    """The parameters of the intensities and the scaling that lie at or beyond the bounds of the search."""
-    x, limits = layout.pack(point), []
-    for index, name, owner, parameter in _family_parameters(layout):
-        if spec.exponent_is_redundant and name.startswith("scaling"):
-            continue
-        for side, bound in enumerate((layout.lower, layout.upper)):
-            if abs(x[index] - bound[index]) < 1e-6:
+def family_limits(model: Any, objective: Any, redundant_scaling: bool) -> list[Limit]:
+    """The parameters of the families that lie at or beyond the bounds of the search."""
+    x, limits = objective.coordinates(model), []
+    for index, name, owner, parameter in _family_parameters(objective):
+        for side, bound in enumerate((objective.lower, objective.upper)):
+            if abs(x[index] - bound[index]) < _AT_BOUND and not (
+                redundant_scaling and name.startswith("scaling")
+            ):
                 meaning = parameter.at_limits[side] or (
                     "the likelihood still rises there, often through a spike on tied or extreme values. "
-                    "Try fewer phases or another family"
+                    "Try a simpler model or another family"
                 )
                 end = ("lower", "upper")[side]
                 limits.append(
                     Limit(name, f"The {owner} {parameter.symbol} ran to its {end} limit: {meaning}.")
                 )
-    if redundancy := point.scaling.redundancy():
+    if _blocks(objective) and (redundancy := model.scaling.redundancy()):
         limits.append(Limit("scaling.values", redundancy))
     return limits
 
 
-def flat_directions(run: Run) -> list[Limit]:
+def flat_directions(run: Run, pulse: Pulse) -> list[Limit]:
     """Rates that run to 0 and coefficients that run to infinity: going much further costs nothing."""
-    layout, standards = run.likelihood.layout, run.likelihood.observations.standards
-    x, limits = run.current.x, []
-    margins = to_model(run.current.point, standards).margins
+    objective, x, limits = run.objective, run.x, []
+    observations = objective.observations
 
     def costs_nothing(moved: Array) -> bool:
-        found = run.likelihood(np.clip(moved, layout.lower, layout.upper))
+        pulse()
+        found = objective(np.clip(moved, objective.lower, objective.upper), np.inf)
         return found is not None and found.loglik > run.loglik - 4 * _slack(run)
 
-    for margin, (block, standard) in enumerate(zip(layout.blocks, standards, strict=True)):
-        suffix, whose = _margin_words(layout, margin)
-        visited = np.flatnonzero(margins[margin].phase_type.reachable)
-        slowest = block.rates.start + visited[x[block.rates][visited].argmin()]
-        if len(visited) > 1 and costs_nothing(x - 5 * (np.arange(len(x)) == slowest)):
-            note = (
-                f"The slowest rate{whose} runs to 0: the data do not show that phase ending, so the "
-                "tail beyond them is not determined. A cure model (compound Poisson) says this directly."
-            )
-            limits.append(Limit(f"rate{suffix}", note))
-        for column, name in enumerate(standard.covariate_names):
-            values = run.likelihood.observations.margins[margin].covariates[:, column]
-            index = block.beta.start + column
-            if abs(x[index]) * np.ptp(values) > 7:
+    for margin, (terms, standard) in enumerate(
+        zip(observations.margins, observations.standards, strict=True)
+    ):
+        suffix, whose = _margin_words(objective, margin)
+        if _blocks(objective):
+            rates = objective.layout.blocks[margin].rates
+            visited = np.flatnonzero(objective.distribution(x).margins[margin].phase_type.reachable)
+            slowest = rates.start + visited[x[rates][visited].argmin()]
+            if len(visited) > 1 and costs_nothing(x - 5 * (np.arange(len(x)) == slowest)):
+                note = (
+                    f"The slowest rate{whose} runs to 0: the data do not show that phase ending, so the "
+                    "tail beyond them is not determined. A cure model (compound Poisson) says this directly."
+                )
+                limits.append(Limit(f"rate{suffix}", note))
+        for index, (name, values) in enumerate(
+            zip(standard.covariate_names, terms.covariates.T, strict=True),
+            objective.coefficients(margin).start,
+        ):
+            if (
+                abs(x[index]) * np.ptp(values) > _SEPARATED
+                and objective.lower[index] < objective.upper[index]
+            ):
                 push = np.sign(x[index]) * 3 / np.ptp(values)
-                for anchor in (values.min(), values.max()):
-                    moved = x.copy()
-                    moved[index] += push
-                    moved[block.rates] -= push * anchor
-                    if costs_nothing(moved):
-                        note = (
-                            f"The coefficient of {name}{whose} runs to infinity: one group has no events, or "
-                            "only events. Merge that group with another, or leave the covariate out."
-                        )
-                        limits.append(Limit(f"coefficient.{name}{suffix}", note))
-                        break
+                moved = x + push * (np.arange(len(x)) == index)
+                if any(
+                    costs_nothing(objective.shifted(moved, margin, -push * end))
+                    for end in (values.min(), values.max())
+                ):
+                    note = (
+                        f"The coefficient of {name}{whose} runs to infinity: one group has no events, or "
+                        "only events. Merge that group with another, or leave the covariate out."
+                    )
+                    limits.append(Limit(f"coefficient.{name}{suffix}", note))
     return limits
 
 
-def _margin_words(layout: Layout, margin: int) -> tuple[str, str]:
-    return ("", "") if len(layout.blocks) == 1 else (f"[{margin}]", f" of lifetime {margin + 1}")
+def _blocks(objective: Any) -> list[Any]:
+    """The chains' coordinates, which a classical law lacks."""
+    return objective.layout.blocks if isinstance(objective, Likelihood) else []
 
 
-def _family_parameters(layout: Layout) -> Iterator[_Named]:
-    for margin, block in enumerate(layout.blocks):
-        suffix, whose = _margin_words(layout, margin)
-        for index, parameter in enumerate(
-            () if block.tied else block.prototype.parameters, block.intensity.start
-        ):
-            yield _Named(index, f"intensity.{parameter.name}{suffix}", f"intensity{whose}'s", parameter)
-    for index, parameter in enumerate(layout.prototype.parameters, layout.scaling.start):
-        yield _Named(index, f"scaling.{parameter.name}", "scaling's", parameter)
+def _margin_words(objective: Any, margin: int) -> tuple[str, str]:
+    return (
+        ("", "")
+        if len(objective.observations.margins) == 1
+        else (f"[{margin}]", f" of lifetime {margin + 1}")
+    )
+
+
+def _family_parameters(objective: Any) -> Iterator[_Named]:
+    """Those that are not held."""
+    owners = []
+    for margin, block in enumerate(_blocks(objective)):
+        suffix, whose = _margin_words(objective, margin)
+        if not block.tied:
+            owners.append(
+                (block.prototype, block.intensity.start, f"intensity.{{}}{suffix}", f"intensity{whose}'s")
+            )
+    if _blocks(objective):
+        owners.append((objective.layout.prototype, objective.layout.scaling.start, "scaling.{}", "scaling's"))
+    else:
+        owners.append((objective.family, 0, "{}", "law's"))
+    for family, start, name, owner in owners:
+        for index, parameter in enumerate(family.parameters, start):
+            if objective.lower[index] < objective.upper[index]:
+                yield _Named(index, name.format(parameter.name), owner, parameter)

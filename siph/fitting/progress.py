@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-
-from siph.models.joint import JointModel
-from siph.models.univariate import Model
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -28,10 +26,10 @@ class Progress:
     loglik: float
     best_loglik: float
     history: tuple[float, ...] = field(repr=False)
-    _build: Callable[[], Model | JointModel] = field(repr=False)
+    _build: Callable[[], Any] = field(repr=False)
 
     @cached_property
-    def model(self) -> Model | JointModel:
+    def model(self) -> Any:
         """The best model so far."""
         return self._build()
 

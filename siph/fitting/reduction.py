@@ -8,10 +8,15 @@ from siph.likelihood.observations import Observations, observe
 _BINS = 300
 _MOST_TERMS = 8000
 _MOST_JOINT_ROWS = 4000
+_FEWEST_CLUSTERS = 200
+# The careful route takes 50 µs for each row that shares its Θ, so only about this many are checked by it.
+_MOST_CHECKED = 5000
 
 
 def for_search(data: Lifetimes, full: Observations, seed: int) -> Observations:
     """Binned terms where that makes them few, and otherwise a sample of rows that keeps the extremes."""
+    if data.cluster is not None:
+        return _fewer_clusters(data, full, seed)
     if data.dimension == 1 and full.size > 4 * _BINS:
         binned = observe(data, full.standards, _BINS)
         if binned.size <= 2 * _MOST_TERMS:
@@ -34,7 +39,25 @@ def for_search(data: Lifetimes, full: Observations, seed: int) -> Observations:
 
 def finely_binned(data: Lifetimes, full: Observations) -> Observations | None:
     """For very large data, bins so narrow that few steps, if any, are left to take on all the rows."""
-    if data.dimension > 1 or full.size < 100 * _BINS:
+    if full.groups is not None or full.size < 100 * _BINS:
         return None
     binned = observe(data, full.standards, 10 * _BINS)
     return binned if binned.size < full.size / 3 else None
+
+
+def for_checking(data: Lifetimes) -> Lifetimes:
+    """The data or, where many rows share their Θ, every few rows or clusters."""
+    if (data.dimension == 1 and data.cluster is None) or len(data) <= 2 * _MOST_CHECKED:
+        return data
+    units = np.arange(len(data)) if data.cluster is None else data.cluster
+    return data.subset(units % (len(data) // _MOST_CHECKED) == 0)
+
+
+def _fewer_clusters(data: Lifetimes, full: Observations, seed: int) -> Observations:
+    """A sample of whole clusters. It is not weighted back, so it has a log-likelihood of its own."""
+    assert data.cluster is not None
+    drawn = np.random.default_rng(seed).random(len(data.cluster_labels)) < _MOST_JOINT_ROWS / len(data)
+    if len(data) <= 2 * _MOST_JOINT_ROWS or drawn.sum() < _FEWEST_CLUSTERS:
+        return full
+    sample = data.subset(drawn[data.cluster])
+    return observe(sample, full.standards) if (~sample.right_censored).sum() >= _FEWEST_CLUSTERS else full

@@ -1,9 +1,12 @@
 """What a summary says about a fit."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from siph.fitting.summary import Part, Table, number
+from siph.fitting.tail_check import TailCheck
+from siph.laws import Law
 from siph.models.joint import JointModel
 
 LEVELS = (0.5, 0.9, 0.99, 0.995, 0.999)
@@ -17,25 +20,52 @@ def lifetimes_of(model: Any, profile: Mapping[str, float]) -> list[Any]:
 
 def model_parts(model: Any, names: Sequence[str], profile: Mapping[str, float]) -> Iterator[Part]:
     """The parameters, the tail and the quantiles of each lifetime."""
-    yield "Scaling", _family(model.scaling)
+    is_law = isinstance(model, Law)
+    yield ("Parameters", _values(model.values, model)) if is_law else ("Scaling", _family(model.scaling))
     if model.dimension == 2:
         tau, upper = model.kendall_tau(), model.upper_tail_dependence()
         yield "Dependence", f"Kendall's tau {tau:.4f}, upper tail dependence {upper:.4f}"
     for index, (own, margin) in enumerate(zip(model.margins, lifetimes_of(model, profile), strict=True)):
         if model.dimension > 1:
             yield "Lifetime", names[index] if names else str(index + 1)
-        yield "Intensity", _family(own.intensity)
-        yield "Tail", margin.tail().sentence
+        if not is_law:
+            yield "Intensity", _family(own.intensity)
+        yield "Tail", f"If this model is right: {margin.tail().sentence}"
         if own.coefficients:
-            yield Table(
-                ["Covariate", "Coefficient"], [[name, number(b)] for name, b in own.coefficients.items()]
-            )
+            effects = [
+                [name, number(b), number(math.exp(min(b, 700)))] for name, b in own.coefficients.items()
+            ]
+            yield Table(["Covariate", "Coefficient", effect_name(model).capitalize()], effects)
             yield "", "At the mean of the covariates:" if profile else "With every covariate at 0:"
-        risks = zip(LEVELS, margin.ppf(LEVELS), margin.tvar(LEVELS), strict=True)
-        yield Table(
-            ["Level", "Quantile", "TVaR"], [[f"{100 * q:g}%", number(y), number(t)] for q, y, t in risks]
-        )
-        yield _phases(own)
+        yield quantile_table(margin)
+        if not is_law:
+            yield _phases(own)
+
+
+def effect_name(model: Any) -> str:
+    """What exp(coefficient) is: a time ratio, a hazard ratio, or else a factor on the intensity."""
+    if isinstance(model, Law):
+        return model.effect
+    if all(margin.phase_type.phases == 1 for margin in model.margins):
+        return "hazard ratio" + " given Θ" * (model.scaling.generalises is not None)
+    return "intensity ratio"
+
+
+def quantile_table(distribution: Any) -> Table:
+    """The usual quantiles, and the mean beyond each."""
+    risks = zip(LEVELS, distribution.ppf(LEVELS), distribution.tvar(LEVELS), strict=True)
+    return Table(
+        ["Level", "Quantile", "TVaR"], [[f"{100 * q:g}%", number(y), number(t)] for q, y, t in risks]
+    )
+
+
+def check_parts(check: TailCheck | None) -> list[Part]:
+    """The verdict of the tail check, if there is one."""
+    return (
+        []
+        if check is None
+        else [("Tail check", f"{'Passed' if check.passed else 'FAILED'}. {check.sentence}")]
+    )
 
 
 def note_parts(notes: Sequence[str]) -> list[Part]:
@@ -44,12 +74,16 @@ def note_parts(notes: Sequence[str]) -> list[Part]:
 
 
 def _family(family: Any) -> str:
-    values = [
+    values = {name: value for name, value in family.to_dict().items() if name != "family"}
+    return family.name + (f": {_values(values)}" if values else "")
+
+
+def _values(values: Mapping[str, Any], law: Law | None = None) -> str:
+    shown = "; ".join(
         f"{name} = {', '.join(map(number, value)) if isinstance(value, list) else number(value)}"
-        for name, value in family.to_dict().items()
-        if name != "family"
-    ]
-    return family.name + (f": {'; '.join(values)}" if values else "")
+        for name, value in values.items()
+    )
+    return shown + (f"; offset = {number(law.offset)}" if law is not None and law.offset else "")
 
 
 def _phases(own: Any) -> Table:

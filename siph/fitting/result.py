@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from siph.errors import ModelError, SiphError
-from siph.fitting.report import model_parts, note_parts
-from siph.fitting.spec import Spec
+from siph.fitting.report import check_parts, model_parts, note_parts
+from siph.fitting.spec import AnySpec, spec_for
 from siph.fitting.summary import Summary
+from siph.fitting.tail_check import TailCheck
 from siph.models.saving import from_dict
 
 REASONS = {
@@ -27,7 +28,7 @@ class FitResult:
     """A fitted model with its record.
 
     Attributes:
-        model: A `Model`, or a `JointModel` for joint data.
+        model: A `Model`, a `JointModel` for joint data, or a classical law.
         loglik: The log-likelihood of `model` on the data, in the user's units.
         n_params: The number of identifiable parameters.
         history: The log-likelihood after each iteration of the winning start. It ends at `loglik`.
@@ -38,10 +39,12 @@ class FitResult:
         continued: Whether it started from `init`, so that the options and the seed alone do not repeat it.
         names: What the data call their lifetimes.
         profile: The mean of each covariate, at which the summary describes the model.
+        flaws: `spike` or `too many parameters`, which make `loglik` flatter the fit. `notes` explain them.
+        tail_check: Observed against expected counts far out. A fit saved by siph 0.1 has none.
     """
 
     model: Any = field(repr=False)
-    spec: Spec
+    spec: AnySpec
     loglik: float
     n_params: int
     n_obs: float
@@ -57,9 +60,11 @@ class FitResult:
     continued: bool = field(default=False, repr=False)
     names: tuple[str, ...] = field(default=(), repr=False)
     profile: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
+    flaws: tuple[str, ...] = field(default=(), repr=False)
+    tail_check: TailCheck | None = field(default=None, repr=False)
 
     def __repr__(self) -> str:
-        return f"<FitResult {self.spec.label}: {self._scores}; {self.status}>"
+        return f"<FitResult {self.spec.label}: {self._scores}; {', '.join((self.status, *self.doubts))}>"
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
@@ -75,6 +80,7 @@ class FitResult:
                 ("Model", f"{self.spec.label}; {self.n_params} parameters, {self.n_obs:,.10g} observations"),
                 ("Fit", self._scores),
                 ("Status", self.reason),
+                *check_parts(self.tail_check),
                 *model_parts(self.model, self.names, self.profile),
                 *note_parts(self.notes),
             ]
@@ -95,6 +101,12 @@ class FitResult:
         return self.n_params * math.log(self.n_obs) - 2 * self.loglik
 
     @property
+    def doubts(self) -> tuple[str, ...]:
+        """Why not to trust it although it may have converged: its `flaws`, and a failed tail check."""
+        failed = self.tail_check is not None and not self.tail_check.passed
+        return (*self.flaws, *["fails the tail check"] * failed)
+
+    @property
     def reason(self) -> str:
         """Why the fit ended, in words."""
         return REASONS[self.status]
@@ -103,7 +115,16 @@ class FitResult:
         """The result as plain JSON values."""
         values = {item.name: getattr(self, item.name) for item in fields(self)}
         lists = {name: list(value) for name, value in values.items() if isinstance(value, tuple)}
-        return values | lists | {"model": self.model.to_dict(), "spec": self.spec.keywords()}
+        return (
+            values
+            | lists
+            | {
+                "model": self.model.to_dict(),
+                "spec": self.spec.keywords(),
+                "clustered": self.spec.clustered,
+                "tail_check": self.tail_check and self.tail_check.to_dict(),
+            }
+        )
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> FitResult:
@@ -112,11 +133,15 @@ class FitResult:
             model = from_dict(saved["model"])
             result = cls(
                 model=model,
-                spec=Spec.checked(model.dimension, **saved["spec"]),
+                spec=replace(
+                    spec_for(model.dimension, saved["spec"]), clustered=bool(saved.get("clustered"))
+                ),
                 history=tuple(map(float, saved["history"])),
                 starts=None if saved["starts"] is None else int(saved["starts"]),
                 n_obs=saved["n_obs"] + 0,
                 loglik=float(saved["loglik"]),
+                tail_check=TailCheck.from_dict(saved["tail_check"]) if saved.get("tail_check") else None,
+                flaws=tuple(map(str, saved.get("flaws", ()))),
                 names=tuple(map(str, saved.get("names", ()))),
                 profile={str(name): float(mean) for name, mean in dict(saved.get("profile", {})).items()},
                 continued=bool(saved.get("continued")),

@@ -1,8 +1,10 @@
-"""Which model to fit."""
+"""Which model to fit: a phase-type model, or a classical law."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -11,30 +13,43 @@ import numpy as np
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.families import look_up
+from siph.fitting.holding import COEFFICIENT, Fixed, Holdable, describe, holdable, read_fixed
 from siph.intensities import FITTED_INTENSITIES, Constant, Intensity
+from siph.laws import LAWS, Law
 from siph.likelihood.layout import Layout
 from siph.likelihood.observations import Standard, standardise
 from siph.models.joint import MAX_DIMENSION, JointModel
-from siph.models.named import BASELINES, NAMED_MODELS
+from siph.models.named import NAMED_MODELS, ONE_PHASE_LAWS
 from siph.models.phase_type import MAX_PHASES as MAX_PHASES
 from siph.models.structures import STRUCTURES
 from siph.models.univariate import Model
-from siph.scalings import JOINT_SCALINGS, JointScaling
+from siph.scalings import JOINT_SCALINGS, JointScaling, NoScaling
 
 FRACTIONAL = "fractional"
 DEFAULT_STRUCTURE = "general_coxian"
 MAX_FITTED_ATOMS = 10
+_OTHER_NAMES = {"generalised_gamma": "generalized_gamma", "gpd": "lomax", "generalized_pareto": "lomax"}
 
 
 @dataclass(frozen=True)
 class Spec:
-    """A model without its parameter values. `intensity` and `phases` hold one entry for each lifetime."""
+    """A phase-type model without its parameter values.
+
+    Attributes:
+        intensity, phases: One entry for each lifetime.
+        fixed: The parameters that are held, and with None those that are freed.
+        clustered: Whether rows share their Θ, which tells apart parameters that are otherwise redundant.
+    """
 
     intensity: tuple[str, ...]
     scaling: str
     phases: tuple[int, ...]
     structure: str = DEFAULT_STRUCTURE
     atoms: int = 2
+    fixed: Fixed = field(default=(), repr=False)
+    clustered: bool = field(default=False, repr=False, compare=False)
+
+    law = None
 
     @classmethod
     def checked(
@@ -71,24 +86,9 @@ class Spec:
         atoms = whole_number(atoms, "atoms", 1, MAX_FITTED_ATOMS) if family.free_atoms else 2
         return cls(intensities, scaling, counts, structure, atoms)
 
-    @classmethod
-    def of(cls, model: Model | JointModel) -> Spec:
-        """The smallest model that holds `model`."""
-        scaling, laws = model.scaling, [margin.phase_type for margin in model.margins]
-        tied = {f.under(scaling): name for name, f in FITTED_INTENSITIES.items() if f.tied_to == scaling.name}
-        coxian = STRUCTURES[DEFAULT_STRUCTURE]
-        general = any((law.T > 0)[~coxian.mask(law.phases)[:-1, :-1]].any() for law in laws)
-        return cls.checked(
-            model.dimension,
-            [tied.get(margin.intensity, margin.intensity.name) for margin in model.margins],
-            scaling.name,
-            [law.phases for law in laws],
-            "general" if general else DEFAULT_STRUCTURE,
-            scaling.atom_count,
-        )
-
     @property
     def dimension(self) -> int:
+        """The number of lifetimes in a row."""
         return len(self.phases)
 
     @property
@@ -96,18 +96,18 @@ class Spec:
         """A short name in plain words."""
         intensities = list(dict.fromkeys(self.intensity))
         families = {"intensity": intensities[0] if len(intensities) == 1 else None, "scaling": self.scaling}
-        if self.phases == (1,):
-            for name, choice in BASELINES.items():
-                if choice == {**families, "phases": 1}:
-                    return name
+        twin = ONE_PHASE_LAWS.get((self.intensity[0], self.scaling)) if self.phases == (1,) else None
+        if twin and twin.usual_form and not (self.clustered and self.is_scaled):
+            return LAWS[twin.law].label + describe(self.fixed)
         clock = " and ".join(FITTED_INTENSITIES[name].label for name in intensities)
         family = JOINT_SCALINGS[self.scaling]
         mixing = f"{self.atoms} atoms" if family.free_atoms else family.label
-        name = clock if self.scaling == "none" else f"{clock} × {mixing}"
+        name = f"{clock} × {mixing}" if self.is_scaled else clock
         name = next((known for known, choice in NAMED_MODELS.items() if choice == families), name)
         phases = "1 phase" if self.phases == (1,) else f"{' + '.join(map(str, self.phases))} phases"
         plain = self.structure == DEFAULT_STRUCTURE or max(self.phases) == 1
-        return f"{name}, {phases}" + ("" if plain else f" ({STRUCTURES[self.structure].label})")
+        name = f"{name}, {phases}" + ("" if plain else f" ({STRUCTURES[self.structure].label})")
+        return name + describe(self.fixed)
 
     def keywords(self) -> dict[str, Any]:
         """The arguments of `siph.fit` that choose this model."""
@@ -118,12 +118,51 @@ class Spec:
             "phases": self.phases[0] if single else list(self.phases),
             "structure": self.structure,
             **({"atoms": self.atoms} if self.default_scaling().free_atoms else {}),
+            **({"fixed": dict(self.fixed)} if self.fixed else {}),
         }
+
+    def holdable(self, covariates: Sequence[str] = ()) -> list[Holdable]:
+        """The parameters that `fixed` may name."""
+        found = [holdable("scaling", p.name, "", p) for p in JOINT_SCALINGS[self.scaling].parameters]
+        for clock, suffix in zip(self.clocks, self.suffixes, strict=True):
+            found += [holdable("intensity", p.name, suffix, p) for p in clock.parameters if not clock.tied_to]
+            found += [holdable("coefficient", name, suffix) for name in covariates]
+        return found
+
+    def freed(self) -> Spec:
+        """The model with the parameters freed that are held only by custom, so that no unit matters."""
+        usual = {one.name: None for one in self.holdable() if one.parameter and one.parameter.held}
+        return replace(self, fixed=tuple(sorted((usual | dict(self.fixed)).items())))
+
+    @cached_property
+    def held(self) -> dict[str, float]:
+        """The value of each parameter that is not estimated."""
+        usual = {
+            one.name: one.parameter.default for one in self.holdable() if one.parameter and one.parameter.held
+        }
+        return {name: value for name, value in (usual | dict(self.fixed)).items() if value is not None}
+
+    def same_as(self, data: Lifetimes) -> Spec | LawSpec:
+        """The classical law that this model is on these data, or else itself."""
+        twin = ONE_PHASE_LAWS.get((self.intensity[0], self.scaling)) if self.phases == (1,) else None
+        if twin is None or self.fixed or (data.cluster is not None and self.is_scaled):
+            return self
+        return self if data.covariate_names and not twin.same_effects else LawSpec(twin.law)
 
     @property
     def clocks(self) -> list[type[Intensity]]:
         """The family of each lifetime's intensity."""
         return [FITTED_INTENSITIES[name] for name in self.intensity]
+
+    @property
+    def suffixes(self) -> list[str]:
+        """What follows the name of each lifetime's parameters."""
+        return [f"[{index}]" for index in range(self.dimension)] if self.dimension > 1 else [""]
+
+    @property
+    def is_scaled(self) -> bool:
+        """Whether Θ is random."""
+        return self.scaling != NoScaling.name
 
     def default_scaling(self) -> JointScaling:
         """A member of the scaling's family."""
@@ -132,38 +171,172 @@ class Spec:
     def with_scaling(self, scaling: str) -> Spec:
         """The model under a simpler scaling, where a tied intensity has nothing to follow and is constant."""
         intensity = tuple(Constant.name if clock.tied_to else clock.name for clock in self.clocks)
-        return replace(self, intensity=intensity, scaling=scaling, atoms=2)
+        fixed = tuple(entry for entry in self.fixed if not entry[0].startswith("scaling."))
+        return replace(self, intensity=intensity, scaling=scaling, atoms=2, fixed=fixed)
 
     def standards(self, data: Lifetimes) -> tuple[Standard, ...]:
         """How a fit of this model standardises each lifetime of `data`."""
-        return standardise(data, [clock.unit_free for clock in self.clocks])
+        return standardise(data, self.unit_free)
+
+    @property
+    def unit_free(self) -> tuple[bool, ...]:
+        """For each lifetime, whether a fit may change its unit."""
+        named = [name for name, _ in self.fixed if name.startswith("intensity.scale")]
+        return tuple(
+            c.unit_free or f"intensity.scale{s}" in named
+            for c, s in zip(self.clocks, self.suffixes, strict=True)
+        )
 
     def layout(self, standards: tuple[Standard, ...]) -> Layout:
         """The optimiser's coordinates."""
-        return Layout(self.clocks, self.default_scaling(), self.phases, STRUCTURES[self.structure], standards)
+        structure = STRUCTURES[self.structure]
+        return Layout(self.clocks, self.default_scaling(), self.phases, structure, standards, self.held)
+
+    def held_in(self, owner: str, family: Any, suffix: str = "") -> Any:
+        """`family` with the held values of its parameters, in the user's units."""
+        names = {name: f"{owner}.{name}{suffix}" for name in family.values}
+        values = {name: self.held[key] for name, key in names.items() if key in self.held}
+        return replace(family, **values) if values else family
 
     @property
     def can_spike(self) -> bool:
         """Whether the model has parts that it could spend on a single value."""
-        return max(self.phases) > 1 or self.default_scaling().free_atoms
+        return max(self.phases) > 1 or JOINT_SCALINGS[self.scaling].free_atoms
 
     @property
     def exponent_is_redundant(self) -> bool:
         """Whether only the product of the scaling's and the intensity's exponents can be estimated."""
         closed = STRUCTURES[self.structure].exits_anywhere or self.phases == (1,)
-        absorbs = self.default_scaling().absorbs_exponent
-        return absorbs and closed and self.dimension == 1 and self.clocks[0].exponent is not None
+        absorbs = JOINT_SCALINGS[self.scaling].absorbs_exponent and self.clocks[0].exponent is not None
+        pinned = any(value and name != "intensity.scale" for name, value in self.fixed)
+        return absorbs and closed and self.dimension == 1 and not (self.clustered or pinned)
 
     def n_params(self, covariates: int = 0) -> int:
-        """The number of identifiable parameters."""
-        count = len(self.default_scaling().coordinates()) - self.exponent_is_redundant
+        """The number of identifiable parameters that are not held."""
+        count = len(self.default_scaling().coordinates()) - self.exponent_is_redundant - len(self.held)
         for clock, phases in zip(self.clocks, self.phases, strict=True):
             count += STRUCTURES[self.structure].identifiable(phases) + covariates
             count += 0 if clock.tied_to else len(clock.parameters)
         return count
 
 
+@dataclass(frozen=True)
+class LawSpec:
+    """A classical law without its parameter values."""
+
+    law: str
+    fixed: Fixed = ()
+    clustered: bool = field(default=False, repr=False, compare=False)
+
+    dimension = 1
+    unit_free = (True,)
+    can_spike = exponent_is_redundant = is_scaled = False
+
+    @classmethod
+    def checked(cls, dimension: int, law: Any, called: str = "law") -> LawSpec:
+        """Validate a user's choice."""
+        name = law.lower().replace("é", "e") if isinstance(law, str) else law
+        family = look_up(LAWS, _OTHER_NAMES.get(name, name) if isinstance(name, str) else name, called)
+        if dimension != 1:
+            raise ModelError(
+                f"A classical law describes one lifetime, and the data have {dimension} a row. Fit each on "
+                "its own, or choose a phase-type model."
+            )
+        return cls(family.name)
+
+    @property
+    def family(self) -> type[Law]:
+        """The law's class."""
+        return LAWS[self.law]
+
+    @property
+    def label(self) -> str:
+        """A short name in plain words."""
+        return self.family.label + describe(self.fixed)
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The value of each parameter that is not estimated."""
+        return {name: value for name, value in self.fixed if value is not None}
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments of `siph.fit` that choose this model."""
+        return {"law": self.law, **({"fixed": dict(self.fixed)} if self.fixed else {})}
+
+    def holdable(self, covariates: Sequence[str] = ()) -> list[Holdable]:
+        """The parameters that `fixed` may name."""
+        own = [holdable("law", p.name, "", p)._replace(name=p.name) for p in self.family.parameters]
+        return own + [holdable("coefficient", name) for name in covariates]
+
+    def freed(self) -> LawSpec:
+        """Itself: a law holds nothing by custom."""
+        return self
+
+    def same_as(self, data: Lifetimes) -> LawSpec:
+        """Itself."""
+        return self
+
+    @property
+    def twin(self) -> Spec | None:
+        """The one-phase model that is this law, or a part of it, if there is one."""
+        pairs = (pair for pair, twin in ONE_PHASE_LAWS.items() if twin.law == self.law and twin.usual_form)
+        return next((Spec((intensity,), scaling, (1,)) for intensity, scaling in pairs), None)
+
+    def standards(self, data: Lifetimes) -> tuple[Standard, ...]:
+        """How a fit standardises `data`."""
+        return standardise(data)
+
+    def n_params(self, covariates: int = 0) -> int:
+        """The number of parameters that are not held."""
+        return len(self.family.parameters) + covariates - len(self.held)
+
+
+AnySpec = Spec | LawSpec
+
+
+def spec_for(
+    dimension: int,
+    keywords: Mapping[str, Any],
+    covariates: Sequence[str] | None = None,
+    lenient: bool = False,
+) -> AnySpec:
+    """The model that these keywords of `fit` choose. Without `covariates`, any coefficient may be held."""
+    rest = dict(keywords)
+    fixed = rest.pop("fixed", None)
+    spec = LawSpec.checked(dimension, **rest) if "law" in rest else Spec.checked(dimension, **rest)
+    if covariates is None:
+        names = [
+            str(name).removeprefix(COEFFICIENT) for name in fixed or () if str(name).startswith(COEFFICIENT)
+        ]
+        covariates = [name.rpartition("[")[0] for name in names] if dimension > 1 else names
+    return replace(spec, fixed=read_fixed(fixed, spec.holdable(covariates), lenient))
+
+
+def spec_of(model: Any) -> AnySpec:
+    """The smallest model that holds `model`."""
+    if isinstance(model, Law):
+        return LawSpec(model.name)
+    if not isinstance(model, Model | JointModel):
+        raise ModelError(
+            f"{model!r:.40} is not a model that one fit gives. Use a phase-type model or a classical law."
+        )
+    scaling, laws = model.scaling, [margin.phase_type for margin in model.margins]
+    tied = {f.under(scaling): name for name, f in FITTED_INTENSITIES.items() if f.tied_to == scaling.name}
+    coxian = STRUCTURES[DEFAULT_STRUCTURE]
+    general = any((law.T > 0)[~coxian.mask(law.phases)[:-1, :-1]].any() for law in laws)
+    spec = Spec.checked(
+        model.dimension,
+        [tied.get(margin.intensity, margin.intensity.name) for margin in model.margins],
+        scaling.name,
+        [law.phases for law in laws],
+        "general" if general else DEFAULT_STRUCTURE,
+        scaling.atom_count,
+    )
+    return spec.freed() if any(margin.intensity.saved_version > 1 for margin in model.margins) else spec
+
+
 def whole_number(value: Any, name: str, least: int, most: int) -> int:
+    """`value` as an int, or a `ModelError` that names the range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise ModelError(f"{name} is {value!r:.40}. Use a whole number from {least} to {most:,}.")
     return int(value)

@@ -6,14 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from siph.arrays import Array, Mask
-from siph.errors import ModelError
-from siph.fitting.spec import Spec
 from siph.intensities import Intensity
 from siph.likelihood.layout import Layout, steepness_for, steepness_index
 from siph.likelihood.observations import Standard
 from siph.likelihood.point import Margin, Point
-from siph.models.structures import STRUCTURES
-from siph.scalings import JointScaling, Scaling
+from siph.scalings import JointScaling
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -168,47 +165,3 @@ def _start_ranges(intensity: Intensity, standard: Standard) -> Array:
         ranges[steep] -= max(0, ranges[steep, 1] - most)
         ranges[steep] = np.maximum(ranges[steep], intensity.coordinate_ranges("limits")[steep, 0])
     return ranges
-
-
-def embedded(point: Point, spec: Spec, standards: tuple[Standard, ...]) -> Point:
-    """The same distribution, exactly or as a limit, written as a member of the model `spec`."""
-    scaling: JointScaling | None = point.scaling
-    target = spec.default_scaling()
-    if point.scaling.name != target.name or len(point.scaling.coordinates()) != len(target.coordinates()):
-        scaling = target.imitating(point.scaling) if isinstance(point.scaling, Scaling) else None
-    if scaling is None:
-        raise _not_contained(f"{point.scaling.name} scaling", f"{spec.scaling} scaling")
-    structure, margins = STRUCTURES[spec.structure], []
-    for index, (margin, standard) in enumerate(zip(point.margins, standards, strict=True)):
-        family, intensity = spec.clocks[index], margin.intensity
-        if not isinstance(intensity, type(family.under(scaling))):
-            imitation = family.under(scaling).imitating(intensity, math.exp(standard.log_quantiles[-1]))
-            if imitation is None:
-                raise _not_contained(f"the {intensity.name} intensity", spec.intensity[index])
-            intensity = imitation
-        if family.tied_to and intensity != family.under(scaling):
-            raise _not_contained("an η that differs from α", family.name)
-        log_rates, moves = margin.log_rates, margin.moves
-        if len(log_rates) > spec.phases[index] or moves[~structure.mask(len(log_rates))].any():
-            raise _not_contained(
-                f"its {len(log_rates)} phases and their jumps",
-                f"{spec.phases[index]} {structure.label} phases",
-            )
-        while (phases := len(log_rates)) < spec.phases[index]:
-            # The new last phase is never reached or, where it must be, takes no time.
-            moves = np.insert(
-                np.insert(moves, phases, 0, axis=0), phases + (not structure.exits_anywhere), 0, axis=1
-            )
-            moves[phases, -1] = 1
-            u, _ = intensity.transform(standard.log_quantiles[[0, 20]])
-            log_rates = np.append(
-                log_rates, log_rates.max() if structure.exits_anywhere else u[1] - u[0] + 16
-            )
-        margins.append(Margin(log_rates, moves, intensity, margin.beta))
-    return Point(tuple(margins), scaling)
-
-
-def _not_contained(has: str, wanted: str) -> ModelError:
-    return ModelError(
-        f"init cannot start this fit: it has {has}, which {wanted} cannot imitate. Fit without init."
-    )

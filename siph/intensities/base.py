@@ -27,7 +27,7 @@ class Intensity(Family, ABC):
         template: H(y) in LaTeX, with `$name` for each parameter.
         exponent: The parameter that raises H to a power, if there is one. Stable scaling duplicates it.
         steepness: The parameter that stretches the range of u, which a fit has to bound.
-        unit_free: Whether the family is closed under a change of the unit of time.
+        unit_free: Whether a fit with its usual parameters held is the same in any unit of time.
         tied_to: The scaling whose parameter this family takes for its own, if any. `under` then gives it.
     """
 

@@ -17,6 +17,7 @@ class Constant(Intensity):
     name = "constant"
     label = "Constant"
     story = "Time runs evenly, so the tail is left to the phases and the scaling."
+    compiles = True
     template = "y"
 
     def transform(self, log_y: Array) -> tuple[Array, Array]:

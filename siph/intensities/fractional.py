@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from siph.families import Family
 from siph.intensities.weibull import Weibull
@@ -15,11 +15,18 @@ class Fractional(Weibull):
     It is a choice for a fit. The fitted model holds the Weibull intensity that it stands for.
     """
 
+    eta: float = 0.7
+
     name = "fractional"
     label = "Fractional"
     story = "Time runs as a power, with the order α of the Mittag-Leffler scaling."
+    compiles = True
     template = r"y^{\alpha}"
     tied_to = "mittag_leffler"
+    # The same domain as the scaling's α, so that one coordinate serves both.
+    parameters = (
+        replace(Weibull.parameters[0], default=eta, limits=(1e-3, 0.9999), starts=(0.6, 0.9), upper=1),
+    )
 
     @classmethod
     def under(cls, scaling: Family) -> Weibull:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import exprel
 
 from siph.arrays import Array
 from siph.families import Parameter
@@ -28,6 +27,7 @@ class Gompertz(Intensity):
     name = "gompertz"
     label = "Gompertz"
     story = "The clock speeds up exponentially, as adult mortality does."
+    compiles = True
     template = r"(e^{$eta y} - 1)/$eta"
     steepness = "eta"
     parameters = (
@@ -46,7 +46,8 @@ class Gompertz(Intensity):
     def transform(self, log_y: Array) -> tuple[Array, Array]:
         log_z = log_y + math.log(self.eta)
         z = np.exp(np.minimum(log_z, 680))
-        log_slope = -np.log(exprel(-z))
+        tiny = np.maximum(z, 1e-300)
+        log_slope = np.log(tiny / -np.expm1(-tiny))
         return log_y + z - log_slope, log_slope + np.maximum(log_z - 680, 0)
 
     def inverse(self, u: Array) -> Array:

@@ -26,8 +26,11 @@ class Loglogistic(Intensity):
     eta: float = 2.0
 
     name = "loglogistic"
-    label = "Loglogistic"
-    story = "Weibull at first and Pareto later, so the hazard can rise and then fall."
+    label = "Weibull-Pareto"
+    story = (
+        "Weibull at first and Pareto later, so the hazard can rise and fall. The paper calls it loglogistic."
+    )
+    compiles = True
     template = r"\log(1 + (y/$gamma)^{$eta})"
     steepness = "eta"
     parameters = (

@@ -14,18 +14,22 @@ from siph.numerics.logs import log_softplus_inverse
 
 @dataclass(frozen=True)
 class Lognormal(Intensity):
-    """H(y) = log(1 + y)^γ. Its tail is of the lognormal type, but the law is not the lognormal.
+    """H(y) = log(1 + y/s)^γ. Its tail is of the lognormal type, but the law is not the lognormal.
 
     Args:
         gamma: The shape γ > 1.
+        scale: s > 0, in units of time. A fit holds it at 1, as the paper does, which makes the result depend
+            on the unit. Free it with `fixed={"scale": None}`.
     """
 
     gamma: float = 2.0
+    scale: float = 1.0
 
     name = "lognormal"
-    label = "Lognormal"
-    story = "A power of log time: between the Weibull and the Pareto. It depends on the unit of time."
-    template = r"\log(1 + y)^{$gamma}"
+    label = "Log-power"
+    story = "A power of log time, between the Weibull and the Pareto. The paper calls it lognormal."
+    compiles = True
+    template = r"\log(1 + y/$scale)^{$gamma}"
     exponent = steepness = "gamma"
     unit_free = False
     parameters = (
@@ -39,14 +43,25 @@ class Lognormal(Intensity):
             at_limits=("the Pareto intensity fits as well or better", ""),
             lower=1,
         ),
+        Parameter(
+            "scale",
+            "Scale",
+            scale,
+            typical=(0.05, 20),
+            limits=(1e-12, 1e12),
+            starts=(0.05, 5),
+            at_limits=("only the logarithm of time matters", "the Weibull intensity fits as well"),
+            unit_power=1,
+            held=True,
+        ),
     )
 
     def transform(self, log_y: Array) -> tuple[Array, Array]:
-        u, log_slope = log_log1p(log_y)
+        u, log_slope = log_log1p(log_y - math.log(self.scale))
         return self.gamma * u, log_slope + math.log(self.gamma)
 
     def inverse(self, u: Array) -> Array:
-        return log_softplus_inverse(u / self.gamma)
+        return math.log(self.scale) + log_softplus_inverse(u / self.gamma)
 
     def growth(self) -> Growth:
         return Growth("logarithmic", self.gamma)

@@ -11,6 +11,7 @@ import numpy as np
 from siph.arrays import Array
 from siph.families import Parameter
 from siph.intensities.base import Growth, Intensity
+from siph.numerics.compiling import compilable
 from siph.numerics.logs import log_softplus_inverse, softplus
 
 
@@ -27,6 +28,7 @@ class Pareto(Intensity):
     name = "pareto"
     label = "Pareto"
     story = "The clock slows as 1/y, which turns an exponential tail into a power law."
+    compiles = True
     template = r"\log(1 + y/$eta)"
     parameters = (
         Parameter(
@@ -55,6 +57,7 @@ class Pareto(Intensity):
         return cls(1e9 * largest) if other.name == "constant" else None
 
 
+@compilable
 def log_log1p(x: Array) -> tuple[Array, Array]:
     """log(log(1 + e^x)) and the log of its derivative."""
     safe = np.maximum(x, -40)

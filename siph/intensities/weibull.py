@@ -26,6 +26,7 @@ class Weibull(Intensity):
     name = "weibull"
     label = "Weibull"
     story = "The clock speeds up (η > 1) or slows down (η < 1) as a power of time."
+    compiles = True
     template = "y^{$eta}"
     exponent = steepness = "eta"
     parameters = (Parameter("eta", "Shape", eta, typical=(0.2, 5), limits=(1e-3, 1e7), starts=(0.6, 2)),)

@@ -4,15 +4,15 @@ Rates are on a log scale. Probabilities are squares of amplitudes divided by the
 0, where most optima lie, is then an ordinary point at which quasi-Newton steps converge quickly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array, Mask
+from siph.families import Family
 from siph.intensities import Intensity
-from siph.likelihood.chain import Chain
 from siph.likelihood.observations import Standard
 from siph.likelihood.point import Margin, Point
 from siph.models.structures import Structure
@@ -31,13 +31,26 @@ class Block(NamedTuple):
     beta: slice
     mask: Mask
     free: Mask
-    floor: Array
     prototype: Intensity
     tied: bool
 
+    def all_amplitudes(self, x: Array) -> Array:
+        """The amplitudes, laid out as `mask`. A move that is the only one from its phase has 1."""
+        amplitudes = self.mask.astype(float)
+        amplitudes[self.free] = x[self.amplitudes]
+        return amplitudes
+
+    def moves(self, x: Array) -> Array:
+        """The probabilities of the moves."""
+        squares = self.all_amplitudes(x) ** 2
+        return squares / squares.sum(axis=1, keepdims=True)
+
 
 class Layout:
-    """Packs a `Point` into a vector between `lower` and `upper`."""
+    """Packs a `Point` into a vector between `lower` and `upper`.
+
+    `fixed` holds parameters, by the names of `Limit`, at values in the user's units.
+    """
 
     def __init__(
         self,
@@ -46,8 +59,9 @@ class Layout:
         phases: Sequence[int],
         structure: Structure,
         standards: tuple[Standard, ...],
+        fixed: Mapping[str, float],
     ) -> None:
-        self.phases, self.structure, self.prototype = phases, structure, scaling
+        self.phases, self.structure = phases, structure
         self.cyclic = structure.jumps == "any"
         self.blocks: list[Block] = []
         self.stretch = 0.0
@@ -59,12 +73,17 @@ class Layout:
             return slice(start, start + len(ranges))
 
         def symmetric(count: int, reach: float) -> slice:
-            return take(np.tile([-reach, reach], (count, 1)))
+            return take(np.full((count, 2), (-reach, reach)))
 
-        for clock, count, standard in zip(clocks, phases, standards, strict=True):
-            mask = structure.mask(count)
+        for index, (clock, count, standard) in enumerate(zip(clocks, phases, standards, strict=True)):
+            mask, suffix = structure.mask(count), f"[{index}]" if len(phases) > 1 else ""
             free = mask & (mask.sum(axis=1, keepdims=True) > 1)
-            intensity, tied = clock(), clock.tied_to is not None
+            held = {
+                p.name: fixed[name] / standard.unit**p.unit_power
+                for p in clock.parameters
+                if (name := f"intensity.{p.name}{suffix}") in fixed
+            }
+            intensity, tied = clock(**held), clock.tied_to is not None
             ends = standard.log_quantiles[[0, -1]]
             stretch = max(_MOST_STRETCH, min(2.5 * float(np.ptp(ends)), 250))
             self.stretch = max(self.stretch, stretch)
@@ -76,14 +95,17 @@ class Layout:
             slices = (
                 symmetric(count, stretch + 20),
                 symmetric(free.sum(), np.inf),
-                take(limits[: 0 if tied else None]),
+                take(_holding(limits, intensity, held)[: 0 if tied else None]),
+                take(coefficient_bounds(standard, fixed, suffix)),
             )
-            beta = symmetric(len(standard.covariate_names), np.inf)
-            self.blocks.append(Block(*slices, beta, mask, free, Chain.floor_for(mask), intensity, tied))
-        self.scaling = take(self.prototype.coordinate_ranges("limits"))
-        self.lower, self.upper = np.concatenate(bounds).T
+            self.blocks.append(Block(*slices, mask, free, intensity, tied))
+        held = {name: fixed[key] for name in scaling.values if (key := f"scaling.{name}") in fixed}
+        self.prototype = scaling.from_values(scaling.values | held) if held else scaling
+        self.scaling = take(_holding(scaling.coordinate_ranges("limits"), self.prototype, held))
+        self.lower, self.upper = np.ascontiguousarray(np.concatenate(bounds).T)
 
     def pack(self, point: Point) -> Array:
+        """The coordinates of `point`, moved within the bounds."""
         x = np.empty(len(self.lower))
         for block, margin in zip(self.blocks, point.margins, strict=True):
             x[block.rates], x[block.beta] = margin.log_rates, margin.beta
@@ -91,31 +113,39 @@ class Layout:
             if not block.tied:
                 x[block.intensity] = margin.intensity.coordinates()
         x[self.scaling] = point.scaling.coordinates()
-        return np.clip(x, self.lower, self.upper)
+        return np.minimum(np.maximum(x, self.lower), self.upper)
 
     def unpack(self, x: Array) -> Point:
+        """The point with these coordinates."""
         scaling = self.prototype.at(x[self.scaling])
         margins = []
         for block in self.blocks:
-            squares = self.amplitudes(block, x) ** 2
             intensity = (
                 block.prototype.under(scaling) if block.tied else block.prototype.at(x[block.intensity])
             )
-            margins.append(
-                Margin(x[block.rates], squares / squares.sum(axis=1)[:, None], intensity, x[block.beta])
-            )
+            margins.append(Margin(x[block.rates], block.moves(x), intensity, x[block.beta]))
         return Point(tuple(margins), scaling)
 
-    @staticmethod
-    def amplitudes(block: Block, x: Array) -> Array:
-        amplitudes = block.mask.astype(float)
-        amplitudes[block.free] = x[block.amplitudes]
-        return amplitudes
+
+def coefficient_bounds(standard: Standard, fixed: Mapping[str, float], suffix: str = "") -> Array:
+    """The bounds of the standardised coefficients, shape (k, 2): none, unless one is `fixed`."""
+    bounds = np.full((len(standard.covariate_names), 2), (-np.inf, np.inf))
+    for index, name in enumerate(standard.covariate_names):
+        if (key := f"coefficient.{name}{suffix}") in fixed:
+            bounds[index] = fixed[key] * standard.covariate_scales[index]
+    return bounds
+
+
+def _holding(bounds: Array, member: Family, held: Collection[str]) -> Array:
+    """`bounds`, closed in on `member`'s own values of the parameters that are `held`."""
+    pinned = np.array([name in held for name in member.values], bool)
+    return np.where(pinned[:, None], member.coordinates()[:, None], bounds) if held else bounds
 
 
 def steepness_index(intensity: Intensity) -> int | None:
+    """The position of the parameter that stretches u, if there is one."""
     names = [parameter.name for parameter in intensity.parameters]
-    return None if intensity.steepness is None else names.index(intensity.steepness)
+    return None if intensity.steepness is None or intensity.tied_to else names.index(intensity.steepness)
 
 
 def steepness_for(intensity: Intensity, log_times: Array, stretch: float) -> float:

@@ -1,17 +1,24 @@
-"""The data as the likelihood sees them: standardised, merged and sorted into terms."""
+"""The data as every objective sees them: standardised, merged and sorted into signed, weighted terms."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array, Indices
 from siph.data.lifetimes import Lifetimes
+from siph.errors import ModelError
 from siph.models.kernels import Kind
 from siph.numerics.stencil import scatter
+
+# A difference of two probabilities would cancel on a narrower interval, which counts as density times width.
+_NARROW = 1e-5
+# Equal terms are merged within each pattern of covariates, if there are no more patterns than this.
+_MOST_PATTERNS = 32
+_FEWEST_BINS = 40
 
 
 class Standard(NamedTuple):
@@ -30,25 +37,36 @@ class Standard(NamedTuple):
 
     @property
     def log_reference(self) -> float:
+        """The log of the median."""
         return float(self.log_quantiles[len(self.log_quantiles) // 2])
 
+    def coefficients_of(self, model: Any) -> Array:
+        """A model's coefficient for each of the data's covariates."""
+        if unknown := set(model.coefficients) - set(self.covariate_names):
+            raise ModelError(
+                f"The model has the covariates {sorted(unknown)}, which the data lack. Add them to the data."
+            )
+        return np.array([model.coefficients.get(name, 0.0) for name in self.covariate_names])
 
-class Group(NamedTuple):
-    """Terms of one kind: log times, standardised covariates (n, k) and weights."""
+
+class Batch(NamedTuple):
+    """Terms of one kind: log times, standardised covariates (n, k), weights, and their rows until merged."""
 
     kind: Kind
     log_times: Array
     covariates: Array
     weights: Array
+    rows: Indices
 
 
 @dataclass(frozen=True)
 class Terms:
     """One margin's kernel evaluations.
 
-    The log-likelihood of one lifetime is Σ weights · log kernel over the single terms (an entry time has
-    a negative weight), plus Σ weights · log(larger - smaller) over the `pairs` intervals, whose larger
-    and smaller probabilities are the last two runs of terms. `log_times` ends with the reference time.
+    The log-likelihood of one lifetime is Σ weights · log kernel over the single terms, plus Σ weights ·
+    log(larger - smaller) over the `pairs` intervals, whose larger and smaller probabilities are the last two
+    runs of terms. The window in which a truncated row could be seen is such a term, of negative weight.
+    `log_times` ends with the reference time.
     """
 
     log_times: Array
@@ -59,33 +77,35 @@ class Terms:
 
     @cached_property
     def kinds(self) -> list[Kind]:
-        return [Kind(kind) for kind in np.unique(self.kind_of)]
-
-    @cached_property
-    def slot(self) -> Indices:
-        """Each term's position in `kinds`."""
-        return np.searchsorted(self.kinds, self.kind_of)
+        """The kinds that occur."""
+        return [kind for kind in Kind if (self.kind_of == kind).any()]
 
     @cached_property
     def density_weights(self) -> Array:
+        """The weights, with 0 for the probabilities."""
         return np.where(self.kind_of == Kind.DENSITY, self.weights, 0.0)
 
     @cached_property
-    def entries(self) -> Indices:
-        return np.flatnonzero(self.weights < 0)
-
-    @cached_property
-    def informative(self) -> Indices:
-        """The terms that say something about how early events come."""
-        paired = np.arange(len(self.weights)) >= len(self.weights) - 2 * self.pairs
-        return np.flatnonzero((self.kind_of != Kind.SURVIVAL) | paired)
-
-    @property
     def only_right_censored(self) -> bool:
-        return not (self.pairs or self.entries.size or Kind.CDF in self.kinds)
+        """Whether every path of the chain is seen from its start, and for a known time."""
+        return not (self.pairs or (self.weights < 0).any() or Kind.CDF in self.kinds)
 
 
-@dataclass(frozen=True)
+class Groups(NamedTuple):
+    """Sets of terms that share one Θ: group g holds `items[starts[g] : starts[g + 1]]`.
+
+    An item is a single term or an interval's larger one, numbered through all the margins. `events` says how
+    many times more sharply than one row a group pins its Θ down.
+    """
+
+    starts: Indices
+    items: Indices
+    weights: Array
+    events: Array
+    most_members: float
+
+
+@dataclass(frozen=True, eq=False)
 class Observations:
     """The terms of every margin. For joint data they line up by row. `constant` restores the user's units."""
 
@@ -93,13 +113,29 @@ class Observations:
     standards: tuple[Standard, ...]
     constant: float
     total_weight: float
+    groups: Groups | None = None
 
     @property
     def size(self) -> int:
+        """The number of terms of a margin."""
         return len(self.margins[0].weights)
 
+    @cached_property
+    def arrays(self) -> dict[str, Any]:
+        """What compiled code reads, each in one piece of memory."""
+        first = self.margins[0]
+        reals = {"log_times": [terms.log_times for terms in self.margins], "weights": first.weights}
+        wholes: dict[str, Any] = {"kinds": [terms.kind_of for terms in self.margins]}
+        if self.groups is not None:
+            reals["group_weights"] = self.groups.weights
+            wholes |= {"group_starts": self.groups.starts, "group_items": self.groups.items}
+        arrays = {name: np.ascontiguousarray(values, np.int64) for name, values in wholes.items()}
+        reals["covariates"] = first.covariates
+        return arrays | {name: np.ascontiguousarray(values, float) for name, values in reals.items()}
 
-def standardise(data: Lifetimes, unit_free: Sequence[bool]) -> tuple[Standard, ...]:
+
+def standardise(data: Lifetimes, unit_free: Sequence[bool] | None = None) -> tuple[Standard, ...]:
+    """Each lifetime's median becomes its unit, unless its model is not `unit_free`."""
     means = np.average(data.covariates, axis=0, weights=data.weights) if data.covariate_names else np.empty(0)
     scales = np.sqrt(data.weights @ (data.covariates - means) ** 2 / data.weights.sum())
     standards = []
@@ -114,7 +150,7 @@ def standardise(data: Lifetimes, unit_free: Sequence[bool]) -> tuple[Standard, .
         quantiles[0] = min(quantiles[0], margin.time[seen & (margin.time > 0)].min(initial=np.inf))
         if quantiles[0] == quantiles[-1]:
             quantiles[0] = margin.time[margin.time > 0].min()
-        unit = float(quantiles[20]) if unit_free[index] else 1.0
+        unit = float(quantiles[20]) if unit_free is None or unit_free[index] else 1.0
         standards.append(Standard(unit, np.log(quantiles / unit), data.covariate_names, means, scales))
     return tuple(standards)
 
@@ -123,80 +159,114 @@ def observe(data: Lifetimes, standards: tuple[Standard, ...], bins: int | None =
     """Turn `data` into terms. With `bins`, long runs of single terms become as many weighted pairs."""
     covariates = (data.covariates - standards[0].covariate_means) / standards[0].covariate_scales
     constant = -float(np.sum(data.weights @ np.log(np.where(data.event, data.time, 1.0))))
-    margins = []
-    if data.dimension == 1:
-        singles, pairs, narrow = _groups(data, covariates, standards[0])
-        singles = [_merged(group, bins) for group in singles]
-        margins.append(
-            _joined([*singles, *pairs], standards[0], sum(len(group.weights) for group in pairs) // 2)
-        )
-        constant += narrow
-    else:
+    total, rows = float(data.weights.sum()), len(data)
+    if data.dimension > 1:
+        margins = []
         for time, seen, standard in zip(data.time.T, data.event.T, standards, strict=True):
             log_times = np.append(np.log(np.maximum(time / standard.unit, 1e-300)), standard.log_reference)
             margins.append(
                 Terms(log_times, covariates, data.weights, np.where(seen, Kind.DENSITY, Kind.SURVIVAL))
             )
-    return Observations(tuple(margins), standards, constant, float(data.weights.sum()))
+        items = np.arange(rows * data.dimension).reshape(-1, rows).T.ravel()
+        groups = Groups(np.arange(rows + 1) * data.dimension, items, data.weights, np.ones(rows), 1)
+        return Observations(tuple(margins), standards, constant, total, groups)
+
+    singles, pairs, narrow = _batches(data, covariates, standards[0])
+    if data.cluster is None:
+        singles = [_merged(batch, bins) for batch in singles if len(batch.weights)]
+    batches = [*singles, *pairs]
+    terms = Terms(
+        np.concatenate([*(batch.log_times for batch in batches), [standards[0].log_reference]]),
+        np.concatenate([batch.covariates for batch in batches]),
+        np.concatenate([batch.weights for batch in batches]),
+        np.concatenate([np.full(len(batch.weights), int(batch.kind)) for batch in batches]),
+        sum(len(batch.weights) for batch in pairs) // 2,
+    )
+    clusters = None if data.cluster is None else _clusters(terms, data.cluster, batches)
+    return Observations((terms,), standards, constant + narrow, total, clusters)
 
 
-def _groups(data: Lifetimes, covariates: Array, standard: Standard) -> tuple[list[Group], list[Group], float]:
-    def group(kind: Kind, times: Array, rows: np.ndarray, sign: int = 1) -> Group:
-        return Group(kind, np.log(times[rows] / standard.unit), covariates[rows], sign * data.weights[rows])
+def _batches(
+    data: Lifetimes, covariates: Array, standard: Standard
+) -> tuple[list[Batch], list[Batch], float]:
+    def batch(kind: Kind, times: Array, rows: Indices, weights: Array) -> Batch:
+        return Batch(kind, np.log(times[rows] / standard.unit), covariates[rows], weights, rows)
 
-    # A difference of two probabilities would cancel on a narrow interval, which is density times width.
-    narrow = data.interval_censored & (data.upper < data.time * (1 + 1e-5))
+    narrow = data.interval_censored & (data.upper < data.time * (1 + _NARROW))
     middle = np.where(narrow, (data.time + data.upper) / 2, data.time)
     constant = float(data.weights[narrow] @ np.log((data.upper - data.time)[narrow] / middle[narrow]))
-    singles = [
-        group(Kind.DENSITY, middle, data.event | narrow),
-        group(Kind.SURVIVAL, data.time, data.right_censored & (data.time > 0)),
-        group(Kind.SURVIVAL, data.entry, data.entry > 0, -1),
-        group(Kind.CDF, data.upper, data.left_censored),
-    ]
-    wide = np.flatnonzero(data.interval_censored & ~narrow)
-    _, first, position = np.unique(
-        np.column_stack([data.time[wide], data.upper[wide], covariates[wide]]), True, True, axis=0
+    rows = np.flatnonzero(data.event | narrow)
+    singles, larger, smaller = [batch(Kind.DENSITY, middle, rows, data.weights[rows])], [], []
+    # A censored value lies in a range, and so did every truncated one, whose range divides its likelihood.
+    for low, high, ranged, sign in (
+        (data.time, data.upper, ~(data.event | narrow), 1),
+        (data.entry, data.cutoff, True, -1),
+    ):
+        starts, ends = ranged & (low > 0), ranged & np.isfinite(high)
+        for kind, times, wanted in ((Kind.SURVIVAL, low, starts & ~ends), (Kind.CDF, high, ends & ~starts)):
+            rows = np.flatnonzero(wanted)
+            singles.append(batch(kind, times, rows, sign * data.weights[rows]))
+        if not (rows := np.flatnonzero(starts & ends)).size:
+            continue
+        weights = data.weights[rows]
+        if data.cluster is None:
+            first, position = _distinct(low[rows], high[rows], _pattern(covariates[rows]))
+            rows, weights = rows[first], scatter(position, weights, len(first))
+        early = high[rows] < standard.unit * math.exp(standard.log_quantiles[4])
+        for kind, part, (more, less) in (
+            (Kind.CDF, early, (high, low)),
+            (Kind.SURVIVAL, ~early, (low, high)),
+        ):
+            larger.append(batch(kind, more, rows[part], sign * weights[part]))
+            smaller.append(batch(kind, less, rows[part], sign * weights[part]))
+    return singles, larger + smaller, constant
+
+
+def _distinct(*columns: Array) -> tuple[Indices, Indices]:
+    """One row for each distinct combination, and each row's position among those."""
+    order = np.lexsort(columns)
+    new = np.append(True, (np.diff([column[order] for column in columns]) != 0).any(axis=0))
+    position = np.empty(len(order), np.intp)
+    position[order] = np.cumsum(new) - 1
+    return order[new], position
+
+
+def _pattern(covariates: Array) -> Array:
+    """A number for each row. Equal rows have equal numbers, and others almost surely do not."""
+    return np.asarray(covariates @ np.sin(np.arange(1, covariates.shape[1] + 1) ** 1.5))
+
+
+def _clusters(terms: Terms, cluster: Indices, batches: list[Batch]) -> Groups:
+    """A group for each cluster, and one of weight -1 for the windows of its truncated members."""
+    count = len(terms.weights) - terms.pairs
+    weights, rows = terms.weights[:count], np.concatenate([batch.rows for batch in batches])[:count]
+    labels, position, sizes = np.unique(2 * cluster[rows] + (weights < 0), False, True, True)
+    ended = (terms.kind_of[:count] != Kind.SURVIVAL) | (np.arange(count) >= count - terms.pairs)
+    return Groups(
+        np.append(0, np.cumsum(sizes)),
+        np.argsort(position, kind="stable"),
+        1.0 - 2 * (labels % 2),
+        np.maximum(scatter(position, np.abs(weights) * ended, len(labels)), 1),
+        max(scatter(position, np.abs(weights), len(labels)).max(), 1),
     )
-    rows, weights = wide[first], scatter(position, data.weights[wide], len(first))
-    early = data.upper[rows] < standard.unit * math.exp(standard.log_quantiles[4])
-    pairs = [
-        group(kind, times, rows[part])._replace(weights=weights[part])
-        for ends in ((data.upper, data.time), (data.time, data.upper))
-        for kind, times, part in zip((Kind.CDF, Kind.SURVIVAL), ends, (early, ~early), strict=True)
-    ]
-    return singles, pairs, constant
 
 
-def _joined(groups: list[Group], standard: Standard, pairs: int) -> Terms:
-    return Terms(
-        np.concatenate([*(group.log_times for group in groups), [standard.log_reference]]),
-        np.concatenate([group.covariates for group in groups]),
-        np.concatenate([group.weights for group in groups]),
-        np.concatenate([np.full(len(group.weights), int(group.kind)) for group in groups]),
-        pairs,
-    )
-
-
-def _merged(group: Group, bins: int | None) -> Group:
+def _merged(batch: Batch, bins: int | None) -> Batch:
     """Merge equal terms, or bin them, within each pattern of covariates if the patterns are few."""
-    if len(group.weights) < 2:
-        return group
-    # Equal rows have equal projections, and others almost surely do not.
-    keys = group.covariates @ np.random.default_rng(0).random(group.covariates.shape[1])
-    distinct = np.unique(keys)
-    if len(distinct) > 32:
-        return group
+    keys = _pattern(batch.covariates)
+    distinct = np.unique(keys) if batch.covariates.size else keys[:1]
+    if len(distinct) > _MOST_PATTERNS:
+        return batch
     parts = []
     for key in distinct:
         rows = np.flatnonzero(keys == key)
-        times, position = np.unique(group.log_times[rows], return_inverse=True)
-        weights = np.abs(np.bincount(position, group.weights[rows]))
-        if bins and len(times) > 2 * (share := max(bins // len(distinct), 40)):
+        times, position = np.unique(batch.log_times[rows], return_inverse=True)
+        weights = np.abs(np.bincount(position, batch.weights[rows]))
+        if bins and len(times) > 2 * (share := max(bins // len(distinct), _FEWEST_BINS)):
             times, weights = _binned(times, weights, share)
-        parts.append((times, np.repeat(group.covariates[rows[:1]], len(times), axis=0), weights))
+        parts.append((times, np.repeat(batch.covariates[rows[:1]], len(times), axis=0), weights))
     times, covariates, weights = (np.concatenate(field) for field in zip(*parts, strict=True))
-    return Group(group.kind, times, covariates, np.copysign(weights, group.weights[0]))
+    return Batch(batch.kind, times, covariates, np.copysign(weights, batch.weights[0]), np.empty(0, int))
 
 
 def _binned(times: Array, weights: Array, bins: int) -> tuple[Array, Array]:

@@ -1,179 +1,163 @@
-"""The log-likelihood, its score and the E-step, in one pass forwards and one backwards."""
+"""The phase-type likelihood as an objective, and the E-step that comes with each evaluation."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array
-from siph.errors import OutOfRange
-from siph.likelihood.chain import Chain, ChainGradient, Lattice
-from siph.likelihood.layout import Block, Layout
-from siph.likelihood.mixing import Mixing, Reader, mixing_for
-from siph.likelihood.observations import Observations, Terms
-from siph.likelihood.point import Margin, Point
-from siph.likelihood.rows import Kernels, sum_rows
+from siph.likelihood.compiled import correlated, joint_rows, rows, shared
+from siph.likelihood.compiled.families import clock_kernel, scaling_kernels
+from siph.likelihood.compiled.memory import BLOCK, PROBLEM, statistics_start
+from siph.likelihood.layout import Layout
+from siph.likelihood.objective import Evaluation, Objective
+from siph.likelihood.observations import Observations
+from siph.likelihood.point import from_model, to_model
 from siph.models.kernels import Kind
-from siph.numerics.stencil import Stencil
 
-_NUDGE = 1e-7
+# The longest rule for Θ. A large cluster pins its Θ down sharply, and needs more nodes.
+_MOST_NODES, _NODES_A_ROOT_EVENT = 4000, 300
 
 
-class Evaluation(NamedTuple):
-    """The log-likelihood at `x`, with what the solvers need.
+class Expectations(NamedTuple):
+    """One margin's E-step, as derivatives of the log-likelihood with every rate free.
 
     Attributes:
-        information: A rough diagonal of the complete-data information, to scale a first step.
-        unseen: Σ weight / S(entry): the rows that entered, and those expected to have ended before entry.
+        by_moves: By the probabilities of the moves. Times those, it is the expected number of each move.
+        times: By the diagonal of T: the expected scaled time in each phase.
+        closing: By the vector e that closes a survival term.
+        whole_paths: The weight of paths that these leave out: those of lifetimes that truncation hid, and
+            of terms that were computed as 1 - S.
     """
 
-    x: Array
-    point: Point
-    loglik: float
-    gradient: Array
-    information: Array
-    chains: list[tuple[Chain, ChainGradient]]
-    mixing: Mixing | None
-    unseen: float
+    by_moves: Array
+    times: Array
+    closing: Array
+    whole_paths: float
 
 
-class Likelihood:
-    """The likelihood of one model on one data set.
+class Likelihood(Objective):
+    """The likelihood of one phase-type model on one data set.
 
-    Each step up in `resolution` halves the lattice step, and -1 is good enough to rank starts.
+    Each step up in `resolution` halves the lattice step, and -1 is good enough to rank starts. With
+    `latent`, an evaluation also keeps the expected number of draws of Θ at each node.
     """
 
-    def __init__(self, observations: Observations, layout: Layout, resolution: int = 0) -> None:
-        self.observations, self.layout, self.resolution = observations, layout, resolution
-        self.per_octave = round((6 + 2 * (max(layout.phases) // 6)) * max(2.0**resolution, 2 / 3))
-        self.step = math.log(2) / self.per_octave
+    def __init__(
+        self, observations: Observations, layout: Layout, resolution: int = 0, latent: bool = False
+    ) -> None:
+        self.observations, self.layout, self.resolution, self.latent = (
+            observations,
+            layout,
+            resolution,
+            latent,
+        )
+        self.lower, self.upper = layout.lower, layout.upper
+        self.kernel = shared.EVALUATE if layout.prototype.shared else correlated.EVALUATE
+        self._widest, margins = max(layout.phases), observations.margins
+        self._arrays = observations.arrays | self._blocks()
+        sizes = {
+            "size": len(self.lower),
+            "margins": len(margins),
+            "terms": observations.size,
+            "pairs": margins[0].pairs,
+            "columns": margins[0].covariates.shape[1],
+            "widest": self._widest,
+            "cyclic": layout.cyclic,
+            "per_octave": round((6 + 2 * (self._widest // 6)) * max(2.0**resolution, 2 / 3)),
+            "stretch": layout.stretch,
+            "constant": observations.constant,
+            "total_weight": observations.total_weight,
+            # Visits measure the information only while every path is seen from its start.
+            "least_visits": observations.total_weight * (1e-3 if margins[0].only_right_censored else 0.25),
+        }
+        fields = sizes | self._mixing() | {name: array.ctypes.data for name, array in self._arrays.items()}
+        self.context = np.array([tuple(fields.get(name, 0) for name in PROBLEM.names or ())], PROBLEM)
+        self._room = fields.get("latent_room", 0)
+        self._nodes_start = statistics_start(len(self.lower), self._widest, len(margins))
+        self.width = self._nodes_start + 3 * (1 + 3 * self._room)
 
-    def __call__(self, x: Array, to_beat: float = -math.inf) -> Evaluation | None:
-        """Evaluate at `x`, or return None where the result could not be trusted.
+    def distribution(self, x: Array) -> Any:
+        """The model at `x`, in the user's units."""
+        return to_model(self.layout.unpack(x), self.observations.standards)
 
-        If the log-likelihood is not above `to_beat`, the backward pass is saved and the gradient is 0.
+    def coordinates(self, model: Any) -> Array:
+        """The coordinates of `model`, within the bounds."""
+        return self.layout.pack(from_model(model, self.observations.standards))
+
+    def on(self, observations: Observations, resolution: int = 0) -> "Likelihood":
+        """The same model on other terms, or another lattice."""
+        return Likelihood(observations, self.layout, resolution, self.latent)
+
+    def coefficients(self, margin: int) -> slice:
+        """Where one lifetime's coefficients lie among the coordinates."""
+        return self.layout.blocks[margin].beta
+
+    def shifted(self, x: Array, margin: int, constant: float) -> Array:
+        """`x` with a constant added to one lifetime's linear predictor."""
+        moved = x.copy()
+        moved[self.layout.blocks[margin].rates] += constant
+        return moved
+
+    def e_step(self, evaluation: Evaluation, margin: int) -> Expectations:
+        """The E-step of the paper's Algorithms 1 to 6 for one lifetime's π and T."""
+        p = self.layout.phases[margin]
+        values = evaluation.vector[statistics_start(evaluation.size, self._widest, margin) :]
+        rest = values[(p + 1) ** 2 :]
+        hidden = evaluation.vector[1 + 3 * evaluation.size]
+        return Expectations(
+            values[: (p + 1) ** 2].reshape(p + 1, -1), rest[:p], rest[p : 2 * p], rest[2 * p] + hidden
+        )
+
+    def e_step_scaling(self, evaluation: Evaluation) -> tuple[list[Array], float]:
+        """The E-step for Θ, if `latent`.
+
+        Returns:
+            For Θ, or each of its parts, the nodes, their log spacings and the expected draws at each; and
+            the number of draws that truncation hid.
         """
-        try:
-            with np.errstate(all="ignore"):
-                evaluation = self._evaluate(x, to_beat)
-        except (OutOfRange, np.linalg.LinAlgError):
-            return None
-        return evaluation if math.isfinite(evaluation.loglik + evaluation.gradient.sum()) else None
-
-    def _evaluate(self, x: Array, to_beat: float) -> Evaluation:
-        layout, point = self.layout, self.layout.unpack(x)
-        passes = [
-            MarginPass(self, *parts)
-            for parts in zip(layout.blocks, point.margins, self.observations.margins, strict=True)
+        parts = evaluation.vector[self._nodes_start :].reshape(3, -1)[
+            : 1 if self.layout.prototype.shared else 3
         ]
-        mixing = None
-        if layout.prototype.generalises is not None:
-            varying, phases = [one.varying() for one in passes], sum(layout.phases)
-            mixing = mixing_for(
-                point.scaling, varying, phases, max(0.9 + 0.4 * self.resolution, 0.8), self.step
-            )
-        for index, one in enumerate(passes):
-            one.forward(None if mixing is None else mixing.readers[index])
-        sums = sum_rows([one.read() for one in passes], mixing)
-        loglik, unseen = sums.loglik, sums.unseen
-        loglik += self.observations.constant
-        loglik += sum(float(one.terms.density_weights @ one.log_slope) for one in passes)
+        nodes = [part[1 : 1 + 3 * int(part[0])].reshape(-1, 3).T for part in parts]
+        return nodes, float(evaluation.vector[2 + 3 * evaluation.size])
 
-        gradient, information = np.zeros(len(x)), np.full(len(x), self.observations.total_weight / 8)
-        if loglik <= to_beat:
-            return Evaluation(x, point, loglik, gradient, information, [], None, unseen)
-        chains = [
-            (one.chain, one.backward(x, by_u, by_given, gradient, information))
-            for one, by_u, by_given in zip(passes, sums.by_u, sums.by_given, strict=True)
-        ]
-        if mixing is not None:
-            mixing.counts = sums.by_given[0].sum(axis=1)
-            gradient[layout.scaling] += mixing.score([float(by_u.sum()) for by_u in sums.by_u])
-        return Evaluation(x, point, loglik, gradient, information, chains, mixing, unseen)
+    def _blocks(self) -> dict[str, Any]:
+        blocks, masks = [], np.zeros((len(self.layout.blocks), self._widest + 1, self._widest + 1), np.int64)
+        for block, terms, mask in zip(self.layout.blocks, self.observations.margins, masks, strict=True):
+            p, clock = len(block.mask) - 1, self.layout.scaling if block.tied else block.intensity
+            mask[: p + 1, : p + 1] = block.mask.astype(int) + block.free
+            places = (block.rates.start, block.amplitudes.start, clock.start, clock.stop - clock.start)
+            slots = [terms.kinds.index(kind) if kind in terms.kinds else -1 for kind in Kind]
+            blocks.append((p, *places, block.beta.start, clock_kernel(type(block.prototype)).address, *slots))
+        return {"blocks": np.array(blocks, BLOCK), "masks": masks}
 
-
-class MarginPass:
-    """One margin: times → u → log kernels given each node of the mixing, and back to its coordinates."""
-
-    def __init__(self, likelihood: Likelihood, block: Block, margin: Margin, terms: Terms) -> None:
-        self._likelihood, self._block, self._margin, self.terms = likelihood, block, margin, terms
-        self.chain = Chain(margin.log_rates, margin.moves, block.floor, likelihood.layout.cyclic)
-        self._clock, log_slope = margin.intensity.transform(terms.log_times)
-        self.log_slope = log_slope[:-1]
-        u = self._clock[:-1] - self._clock[-1]
-        if margin.beta.size:
-            u += terms.covariates @ margin.beta
-        if Kind.SURVIVAL in terms.kinds:
-            np.maximum(u, u[terms.informative].min() - 25, out=u)  # S is 1 there, and the lattice stays short
-        self._lowest, self._highest = float(u.min()), float(u.max())
-        if not self._highest - self._lowest < 2 * likelihood.layout.stretch:
-            raise OutOfRange
-        self.stencil = Stencil(u, likelihood.step)
-        self.index = (
-            self.stencil.index + terms.slot * self.stencil.size
-            if len(terms.kinds) > 1
-            else self.stencil.index
-        )
-
-    def varying(self) -> tuple[float, float]:
-        return -self._highest - math.log(self.chain.fastest), -self._lowest - math.log(self.chain.slowest)
-
-    def forward(self, reader: Reader | None) -> None:
-        """Set `given`, shape (nodes, kinds · lattice points)."""
-        self._reader = reader
-        first, size, horizon = self.stencil.first, self.stencil.size, 1e9
-        if reader is not None:
-            first, size, horizon = first + reader.stencil.first, size + reader.stencil.size - 1, 2e4
-        elif self._highest + math.log(self.chain.slowest) > math.log(horizon) - 1:
-            raise OutOfRange
-        self._lattice = Lattice(
-            self.chain, self.terms.kinds, self._likelihood.per_octave, first, size, horizon
-        )
-        self._parts = [
-            table[None] if reader is None else reader.forward(table) for table in self._lattice.logs
-        ]
-        self.given = np.concatenate(self._parts, axis=1)
-
-    def read(self) -> Kernels:
-        return Kernels(self.terms, self.stencil, self.index, self.given)
-
-    def backward(
-        self, x: Array, by_u: Array, by_given: Array, gradient: Array, information: Array
-    ) -> ChainGradient:
-        block, chain, size = self._block, self.chain, self.stencil.size
-        weights = []
-        for slot, (table, part) in enumerate(zip(self._lattice.logs, self._parts, strict=True)):
-            weight = by_given[:, slot * size : (slot + 1) * size]
-            weights.append(weight[0] if self._reader is None else self._reader.backward(table, part, weight))
-        by_chain = self._lattice.backward(weights)
-
-        by_moves = chain.move_gradient(by_chain)
-        visits = (by_moves * chain.moves).sum(axis=1)
-        gradient[block.rates] = visits[:-1] - chain.rates * by_chain.T.diagonal()
-        amplitudes = Layout.amplitudes(block, x)
-        norms = (amplitudes**2).sum(axis=1)[:, None]
-        gradient[block.amplitudes] = (2 * amplitudes / norms * (by_moves - visits[:, None]))[block.free]
-        total = self._likelihood.observations.total_weight
-        visits = np.abs(visits) + 1e-3 * total + (total / 4 if not self.terms.only_right_censored else 0)
-        information[block.rates] = visits[:-1]
-        information[block.amplitudes] = (block.free * (4 * visits[:, None] / norms))[block.free]
-        if self._margin.beta.size:
-            gradient[block.beta], information[block.beta] = by_u @ self.terms.covariates, total
-        self._intensity_score(by_u, gradient, information)
-        return by_chain
-
-    def _intensity_score(self, by_u: Array, gradient: Array, information: Array) -> None:
-        intensity, terms, block = self._margin.intensity, self.terms, self._block
-        coordinates = intensity.coordinates()
-        for index in range(len(coordinates)):
-            nudged = coordinates.copy()
-            nudged[index] += _NUDGE
-            clock, log_slope = intensity.at(nudged).transform(terms.log_times)
-            clock = (clock - self._clock) / _NUDGE
-            change = clock[:-1] - clock[-1]
-            score = by_u @ change + terms.density_weights @ (log_slope[:-1] - self.log_slope) / _NUDGE
-            if block.tied:  # log η by the logit of α = η
-                gradient[self._likelihood.layout.scaling] += score * (1 - intensity.values["eta"])
-            else:
-                gradient[block.intensity.start + index] = score
-                information[block.intensity.start + index] += np.abs(terms.weights) @ change**2 / 2
+    def _mixing(self) -> dict[str, Any]:
+        """How Θ is integrated out, and by which kernel the rows are then summed."""
+        scaling, groups, phases = self.layout.prototype, self.observations.groups, sum(self.layout.phases)
+        if scaling.generalises is None:
+            return {"rows": rows.INDEPENDENT.address}
+        part = scaling.parts()[0]
+        outline, density = scaling_kernels(type(part))
+        atoms, events = len(part.atoms()[0]), 1.0 if groups is None else float(groups.events.max())
+        most_nodes = max(_MOST_NODES, int(_NODES_A_ROOT_EVENT * math.sqrt(events * phases)))
+        fields = {
+            "scaling": self.layout.scaling.start,
+            "scaling_size": self.layout.scaling.stop - self.layout.scaling.start,
+            "outline": outline.address,
+            "density": 0 if density is None else density.address,
+            "atoms": atoms,
+            "moving_atoms": 0 if part.cure_fraction else atoms,
+            "most_nodes": most_nodes,
+            "latent_room": (most_nodes + atoms + 1) * self.latent,
+            "fineness": max(0.9 + 0.4 * self.resolution, 0.8) * (1 if scaling.shared else 0.9),
+            "sharpness": phases * events,
+            "lead": 3 + math.log(1 if groups is None else groups.most_members),
+            "rows": (rows.INDEPENDENT if groups is None else joint_rows.GROUPED).address,
+        }
+        if groups is not None:
+            self._arrays["group_sharpness"] = phases * groups.events
+            fields["groups"] = len(groups.weights)
+        if len(self.layout.phases) == 2:
+            fields["pair_rows"] = joint_rows.PAIR.address
+        return fields

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from siph.arrays import Array
-from siph.errors import ModelError
 from siph.intensities import Intensity
 from siph.likelihood.observations import Standard
 from siph.models.joint import JointModel
@@ -55,11 +54,7 @@ def to_model(point: Point, standards: tuple[Standard, ...]) -> Model | JointMode
 def from_model(model: Model | JointModel, standards: tuple[Standard, ...]) -> Point:
     margins = []
     for index, (margin, standard) in enumerate(zip(model.margins, standards, strict=True)):
-        if unknown := set(margin.coefficients) - set(standard.covariate_names):
-            raise ModelError(
-                f"The model has the covariates {sorted(unknown)}, which the data lack. Add them to the data."
-            )
-        beta = np.array([margin.coefficients.get(name, 0.0) for name in standard.covariate_names])
+        beta = standard.coefficients_of(margin)
         law = margin.phase_type
         rates = -np.diag(law.T)
         moves = np.column_stack([law.T + np.diag(rates), law.exit_rates]) / rates[:, None]

@@ -3,7 +3,7 @@
 from siph.models.distribution import Distribution
 from siph.models.joint import JointModel
 from siph.models.mixture import Mixture
-from siph.models.named import BASELINES, NAMED_MODELS
+from siph.models.named import NAMED_MODELS
 from siph.models.phase_type import MAX_PHASES, PhaseType
 from siph.models.residual import Residual
 from siph.models.saving import from_dict, from_json, load
@@ -15,7 +15,6 @@ from siph.models.tails import Tail
 from siph.models.univariate import Model
 
 __all__ = [
-    "BASELINES",
     "MAX_PHASES",
     "NAMED_MODELS",
     "STRUCTURES",

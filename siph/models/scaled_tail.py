@@ -10,7 +10,7 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.families import look_up
-from siph.intensities import INTENSITIES, Intensity
+from siph.intensities import FITTED_INTENSITIES, Intensity
 from siph.intensities.base import Growth
 from siph.models import tail_text
 from siph.models.scaled import ScaledLaw
@@ -105,7 +105,7 @@ def _classify(intensity: Intensity, scaling: Scaling, slowest: float) -> tuple[s
 
 def tail_classes(intensity: str, scaling: str) -> str:
     """The class, or the possible classes, of a pair of families, before their parameters are known."""
-    clock = look_up(INTENSITIES, "weibull" if intensity == "fractional" else intensity, "intensity")
+    clock = look_up(FITTED_INTENSITIES, intensity, "intensity")
     mixing = look_up(JOINT_SCALINGS, scaling, "scaling")
 
     def members(family: Any) -> list[Any]:

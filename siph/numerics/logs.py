@@ -3,14 +3,16 @@
 import math
 
 import numpy as np
-from scipy.special import exprel, gammaln
+from scipy.special import exprel
 
 from siph.arrays import Array
+from siph.numerics.compiling import compilable
 
 # Stands for log 0 inside sums and tables, where -inf would breed NaN.
 LOG_ZERO = -1e300
 
 
+@compilable
 def softplus(x: Array) -> Array:
     """log(1 + exp(x))."""
     return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
@@ -42,16 +44,18 @@ def log_sum(terms: Array, axis: int = -1) -> Array:
     return np.log(np.maximum(total, 1e-300)) + peak.squeeze(axis)
 
 
+@compilable
 def log_gamma_density(v: Array, shape: float) -> Array:
     """The log density of the log of a Gamma(shape, 1) variable, accurate for any shape."""
     v = np.minimum(v, 690)
     if shape < 100:
-        return shape * v - np.exp(v) - gammaln(shape)
+        return shape * v - np.exp(v) - math.lgamma(shape)
     d = v - math.log(shape)
     stirling = 1 / (12 * shape) - 1 / (360 * shape**3) + 1 / (1260 * shape**5)
     return shape * (d - np.expm1(d)) + 0.5 * math.log(shape / (2 * math.pi)) - stirling
 
 
+@compilable
 def gamma_range(shape: float, depth: float) -> tuple[float, float]:
     """Bounds on d beyond which shape * (exp(d) - 1 - d) exceeds `depth`."""
     reach = depth / shape + math.sqrt(2 * depth / shape)

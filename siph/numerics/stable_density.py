@@ -11,31 +11,31 @@ exp(-N) apart lets a caller cancel it against an exponential tilt without losing
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from scipy.special import expit, gammaln, zeta
+from scipy.special import expit, zeta
 
 from siph.arrays import Array
+from siph.numerics.compiling import compilable, compiled_as
 from siph.numerics.logs import softplus
+from siph.numerics.loops import exponentiate
 from siph.numerics.table import Table, worth_tabulating
 
 _STEP = 0.35
 _WINDOW = np.arange(-30, 13)
 _LEAD_IN = 148
-_SERIES_TERMS = np.arange(1.0, 49)
+_SERIES_TERMS = 48
+_SERIES_BELOW = -2.25  # the logit of φ/π at φ = 0.3
 _SINC_ORDERS = np.arange(1, 9)
 _SINC_SERIES = zeta(2.0 * _SINC_ORDERS) / (_SINC_ORDERS * np.pi ** (2 * _SINC_ORDERS))
 _LOGITS = np.concatenate([np.arange(-60.0, -6, 2), np.arange(-6, 16, 0.0625), np.arange(16, 30, 0.5)])
 
 
+@compilable
 def edge(alpha: float) -> float:
     """log A(0). Below X = 0 the density falls doubly exponentially."""
     return alpha / (1 - alpha) * math.log(alpha) + math.log1p(-alpha)
-
-
-def log_remainder(x: Array, alpha: float) -> Array:
-    """log R(x)."""
-    return _table(alpha)(x) if worth_tabulating(x) else _log_remainder(x, alpha)
 
 
 def sample(alpha: float, size: int, rng: np.random.Generator) -> Array:
@@ -62,10 +62,18 @@ def _log_remainder(x: Array, alpha: float) -> Array:
     return result
 
 
+@compilable
+def _series_coefficients(alpha: float) -> Array:
+    terms = np.empty(_SERIES_TERMS)
+    for k in range(1, _SERIES_TERMS + 1):
+        terms[k - 1] = math.exp(math.lgamma(k * alpha) - math.lgamma(1.0 * k)) * math.sin(
+            math.pi * (1 - alpha) * k
+        )
+    return terms
+
+
 def _series(log_power: Array, alpha: float) -> Array:
-    k = _SERIES_TERMS
-    terms = np.exp(gammaln(k * alpha) - gammaln(k)) * np.sin(np.pi * (1 - alpha) * k)
-    total = np.vander(np.exp(log_power), len(k), increasing=True) @ terms
+    total = np.vander(np.exp(log_power), _SERIES_TERMS, increasing=True) @ _series_coefficients(alpha)
     return math.log((1 - alpha) / math.pi) + log_power + np.log(total)
 
 
@@ -85,17 +93,18 @@ def _zolotarev(x: Array, alpha: float) -> Array:
 
 def _smooth_stretch(x: Array, alpha: float) -> Array:
     """Far from the edge 1/r' hardly bends, and Gauss's rule for the Gumbel weight needs few points."""
-    nodes, weights = _gumbel_rule()
-    slopes = _slope_at((x[:, None] + nodes).ravel(), alpha).reshape(len(x), -1)
-    return np.log((1 / slopes) @ weights / np.pi)
+    slopes = _slope_at((x[:, None] + _GUMBEL_NODES).ravel(), alpha).reshape(len(x), -1)
+    return np.log((1 / slopes) @ _GUMBEL_WEIGHTS / np.pi)
 
 
-@lru_cache(maxsize=1)
 def _gumbel_rule(count: int = 8) -> tuple[Array, Array]:
     z = np.arange(-90, 5, 0.2)
     basis, _ = np.linalg.qr(np.exp((z - np.exp(z)) / 2)[:, None] * np.vander(z / 10, count, increasing=True))
     nodes, vectors = np.linalg.eigh(basis.T @ (z[:, None] * basis))
     return nodes, vectors[0] ** 2
+
+
+_GUMBEL_NODES, _GUMBEL_WEIGHTS = _gumbel_rule()
 
 
 @lru_cache(maxsize=4)
@@ -124,26 +133,115 @@ def _slope_at(growth: Array, alpha: float) -> Array:
 
 def _log_growth(logit: Array, alpha: float) -> tuple[Array, Array]:
     """r = log(A(φ)/A(0)) and dr/dφ at φ = π expit(logit), accurate at both ends and for α near 0 or 1."""
+    value, slope, near = np.empty_like(logit), np.empty_like(logit), logit < _SERIES_BELOW
+    value[near], slope[near] = _growth_by_series(logit[near], _growth_series(alpha))
+    value[~near], slope[~near] = _growth_by_sines(logit[~near], alpha)
+    return value, slope
+
+
+@compilable
+def _growth_series(alpha: float) -> Array:
+    small, series = min(alpha, 1 - alpha), np.empty(len(_SINC_SERIES))
+    for k in range(len(series)):
+        order = 2 * k + 3.0
+        series[k] = _SINC_SERIES[k] * (-math.expm1(order * math.log1p(-small)) - small**order) / (1 - alpha)
+    return series
+
+
+@compilable
+def _growth_by_series(logit: Any, series: Array) -> tuple[Any, Any]:
+    phi = np.pi / (1 + np.exp(-logit))
+    square, value, slope = phi * phi, 0 * phi, 0 * phi
+    for k in range(len(series) - 1, -1, -1):
+        value, slope = value * square + series[k], slope * square + series[k] * (2 * k + 2)
+    return square * value, phi * slope
+
+
+@compilable
+def _growth_by_sines(logit: Any, alpha: float) -> tuple[Any, Any]:
     small = min(alpha, 1 - alpha)
-    large = 1 - small
-    angle = np.pi * expit(logit)
-    value, slope = np.empty_like(angle), np.empty_like(angle)
-
-    near = angle < 0.3
-    orders = 2 * _SINC_ORDERS + 1
-    series = _SINC_SERIES * (-np.expm1(orders * math.log1p(-small)) - small**orders)
-    phi = angle[near]
-    powers = np.vander(phi**2, len(series), increasing=True)
-    value[near], slope[near] = phi**2 * (powers @ series), phi * (powers @ (series * (orders - 1)))
-
-    phi = angle[~near]
-    sine, cosine = np.sin(np.pi * expit(-np.abs(logit[~near]))), np.cos(phi)
+    large, phi = 1 - small, np.pi / (1 + np.exp(-logit))
+    sine, cosine = np.sin(np.pi / (1 + np.exp(np.abs(logit)))), np.cos(phi)
     small_sine, small_cosine = np.sin(small * phi), np.cos(small * phi)
     # sin((1 - small) φ) / sin φ - 1, which would cancel if computed as written
     excess = -(small_sine**2) / (1 + small_cosine) - cosine / sine * small_sine
-    value[~near] = large * (np.log1p(excess) - math.log1p(-small)) + small * np.log(
-        small_sine / (small * sine)
-    )
+    value = large * (np.log1p(excess) - math.log1p(-small)) + small * np.log(small_sine / (small * sine))
     large_cotangent = (cosine * small_cosine + sine * small_sine) / (sine * (1 + excess))
-    slope[~near] = large**2 * large_cotangent + small**2 * small_cosine / small_sine - cosine / sine
+    slope = large**2 * large_cotangent + small**2 * small_cosine / small_sine - cosine / sine
     return value / (1 - alpha), slope / (1 - alpha)
+
+
+@compilable
+def _solve_slope(growth: float, alpha: float, series: Array, last: Array) -> float:
+    """`_slope_at` for one value, by Newton's method from the `last` solution.
+
+    That holds a logit, log r, log r', and the derivatives by log r of the first and the third.
+    """
+    if growth < 1e-13 * series[0]:
+        return 2 * math.sqrt(series[0] * growth)
+    target = math.log(growth)
+    for _ in range(60):
+        gap = target - last[1]
+        if abs(gap) < 1e-6:
+            break
+        logit = last[0] + max(-3.0, min(3.0, gap * last[3]))
+        near = logit < _SERIES_BELOW
+        value, slope = _growth_by_series(logit, series) if near else _growth_by_sines(logit, alpha)
+        odds, log_value, log_slope = math.exp(logit), math.log(value), math.log(slope)
+        last[4] = (log_slope - last[2]) / (log_value - last[1])
+        last[0], last[1], last[2], last[3] = (
+            logit,
+            log_value,
+            log_slope,
+            value * (1 + odds) ** 2 / (slope * np.pi * odds),
+        )
+    return math.exp(last[2] + (target - last[1]) * last[4])
+
+
+def _log_remainder_by_loops(x: Array, alpha: float) -> Array:
+    """`_log_remainder` for a compiled fit, whose α changes at every step."""
+    series, last, result = _growth_series(alpha), np.zeros(5), np.empty(len(x))
+    last[1] = 1e9  # no solution yet: the first step goes down from a logit of 0
+    last[3] = 1.0
+    rightmost, coefficients = 0.7 / (1 - alpha) - edge(alpha), _series_coefficients(alpha)
+    low, high = 45.0, -34.0
+    for value in x:
+        if -34 <= value <= min(rightmost, 45.0):
+            low, high = min(low, value), max(high, value)
+    first = round(low / _STEP) - _LEAD_IN
+    count = max(0, round(high / _STEP) + _WINDOW[-1] + 1 - first) if low <= high else 0
+    weights, growth, once, twice = np.empty(count), np.empty(count), np.zeros(count + 1), np.zeros(count + 1)
+    for j in range(count):
+        growth[j] = math.exp((first + j) * _STEP)
+        weights[j] = 1 / _solve_slope(math.log1p(growth[j]), alpha, series, last)
+        once[j + 1], twice[j + 1] = once[j] + weights[j] * growth[j], twice[j] + weights[j] * growth[j] ** 2
+    decays = np.empty(len(_WINDOW))
+    for i in range(len(x)):
+        total = 0.0
+        if x[i] > rightmost:
+            log_power = -(1 - alpha) * (x[i] + edge(alpha))
+            power = math.exp(log_power)
+            for k in range(len(coefficients) - 1, -1, -1):
+                total = total * power + coefficients[k]
+            result[i] = math.log((1 - alpha) / math.pi * total) + log_power + math.exp(-x[i])
+        elif x[i] > 45:
+            for k in range(len(_GUMBEL_NODES)):
+                total += _GUMBEL_WEIGHTS[k] / _solve_slope(x[i] + _GUMBEL_NODES[k], alpha, series, last)
+            result[i] = math.log(total / math.pi)
+        elif x[i] >= -34:
+            start, scale = round(x[i] / _STEP) - first + _WINDOW[0], math.exp(-x[i])
+            for k in range(len(decays)):
+                decays[k] = -growth[start + k] * scale
+            exponentiate(decays, -700.0)
+            for k in range(len(decays)):
+                total += weights[start + k] * growth[start + k] * decays[k]
+            result[i] = math.log(_STEP / math.pi * scale * (total + once[start] - scale * twice[start]))
+        else:
+            result[i] = -0.5 * (x[i] + math.log(2 * math.pi * alpha))
+    return result
+
+
+@compiled_as(_log_remainder_by_loops)
+def log_remainder(x: Array, alpha: float) -> Array:
+    """log R(x)."""
+    return _table(alpha)(x) if worth_tabulating(x) else _log_remainder(x, alpha)

@@ -21,6 +21,8 @@ class Spread(NamedTuple):
         curvature: A bound on minus the second derivative of its log, wherever it matters.
         peak_curvature: The same near `center`, if that is larger.
         long_right_tail: Whether it falls only exponentially on the right.
+
+    A family that `compiles` gives all six, since Numba does not fill in defaults.
     """
 
     low: float
@@ -92,6 +94,14 @@ class Scaling(Frailty, ABC):
     def margin_log_scale(self, margin: int) -> float:
         """What a fit takes off the log Θ of one lifetime."""
         return self.log_scale
+
+    def latent_log_scale(self, margin: int) -> float:
+        """The same, for Θ as EM's latent value: free atoms are then measured from the first."""
+        return self.log_scale - (self.atoms()[0][0] if self.free_atoms else 0.0)
+
+    def parts(self) -> tuple[Scaling, ...]:
+        """The independent variables that Θ is made of: itself."""
+        return (self,)
 
     @property
     def log_scale(self) -> float:

@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.special import gammaln
 
 from siph.arrays import Array
 from siph.families import Parameter
-from siph.numerics.logs import LOG_ZERO, gamma_range, log_sum
-from siph.numerics.table import Table, worth_tabulating
+from siph.numerics import compound_density
+from siph.numerics.logs import LOG_ZERO, gamma_range
 from siph.scalings.base import PowerDecay, Scaling, Spread
 from siph.scalings.gamma import gamma_log_scale, sample_log_gamma
 from siph.scalings.none import NO_SCALING_NEEDED
-
-_TERMS = np.arange(80)
-_TERMS_BEFORE_PEAK = 36
 
 SHAPE = Parameter("alpha", "Shape of a shock", 1.5, typical=(0.2, 10), limits=(2e-3, 300), starts=(0.6, 4))
 
@@ -41,6 +36,7 @@ class CompoundPoisson(Scaling):
     name = "compound_poisson"
     label = "Compound Poisson (cure)"
     story = "A sum of random shocks. The share exp(-ρ) gets none and never has the event."
+    compiles = True
     formula = r"\exp\left(-\rho\left(1 - (1 + u)^{-\alpha}\right)\right)"
     parameters = (
         Parameter(
@@ -70,35 +66,18 @@ class CompoundPoisson(Scaling):
     def spread(self, depth: float) -> Spread:
         rho, alpha = self.rho, self.alpha
         deviation = math.sqrt(2 * rho * depth)
-        fewest, most = max(1, rho - deviation), 1 + rho + deviation + depth / 3
+        fewest, most = max(1.0, rho - deviation), 1 + rho + deviation + depth / 3
         low = math.log(alpha * fewest) + gamma_range(alpha * fewest, depth)[0]
         high = math.log(alpha * most) + gamma_range(alpha * most, depth)[1]
         # The sums of n and of n + 1 shocks show as separate bumps while n is below α.
-        bumps = alpha * min(3 + rho + 4 * math.sqrt(rho), max(alpha, 1)) if fewest <= max(alpha, 1) else 0
+        bumps = (
+            alpha * min(3 + rho + 4 * math.sqrt(rho), max(alpha, 1.0)) if fewest <= max(alpha, 1.0) else 0.0
+        )
         curvature = bumps + 1.3 * rho * alpha / (1 + alpha) + 2
-        return Spread(low, high, math.log1p(alpha * (rho + self.certain_shocks)), curvature)
+        return Spread(low, high, math.log1p(alpha * (rho + self.certain_shocks)), curvature, 0.0, False)
 
     def log_density(self, v: Array) -> Array:
-        return _table(self)(np.minimum(v, 690)) if worth_tabulating(v) else self._log_series(v)
-
-    def _log_series(self, v: Array) -> Array:
-        # The terms are log-concave in the number of shocks. Sum those around the largest, and where
-        # they are many, only every few: the trapezoid rule again.
-        alpha, v = self.alpha, np.minimum(v, 690)[..., None]
-        peak = np.exp(np.minimum((math.log(self.rho) + alpha * (v - math.log(alpha))) / (1 + alpha), 30))
-        stride = np.maximum(np.sqrt(peak / (1 + alpha)) // 2.5, 1).astype(np.int64)
-        terms = _TERMS[: int(min((top := peak.max(initial=0)) + 9 * math.sqrt(top) + 14, len(_TERMS)))]
-        shocks = np.maximum(peak.astype(np.int64) - _TERMS_BEFORE_PEAK * stride, 1) + stride * terms
-        most = shocks.max(initial=1)
-        if most < shocks.size:
-            constants = self._log_constants(np.arange(1.0, most + 1))[shocks - 1]
-        else:
-            constants = self._log_constants(shocks.astype(float))
-        return log_sum(constants + shocks * (alpha * v)) + (np.log(stride) - np.exp(v))[..., 0]
-
-    def _log_constants(self, shocks: Array) -> Array:
-        random = shocks - self.certain_shocks
-        return random * math.log(self.rho) - self.rho - gammaln(random + 1) - gammaln(self.alpha * shocks)
+        return compound_density.log_density(v, self.rho, self.alpha, self.certain_shocks)
 
     def sample_logs(self, size: int, rng: np.random.Generator) -> Array:
         shocks = rng.poisson(self.rho, size) + self.certain_shocks
@@ -111,8 +90,3 @@ class CompoundPoisson(Scaling):
         if other.name == "gamma" and other.values["alpha"] < 1e5:  # very many, very small shocks
             return type(self)(1e6, other.values["alpha"] / 1e6)
         return type(self)(1e6, 1.0) if other.name in ("none", "gamma") else None
-
-
-@lru_cache(maxsize=16)
-def _table(scaling: CompoundPoisson) -> Table:
-    return Table(lambda v: scaling._log_series(v)[None], 1, 1e-10)

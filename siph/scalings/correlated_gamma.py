@@ -69,6 +69,14 @@ class CorrelatedGamma(Frailty):
         """What a fit takes off the log Θ of one lifetime."""
         return gamma_log_scale(self.total_shape(margin)) - math.log(self.total_shape(margin))
 
+    def latent_log_scale(self, margin: int) -> float:
+        """The same, for W₀ + Wᵢ, since the parts are EM's latent values."""
+        return gamma_log_scale(self.total_shape(margin))
+
+    def parts(self) -> tuple[Scaling, ...]:
+        """The laws of W₀, W₁ and W₂."""
+        return tuple(Gamma(shape) for shape in self.values.values())
+
     def effective(self) -> Self:
         """The scaling to compute with: itself."""
         return self

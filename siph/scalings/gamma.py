@@ -10,6 +10,7 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.families import Parameter
+from siph.numerics.compiling import compilable
 from siph.numerics.logs import gamma_range, log_gamma_density
 from siph.scalings.base import PowerDecay, Scaling, Spread
 from siph.scalings.none import NO_SCALING_NEEDED
@@ -28,6 +29,7 @@ class Gamma(Scaling):
     name = "gamma"
     label = "Gamma"
     story = "The classical frailty. Individuals with Θ near 0 give a power tail of index α."
+    compiles = True
     formula = r"(1 + u)^{-\alpha}"
     parameters = (
         Parameter(
@@ -48,7 +50,7 @@ class Gamma(Scaling):
     def spread(self, depth: float) -> Spread:
         low, high = gamma_range(self.alpha, depth)
         mode = math.log(self.alpha)
-        return Spread(mode + low, mode + high, math.log1p(self.alpha), self.alpha)
+        return Spread(mode + low, mode + high, math.log1p(self.alpha), self.alpha, 0.0, False)
 
     def log_density(self, v: Array) -> Array:
         return log_gamma_density(v, self.alpha)
@@ -63,6 +65,7 @@ class Gamma(Scaling):
         return type(self)(1e8) if other.name == "none" else None
 
 
+@compilable
 def gamma_log_scale(shape: float) -> float:
     """-log u at L(u) = 1/e: near log(shape) for large shapes and the log of the median for small ones."""
     return -1 / shape - math.log(-math.expm1(-1 / shape))

@@ -27,6 +27,7 @@ class InverseGaussian(Scaling):
     name = "inverse_gaussian"
     label = "Inverse Gaussian"
     story = "Survivors grow more alike with age. The tail is Weibull-type with shape 1/2."
+    compiles = True
     formula = r"\exp\left(\frac{1 - \sqrt{1 + 2\sigma^2 u}}{\sigma^2}\right)"
     parameters = (
         Parameter(
@@ -46,11 +47,11 @@ class InverseGaussian(Scaling):
 
     def spread(self, depth: float) -> Spread:
         reach = math.acosh(1 + 1.2 * depth * self.sigma2)
-        return Spread(-reach, reach, self.log_scale, 1 / self.sigma2 + 8)
+        return Spread(-reach, reach, -math.log1p(self.sigma2 / 2), 1 / self.sigma2 + 8, 0.0, False)
 
     def log_density(self, v: Array) -> Array:
         v = np.maximum(v, -1e4)
-        squared = 2 * np.sinh(np.clip(v, -660, 660) / 2) ** 2
+        squared = 2 * np.sinh(np.minimum(np.abs(v), 660) / 2) ** 2
         return -0.5 * (v + math.log(2 * math.pi * self.sigma2)) - squared / self.sigma2
 
     def sample_logs(self, size: int, rng: np.random.Generator) -> Array:

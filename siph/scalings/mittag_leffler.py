@@ -29,6 +29,7 @@ class MittagLeffler(Scaling):
     name = "mittag_leffler"
     label = "Mittag-Leffler"
     story = "The clock of fractional time: it stalls for long spells, giving a power tail of index 1."
+    compiles = True
     formula = r"E_{\alpha}(-u)"
     parameters = (
         Parameter(
@@ -46,7 +47,7 @@ class MittagLeffler(Scaling):
     def spread(self, depth: float) -> Spread:
         width = 1 - self.alpha
         edge = -width * stable_density.edge(self.alpha)
-        return Spread(-depth, edge + width * math.log(1.2 * depth), edge, 2, 9 / width**2)
+        return Spread(-depth, edge + width * math.log(1.2 * depth), edge, 2, 9 / width**2, False)
 
     def log_density(self, v: Array) -> Array:
         return log_edged_density(-v / (1 - self.alpha), self.alpha) - math.log1p(-self.alpha)

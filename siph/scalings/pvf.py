@@ -14,7 +14,7 @@ from siph.numerics import stable_density
 from siph.numerics.logs import gamma_range
 from siph.scalings.base import FastDecay, Scaling, Spread
 from siph.scalings.none import NO_SCALING_NEEDED, NoScaling
-from siph.scalings.stable import edge_curvature
+from siph.scalings.stable import edge_curvature, log_width
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class PVF(Scaling):
     name = "pvf"
     label = "Power variance (PVF)"
     story = "A bridge: gamma as γ → 0, inverse Gaussian at γ = 1/2, stable as η → 0."
+    compiles = True
     formula = (
         r"\exp\left(\frac{\eta(1-\gamma)}{\gamma}"
         r"\left(1 - \left(1 + \frac{u}{\eta(1-\gamma)}\right)^{\gamma}\right)\right)"
@@ -59,35 +60,26 @@ class PVF(Scaling):
     )
 
     @property
-    def _tilt(self) -> float:
-        return self.eta * (1 - self.gamma)
-
-    @property
-    def _width(self) -> float:
-        return (1 - self.gamma) / self.gamma
-
-    @property
     def log_scale(self) -> float:
         if self.gamma == 1:
             return 0.0
-        power = math.log1p(self.gamma / self._tilt) / self.gamma
-        return -math.log(self._tilt) - power - math.log(-math.expm1(-power))
+        tilt = self.eta * (1 - self.gamma)
+        power = math.log1p(self.gamma / tilt) / self.gamma
+        return -math.log(tilt) - power - math.log(-math.expm1(-power))
 
     def spread(self, depth: float) -> Spread:
-        pull = self._tilt * self._width
-        tilt_low, tilt_high = gamma_range(self._tilt, depth)
-        edge_low, edge_high = gamma_range(pull, 1.2 * depth)
-        low, high = max(tilt_low, -self._width * edge_high), min(tilt_high, -self._width * edge_low)
-        center = self._width * min(0, math.log(pull))
-        peak = edge_curvature(self.gamma, self._width) + 1.5 * self.eta
-        return Spread(low, high, center, self._tilt + 8, peak)
+        tilt, width = self.eta * (1 - self.gamma), log_width(self.gamma)
+        tilt_low, tilt_high = gamma_range(tilt, depth)
+        edge_low, edge_high = gamma_range(tilt * width, 1.2 * depth)
+        low, high = max(tilt_low, -width * edge_high), min(tilt_high, -width * edge_low)
+        center = width * min(0.0, math.log(tilt * width))
+        return Spread(low, high, center, tilt + 8, edge_curvature(self.gamma, width) + 1.5 * self.eta, False)
 
     def log_density(self, v: Array) -> Array:
-        pull = self._tilt * self._width
-        scaled = v / self._width
-        remainder = stable_density.log_remainder(scaled - math.log(pull), self.gamma)
-        exponent = pull * np.expm1(np.minimum(-scaled, 660)) + self._tilt * np.expm1(np.minimum(v, 660))
-        return remainder - exponent - math.log(self._width)
+        tilt, width = self.eta * (1 - self.gamma), log_width(self.gamma)
+        remainder = stable_density.log_remainder(v / width - math.log(tilt * width), self.gamma)
+        exponent = width * np.expm1(np.minimum(-v / width, 660)) + np.expm1(np.minimum(v, 660))
+        return remainder - tilt * exponent - math.log(width)
 
     def sample_logs(self, size: int, rng: np.random.Generator) -> Array:
         # Rejection from the stable law takes exp(η(1-γ)/γ) tries, so invert the distribution function.
@@ -103,8 +95,9 @@ class PVF(Scaling):
         return np.interp(rng.random(size) * cumulative[-1], cumulative, v)
 
     def decay(self) -> FastDecay:
-        rate = self._tilt / self.gamma
-        return FastDecay(self.gamma, r"\gamma", rate, 1.0, 1 / self._tilt, rate)
+        tilt = self.eta * (1 - self.gamma)
+        rate = tilt / self.gamma
+        return FastDecay(self.gamma, r"\gamma", rate, 1.0, 1 / tilt, rate)
 
     def effective(self) -> Scaling:
         return NoScaling() if self.gamma == 1 else self

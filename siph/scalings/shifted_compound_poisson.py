@@ -25,6 +25,7 @@ class ShiftedCompoundPoisson(CompoundPoisson):
     name = "shifted_compound_poisson"
     label = "Shifted compound Poisson"
     story = "A sum of at least one random shock: no cure, and a power tail of index α."
+    compiles = True
     formula = r"(1 + u)^{-\alpha} " + CompoundPoisson.formula
     parameters = (
         replace(

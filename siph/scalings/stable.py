@@ -11,6 +11,7 @@ import numpy as np
 from siph.arrays import Array
 from siph.families import Parameter
 from siph.numerics import stable_density
+from siph.numerics.compiling import compilable
 from siph.scalings.base import FastDecay, Scaling, Spread
 from siph.scalings.none import NO_SCALING_NEEDED, NoScaling
 
@@ -28,6 +29,7 @@ class Stable(Scaling):
     name = "stable"
     label = "Positive stable"
     story = "Stretches an exponential tail into a Weibull one, and keeps hazards proportional."
+    compiles = True
     formula = r"\exp(-u^{\alpha})"
     absorbs_exponent = True
     parameters = (
@@ -43,20 +45,19 @@ class Stable(Scaling):
         ),
     )
 
-    @property
-    def _width(self) -> float:
-        return (1 - self.alpha) / self.alpha
-
     def spread(self, depth: float) -> Spread:
-        edge = self._width * stable_density.edge(self.alpha)
-        low = edge - self._width * math.log(1.2 * depth)
-        return Spread(low, depth / self.alpha, edge, 8, edge_curvature(self.alpha, self._width), True)
+        width = log_width(self.alpha)
+        edge = width * stable_density.edge(self.alpha)
+        low = edge - width * math.log(1.2 * depth)
+        return Spread(low, depth / self.alpha, edge, 8, edge_curvature(self.alpha, width), True)
 
     def log_density(self, v: Array) -> Array:
-        return log_edged_density(v / self._width, self.alpha) - math.log(self._width)
+        return log_edged_density(v / log_width(self.alpha), self.alpha) - math.log(log_width(self.alpha))
 
     def sample_logs(self, size: int, rng: np.random.Generator) -> Array:
-        return self._width * (stable_density.sample(self.alpha, size, rng) + stable_density.edge(self.alpha))
+        return log_width(self.alpha) * (
+            stable_density.sample(self.alpha, size, rng) + stable_density.edge(self.alpha)
+        )
 
     def decay(self) -> FastDecay:
         return FastDecay(self.alpha, r"\alpha")
@@ -68,12 +69,20 @@ class Stable(Scaling):
         return type(self)(1.0) if other.name == "none" else None
 
 
+@compilable
+def log_width(alpha: float) -> float:
+    """The scale of log S for a positive stable S."""
+    return (1 - alpha) / alpha
+
+
+@compilable
 def log_edged_density(y: Array, alpha: float) -> Array:
     """The log density of α/(1-α) log S for a positive stable S."""
     x = y - stable_density.edge(alpha)
     return stable_density.log_remainder(x, alpha) - np.exp(np.minimum(-x, 690))
 
 
+@compilable
 def edge_curvature(alpha: float, width: float) -> float:
     """The curvature to resolve at the doubly exponential edge, including the part a far tail draws on."""
     return (9 + 15 * (1 - alpha)) / width**2

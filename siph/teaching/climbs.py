@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.driver import fit
+from siph.fitting.job import Job, Workbench
 from siph.fitting.progress import Progress
+from siph.fitting.spec import spec_of
 from siph.intensities import Pareto
 from siph.models.phase_type import PhaseType
 from siph.models.univariate import Model
@@ -51,7 +52,7 @@ def random_start(data: Lifetimes, seed: int) -> Model:
 def ascent(data: Lifetimes, start: Model, method: str, most_steps: int) -> Ascent:
     """Fit `data` from `start` by `method`, and record up to `most_steps` iterations."""
     steps: list[Progress] = []
-    result = fit(data, method=method, starts=1, init=start, max_iter=most_steps, callback=steps.append)
+    result = Job(Workbench(data), spec_of(start), method, 1, most_steps, start, steps.append).run()
     logliks = (start.loglik(data), *(step.loglik for step in steps))
     return Ascent(start, logliks, result.status != "max_iter", tuple(steps))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit
@@ -16,7 +16,6 @@ from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, FittedLaw, empirical
 from siph.fitting.result import FitResult
 from siph.models.joint import JointModel
-from siph.models.univariate import Model
 from siph.uncertainty.estimates import CURED_SHARE, EFFECT, TAIL_INDEX, Estimate, effect_of, fitted_data
 from siph.uncertainty.resampling import explain_failures, percentile_interval, refits
 
@@ -116,7 +115,7 @@ class _Figures:
         self._starts = [estimate.start for estimate in estimates]
         self.levels = [_qq_levels(estimate) for estimate in estimates]
 
-    def __call__(self, whole: Model | JointModel) -> dict[Key, float | Array]:
+    def __call__(self, whole: Any) -> dict[Key, float | Array]:
         found: dict[Key, float | Array] = {}
         if isinstance(whole, JointModel) and whole.dimension == 2:
             found[TAIL_DEPENDENCE, TAIL_DEPENDENCE, 0] = whole.upper_tail_dependence()

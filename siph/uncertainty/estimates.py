@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,8 +14,7 @@ from siph.comparison.scoring import require_same_data
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
 from siph.fitting.result import FitResult
-from siph.models.joint import JointModel
-from siph.models.univariate import Model
+from siph.uncertainty.maxima import maxima
 from siph.uncertainty.surface import Quantity, Surface
 
 WALD, PROFILE = "observed information", "profile likelihood"
@@ -22,6 +22,7 @@ EFFECT, TAIL_INDEX, CURED_SHARE = "effect", "tail index", "cured share"
 # With more events than this the two methods agree, and a profile would take minutes.
 _MOST_PROFILED_EVENTS = 50_000
 _NOTABLY_HIGHER = 0.1
+_LEAST_DEVIANCE = 0.05
 _REACH = math.log(100)
 
 
@@ -54,8 +55,8 @@ def intervals(
 ) -> list[Estimate]:
     """Each covariate effect, then the tail index or the cured share, with its standard error and interval.
 
-    They take the model as right and describe the neighbourhood of this maximum. With covariates, the tail
-    index is that of the average row.
+    They take the model as right, and cover its rival maxima: those that are not significantly lower. With
+    covariates, the tail index is that of the average row. `estimate` gives an interval for any other figure.
 
     Args:
         data: The data that `result` was fitted to.
@@ -72,9 +73,43 @@ def intervals(
         if callback is not None and callback():
             raise FitError("The intervals were stopped before they were ready. Ask for them again.")
 
-    study = _Study(data, result, Surface(data, result, heartbeat), z)
+    tops = maxima(data, result, z**2 / 2, heartbeat)
+    highest = max(top.loglik for top in tops)
+    found = _figures(_Study(data, result, Surface(tops[0].objective, tops[0].x, heartbeat), z), data, result)
+    for rival in tops[1:]:
+        # The rival's own part of the region in which the likelihood is high enough.
+        own = math.sqrt(max(z**2 - 2 * (highest - rival.loglik), _LEAST_DEVIANCE))
+        other = replace(result, model=rival.objective.distribution(rival.x), at_limit=())
+        with suppress(FitError):
+            others = _figures(
+                _Study(data, other, Surface(rival.objective, rival.x, heartbeat), own), data, other
+            )
+            by_name = {(one.kind, one.name, one.lifetime): one for one in others}
+            found = [_covering(one, by_name.get((one.kind, one.name, one.lifetime))) for one in found]
+        heartbeat()
+    return found
+
+
+def _covering(estimate: Estimate, rival: Estimate | None) -> Estimate:
+    """`estimate`, with its interval stretched over that of a rival maximum."""
+    if rival is None or math.isnan(estimate.low):
+        return estimate
+    ends = [
+        estimate.low,
+        estimate.high,
+        rival.value,
+        *(end for end in (rival.low, rival.high) if not math.isnan(end)),
+    ]
+    wider = replace(estimate, low=min(ends), high=max(ends))
+    if estimate.low <= rival.value <= estimate.high:
+        return wider
+    shown = "no power tail" if math.isinf(rival.value) else f"{rival.value:.3g}"
+    return replace(wider, note=f"{estimate.note} A rival maximum, nearly as high, gives {shown}.".strip())
+
+
+def _figures(study: "_Study", data: Lifetimes, result: FitResult) -> list[Estimate]:
     found = [study.effect(name, i) for i in range(data.dimension) for name in data.covariate_names]
-    if result.model.cure_fraction:
+    if typical(one_lifetime(result.model, 0), data).cure_fraction:
         return [*found, study.cured_share()]
     return found + [index for i in range(data.dimension) if (index := study.tail_index(i))]
 
@@ -95,7 +130,7 @@ def fitted_data(data: Any, result: FitResult) -> Lifetimes:
     return data.replace(covariates=data.covariates[:, columns], covariate_names=names)
 
 
-def effect_of(model: Model | JointModel, name: str, lifetime: int, product: bool) -> float:
+def effect_of(model: Any, name: str, lifetime: int, product: bool) -> float:
     """A coefficient or, where only that can be estimated, its `product` with the scaling's exponent."""
     return model.margins[lifetime].coefficients[name] * (
         model.scaling.values.get("alpha", 1) if product else 1
@@ -109,11 +144,13 @@ class _Study:
     def effect(self, name: str, lifetime: int) -> Estimate:
         product, surface = self._result.spec.exponent_is_redundant, self._surface
 
-        def quantity(model: Model | JointModel) -> float:
+        def quantity(model: Any) -> float:
             return effect_of(model, name, lifetime, product)
 
         value = quantity(self._result.model)
         estimate = Estimate(EFFECT, name, lifetime, value)
+        if {f"coefficient.{name}", f"coefficient.{name}[{lifetime}]"} & set(self._result.spec.held):
+            return replace(estimate, note="It is held at this value, not estimated.")
         if self._at_limit(f"coefficient.{name}", lifetime):
             return replace(estimate, note="It runs to infinity, so it has no interval.")
         error = surface.standard_error(surface.slopes(quantity, surface.top.x))
@@ -129,7 +166,7 @@ class _Study:
         if tail.index is None:
             return None
 
-        def quantity(model: Model | JointModel) -> float:
+        def quantity(model: Any) -> float:
             return math.log(typical(one_lifetime(model, lifetime), self._data).tail().index or math.nan)
 
         estimate = Estimate(TAIL_INDEX, TAIL_INDEX, lifetime, tail_index(tail))
@@ -142,10 +179,13 @@ class _Study:
         return self._on_log_scale(estimate, quantity, math.exp, estimate.value)
 
     def cured_share(self) -> Estimate:
-        share = self._result.model.cure_fraction
+        def cured(model: Any) -> float:
+            return float(typical(one_lifetime(model, 0), self._data).cure_fraction)
+
+        share = cured(self._result.model)
         return self._on_log_scale(
             Estimate(CURED_SHARE, CURED_SHARE, 0, share),
-            lambda model: math.log(-math.log(max(model.cure_fraction, 1e-300))),
+            lambda model: math.log(-math.log(max(cured(model), 1e-300))),
             lambda log_rate: math.exp(-math.exp(log_rate)),
             -share * math.log(share),
         )

@@ -13,15 +13,13 @@ from siph.arrays import Array
 from siph.comparison.rows import checked_level
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
-from siph.fitting.driver import fit
+from siph.fitting.job import Job, Workbench
 from siph.fitting.result import FitResult
 from siph.fitting.spec import whole_number
-from siph.models.joint import JointModel
-from siph.models.univariate import Model
 from siph.uncertainty.estimates import fitted_data
 from siph.workers import StopSignal, Workers
 
-Measure = Callable[[Model | JointModel], Any]
+Measure = Callable[[Any], Any]
 USUAL_REPLICATES = 199
 
 
@@ -36,7 +34,7 @@ class Bootstrap:
         stopped: Whether the callback ended the bootstrap early.
     """
 
-    models: tuple[Model | JointModel, ...] = field(repr=False)
+    models: tuple[Any, ...] = field(repr=False)
     failures: tuple[str, ...]
     total: int
     stopped: bool = False
@@ -64,12 +62,13 @@ def bootstrap(
     """Refit `result`'s model, starting from it, to rows drawn from `data` with replacement.
 
     A row keeps its censoring, entry time, covariates and partners, and one of weight w counts as w rows.
+    Clusters are drawn whole.
 
     Args:
         data: The data that `result` was fitted to.
         replicates: The number of resamples. A 95% interval needs at least 39.
         seed: The same seed gives the same resamples, on any executor.
-        executor: Where to run the refits. By default on new processes, one for each core.
+        executor: Where to run the refits. By default on threads, one for each core.
         callback: Called with the bootstrap so far when a refit ends, and ten times a second in between.
             Return True to stop, keeping the refits that have ended.
 
@@ -108,7 +107,13 @@ def refits(
 
 
 def resample(data: Lifetimes, rng: np.random.Generator) -> Lifetimes:
-    """As many observations as `data` stands for, drawn by weight. The counts become the new weights."""
+    """As many observations as `data` stands for, drawn by weight, or as many whole clusters."""
+    if data.cluster is not None:
+        sizes, order = np.bincount(data.cluster), np.argsort(data.cluster, kind="stable")
+        drawn = rng.integers(len(sizes), size=len(sizes))
+        labels = np.repeat(np.arange(len(drawn)), sizes[drawn])
+        shifts = np.cumsum(sizes)[drawn] - np.cumsum(sizes[drawn])
+        return data.subset(order[np.arange(len(labels)) + shifts[labels]]).replace(cluster=labels)
     total = float(data.weights.sum())
     draws = min(max(round(total), 1), 2**62)
     counts = rng.multinomial(draws, data.weights / total)
@@ -143,7 +148,8 @@ def percentile_interval(values: Array, level: float) -> tuple[Any, Any]:
 def _refit(
     stop: StopSignal, data: Lifetimes, start: FitResult, seed: tuple[int, int], measure: Measure | None
 ) -> Any:
-    refit = fit(resample(data, np.random.default_rng(seed)), init=start, callback=stop)
+    bench = Workbench(resample(data, np.random.default_rng(seed)))
+    refit = Job(bench, start.spec, initial=start.model, watch=stop).run()
     if refit.status == "max_iter":
         raise FitError("The refit did not converge.")
     return refit.model if measure is None else measure(refit.model)

@@ -3,71 +3,57 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from siph.arrays import Array
-from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
-from siph.fitting.result import FitResult
-from siph.fitting.spec import Spec
-from siph.fitting.spikes import without_spike
-from siph.likelihood.observations import observe
-from siph.likelihood.phase_type import Evaluation, Likelihood
-from siph.likelihood.point import from_model, to_model
-from siph.models.joint import JointModel
-from siph.models.univariate import Model
-from siph.scalings import NoScaling, Scaling
+from siph.likelihood.objective import Evaluation, PythonObjective
+from siph.likelihood.phase_type import Likelihood
 from siph.solvers.quasi_newton import QuasiNewton
+from siph.solvers.solver import Budget, State
 
-Quantity = Callable[[Model | JointModel], float]
+Quantity = Callable[[Any], float]
 
+_AT_BOUND = 1e-6
 _CURVATURE_STEP = 1e-3
 _SLOPE_STEP = 1e-6
 # Along a direction with less curvature than this, a coordinate could move by 30 at no real cost.
 _FLAT = 1e-3
 _MOST_STAGES = 14
-_STEPS_A_STAGE = 60
+_STEPS_A_STAGE, _STAGE_TOLERANCE = 60, 6e-4
 
 
 class Surface:
-    """Coordinates at a bound of the search are `held`. The others are `free`, but for probabilities of 0.
+    """The likelihood around the maximum at `x`.
 
+    Coordinates at a bound of the search are `held`. The others are `free`, but for probabilities of 0.
     `heartbeat` is called at every step, and may raise to abandon the work.
     """
 
-    def __init__(self, data: Lifetimes, result: FitResult, heartbeat: Callable[[], None]) -> None:
-        spec = _effective_spec(result)
-        data = data if data.weights.all() else data.subset(data.weights > 0)
-        if data.dimension == 1 and spec.can_spike:
-            data = without_spike(data)[0]
-        self._standards = spec.standards(data)
-        self._layout = layout = spec.layout(self._standards)
-        self.likelihood = Likelihood(observe(data, self._standards), layout)
-        self._heartbeat = heartbeat
-        point = from_model(result.model, self._standards)
-        if spec.scaling != result.spec.scaling:
-            point = point._replace(scaling=NoScaling())
-            margins = [
-                margin._replace(intensity=block.prototype) if clock.tied_to else margin
-                for margin, block, clock in zip(point.margins, layout.blocks, result.spec.clocks, strict=True)
-            ]
-            point = point._replace(margins=tuple(margins))
-        x = layout.pack(point)
-        self.held = (x < layout.lower + 1e-6) | (x > layout.upper - 1e-6)
-        self.free = ~self.held
-        for block in layout.blocks:
-            self.free[block.amplitudes] = x[block.amplitudes] > 0
+    def __init__(self, objective: Any, x: Array, heartbeat: Callable[[], None] = lambda: None) -> None:
+        self.objective, self._heartbeat = objective, heartbeat
+        self.held = (x < objective.lower + _AT_BOUND) | (x > objective.upper - _AT_BOUND)
+        self.free, self._amplitudes = ~self.held, np.zeros(len(x), bool)
+        self.held &= objective.lower < objective.upper
+        for block in objective.layout.blocks if isinstance(objective, Likelihood) else ():
+            self.free[block.amplitudes] = x[block.amplitudes] != 0
+            self._amplitudes[block.amplitudes] = not objective.layout.cyclic
         self.top = self._required(x)
         self.highest = self.top.loglik
 
     def value(self, quantity: Quantity, x: Array) -> float:
-        return quantity(to_model(self._layout.unpack(x), self._standards))
+        """`quantity` of the model at `x`."""
+        return quantity(self.objective.distribution(x))
 
     def slopes(self, quantity: Quantity, x: Array, which: Array | None = None) -> Array:
-        """The derivatives of `quantity` by the coordinates marked in `which`, and 0 for the others."""
+        """The derivatives of `quantity` by the coordinates marked in `which`, and 0 for the others.
+
+        By default those are the free ones but the amplitudes of a chain without loops, which set no decay.
+        """
         slopes, here = np.zeros(len(x)), self.value(quantity, x)
-        for index in np.flatnonzero(self._movers if which is None else which):
+        for index in np.flatnonzero(self.free & ~self._amplitudes if which is None else which):
             moved = x.copy()
             moved[index] += _SLOPE_STEP
             slopes[index] = (self.value(quantity, moved) - here) / _SLOPE_STEP
@@ -92,12 +78,12 @@ class Surface:
         so each stage gives one point of it, and the targets close in on the limit.
         """
         centre, sign = self.value(quantity, self.top.x), math.copysign(1, step)
-        stiffness, solver = 25 / step**2, QuasiNewton(self._layout, self.free)
+        stiffness, inverse = 25 / step**2, None
         inside, outside = (0.0, 0.0), None  # (distance from the estimate, root deviance)
         current, target = self.top, z * abs(step)
         for _ in range(_MOST_STAGES):
             penalised = _Penalised(self, quantity, centre + sign * target, stiffness)
-            current = self._run(penalised, current, solver)
+            current, inverse = self._maximise(penalised, current, inverse)
             self.highest = max(self.highest, current.loglik)
             distance = sign * (self.value(quantity, current.x) - centre)
             root = math.sqrt(2 * max(self.top.loglik - current.loglik, 0))
@@ -117,27 +103,14 @@ class Surface:
             target = aim + lag
         return centre + sign * (math.inf if outside is None else aim)
 
-    def _run(self, penalised: "_Penalised", start: Evaluation, solver: QuasiNewton) -> Evaluation:
-        """The plain likelihood where the penalised one has its maximum."""
-        current, idle = penalised(start.x), 0
-        if current is None:
-            return start
-        for _ in range(_STEPS_A_STAGE):
-            self._heartbeat()
-            if idle == 3 or (found := solver.step(penalised, current)) is None:
-                break
-            idle = idle + 1 if max(found.loglik - current.loglik, solver.promised) < 3e-4 else 0
-            current = found
-        return self._required(current.x)
-
-    @cached_property
-    def _movers(self) -> Array:
-        """The free coordinates but the amplitudes of a chain without loops, which set no rate of decay."""
-        movers = self.free.copy()
-        if not self._layout.cyclic:
-            for block in self._layout.blocks:
-                movers[block.amplitudes] = False
-        return movers
+    def _maximise(self, penalised: "_Penalised", start: Evaluation, inverse: Any) -> tuple[Evaluation, Any]:
+        """The plain likelihood where the penalised one has its maximum, and the curvature met on the way."""
+        self._heartbeat()
+        if (first := penalised(start.x)) is None:
+            return start, inverse
+        budget = Budget(_STEPS_A_STAGE, _STAGE_TOLERANCE)
+        state = QuasiNewton(self.free).step(State(penalised, first, inverse=inverse), budget)
+        return self._required(state.current.x), state.inverse
 
     @cached_property
     def _curvature(self) -> tuple[Array, Array]:
@@ -151,7 +124,7 @@ class Surface:
 
     def _required(self, x: Array) -> Evaluation:
         self._heartbeat()
-        if (found := self.likelihood(x)) is None:
+        if (found := self.objective(x)) is None:
             raise FitError(
                 "The fit lies at the edge of what can be computed, so it has no standard errors. "
                 "Try fewer phases or another family."
@@ -159,32 +132,29 @@ class Surface:
         return found
 
 
-class _Penalised(Likelihood):
+class _Penalised(PythonObjective):
     """The log-likelihood less `stiffness` · (quantity - `target`)² / 2."""
 
     def __init__(self, surface: Surface, quantity: Quantity, target: float, stiffness: float) -> None:
-        super().__init__(surface.likelihood.observations, surface.likelihood.layout)
+        super().__init__(surface.objective.observations, surface.objective.lower, surface.objective.upper)
         self._surface, self._quantity, self._target, self._stiffness = surface, quantity, target, stiffness
 
-    def __call__(self, x: Array, to_beat: float = -math.inf) -> Evaluation | None:
-        gap = self._surface.value(self._quantity, x) - self._target
+    def fill(self, evaluation: Evaluation, to_beat: float) -> bool:
+        surface, x = self._surface, evaluation.x
+        surface._heartbeat()
+        gap = surface.value(self._quantity, x) - self._target
         penalty = self._stiffness * gap**2 / 2
-        if not math.isfinite(penalty) or (plain := super().__call__(x, to_beat + penalty)) is None:
-            return None
-        loglik = plain.loglik - penalty
-        if loglik <= to_beat:
-            return plain._replace(loglik=loglik)
-        slopes = self._surface.slopes(self._quantity, x)
-        return plain._replace(
-            loglik=loglik,
-            gradient=plain.gradient - self._stiffness * gap * slopes,
-            information=plain.information + self._stiffness * slopes**2,
-        )
+        if not math.isfinite(penalty) or (plain := surface.objective(x, to_beat + penalty)) is None:
+            return False
+        evaluation.vector[0] = plain.loglik - penalty
+        if evaluation.loglik > to_beat:
+            slopes = surface.slopes(self._quantity, x)
+            evaluation.gradient[:] = plain.gradient - self._stiffness * gap * slopes
+            evaluation.information[:] = plain.information + self._stiffness * slopes**2
+        return True
 
+    def distribution(self, x: Array) -> Any:
+        return self._surface.objective.distribution(x)
 
-def _effective_spec(result: FitResult) -> Spec:
-    """A scaling that ended as none at all lies just outside the coordinates, so it is left out."""
-    scaling, spec = result.model.scaling, result.spec
-    if not (isinstance(scaling, Scaling) and isinstance(scaling.effective(), NoScaling)):
-        return spec
-    return spec.with_scaling(NoScaling.name)
+    def coordinates(self, model: Any) -> Array:
+        return np.asarray(self._surface.objective.coordinates(model))

@@ -116,12 +116,12 @@ def test_a_fit_already_made_is_not_made_again(executor):
 
 
 def test_a_model_that_trails_one_it_contains_is_restarted_from_it(executor, monkeypatch):
-    def poor_at_first(data, **options):
-        result = siph.fit(data, **options)
-        spoilt = options["init"] is None and options["intensity"] == "loglogistic"
+    def poor_at_first(stop, bench, spec, init, usual=driver.fit_task):
+        result = usual(stop, bench, spec, init)
+        spoilt = init is None and spec.intensity == ("loglogistic",)
         return replace(result, loglik=result.loglik - 50) if spoilt else result
 
-    monkeypatch.setattr(driver, "fit", poor_at_first)
+    monkeypatch.setattr(driver, "fit_task", poor_at_first)
     options = QUICK | {"intensities": ["pareto", "loglogistic"]}
     comparison = siph.compare(VALUES, executor=executor, **options)
     inner, outer = sorted(comparison.results, key=lambda result: result.n_params)

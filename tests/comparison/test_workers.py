@@ -4,16 +4,17 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
-import loky
 import pytest
 from click.testing import CliRunner
 from threadpoolctl import threadpool_info
 
 import siph
 from siph.cli import main
-from siph.workers import Workers
+from siph.workers import Workers, busy
 
 ROOT = Path(__file__).parents[2]
 LUNG = str(ROOT / "sample_data" / "lung.csv")
@@ -21,7 +22,7 @@ LUNG = str(ROOT / "sample_data" / "lung.csv")
 
 @pytest.fixture
 def two_cores(monkeypatch):
-    monkeypatch.setattr(loky, "cpu_count", lambda: 2)
+    monkeypatch.setenv("SIPH_THREADS", "2")
 
 
 def test_a_script_without_a_main_guard_runs_once(tmp_path):
@@ -36,33 +37,38 @@ def test_a_script_without_a_main_guard_runs_once(tmp_path):
     assert (run.stdout.split(), run.stderr) == (["start", "2"], "")
 
 
-def test_from_a_thread_processes_have_one_blas_thread_and_end_with_the_block(two_cores):
+def test_tasks_run_with_one_blas_thread_and_are_told_when_the_block_ends(two_cores):
     def look(_):
-        return os.getpid(), {library["num_threads"] for library in threadpool_info()}
+        with busy():
+            return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
 
-    def run():
-        with Workers(None) as workers:
-            workers.add("look", look)
-            workers.add("endless", lambda _: time.sleep(3600))
-            found.extend(next(filter(None, workers.outcomes())))
+    def endless(stop):
+        while not stop():
+            time.sleep(0.01)
+        ended.set()
 
-    found = []
-    thread = threading.Thread(target=run)
-    thread.start()
-    thread.join()
-    process, threads = found[0].value
-    assert threads == {1}
-    with pytest.raises(ProcessLookupError):
-        os.kill(process, 0)
-
-
-def test_a_process_that_dies_costs_only_its_own_task(two_cores):
+    ended = threading.Event()
     with Workers(None) as workers:
-        workers.add("fatal", lambda _: os._exit(1))
-        workers.add("fine", lambda _: time.sleep(0.2) or 7)
+        workers.add("endless", endless)
+        workers.add("look", look)
+        assert next(filter(None, workers.outcomes()))[0].value == {1}
+    assert ended.wait(60)
+
+
+def test_a_task_that_fails_costs_only_itself():
+    with Workers(None) as workers:
+        workers.add("fatal", lambda _: bytearray(2**62))
+        workers.add("fine", lambda _: 7)
         outcomes = {outcome.tag: outcome for batch in workers.outcomes() for outcome in batch}
     assert outcomes["fine"].value == 7
     assert "ended abruptly" in outcomes["fatal"].error
+
+
+def test_a_process_executor_gives_what_threads_do():
+    data = siph.read_lifetimes(LUNG, time="time", event="status")
+    grid = {"intensities": "weibull", "scalings": "gamma", "phases": 2, "baselines": "lognormal"}
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        assert siph.compare(data, **grid, executor=pool).results == siph.compare(data, **grid).results
 
 
 def test_the_command_gives_what_the_library_does():

@@ -6,6 +6,7 @@ from scipy import stats
 from scipy.optimize import minimize
 from scipy.special import softmax
 
+import siph
 from siph import Lifetimes, diagnostics, laws
 from siph.diagnostics import FittedLaw, empirical
 
@@ -67,17 +68,5 @@ def test_a_law_up_to_a_cutoff():
 
 
 def test_it_says_when_the_share_beyond_the_cutoff_is_undetermined():
-    model = TRUE.given([0])
-    assert "rests on the shape" in diagnostics.cutoff_note(sample(3000), model)
-    assert "cannot determine" in diagnostics.cutoff_note(sample(3000, longest=5), model)
-    assert diagnostics.cutoff_note(Lifetimes([1, 2]), model) is None
-
-
-def test_the_quantiles_of_bands_are_ranges():
-    bands = Lifetimes([0, 500, 1000], upper=[500, 1000, np.inf], weights=[40, 55, 5])
-    found = diagnostics.extreme_quantiles(FittedLaw(laws.Lomax()), empirical(bands), [0.3, 0.9, 0.97, 0.9999])
-    np.testing.assert_array_equal(
-        [found.lower, found.upper], [[0, 500, 1000, np.nan], [500, 1000, np.inf, np.nan]]
-    )
-    assert np.isnan(found.empirical).all()
-    assert diagnostics.histogram(empirical(bands), log=False).edges.tolist() == [0, 500, 1000]
+    assert "rests on the shape" in siph.fit(sample(3000), law="weibull").notes[-1]
+    assert any("cannot determine" in note for note in siph.fit(sample(3000, longest=5), law="weibull").notes)

@@ -10,7 +10,6 @@ from siph.fitting.spec import Spec
 from siph.intensities import INTENSITIES, Weibull
 from siph.likelihood.observations import observe
 from siph.likelihood.phase_type import Likelihood
-from siph.likelihood.point import from_model
 from siph.scalings import JOINT_SCALINGS, SCALINGS, MittagLeffler
 from siph.solvers.em import em_step
 from tests.oracles import COXIAN, CYCLIC, PAIRS, awkward_sample, default_model
@@ -59,8 +58,8 @@ EXTRA = [("fractional", "mittag_leffler"), *(("joint", scaling) for scaling in J
 def likelihood_at(model, data, choice):
     spec = Spec.checked(data.dimension, **choice)
     observations = observe(data, spec.standards(data))
-    likelihood = Likelihood(observations, spec.layout(observations.standards), resolution=1)
-    return likelihood, likelihood(likelihood.layout.pack(from_model(model, observations.standards)))
+    likelihood = Likelihood(observations, spec.layout(observations.standards), resolution=1, latent=True)
+    return likelihood, likelihood(likelihood.coordinates(model))
 
 
 def assert_score_matches_differences(likelihood, here):
@@ -103,11 +102,11 @@ def test_score_of_a_cyclic_chain(scaling):
 
 
 @pytest.mark.parametrize("scaling", ["gamma", "correlated_gamma"])
-def test_both_routes_for_a_pair_agree(scaling, monkeypatch):
+def test_both_routes_for_a_pair_agree(scaling):
     model, data, choice = joint_case(scaling)
     data = data.subset(np.tile(np.arange(len(data)), 20))
-    _, on_lattice = likelihood_at(model, data, choice)
-    monkeypatch.setattr("siph.likelihood.rows._MOST_PAIR_ROWS", 0)
-    _, by_row = likelihood_at(model, data, choice)
+    likelihood, on_lattice = likelihood_at(model, data, choice)
+    likelihood.context["pair_rows"] = 0
+    by_row = likelihood(on_lattice.x)
     assert 0 < abs(on_lattice.loglik - by_row.loglik) < 1e-4
     np.testing.assert_allclose(on_lattice.gradient, by_row.gradient, atol=1e-2)

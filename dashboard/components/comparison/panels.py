@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from siph import diagnostics
 from siph.comparison import tail_index
 from siph.diagnostics import Hill, spans_decades
-from siph.fitting import Spec
+from siph.fitting import AnySpec, LawSpec, Spec
 from ...figures import comparison, joint, univariate
 from ...figures.heat_map import heat_map_figure
 from ...session.dataset import Dataset
@@ -43,11 +43,20 @@ def lesson_figures(standings: Standings, shown: Sequence[SavedFit]) -> dict[str,
     }
 
 
-def heat_map(standings: Standings, failed: Iterable[Spec] = ()) -> go.Figure | None:
+def _cell(spec: AnySpec) -> Spec | None:
+    """A classical law has a place in the grid only if it is a one-phase model."""
+    return spec.twin if isinstance(spec, LawSpec) else spec
+
+
+def heat_map(standings: Standings, failed: Iterable[AnySpec] = ()) -> go.Figure | None:
     """None while the fits are too few to make a grid."""
     best = standings.rows[0].aic
-    gaps = [(fit.result.spec, fit.name, fit.result.aic - best) for fit in standings.fits]
-    return heat_map_figure(gaps, list(failed)) if len(gaps) > 3 else None
+    gaps = [
+        (spec, fit.name, fit.result.aic - best) for fit in standings.fits if (spec := _cell(fit.result.spec))
+    ]
+    return (
+        heat_map_figure(gaps, [cell for spec in failed if (cell := _cell(spec))]) if len(gaps) > 3 else None
+    )
 
 
 def pair_figures(fits: Sequence[SavedFit], pair: tuple[int, int], log: bool) -> dict[str, go.Figure]:

@@ -8,9 +8,16 @@ from typing import Any
 import streamlit as st
 
 import siph
-from siph.comparison import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS, baseline_specs, grid_specs
-from siph.fitting import DEFAULT_STRUCTURE, Spec
-from siph.models import BASELINES
+from siph.comparison import (
+    USUAL_INTENSITIES,
+    USUAL_PHASES,
+    USUAL_SCALINGS,
+    baseline_specs,
+    each_once,
+    grid_specs,
+)
+from siph.fitting import DEFAULT_STRUCTURE, AnySpec
+from siph.laws import LAWS
 from siph.scalings import JOINT_SCALINGS, SCALINGS
 from ...components.charts import chart
 from ...components.comparison import panels
@@ -34,7 +41,7 @@ class Grid:
 
     dataset: Dataset
     choice: dict[str, Any]
-    specs: tuple[Spec, ...]
+    specs: tuple[AnySpec, ...]
 
 
 def grid_picker(dataset: Dataset) -> Grid:
@@ -50,7 +57,7 @@ def grid_picker(dataset: Dataset) -> Grid:
             "Classical baselines",
             True,
             key="grid_baselines",
-            help=", ".join(BASELINES),
+            help=", ".join(law.label for law in LAWS.values()),
             persist_state="session",
         )
         specs = baseline_specs(dimension, baselines, DEFAULT_STRUCTURE)
@@ -60,7 +67,7 @@ def grid_picker(dataset: Dataset) -> Grid:
             st.warning("The fractional intensity needs Mittag-Leffler scaling. Choose that too.")
             specs = []
     choice = {"intensities": intensities, "scalings": mixings, "phases": phases, "baselines": baselines}
-    return Grid(dataset, choice, tuple(dict.fromkeys(specs)))
+    return Grid(dataset, choice, tuple(each_once(specs, dataset.lifetimes)))
 
 
 def _pills(title: str, labels: dict[Any, str], usual: tuple[Any, ...], variant: str = "") -> list[Any]:
@@ -115,7 +122,7 @@ def _start(grid: Grid, margin: int, level: float) -> None:
     fits, dataset = state.fits(), grid.dataset
     earlier = [fit.result for fit in fits.of(dataset) if fit.dataset.key == dataset.key]
     seen = {id(result): result for result in earlier}
-    own: dict[Spec, state.SavedFit] = {}
+    own: dict[AnySpec, state.SavedFit] = {}
 
     def work(job: jobs.Job) -> siph.Comparison:
         def report(so_far: siph.Comparison) -> bool:

@@ -5,16 +5,19 @@ from typing import Any
 
 import streamlit as st
 
-from siph.fitting import DEFAULT_STRUCTURE, FRACTIONAL, MAX_FITTED_ATOMS, MAX_PHASES
+from siph.fitting import DEFAULT_STRUCTURE, FRACTIONAL, MAX_FITTED_ATOMS, MAX_PHASES, LawSpec
 from siph.intensities import INTENSITIES
-from siph.models import BASELINES, NAMED_MODELS, STRUCTURES, tail_classes
+from siph.laws import LAWS
+from siph.models import NAMED_MODELS, STRUCTURES, tail_classes
 from siph.scalings import JOINT_SCALINGS, SCALINGS, Discrete, MittagLeffler
 from ...components.tables import INTENSITY_LABELS
 from ...session.dataset import Dataset
 from ...text import markdown_text
 
 CUSTOM = "Another combination"
-SHORTCUTS = NAMED_MODELS | {f"{label} (1 phase)": model for label, model in BASELINES.items()}
+SHORTCUTS = NAMED_MODELS | {
+    f"{twin.label} (1 phase)": twin.keywords() for name in LAWS if (twin := LawSpec(name).twin)
+}
 METHODS = {"accelerated": "Accelerated", "em": "Plain EM"}
 METHOD_HELP = "Plain EM is the algorithm of Bladt and Yslas. Accelerated adds quasi-Newton steps."
 DEFAULTS = {"intensity": "weibull", "scaling": "gamma", "phases": 3, "structure": DEFAULT_STRUCTURE}

@@ -62,7 +62,7 @@ def _likelihood(fit: SavedFit) -> None:
 def _is_quick(fit: SavedFit) -> bool:
     """Whether the intervals take so few seconds that nobody need be asked."""
     data, spec = fit.dataset.lifetimes, fit.result.spec
-    return sum(spec.phases) <= 6 and len(data) <= (20_000 if data.dimension == 1 else 500)
+    return spec.n_params() <= 14 and len(data) <= (20_000 if data.dimension == 1 else 500)
 
 
 def _start_intervals(fit: SavedFit) -> jobs.Job:
