@@ -15,7 +15,10 @@ from siph.comparison import Comparison, compare
 from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS
 from siph.comparison.rows import USUAL_LEVEL
 from siph.data.lifetimes import Lifetimes
+from siph.fitting.result import FitResult
+from siph.fitting.spec import spec_of
 from siph.fitting.summary import aligned, labelled, number
+from siph.laws import Law
 from siph.models.saving import load
 
 
@@ -33,7 +36,7 @@ def _axis(flag: str, name: str, meaning: str, usual: tuple[Any, ...]) -> Any:
     "--classical/--no-classical",
     "classical",
     default=None,
-    help="Whether to add the exponential, Weibull, Gompertz, Lomax and Burr baselines.",
+    help="Whether to add the ten classical laws.",
 )
 @click.option(
     "--model",
@@ -103,8 +106,8 @@ def _as_object(comparison: Comparison, level: float) -> dict[str, Any]:
             key: each([row[key] for row in rows])
             for key in ("distance", "tail_class", "tail_index", "quantile")
         }
-        | {"name": rows[0]["model"], **result.spec.keywords()}
-        | {"model": result.model.to_dict(), "notes": list(result.notes)}
+        | {"name": rows[0]["model"], "notes": list(result.notes)}
+        | _model_keys(result)
         for result, *rows in zip(comparison.results, *tables, strict=True)
     ]
     return {
@@ -115,6 +118,20 @@ def _as_object(comparison: Comparison, level: float) -> dict[str, Any]:
         "failures": comparison.failures,
         "stopped": comparison.stopped,
     }
+
+
+def _model_keys(result: FitResult) -> dict[str, Any]:
+    """A law that is a one-phase model is written as one, so that every such fit has the same keys."""
+    keys, model = {"law": None, **result.spec.keywords()}, result.model
+    if isinstance(model, Law):
+        keys = (
+            dict.fromkeys(("intensity", "scaling", "phases", "structure"))
+            | keys
+            | {"parameters": model.values}
+        )
+        if same := model.as_phase_type():
+            keys, model = keys | spec_of(same).keywords(), same
+    return keys | {"model": model.to_dict()}
 
 
 def _as_text(comparison: Comparison, level: float) -> str:
@@ -141,7 +158,8 @@ def _table(comparison: Comparison, level: float, lifetime: int) -> list[str]:
             "" if math.isnan(row.tail_index) else f"{row.tail_index:.3g}",
             number(row.quantile),
             row.status,
+            row.flaws or ("passed" if row.tail_check else "FAILED"),
         ]
         for row in comparison.table(level, lifetime).itertuples()
     ]
-    return aligned([[*titles, f"{100 * level:.10g}%", "Ended"], *cells])
+    return aligned([[*titles, f"{100 * level:.10g}%", "Ended", "Check"], *cells])

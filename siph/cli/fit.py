@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from siph.fitting.driver import fit
 from siph.fitting.progress import Progress
 from siph.fitting.summary import printable
 from siph.intensities import FITTED_INTENSITIES
+from siph.laws import LAWS
 from siph.models.phase_type import STRUCTURES
 from siph.scalings import JOINT_SCALINGS
 
@@ -42,6 +44,15 @@ _FOR_JOINT = "For joint data, one for all or one for each lifetime."
 )
 @click.option(
     "--structure", metavar="NAME", help=f"One of {', '.join(STRUCTURES)} [default: general_coxian]."
+)
+@click.option("--law", metavar="NAME", help=f"A classical law to fit instead: one of {', '.join(LAWS)}.")
+@click.option(
+    "--fix",
+    "fixed",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=lambda _, __, texts: dict(map(_held, texts)) or None,
+    help="Hold a parameter or coefficient, as in alpha=1. Repeatable. scale=free frees the lognormal intensity's.",
 )
 @click.option("--atoms", type=int, metavar="N", help="The number of atoms of the discrete scaling.")
 @click.option("--method", metavar="NAME", help="accelerated (the default), or em for the paper's algorithm.")
@@ -81,6 +92,14 @@ def fit_command(data: Lifetimes, save: Path | None, as_json: bool, **options: An
             result.model.save(save)
         except OSError as cause:
             raise click.ClickException(f"Cannot write {save}: {cause.strerror}.") from None
+
+
+def _held(text: str) -> tuple[str, float | None]:
+    name, _, value = text.rpartition("=")  # the name of a level's coefficient has one too
+    with suppress(ValueError):
+        if name:
+            return name.strip(), None if value.strip().lower() == "free" else float(value)
+    raise click.BadParameter(f"{printable(text)!r:.60} is not NAME=NUMBER. Write it as in alpha=1.")
 
 
 def _keywords(options: dict[str, Any]) -> dict[str, Any]:

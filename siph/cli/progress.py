@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import signal
 import sys
 import threading
@@ -56,10 +57,14 @@ def progress_bar() -> Iterator[ProgressBar]:
         bar.stop_requested = True
         signal.signal(signal.SIGINT, previous)
 
+    log, notices = logging.getLogger("siph"), logging.StreamHandler()  # such as that it has to compile first
+    log.setLevel(logging.INFO)
+    log.addHandler(notices)
     previous = signal.signal(signal.SIGINT, request_stop) if handles_signals else None
     try:
         yield bar
     finally:
         if handles_signals:
             signal.signal(signal.SIGINT, previous)
+        log.removeHandler(notices)
         bar.close()

@@ -29,6 +29,8 @@ def as_object(result: FitResult, data: Lifetimes) -> dict[str, Any]:
         **({"dependence": _dependence(result)} if data.dimension == 2 else {}),
         "method": result.method,
         "seed": result.seed,
+        "tail_check": result.tail_check and result.tail_check.to_dict(),
+        "flaws": list(result.flaws),
         "notes": list(result.notes),
     }
 

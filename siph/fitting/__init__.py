@@ -1,5 +1,6 @@
 """Maximum likelihood: the likelihood and its score, the solvers, and the search over starts."""
 
+from siph.fitting.preparation import prepare
 from siph.fitting.progress import Callback, Progress
 from siph.fitting.spec import (
     DEFAULT_STRUCTURE,
@@ -10,4 +11,5 @@ from siph.fitting.spec import (
     LawSpec,
     Spec,
 )
+from siph.numerics.compiling import NOTICE as COMPILING_NOTICE
 from siph.numerics.compiling import is_compiling

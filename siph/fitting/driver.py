@@ -12,6 +12,7 @@ from siph.fitting.job import USUAL_MAX_ITER, Job, Workbench
 from siph.fitting.progress import Callback
 from siph.fitting.result import FitResult
 from siph.fitting.spec import AnySpec, LawSpec, spec_for, spec_of, whole_number
+from siph.laws import Law
 from siph.models.saving import from_dict
 from siph.solvers.run import METHODS
 
@@ -84,6 +85,8 @@ def fit(
     }
     chosen = {key: value for key, value in chosen.items() if value is not None}
     before = None if init is None else init.spec if isinstance(init, FitResult) else spec_of(initial)
+    if law is None and chosen and isinstance(initial, Law) and (same := initial.as_phase_type()):
+        initial, before = same, spec_of(same)
     spec = _spec(data, chosen, law, fixed, before)
     look_up(dict.fromkeys(METHODS), method, "method")
     if isinstance(spec, LawSpec) and method == "em":

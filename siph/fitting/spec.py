@@ -28,6 +28,7 @@ from siph.scalings import JOINT_SCALINGS, JointScaling, NoScaling
 FRACTIONAL = "fractional"
 DEFAULT_STRUCTURE = "general_coxian"
 MAX_FITTED_ATOMS = 10
+_WITHOUT_TWIN = {"intensity": (), "scaling": None, "phases": (), "structure": None, "atoms": None}
 _OTHER_NAMES = {"generalised_gamma": "generalized_gamma", "gpd": "lomax", "generalized_pareto": "lomax"}
 
 
@@ -281,6 +282,12 @@ class LawSpec:
         """The one-phase model that is this law, or a part of it, if there is one."""
         pairs = (pair for pair, twin in ONE_PHASE_LAWS.items() if twin.law == self.law and twin.usual_form)
         return next((Spec((intensity,), scaling, (1,)) for intensity, scaling in pairs), None)
+
+    def __getattr__(self, name: str) -> Any:
+        """A law answers for `intensity`, `scaling`, `phases`, `structure` and `atoms` as its twin does."""
+        if name not in _WITHOUT_TWIN:
+            raise AttributeError(name)
+        return getattr(self.twin, name) if self.twin else _WITHOUT_TWIN[name]
 
     def standards(self, data: Lifetimes) -> tuple[Standard, ...]:
         """How a fit standardises `data`."""

@@ -15,13 +15,17 @@ from siph.arrays import Array
 from siph.data.factors import Factor
 from siph.errors import ModelError
 from siph.families import Family, Parameter, look_up
+from siph.intensities import Intensity
 from siph.models.distribution import Distribution
 from siph.models.line import LineLaw
+from siph.models.phase_type import PhaseType
 from siph.models.regression import Regression, limit_at_zero
 from siph.models.saveable import coefficients_from, regression_dict, saved
 from siph.models.tail_text import START
 from siph.models.tails import StatedTail, Tail
+from siph.models.univariate import Model
 from siph.numerics.logs import log1mexp
+from siph.scalings import Scaling
 
 _FLOOR = -1e290  # the vectorised functions stay finite for a fit's sake; below this they mean log 0
 _LARGEST_LOG = 600.0
@@ -108,6 +112,15 @@ class Law(Family, Regression, kind="law"):
     @abstractmethod
     def _center(self) -> float:
         """A typical log y at x = 0."""
+
+    def as_phase_type(self) -> Model | None:
+        """The same distribution as a one-phase model, if it is one."""
+        return None
+
+    def _one_phase(self, intensity: Intensity, scaling: Scaling, slope: float, log_rate: float) -> Model:
+        """The model whose log rate is `log_rate` + `slope` · βx."""
+        effects = {name: slope * value for name, value in self.coefficients.items()}
+        return Model(PhaseType([1], [[-1]]), intensity, scaling, effects, log_rate).with_factors(self.factors)
 
     def shifted(self, predictor: float) -> Self:
         """The same law with a constant added to βx."""

@@ -16,7 +16,9 @@ from siph.laws.location_scale import (
     LocationScale,
     log_cdf_from,
 )
+from siph.models.univariate import Model
 from siph.numerics.logs import log_softplus, softplus
+from siph.scalings import Gamma
 
 
 def alpha_parameter(label: str, at_limits: tuple[str, str]) -> Parameter:
@@ -31,6 +33,10 @@ class GeneralizedLogistic(LocationScale):
     """A law with P(W > w) = (1 + exp(w))^-α: the Burr and its special case, the Lomax."""
 
     alpha: float = 2.0
+
+    def as_phase_type(self) -> Model:
+        """The same distribution as a one-phase model."""
+        return self._power_of_time(Gamma(self.alpha))
 
     def _density(self, w: Array) -> Array:
         return self._hazard(w) + self._survival(w)

@@ -10,6 +10,7 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.families import Parameter
+from siph.intensities import Gompertz as Rising
 from siph.laws.base import Asymptote, Law, scale_parameter
 from siph.laws.location_scale import (
     EXTREME_DEVIATION,
@@ -18,7 +19,9 @@ from siph.laws.location_scale import (
 )
 from siph.laws.log_gamma import log_exprel
 from siph.models.tail_text import factor, number_from_log, signed
+from siph.models.univariate import Model
 from siph.numerics.logs import log_softplus, softplus
+from siph.scalings import NoScaling
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,14 @@ class Gompertz(Law):
     def _log_cumulative(self, log_y: Array, predictor: Any) -> Array:
         log_y = self._capped(log_y)
         return math.log(self.rate) + predictor + log_y + log_exprel(self.shape * np.exp(log_y))
+
+    def as_phase_type(self) -> Model | None:
+        """The same distribution as a one-phase model, if its hazard rises."""
+        return (
+            self._one_phase(Rising(self.shape), NoScaling(), 1, math.log(self.rate) + self.offset)
+            if self.shape > 0
+            else None
+        )
 
     def _asymptote(self) -> Asymptote:
         log_rate, wave = math.log(self.rate) + self.offset, rf"e^{{{signed(self.shape)}\,y}}"

@@ -10,9 +10,12 @@ from typing import Any
 import numpy as np
 
 from siph.arrays import Array
+from siph.intensities import Constant, Weibull
 from siph.laws.base import Asymptote, Law
 from siph.models.tail_text import factor, number
+from siph.models.univariate import Model
 from siph.numerics.logs import log1mexp
+from siph.scalings import Scaling
 
 # The standard deviations of the extreme value and the logistic law, from which starting shapes follow.
 EXTREME_DEVIATION = math.pi / math.sqrt(6)
@@ -63,6 +66,12 @@ class LocationScale(Law):
     @property
     def _center(self) -> float:
         return self._standard[0] + self.offset
+
+    def _power_of_time(self, scaling: Scaling) -> Model:
+        """The one-phase model whose clock is exp(W). A law without a shape gets the constant intensity."""
+        shape = 1 / self._standard[1]
+        intensity = Weibull(shape) if "shape" in self.values else Constant()
+        return self._one_phase(intensity, scaling, -shape, -shape * self._center)
 
     def _w(self, log_y: Array, predictor: Any) -> Array:
         location, spread = self._standard

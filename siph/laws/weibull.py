@@ -16,11 +16,17 @@ from siph.laws.location_scale import (
     bounded_exp,
     log_cdf_from,
 )
+from siph.models.univariate import Model
+from siph.scalings import NoScaling
 
 
 @dataclass(frozen=True)
 class ExtremeValue(LocationScale):
     """A law with P(W > w) = exp(-exp(w)): the Weibull and its special case, the exponential."""
+
+    def as_phase_type(self) -> Model:
+        """The same distribution as a one-phase model."""
+        return self._power_of_time(NoScaling())
 
     def _density(self, w: Array) -> Array:
         return w - bounded_exp(w)
