@@ -52,7 +52,7 @@ _FOR_JOINT = "For joint data, one for all or one for each lifetime."
     multiple=True,
     metavar="NAME=VALUE",
     callback=lambda _, __, texts: dict(map(_held, texts)) or None,
-    help="Hold a parameter or coefficient, as in alpha=1. Repeatable. scale=free frees the lognormal intensity's.",
+    help="Hold a parameter or coefficient, as in alpha=1. Repeatable. NAME=free frees one.",
 )
 @click.option("--atoms", type=int, metavar="N", help="The number of atoms of the discrete scaling.")
 @click.option("--method", metavar="NAME", help="accelerated (the default), or em for the paper's algorithm.")

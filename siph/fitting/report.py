@@ -35,7 +35,7 @@ def model_parts(model: Any, names: Sequence[str], profile: Mapping[str, float]) 
             effects = [
                 [name, number(b), number(math.exp(min(b, 700)))] for name, b in own.coefficients.items()
             ]
-            yield Table(["Covariate", "Coefficient", effect_name(model).capitalize()], effects)
+            yield Table(["Covariate", "Coefficient", f"exp: {effect_name(model)}"], effects)
             yield "", "At the mean of the covariates:" if profile else "With every covariate at 0:"
         yield quantile_table(margin)
         if not is_law:
