@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Browser, sync_playwright
 from siph.dashboard.figures import joint, univariate
 from siph.dashboard.figures.curve import Curve, JointCurve
 
@@ -24,7 +24,7 @@ FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-componen
 
 
 @contextmanager
-def _dashboard() -> Iterator[str]:
+def _dashboard() -> Iterator[tuple[str, int]]:
     with socket.create_server(("127.0.0.1", 0)) as listener:
         port = listener.getsockname()[1]
     command = [sys.executable, "-m", "siph", "dashboard", "--no-browser", "--port", str(port)]
@@ -34,17 +34,23 @@ def _dashboard() -> Iterator[str]:
                 with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
                     break
                 time.sleep(0.1)
-            yield f"http://127.0.0.1:{port}"
+            yield f"http://127.0.0.1:{port}", server.pid
         finally:
             server.terminate()
 
 
-def browser() -> Iterator[Row]:
+@contextmanager
+def dashboard_in_chromium() -> Iterator[tuple[Browser, str, int]]:
+    """A browser, the address of a new server, and that server's process id."""
     executable = shutil.which("chromium") or shutil.which("google-chrome")
     if executable is None:
         sys.exit("The browser rows need Chromium or Chrome on PATH.")
-    with _dashboard() as url, sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=executable, args=FLAGS)
+    with _dashboard() as (url, pid), sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=FLAGS), url, pid
+
+
+def browser() -> Iterator[Row]:
+    with dashboard_in_chromium() as (chromium, url, _):
         page = chromium.new_page(viewport={"width": 1366, "height": 768})
         for step, times in live_seconds(page, url).items():
             yield Row(step, statistics.median(times), "s", STEPS[step][2], f"worst {max(times):.2f}")

@@ -5,7 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from siph.dashboard.components.exports.menu import save_button
 from siph.dashboard.components.guard import guarded
+from siph.dashboard.components.keeping.notices import with_kept_work
+from siph.dashboard.session import visits
 
 FOLDER = Path(__file__).parent
 ICONS = {
@@ -33,7 +36,8 @@ def main() -> None:
     # Streamlit serves the default page at / only, so a hidden page forwards /fit to it.
     forward = st.Page(lambda: st.switch_page(pages["fit"]), title="Fit", url_path="fit", visibility="hidden")
     with guarded():
-        st.navigation([*pages.values(), forward], position="top").run()
+        visits.current()
+        with_kept_work(st.navigation([*pages.values(), forward], position="top").run, save_button)
 
 
 # Worker processes import this file again, under another name.

@@ -17,8 +17,14 @@ LOOPBACK = ("127.0.0.1", "localhost", "::1")
 EVERY_INTERFACE = ("0.0.0.0", "::")
 
 
-def launch(host: str = "127.0.0.1", port: int | None = None, open_browser: bool = True) -> None:
-    """Serve the dashboard until interrupted. Without a `port`, take the first free one from 8501."""
+def launch(
+    host: str = "127.0.0.1", port: int | None = None, open_browser: bool = True, keep: bool = True
+) -> None:
+    """Serve the dashboard until interrupted. Without a `port`, take the first free one from 8501.
+
+    With `keep`, each browser keeps its user's work.
+    """
+    from starlette.formparsers import MultiPartParser
     from streamlit import net_util
     from streamlit.web import cli
 
@@ -26,6 +32,9 @@ def launch(host: str = "127.0.0.1", port: int | None = None, open_browser: bool 
     _share_the_processor()
     # Streamlit asks an outside service for this machine's public address, and no setting turns that off.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    # An upload of over 1 MB would otherwise pass through a temporary file.
+    MultiPartParser.spool_max_size = sys.maxsize
+    os.environ["SIPH_KEEP"] = str(int(keep))
 
     options = [f"--server.address={host}", f"--server.port={port}"]
     if host in LOOPBACK and "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:

@@ -127,5 +127,5 @@ def test_dashboard_passes_its_options_on(monkeypatch):
     calls = []
     monkeypatch.setattr("siph.dashboard.launch.launch", lambda *arguments: calls.append(arguments))
     run("dashboard")
-    run("dashboard", "--port", "8600", "--host", "localhost", "--no-browser")
-    assert calls == [("127.0.0.1", None, True), ("localhost", 8600, False)]
+    run("dashboard", "--port", "8600", "--host", "localhost", "--no-browser", "--no-keep")
+    assert calls == [("127.0.0.1", None, True, True), ("localhost", 8600, False, False)]

@@ -16,8 +16,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
-import streamlit as st
-
+from . import visits
 from .errors import explain
 
 
@@ -99,19 +98,16 @@ def forget(name: str) -> None:
         job.stop()
 
 
+def busy() -> bool:
+    """Whether any of this session's jobs is running."""
+    return not all(job.snapshot.done for job in _jobs().values())
+
+
+def stop_all() -> None:
+    """Stop and forget every job of this session."""
+    for name in list(_jobs()):
+        forget(name)
+
+
 def _jobs() -> dict[str, Job]:
-    # The session state outlives a dropped connection, so what a stopped job found is there on return.
-    running: dict[str, Job] = st.session_state.setdefault("jobs", {})
-    _stop_on_disconnect(running)
-    return running
-
-
-def _stop_all(running: dict[str, Job]) -> None:
-    for job in list(running.values()):
-        job.stop()
-
-
-@st.cache_resource(scope="session", on_release=_stop_all, show_spinner=False)
-def _stop_on_disconnect(_running: dict[str, Job]) -> dict[str, Job]:
-    """Streamlit releases a session's resources when its tab closes: the one hook that it offers for that."""
-    return _running
+    return visits.current().jobs

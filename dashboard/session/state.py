@@ -45,6 +45,8 @@ class Fits:
         self._selected: dict[str, int] = {}
         self._ids = itertools.count(1)
         self._lock = threading.RLock()
+        # While a fit runs: its data and its last report, whose `model` is the best so far.
+        self.unfinished: tuple[Dataset, Any] | None = None
 
     def all(self) -> list[SavedFit]:
         with self._lock:

@@ -67,7 +67,7 @@ def test_a_loaded_model_is_shown_on_the_fit_page_and_can_be_continued():
     assert not app.error
     assert any("Loaded" in text.value for text in app.markdown)
     app.button(key="fit_continue").click().run()
-    assert all(job.wait(120) for job in app.session_state["jobs"].values())
+    assert all(job.wait(120) for job in app.session_state["visit"].jobs.values())
     data, continued = dataset.lifetimes, app.session_state["fits"].selected(dataset).result
     assert continued.model.mean() == pytest.approx(data.time.sum() / data.event.sum(), rel=1e-4)
 

@@ -29,7 +29,7 @@ def opened(dataset, app=None):
 
 def fitted(app):
     app.button(key="fit_start").click().run()
-    for job in app.session_state["jobs"].values():
+    for job in app.session_state["visit"].jobs.values():
         assert job.wait(120)
     return app.run()
 
@@ -86,7 +86,7 @@ def test_a_trial_leads_with_its_effects_on_linear_axes():
         "lung.csv", sample_dataset("lung").content, Choices(time="time", event="status", covariates="sex")
     )
     app = fitted(opened(dataset).selectbox(key="fit_shortcut").select("Exponential (1 phase)").run())
-    assert app.session_state["jobs"]["intervals"].wait(120)
+    assert app.session_state["visit"].jobs["intervals"].wait(120)
     # An exponential rate is events over exposure, and its log has variance 1 / events.
     data = dataset.lifetimes
     groups = [data.covariates[:, 0] == sex for sex in (1, 2)]
@@ -137,7 +137,7 @@ def test_an_unconverged_fit_says_so_and_can_be_continued():
     app = fitted(app.number_input(key="fit_max_iter").set_value(1).run())
     assert "Not converged" in words(app)
     app.button(key="fit_continue").click().run()
-    assert all(job.wait(120) for job in app.session_state["jobs"].values())
+    assert all(job.wait(120) for job in app.session_state["visit"].jobs.values())
     first, second = app.session_state["fits"].all()
     assert second.result.loglik > first.result.loglik
     assert second.result.spec == first.result.spec

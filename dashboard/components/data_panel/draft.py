@@ -63,7 +63,7 @@ def pending() -> bool:
     return panel().draft.dataset is None
 
 
-def open_dataset(dataset: Dataset) -> None:
+def open_dataset(dataset: Dataset, source: str = UPLOAD) -> None:
     """Make `dataset` the current one, with the controls set to match. Call it from any page."""
     same_file = [
         key
@@ -71,7 +71,9 @@ def open_dataset(dataset: Dataset) -> None:
         if sample.file == dataset.name and sample_dataset(key).content == dataset.content
     ]
     sample = min(same_file, key=lambda key: SAMPLES[key].choices.time != dataset.choices.time, default=None)
-    source = SAMPLE if sample else UPLOAD
+    source = PASTE if source == PASTE else SAMPLE if sample else UPLOAD
+    if sample and dataset.key == sample_dataset(sample).key:
+        dataset = sample_dataset(sample)
     show(
         Draft(
             source, dataset.name, dataset.content, dataset.choices, sample, dataset.suggested, dataset=dataset

@@ -6,6 +6,7 @@ from siph.io import MAX_BYTES, MEGABYTE
 from ...samples import SAMPLES
 from ...session.dataset import Dataset
 from ...text import markdown_text
+from ..keeping.policy import whereabouts
 from .draft import (
     PASTE,
     SAMPLE,
@@ -40,7 +41,10 @@ def data_controls() -> Dataset:
             **bound("source", state.source, _switch_source),
         )
         {SAMPLE: _sample_list, UPLOAD: _uploader, PASTE: _paste_box}[state.source]()
-        sheet_choice(draft)
+        with st.container():
+            if state.source != SAMPLE:
+                st.caption(f":small[{whereabouts(briefly=True)}]", help=whereabouts())
+            sheet_choice(draft)
         with st.expander("Columns", expanded=draft.needed_help and draft.table is not None):
             if draft.table is not None:
                 role_controls(draft, draft.table)
@@ -82,7 +86,7 @@ def _uploader() -> None:
         "CSV, text or Excel file",
         key=key,
         on_change=take,
-        max_upload_size=MAX_BYTES // MEGABYTE,
+        max_upload_size=min(MAX_BYTES // MEGABYTE, st.get_option("server.maxUploadSize")),
     )
     if shown is None and state.draft.source == UPLOAD:
         st.caption(f"In use: {markdown_text(state.draft.name)}")

@@ -6,20 +6,21 @@ from siph.comparison import scored
 from siph.models import from_json
 from ...session import state
 from ...session.errors import explain
-from ...session.workspace import Workspace, is_workspace, read_workspace, write_workspace
+from ...session.workspace import is_workspace, read_workspace, write_workspace
 from ...text import markdown_text
 from .. import data_panel
-from ..comparison import overlaid
 from ..guard import guarded
+from ..keeping.notices import start_afresh_button
+from ..keeping.policy import whereabouts
+from ..keeping.work import add_fits, workspace_maker
 from .downloads import download
 from .script import file_stem
 
 
 def workspace_menu() -> None:
     with st.popover("Save or open", icon=":material/folder_open:", key="workspace_menu"):
-        st.caption("Refreshing the browser clears the page. A workspace keeps the data, roles and all fits.")
-        with guarded():
-            _save_button()
+        st.caption(f"{whereabouts()} A workspace is a file of your own with the data, roles and all fits.")
+        save_button("workspace")
         # An uploader cannot be emptied, only replaced by one with another key.
         key = f"workspace_upload_{st.session_state.get('workspace_uploads', 0)}"
         with st.container(key="workspace_upload"):
@@ -35,22 +36,16 @@ def workspace_menu() -> None:
             st.error(markdown_text(message), icon=":material/error:")
         elif message:
             st.success(markdown_text(message), icon=":material/check:")
+        start_afresh_button()
 
 
-def _save_button() -> None:
-    fits, dataset, ticked = state.fits(), data_panel.current_dataset(), overlaid.choices()
-
-    def now() -> Workspace:
-        """A job may have added fits since the button was drawn."""
-        every = fits.all()
-        shown = [fits.selected(fit.dataset) for fit in {fit.fingerprint: fit for fit in every}.values()]
-        return Workspace(
-            dataset, every, frozenset(fit.id for fit in shown if fit), frozenset().union(*ticked.values())
-        )
-
+@guarded()
+def save_button(key: str) -> None:
+    """Downloads the workspace as it is when the button is pressed."""
+    now = workspace_maker()
     now().check_size()
-    name = f"{file_stem(dataset.name)}.siph"
-    download("Save the workspace", name, lambda: write_workspace(now()), "workspace", width="stretch")
+    name = f"{file_stem(now().dataset.name)}.siph"
+    download("Save the workspace", name, lambda: write_workspace(now()), key)
 
 
 def _take(key: str) -> None:
@@ -67,16 +62,8 @@ def _take(key: str) -> None:
 
 
 def open_workspace(content: bytes) -> str:
-    workspace, fits = read_workspace(content), state.fits()
-    ticked: dict[str, frozenset[int]] = {}
-    for saved in workspace.fits:
-        fit = fits.take(saved)
-        if saved.id in workspace.selected:
-            fits.select(fit.id)
-        if saved.id in workspace.overlaid:
-            ticked[fit.fingerprint] = ticked.get(fit.fingerprint, frozenset()) | {fit.id}
-    for fingerprint, ids in ticked.items():
-        overlaid.choose(fingerprint, ids)
+    workspace = read_workspace(content)
+    add_fits(workspace)
     data_panel.open_dataset(workspace.dataset)
     count = len(workspace.fits)
     return f"Opened {workspace.dataset.name} and {count} fit{'s' * (count != 1)}."

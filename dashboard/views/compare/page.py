@@ -40,7 +40,7 @@ def show() -> None:
 
     fits = state.fits().of(dataset)
     if job is not None and search.searches(job, dataset):
-        st.stop()
+        return
     if fits:
         standings = Standings.of(dataset, fits, margin, level)
         if overlaid.tell_apart(overlaid.shown(standings)):

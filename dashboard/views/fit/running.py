@@ -49,9 +49,14 @@ def start_fit(dataset: Dataset, choice: dict[str, Any]) -> None:
     def work(job: jobs.Job) -> state.SavedFit:
         def report(progress: Progress) -> bool:
             attempt.trail.append((progress.loglik, progress.best_loglik))
+            fits.unfinished = dataset, progress
             return job.report(progress)
 
-        fit = fits.add(dataset, siph.fit(dataset.lifetimes, callback=report, **choice))
+        try:
+            result = siph.fit(dataset.lifetimes, callback=report, **choice)
+        finally:
+            fits.unfinished = None
+        fit = fits.add(dataset, result)
         fits.select(fit.id)
         return fit
 

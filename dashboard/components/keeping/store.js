@@ -1,0 +1,186 @@
+// The browser's half of keeper.py. IndexedDB holds each tab's work: a record under [id, ""], and its
+// members under [id, name]. The tab's own note, in sessionStorage, has its id and says what the work was.
+
+// Named after the app's own address, since a proxy may serve several under one host.
+const PLACE = `siph ${new URL("../..", document.querySelector("script[type=module][src]").src).pathname}`;
+const DAY_MS = 86_400_000;
+const ANSWER_MS = 250;
+const OPENING_MS = 15_000;
+
+const newId = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+const everythingOf = (id) => IDBKeyRange.bound([id], [id, []]);
+const result = (request) =>
+  new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
+    setTimeout(reject, OPENING_MS, new Error("The browser's storage does not answer."));
+  });
+
+async function database() {
+  const request = indexedDB.open(PLACE);
+  request.onupgradeneeded = () => request.result.createObjectStore("work");
+  const db = await result(request);
+  if (db.objectStoreNames.contains("work")) return db;
+  db.close();
+  await result(indexedDB.deleteDatabase(PLACE));
+  return database();
+}
+
+// Everything that `change` does to the store happens, or nothing does.
+async function transaction(change) {
+  const db = await database();
+  const all = db.transaction("work", "readwrite");
+  const ended = new Promise((resolve) => (all.oncomplete = all.onabort = resolve));
+  try {
+    const value = await change(all.objectStore("work"));
+    if ((await ended).type === "abort") throw all.error;
+    return value;
+  } catch (error) {
+    try {
+      all.abort();
+    } catch {} // It has ended already.
+    throw all.error ?? error;
+  } finally {
+    db.close();
+  }
+}
+
+const namesOf = async (store, id) =>
+  (await result(store.getAllKeys(everythingOf(id)))).map((key) => key[1]).filter(Boolean);
+
+// Every id in the store with its record, the newest first.
+const records = () =>
+  transaction(async (store) => {
+    const found = [];
+    for (const id of new Set((await result(store.getAllKeys())).map((key) => key[0])))
+      found.push({ time: 0, ...(await result(store.get([id, ""])).catch(() => null)), id });
+    return found.sort((first, second) => second.time - first.time);
+  });
+
+class Tab {
+  owner = newId();
+  queue = Promise.resolve();
+  channel = new BroadcastChannel(PLACE);
+  done = {};
+
+  constructor() {
+    try {
+      this.note = JSON.parse(sessionStorage.getItem(PLACE));
+    } catch {} // A browser that refuses storage says so at the first save.
+    this.channel.onmessage = ({ data }) => {
+      if (data.ask && this.id) this.channel.postMessage({ open: this.id });
+      if (data.open) this.others?.add(data.open);
+      // A tab that was asleep has been taken for closed. Saving again moves its work to a new id.
+      if (data.took === this.id && this.letter) this.next(() => this.save(this.letter));
+    };
+    // Streamlit does not run the page after reconnecting, though the server may have forgotten it.
+    const app = document.querySelector("[data-test-connection-state]");
+    new MutationObserver(() => {
+      if (app.dataset.testConnectionState === "CONNECTED") this.door("reply", {});
+    }).observe(app, { attributeFilter: ["data-test-connection-state"] });
+  }
+
+  next(step) {
+    this.queue = this.queue.then(step).catch(console.error);
+  }
+
+  remember(note) {
+    this.note = { ...note, id: this.id };
+    try {
+      sessionStorage.setItem(PLACE, JSON.stringify(this.note));
+    } catch {}
+  }
+
+  async openElsewhere() {
+    this.others = new Set();
+    this.channel.postMessage({ ask: true });
+    await new Promise((resolve) => setTimeout(resolve, ANSWER_MS));
+    return this.others;
+  }
+
+  // A tab gets its own work back, a duplicate gets a copy, and a new tab gets that of the last one closed.
+  async find({ keep, days }) {
+    const all = await records();
+    const open = all.length ? await this.openElsewhere() : new Set();
+    const old = all.filter(({ id, time }) => !open.has(id) && id !== this.id && !(Date.now() - time < days * DAY_MS));
+    const kept = keep ? all.filter((record) => !old.includes(record)) : [];
+    const record = kept.find(({ id }) => (this.note ? id === this.note.id : !open.has(id)));
+    const members = {};
+    await transaction(async (store) => {
+      for (const { id } of old) store.delete(everythingOf(id));
+      if (!record) return;
+      if (!this.id && !open.has(record.id)) {
+        store.put({ ...record, owner: this.owner }, [(this.id = record.id), ""]);
+        this.channel.postMessage({ took: this.id });
+      }
+      for (const name of await namesOf(store, record.id))
+        members[name] = await result(store.get([record.id, name])).catch(() => null);
+    });
+    return { ...record, members };
+  }
+
+  async greet(request) {
+    const found = await this.find(request).catch(() => ({}));
+    const { label, whole } = this.note ?? found;
+    this.id ??= newId();
+    this.remember({ label, whole });
+    this.door("reply", { visit: request.visit, found: { ...found, label, whole } });
+  }
+
+  // Returns the names that the store then holds. Without a `root`, it notes only that the work is not kept.
+  async write(store, { label, root, names, members }) {
+    let record = await result(store.get([this.id, ""]));
+    if (record && record.owner !== this.owner) [this.id, record] = [newId(), null];
+    const held = await namesOf(store, this.id);
+    const whole = Boolean(root) && names.every((name) => name in members || held.includes(name));
+    const stamp = { label, whole, owner: this.owner, time: Date.now() };
+    if (!label.length) store.delete(everythingOf(this.id));
+    else store.put(whole ? { ...stamp, root } : { ...record, ...stamp }, [this.id, ""]);
+    if (!whole) return held;
+    for (const name of held) if (!names.includes(name)) store.delete([this.id, name]);
+    for (const name in members) store.put(members[name], [this.id, name]);
+    return names;
+  }
+
+  async save(letter) {
+    const { visit, keep, label, root, names } = letter;
+    this.letter = { ...letter, members: {} };
+    this.remember({ label, whole: Boolean(root) });
+    let held = [];
+    let problem = null;
+    try {
+      if (keep) held = await transaction((store) => this.write(store, letter));
+    } catch (error) {
+      problem = error?.name === "QuotaExceededError" ? "full" : "refused";
+      held = await transaction((store) => this.write(store, { ...letter, root: null })).catch(() => []);
+    }
+    const whole = Boolean(root) && !problem && names.every((name) => held.includes(name));
+    this.remember({ label, whole: whole || !label.length });
+    if (root && !whole) this.post("reply", { visit, held, problem });
+    document.documentElement.dataset.kept = whole ? label.join("; ") : "";
+  }
+
+  // Other open tabs keep their work. That of closed ones goes too, or the next tab would bring it back.
+  async erase() {
+    const open = await this.openElsewhere();
+    try {
+      const closed = (await records()).filter(({ id }) => !open.has(id));
+      await transaction((store) => closed.forEach(({ id }) => store.delete(everythingOf(id))));
+    } catch {
+      await result(indexedDB.deleteDatabase(PLACE)).catch(console.error);
+    }
+    this.remember({ label: [], whole: true });
+    location.reload();
+    await new Promise(() => {}); // Nothing more may be saved.
+  }
+}
+
+export default function ({ data, setTriggerValue }) {
+  const tab = (window.siphTab ??= new Tab());
+  tab[data.line] = setTriggerValue;
+  // Streamlit may call again with a message that has been dealt with.
+  const mark = `${data.visit} ${data.turn}`;
+  if (tab.done[data.line] === mark || !data.step) return;
+  tab.done[data.line] = mark;
+  tab.next(() => tab[data.step](data));
+}
