@@ -101,7 +101,8 @@ def test_a_refresh_brings_back_data_roles_names_a_running_fit_and_an_open_questi
 def test_work_belongs_to_one_browser_and_one_tab_until_it_is_erased(open_page, server):
     first = open_page()
     work_on(first)
-    expect_kept(first, "trial.csv with 1 fit")
+    first.reload()  # At once, while the plots are still being drawn.
+    expect_work(first)
     assert first.url == f"{server.url}/"
     expect_first_screen(open_page())
 
@@ -203,11 +204,11 @@ def test_work_outlives_a_long_disconnection_and_a_killed_server(open_page, tmp_p
     "damage",
     [
         "(store, key) => key[1] && store.put('AAAA', key)",
-        "(store, key) => key[1] || store.put(7, key)",
+        "(store, key) => store.put(7, key)",
         "(store, key) => store.delete(key)",
         "(s, key) => key[1] || (s.get(key).onsuccess = e => s.put({...e.target.result, time: 1}, key))",
     ],
-    ids=["members", "record", "cleared", "expired"],
+    ids=["members", "everything", "cleared", "expired"],
 )
 def test_work_that_cannot_come_back_is_named(page, damage):
     upload(page, "*trial*.csv", LUNG)

@@ -43,7 +43,7 @@ def data_controls() -> Dataset:
         {SAMPLE: _sample_list, UPLOAD: _uploader, PASTE: _paste_box}[state.source]()
         with st.container():
             if state.source != SAMPLE:
-                st.caption(f":small[{whereabouts(briefly=True)}]", help=whereabouts())
+                st.container(key="kept").caption(whereabouts(briefly=True), help=whereabouts())
             sheet_choice(draft)
         with st.expander("Columns", expanded=draft.needed_help and draft.table is not None):
             if draft.table is not None:

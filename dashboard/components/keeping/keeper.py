@@ -49,10 +49,16 @@ class Keeper:
         self._file_name = lru_cache(2)(name_of)
 
     def open_door(self) -> None:
-        """Draw the line that runs the whole page: for the greeting, a reconnection, and erasing."""
-        self._send("door", "erase" if self.erasing else None if self.ready else "greet", days=DAYS)
+        """Draw the line that runs the whole page: for the greeting, a reconnection, and erasing.
 
-    def post(self) -> None:
+        At other times it carries what has changed since the last run, before the browser is busy with plots.
+        """
+        if self.ready and not (self.erasing or self.missing):
+            self.post("door")
+        else:
+            self._send("door", "erase" if self.erasing else None if self.ready else "greet", days=DAYS)
+
+    def post(self, line: str = "post") -> None:
         """Send what the browser lacks of the work as it is now."""
         work = Work.now()
         label = work.label()
@@ -63,7 +69,7 @@ class Keeper:
         root = None if self.problem else self._root
         names = set(self._members) if root else set()
         members = {name: _encoded(self._members[name]) for name in names - self._held}
-        self._send("post", "save", label=label, root=root, names=sorted(names), members=members)
+        self._send(line, "save", label=label, root=root, names=sorted(names), members=members)
         self._held = names or self._held
         visits.current().expendable = bool(root) or not label
 

@@ -64,7 +64,7 @@ def _keep(own: Keeper, save_button: Callable[[str], None]) -> None:
 def _say_what_is_missing(own: Keeper) -> None:
     count, name = len(state.fits().all()), markdown_text(current_dataset().name)
     why = (
-        f"Kept work is lost if it was too large to keep, is over {DAYS} days old, or the browser's storage "
+        f"It was too large, over {DAYS} days old or made just as the page closed, or the browser's storage "
         "was full, cleared or damaged."
         if is_on()
         else "This server is set to keep nothing."

@@ -1,9 +1,11 @@
 // The browser's half of keeper.py. IndexedDB holds each tab's work: a record under [id, ""], and its
 // members under [id, name]. The tab's own note, in sessionStorage, has its id and says what the work was.
+// The note is written at once, while the store may wait behind the plots, so it has the latest list of fits too.
 
 // Named after the app's own address, since a proxy may serve several under one host.
 const PLACE = `siph ${new URL("../..", document.querySelector("script[type=module][src]").src).pathname}`;
 const DAY_MS = 86_400_000;
+const NOTE_BYTES = 1_000_000;
 const ANSWER_MS = 250;
 const OPENING_MS = 15_000;
 
@@ -91,6 +93,12 @@ class Tab {
     } catch {}
   }
 
+  takeNote({ label, root, names, members }) {
+    const listing = root === this.note?.root ? this.note?.listing : members[root];
+    const short = listing?.length < NOTE_BYTES;
+    this.remember({ label, root, names, whole: Boolean(root), listing: short ? listing : null });
+  }
+
   async openElsewhere() {
     this.others = new Set();
     this.channel.postMessage({ ask: true });
@@ -102,7 +110,8 @@ class Tab {
   async find({ keep, days }) {
     const all = await records();
     const open = all.length ? await this.openElsewhere() : new Set();
-    const old = all.filter(({ id, time }) => !open.has(id) && id !== this.id && !(Date.now() - time < days * DAY_MS));
+    const recent = (time) => Date.now() - time < days * DAY_MS;
+    const old = all.filter(({ id, time }) => !open.has(id) && id !== this.id && !recent(time));
     const kept = keep ? all.filter((record) => !old.includes(record)) : [];
     const record = kept.find(({ id }) => (this.note ? id === this.note.id : !open.has(id)));
     const members = {};
@@ -121,10 +130,14 @@ class Tab {
 
   async greet(request) {
     const found = await this.find(request).catch(() => ({}));
-    const { label, whole } = this.note ?? found;
     this.id ??= newId();
-    this.remember({ label, whole });
-    this.door("reply", { visit: request.visit, found: { ...found, label, whole } });
+    this.remember(this.note ?? { label: found.label, whole: found.whole });
+    const { label, root = found.root, names = [], listing } = this.note;
+    const members = { ...found.members, ...(listing && { [root]: listing }) };
+    // Failing the latest work, the last that the store has in full.
+    const whole = this.note.whole && names.every((name) => name in members);
+    const work = { label, whole, members, root: whole ? root : found.root };
+    this.door("reply", { visit: request.visit, found: work });
   }
 
   // Returns the names that the store then holds. Without a `root`, it notes only that the work is not kept.
@@ -145,7 +158,6 @@ class Tab {
   async save(letter) {
     const { visit, keep, label, root, names } = letter;
     this.letter = { ...letter, members: {} };
-    this.remember({ label, whole: Boolean(root) });
     let held = [];
     let problem = null;
     try {
@@ -155,8 +167,8 @@ class Tab {
       held = await transaction((store) => this.write(store, { ...letter, root: null })).catch(() => []);
     }
     const whole = Boolean(root) && !problem && names.every((name) => held.includes(name));
-    this.remember({ label, whole: whole || !label.length });
-    if (root && !whole) this.post("reply", { visit, held, problem });
+    this.remember(this.note); // The id may have changed.
+    if (root && !whole) this[letter.line]("reply", { visit, held, problem });
     document.documentElement.dataset.kept = whole ? label.join("; ") : "";
   }
 
@@ -182,5 +194,6 @@ export default function ({ data, setTriggerValue }) {
   const mark = `${data.visit} ${data.turn}`;
   if (tab.done[data.line] === mark || !data.step) return;
   tab.done[data.line] = mark;
+  if (data.step === "save") tab.takeNote(data);
   tab.next(() => tab[data.step](data));
 }
