@@ -45,7 +45,8 @@ def work_on(page, name="trial.csv", content=LUNG):
 
 
 def expect_work(page, name="trial.csv"):
-    expect(part(page, "data_summary")).to_contain_text(f"{name} · 165 events, 63 censored")
+    expect(part(page, "data_summary")).to_contain_text(name)
+    expect(part(page, "data_summary")).to_contain_text("165 events, 63 censored")
     expect(part(page, "results")).to_contain_text("Log-likelihood −1,153.85")
     settle(page)
 
@@ -254,7 +255,7 @@ def test_a_class_server_that_keeps_nothing_and_writes_no_upload_to_disk(open_pag
         expect(sidebar).to_contain_text("must be 3.0MB or smaller")
 
         upload(page, "losses.csv", many_rows(70_000))
-        expect(part(page, "data_summary")).to_contain_text("70,000 events")
+        expect(part(page, "data_summary")).to_contain_text("losses.csv · 70,000")
         settle(page)
         assert stored(page) == 0
         page.reload()

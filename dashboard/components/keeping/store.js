@@ -6,6 +6,7 @@
 const PLACE = `siph ${new URL("../..", document.querySelector("script[type=module][src]").src).pathname}`;
 const DAY_MS = 86_400_000;
 const NOTE_BYTES = 1_000_000;
+const RENEW_MS = 60_000;
 const ANSWER_MS = 250;
 const OPENING_MS = 15_000;
 
@@ -73,7 +74,7 @@ class Tab {
       if (data.ask && this.id) this.channel.postMessage({ open: this.id });
       if (data.open) this.others?.add(data.open);
       // A tab that was asleep has been taken for closed. Saving again moves its work to a new id.
-      if (data.took === this.id && this.letter) this.next(() => this.save(this.letter));
+      if (data.took === this.id && this.letter) this.next(() => this.save(this.letter, true));
     };
     // Streamlit does not run the page after reconnecting, though the server may have forgotten it.
     const app = document.querySelector("[data-test-connection-state]");
@@ -155,8 +156,11 @@ class Tab {
     return names;
   }
 
-  async save(letter) {
+  async save(letter, again = false) {
     const { visit, keep, label, root, names } = letter;
+    // Most runs, such as those of a slider, change nothing that is kept.
+    const state = `${visit} ${root} ${label} ${Math.floor(Date.now() / RENEW_MS)}`;
+    if (state === this.saved && !again) return;
     this.letter = { ...letter, members: {} };
     let held = [];
     let problem = null;
@@ -167,6 +171,7 @@ class Tab {
       held = await transaction((store) => this.write(store, { ...letter, root: null })).catch(() => []);
     }
     const whole = Boolean(root) && !problem && names.every((name) => held.includes(name));
+    this.saved = whole || !root ? state : null;
     this.remember(this.note); // The id may have changed.
     if (root && !whole) this[letter.line]("reply", { visit, held, problem });
     document.documentElement.dataset.kept = whole ? label.join("; ") : "";
