@@ -31,9 +31,9 @@ def _visit(chromium: Browser, url: str, seed: int) -> None:
         page.get_by_test_id("stSidebar").locator("input[type=file]").set_input_files(
             {"name": "losses.csv", "mimeType": "text/csv", "buffer": content}
         )
-        page.locator("html[data-kept='losses.csv']").wait_for()
+        page.locator("html[data-kept='losses.csv']").wait_for(state="attached")
         page.locator(".st-key-fit_start button").first.click()
-        page.locator("html[data-kept='losses.csv with 1 fit'] .st-key-downloads").wait_for()
+        page.locator("html[data-kept='losses.csv with 1 fit'] .st-key-downloads").wait_for(state="attached")
         page.get_by_role("link", name="Compare").click()
         expect(page.locator(".st-key-download_ranking")).to_be_attached(timeout=120_000)
 

@@ -232,6 +232,8 @@ def test_full_storage_is_reported_with_a_way_to_save(page, server, tmp_path):
     expect_kept(page, "trial.csv with 1 fit")
     upload(page, "large.csv", many_rows(100_000))
     expect(part(page, "not_kept")).to_contain_text("storage is full")
+    expect(part(page, "data_summary")).to_contain_text("large.csv · 100,000")
+    settle(page)
     assert saved_fits(page, tmp_path, "not_kept") == [("trial.csv", "Weibull")]
     page.reload()
     expect(part(page, "missing")).to_contain_text("Could not bring back large.csv.")

@@ -88,8 +88,8 @@ class Keeper:
         self._root, self._members = root, members
         if sum(map(size_of, members.values())) > MOST_BYTES:
             self.problem = TOO_LARGE
-        # A browser that has refused the data is not sent them again at each step of a fit.
-        elif self.problem not in PROBLEMS.values() or set(members) - {root} != before:
+        # A browser that has refused the data is offered them again only once some have gone.
+        elif self.problem not in PROBLEMS.values() or before - set(members):
             self.problem = None
 
     def _send(self, line: str, step: str | None, **message: Any) -> None:
