@@ -13,7 +13,7 @@ from siph.models.joint import JointModel
 from siph.models.phase_type import PhaseType
 from siph.models.saving import from_dict, load
 from siph.models.univariate import Model
-from siph.uncertainty import Bootstrap, Estimate, bootstrap, intervals
+from siph.uncertainty import Bootstrap, Estimate, bootstrap, estimate, intervals
 from siph.version import __version__ as __version__
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "approximate",
     "bootstrap",
     "compare",
+    "estimate",
     "fit",
     "from_dict",
     "intervals",

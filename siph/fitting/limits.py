@@ -64,7 +64,7 @@ def tidy(run: Run, pulse: Pulse) -> None:
     if small and not attempt(small, 0.0):
         for index in small[:_MOST_ZEROS_TRIED]:
             attempt([index], 0.0)
-    for index, _, _, parameter in _family_parameters(objective):
+    for index, _, _, parameter in family_parameters(objective):
         low, high = map(parameter.to_coordinate, parameter.starts)
         if not low - _FAR < run.x[index] < high + _FAR:
             bound = (objective.lower if run.x[index] < low else objective.upper)[index]
@@ -98,7 +98,7 @@ def _slack(run: Run) -> float:
 def family_limits(model: Any, objective: Any, redundant_scaling: bool) -> list[Limit]:
     """The parameters of the families that lie at or beyond the bounds of the search."""
     x, limits = objective.coordinates(model), []
-    for index, name, owner, parameter in _family_parameters(objective):
+    for index, name, owner, parameter in family_parameters(objective):
         for side, bound in enumerate((objective.lower, objective.upper)):
             if abs(x[index] - bound[index]) < _AT_BOUND and not (
                 redundant_scaling and name.startswith("scaling")
@@ -175,8 +175,8 @@ def _margin_words(objective: Any, margin: int) -> tuple[str, str]:
     )
 
 
-def _family_parameters(objective: Any) -> Iterator[_Named]:
-    """Those that are not held."""
+def family_parameters(objective: Any) -> Iterator[_Named]:
+    """The position, name, owner and declaration of each parameter of a family that is not held."""
     owners = []
     for margin, block in enumerate(_blocks(objective)):
         suffix, whose = _margin_words(objective, margin)

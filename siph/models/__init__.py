@@ -8,6 +8,7 @@ from siph.models.phase_type import MAX_PHASES, PhaseType
 from siph.models.residual import Residual
 from siph.models.saving import from_dict, from_json, load
 from siph.models.scaled_tail import tail_classes
+from siph.models.spliced import Spliced
 from siph.models.structures import STRUCTURES
 from siph.models.tail_text import LABELS as TAIL_LABELS
 from siph.models.tail_text import sentence as tail_sentence
@@ -25,6 +26,7 @@ __all__ = [
     "Model",
     "PhaseType",
     "Residual",
+    "Spliced",
     "Tail",
     "from_dict",
     "from_json",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,28 +11,30 @@ from typing import Any
 import numpy as np
 
 from siph.arrays import Array, as_floats
-from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.models import tail_text
-from siph.models.arguments import covariate_matrix
-from siph.models.distribution import Distribution, LogScale
-from siph.models.line import LineLaw, exp
+from siph.models.combination import Combination
+from siph.models.distribution import Distribution
+from siph.models.line import exp
 from siph.models.saveable import saved
 from siph.models.tails import StatedTail, Tail
 from siph.numerics.logs import log1mexp
 
-MAX_COMPONENTS = 1000
+_FAR = 1e300  # the order of the components here is taken for their order in the limit
 
 
 @dataclass(frozen=True, init=False)
-class Mixture(Distribution, kind="mixture"):
-    """The distribution with F(y) = Σ wₖ Fₖ(y). Its tail is that of its heaviest component.
+class Mixture(Combination, kind="mixture"):
+    """The distribution whose S(y) is the weighted, trimmed mean of its components' Sₖ(y) / Sₖ(`start`).
 
     Args:
-        components: Up to 1,000 distributions of one lifetime. Each uses the covariates that it names.
+        components: Up to 1,000 distributions of one lifetime.
         weights: Numbers of 0 or more, which are scaled to add up to 1; equal by default. A component
             with weight 0 is left out.
+        trim: At each y, this share of the weight is left out at either end. Without that, the heaviest
+            component decides the far tail, however small its weight.
+        start: The components are taken given a value beyond this.
 
     Examples:
         >>> from siph.laws import Exponential, Lomax
@@ -41,125 +43,146 @@ class Mixture(Distribution, kind="mixture"):
         1.5000 Tail(kind='regularly_varying', index=3.0)
     """
 
-    components: tuple[Distribution, ...]
     weights: tuple[float, ...]
+    trim: float
+    start: float
 
-    def __init__(self, components: Sequence[Distribution], weights: Any = None) -> None:
-        parts = tuple(components) if np.iterable(components) else ()
-        if not (0 < len(parts) <= MAX_COMPONENTS and all(isinstance(part, Distribution) for part in parts)):
-            raise ModelError(f"A mixture takes 1 to {MAX_COMPONENTS:,} distributions, each of one lifetime.")
-        shares = np.ones(len(parts)) if weights is None else as_floats(weights, "weights", ModelError)
-        if shares.shape != (len(parts),) or not (((shares >= 0) & (shares < 1e300)).all() and shares.any()):
-            raise ModelError(f"Give {len(parts)} finite weights of 0 or more, at least one of them above 0.")
+    def __init__(
+        self, components: Sequence[Distribution], weights: Any = None, trim: float = 0.0, start: float = 0.0
+    ) -> None:
+        self._set_components(components)
+        count = len(self.components)
+        shares = np.ones(count) if weights is None else as_floats(weights, "weights", ModelError)
+        if shares.shape != (count,) or not (((shares >= 0) & (shares < 1e300)).all() and shares.any()):
+            raise ModelError(f"Give {count} finite weights of 0 or more, at least one of them above 0.")
+        if not (0 <= trim < 0.5 and 0 <= start < math.inf):
+            raise ModelError("Give a trim from 0 to below 0.5, and a finite start of 0 or more.")
         if abs(shares.sum() - 1) > 1e-14:  # so that saving and loading changes no digit
             shares /= shares.sum()
-        object.__setattr__(self, "components", tuple(parts[k] for k in np.flatnonzero(shares)))
-        object.__setattr__(self, "weights", tuple(shares[shares > 0].tolist()))
+        self._set_components([self.components[k] for k in np.flatnonzero(shares)])
+        for name, value in (
+            ("weights", tuple(shares[shares > 0].tolist())),
+            ("trim", float(trim)),
+            ("start", float(start)),
+        ):
+            object.__setattr__(self, name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Mixture, (self.components, self.weights)
-
-    @cached_property
-    def covariate_names(self) -> tuple[str, ...]:
-        """The covariates that any component depends on."""
-        return tuple(dict.fromkeys(name for part in self.components for name in part.covariate_names))
-
-    @cached_property
-    def factors(self) -> tuple[Factor, ...]:  # type: ignore[override]
-        """The factors that any component knows."""
-        return tuple(dict.fromkeys(factor for part in self.components for factor in part.factors))
+        return Mixture, (self.components, self.weights, self.trim, self.start)
 
     def logpdf(self, y: Any, covariates: Any = None) -> Any:
-        """log Σ wₖ fₖ(y)."""
-        return self._mix([part.logpdf(y, x) for part, x in self._with(covariates)])
+        """log f(y), the log of the density."""
+        y = as_floats(y, "y", ModelError)
+        densities = self._each("logpdf", y, covariates) - self._reached(covariates)
+        mixed = _mix(densities, self._log_shares(self._survivals(y, covariates)))
+        return np.where(y < self.start, -np.inf, mixed)[()]
 
     def logsf(self, y: Any, covariates: Any = None) -> Any:
-        """log Σ wₖ Sₖ(y)."""
-        return self._probability([part.logsf(y, x) for part, x in self._with(covariates)])
+        """log S(y) = log P(Y > y)."""
+        logs = self._survivals(y, covariates)
+        return _probability(logs, self._log_shares(logs))
 
     def logcdf(self, y: Any, covariates: Any = None) -> Any:
-        """log Σ wₖ Fₖ(y)."""
-        return self._probability([part.logcdf(y, x) for part, x in self._with(covariates)])
+        """log F(y) = log P(Y <= y)."""
+        logs = log1mexp(self._survivals(y, covariates)) if self.start else self._each("logcdf", y, covariates)
+        return _probability(logs, self._log_shares(logs))
 
     def tail(self) -> Tail:
-        """The class and index of the heaviest component, and the weighted sum of the heaviest asymptotes."""
+        """The class and index of the heaviest component not trimmed, and the sum of such asymptotes."""
         tails = [part.tail() for part in self.components]
-        first = min(tails, key=lambda tail: tail.lightness)
+        far = self._survivals(_FAR, None)
+        order = sorted(range(len(tails)), key=lambda k: (tails[k].lightness, -far[k]))
+        shares = self._log_shares(np.argsort(order).astype(float)) - self._own_reached
+        first = next(tails[k] for k in order if shares[k] > -np.inf)
         heaviest = [
-            (w, tail)
-            for w, tail in zip(self.weights, tails, strict=True)
-            if tail.lightness == first.lightness
+            (float(shares[k]), tails[k])
+            for k in order
+            if shares[k] > -np.inf and tails[k].lightness == first.lightness
         ]
 
         def formulas() -> tuple[str, str]:
             terms = (
-                rf"{tail_text.factor(math.log(w))}\left[{tail.latex.removeprefix(tail_text.START)}\right]"
-                for w, tail in heaviest
+                tail_text.scaled(tail.latex, share).removeprefix(tail_text.START) for share, tail in heaviest
             )
             return tail_text.START + " + ".join(terms), first.symbolic
 
         def log_asymptote(log_y: Array) -> Array:
-            return np.logaddexp.reduce([math.log(w) + tail.logsf(exp(log_y)) for w, tail in heaviest])
+            return np.logaddexp.reduce([share + tail.logsf(exp(log_y)) for share, tail in heaviest])
 
         return StatedTail(self._line, first.kind, first.index, log_asymptote, formulas)
 
     def given(self, covariates: Any) -> Mixture:
         """The mixture, with the same weights, of the components for one profile."""
-        return Mixture(
-            [part if x is None else part.given(x) for part, x in self._with(covariates)], self.weights
-        )
+        return Mixture(self._components_given(covariates), self.weights, self.trim, self.start)
 
     def to_dict(self) -> dict[str, Any]:
         """The components and weights as plain JSON values; `siph.from_dict` reads them back exactly."""
+        parts = [part.to_dict() for part in self.components]
         return saved(
-            "mixture", components=[part.to_dict() for part in self.components], weights=list(self.weights)
+            "mixture",
+            components=parts,
+            weights=list(self.weights),
+            **{name: value for name in ("trim", "start") if (value := getattr(self, name))},
         )
 
     @classmethod
     def _from_saved(cls, spec: Mapping[str, Any], read: Callable[[Any], Distribution]) -> Mixture:
-        return cls([read(part) for part in spec["components"][: MAX_COMPONENTS + 1]], spec["weights"])
+        return cls(
+            cls._read_components(spec, read), spec["weights"], spec.get("trim", 0), spec.get("start", 0)
+        )
+
+    def _each(self, method: str, y: Any, covariates: Any) -> Array:
+        """A method's values, with the components along the last axis."""
+        values = [getattr(part, method)(y, x) for part, x in self._with(covariates)]
+        return np.stack(np.broadcast_arrays(*values), axis=-1)
 
     @cached_property
-    def _line(self) -> LineLaw:
-        main = self.components[int(np.argmax(self.weights))]._line
-        return LogScale(self, float(np.clip(main.inverse(np.array([main.center]))[0], -600, 600)))
+    def _own_reached(self) -> Any:
+        return np.maximum(self._each("logsf", self.start, None), -1e300)
 
-    def _with(self, covariates: Any) -> Iterator[tuple[Distribution, Array | None]]:
-        """Each component with its own columns of the covariates."""
-        names = self.covariate_names
-        x = None if covariates is None else covariate_matrix(covariates, names, self.factors)
-        for part in self.components:
-            columns = [names.index(name) for name in part.covariate_names]
-            yield part, x[..., columns] if x is not None and columns else None
+    def _reached(self, covariates: Any) -> Any:
+        if covariates is None or not self.start:
+            return self._own_reached
+        return np.maximum(self._each("logsf", self.start, covariates), -1e300)
 
-    def _mix(self, logs: Sequence[Any]) -> Any:
-        terms = np.stack(np.broadcast_arrays(*logs), axis=-1) + np.log(self.weights)
-        with np.errstate(invalid="ignore"):
-            return np.logaddexp.reduce(terms, axis=-1)[()]
+    def _survivals(self, y: Any, covariates: Any) -> Array:
+        y = np.maximum(as_floats(y, "y", ModelError), self.start)
+        return np.minimum(self._each("logsf", y, covariates) - self._reached(covariates), 0)
 
-    def _probability(self, logs: Sequence[Any]) -> Any:
-        """The mix of probabilities. Near 1 the complements have the digits."""
-        direct = self._mix(logs)
-        complement = self._mix([log1mexp(part) for part in logs])
-        return np.where(direct > -0.5, log1mexp(complement), direct)[()]
+    def _log_shares(self, logs: Array) -> Array:
+        """The logs of the weights that are left when the lowest and the highest `logs` are trimmed."""
+        weights = np.array(self.weights)
+        if self.trim:
+            order = np.argsort(logs, axis=-1, kind="stable")
+            passed = np.clip(np.cumsum(weights[order], axis=-1), self.trim, 1 - self.trim)
+            weights = np.empty(logs.shape)
+            np.put_along_axis(
+                weights, order, np.diff(passed, prepend=self.trim) / (1 - 2 * self.trim), axis=-1
+            )
+        with np.errstate(divide="ignore"):
+            return np.log(np.where(weights > 1e-12, weights, 0))
 
     def _log_hazard(self, y: Any, covariates: Any) -> Any:
-        parts = list(self._with(covariates))
-        survival = np.maximum(np.broadcast_arrays(*(part.logsf(y, x) for part, x in parts)), -1e300)
-        survival -= survival.max(axis=0)
-        hazards = [part._log_hazard(y, x) for part, x in parts]
-        return self._mix([h + s for h, s in zip(hazards, survival, strict=True)]) - self._mix(survival)
-
-    def _sample(self, count: int, rng: np.random.Generator) -> Array:
-        counts = rng.multinomial(count, np.divide(self.weights, sum(self.weights)))
-        draws = [part._sample(int(n), rng) for part, n in zip(self.components, counts, strict=True)]
-        return rng.permutation(np.concatenate(draws))
-
-    def _log_area(self, order: float, lower: Array, upper: Array) -> Array:
-        return self._mix([part._log_area(order, lower, upper) for part in self.components])
+        survivals = np.maximum(self._survivals(y, covariates), -1e300)
+        alive = survivals + self._log_shares(survivals)
+        alive -= alive.max(axis=-1, keepdims=True)
+        hazard = _mix(self._each("_log_hazard", y, covariates), alive) - _mix(np.zeros(1), alive)
+        return np.where(np.less(y, self.start), -np.inf, hazard)[()]
 
     def _log_chances(self, data: Lifetimes, lower: Array, upper: Array) -> Array:
         if data.cluster is None:
             return super()._log_chances(data, lower, upper)
         # A whole cluster comes from one component, which keeps each component's dependence.
-        return self._mix([part._log_chances(data, lower, upper) for part in self.components])
+        chances = [part._log_chances(data, lower, upper) for part in self.components]
+        return np.asarray(_mix(np.stack(chances, axis=-1), np.log(self.weights)))
+
+
+def _mix(logs: Array, log_shares: Array) -> Any:
+    with np.errstate(invalid="ignore"):
+        return np.logaddexp.reduce(np.where(log_shares > -np.inf, logs + log_shares, -np.inf), axis=-1)[()]
+
+
+def _probability(logs: Array, log_shares: Array) -> Any:
+    """The mix of probabilities. Near 1 the complements have the digits."""
+    direct = _mix(logs, log_shares)
+    return np.where(direct > -0.5, log1mexp(_mix(log1mexp(logs), log_shares)), direct)[()]

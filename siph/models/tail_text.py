@@ -22,6 +22,11 @@ LABELS = {
 }
 
 
+def scaled(latex: str, log_factor: float) -> str:
+    """An asymptote in LaTeX, times a constant."""
+    return rf"{START}{factor(log_factor)}\left[{latex.removeprefix(START)}\right]"
+
+
 def sentence(kind: str, index: float | None, cure_fraction: float, shape: float | None = None) -> str:
     """A tail's class and index, and which moments are finite, in plain words.
 

@@ -13,6 +13,7 @@ from siph.comparison.rows import checked_level, one_lifetime, tail_index, typica
 from siph.comparison.scoring import require_same_data
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
+from siph.fitting.job import Workbench
 from siph.fitting.result import FitResult
 from siph.uncertainty.maxima import maxima
 from siph.uncertainty.surface import Quantity, Surface
@@ -31,12 +32,12 @@ class Estimate:
     """One figure of a fit, with its uncertainty.
 
     Attributes:
-        kind: `effect`, `tail index` or `cured share`.
+        kind: `effect`, `tail index` or `cured share`; or `figure` from `siph.estimate`.
         name: The covariate's name for an effect, and otherwise the same as `kind`.
         lifetime: Which of joint lifetimes it belongs to, counted from 0.
         error: The standard error. It, `low` and `high` are NaN where `note` says why there are none.
         low, high: The interval. An end that the data do not determine is the end of the figure's range.
-        method: How the interval was found: `observed information` or `profile likelihood`.
+        method: How the interval was found: such as `profile likelihood` or `bootstrap`.
     """
 
     kind: str
@@ -73,7 +74,7 @@ def intervals(
         if callback is not None and callback():
             raise FitError("The intervals were stopped before they were ready. Ask for them again.")
 
-    tops = maxima(data, result, z**2 / 2, heartbeat)
+    tops = maxima(Workbench(data, result.seed), result, z**2 / 2, heartbeat)
     highest = max(top.loglik for top in tops)
     found = _figures(_Study(data, result, Surface(tops[0].objective, tops[0].x, heartbeat), z), data, result)
     for rival in tops[1:]:

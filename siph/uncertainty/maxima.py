@@ -7,7 +7,6 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.comparison.rows import one_lifetime
-from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
 from siph.fitting import limits
 from siph.fitting.embedding import unscaled_point
@@ -52,9 +51,10 @@ def own_maximum(bench: Workbench, result: FitResult) -> Maximum:
     return Maximum(objective, x, top.loglik)
 
 
-def maxima(data: Lifetimes, result: FitResult, within: float, heartbeat: Callable[[], None]) -> list[Maximum]:
+def maxima(
+    bench: Workbench, result: FitResult, within: float, heartbeat: Callable[[], None]
+) -> list[Maximum]:
     """The fit's own maximum, then the others that a search which drops fewer starts finds `within` it."""
-    bench = Workbench(data, result.seed)
     found = [own_maximum(bench, result)]
     if not result.spec.can_spike:  # a law or a single phase has one maximum
         return found

@@ -65,7 +65,7 @@ class Surface:
         Rescaled amplitudes and equivalent chains make the information singular. That does no harm to a
         quantity of the distribution, which does not change along those directions.
         """
-        curvatures, directions = self._curvature
+        curvatures, directions = self.curvature
         shares = (slopes[self.free] @ directions) ** 2 / np.maximum(curvatures, _FLAT)
         flat = curvatures <= _FLAT
         return math.inf if shares[flat].sum() > shares[~flat].sum() else math.sqrt(shares[~flat].sum())
@@ -113,7 +113,7 @@ class Surface:
         return self._required(state.current.x), state.inverse
 
     @cached_property
-    def _curvature(self) -> tuple[Array, Array]:
+    def curvature(self) -> tuple[Array, Array]:
         """The eigenvalues and eigenvectors of the observed information, from differences of the score."""
         columns = []
         for step in _CURVATURE_STEP * np.eye(len(self.free))[self.free]:

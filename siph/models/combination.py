@@ -1,0 +1,62 @@
+"""What distributions that are made of other distributions have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from siph.arrays import Array
+from siph.data.factors import Factor
+from siph.errors import ModelError
+from siph.models.arguments import covariate_matrix
+from siph.models.distribution import Distribution, LogScale
+from siph.models.line import LineLaw
+
+MAX_COMPONENTS = 1000
+
+
+@dataclass(frozen=True, init=False)
+class Combination(Distribution):
+    """A distribution made of `components`, each of which uses the covariates that it names."""
+
+    components: tuple[Distribution, ...]
+
+    @cached_property
+    def covariate_names(self) -> tuple[str, ...]:
+        """The covariates that any component depends on."""
+        return tuple(dict.fromkeys(name for part in self.components for name in part.covariate_names))
+
+    @cached_property
+    def factors(self) -> tuple[Factor, ...]:  # type: ignore[override]
+        """The factors that any component knows."""
+        return tuple(dict.fromkeys(factor for part in self.components for factor in part.factors))
+
+    def _set_components(self, components: Sequence[Distribution]) -> None:
+        parts = tuple(components) if np.iterable(components) else ()
+        if not (0 < len(parts) <= MAX_COMPONENTS and all(isinstance(part, Distribution) for part in parts)):
+            raise ModelError(f"Combine 1 to {MAX_COMPONENTS:,} distributions, each of one lifetime.")
+        object.__setattr__(self, "components", parts)
+
+    @staticmethod
+    def _read_components(spec: Mapping[str, Any], read: Callable[[Any], Distribution]) -> list[Distribution]:
+        return [read(part) for part in spec["components"][: MAX_COMPONENTS + 1]]
+
+    @cached_property
+    def _line(self) -> LineLaw:
+        main = self.components[0]._line
+        return LogScale(self, float(np.clip(main.inverse(np.array([main.center]))[0], -600, 600)))
+
+    def _with(self, covariates: Any) -> Iterator[tuple[Distribution, Array | None]]:
+        """Each component with its own columns of the covariates."""
+        names = self.covariate_names
+        x = None if covariates is None else covariate_matrix(covariates, names, self.factors)
+        for part in self.components:
+            columns = [names.index(name) for name in part.covariate_names]
+            yield part, x[..., columns] if x is not None and columns else None
+
+    def _components_given(self, covariates: Any) -> list[Distribution]:
+        return [part if x is None else part.given(x) for part, x in self._with(covariates)]
