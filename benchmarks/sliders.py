@@ -1,4 +1,4 @@
-"""Time from letting go of a slider until every chart on the page has been redrawn, in Chromium."""
+"""Time from letting go of a slider until the page's charts have been redrawn, in Chromium."""
 
 from playwright.sync_api import Page
 
@@ -13,16 +13,30 @@ VIEWS = (
     "dependence?scaling=stable",
     "dependence?scaling=correlated_gamma",
     "dependence?tab=tail",
-    "lessons?lesson=light-tails",
+    "tails?tab=ingredients",
+    "tails?intensity=fractional",
+    "lessons?lesson=phase-type&guess=B",
+    "lessons?lesson=light-tails&guess=B",
     "lessons?lesson=three-ways&way=fractional",
-    "lessons?lesson=no-mean",
-    "lessons?lesson=frailty",
-    "lessons?lesson=em",
+    "lessons?lesson=ingredients&guess=C",
+    "lessons?lesson=no-mean&guess=B",
+    "lessons?lesson=frailty&guess=C",
+    "lessons?lesson=em&guess=B",
+    "lessons?lesson=em&view=step",
+    "lessons?lesson=far-quantile&guess=C",
     "lessons?lesson=shared-scale&scale=shared",
+    "lessons?lesson=joint-extremes&guess=B",
 )
-WATCH = """() => {
+# The charts that a view's first slider leaves as they are, by their place on the page.
+STILL = {
+    "tails?tab=ingredients": [0, 1, 3],
+    "lessons?lesson=phase-type&guess=B": [0, 1],
+    "lessons?lesson=ingredients&guess=C": [0, 2],
+}
+WATCH = """still => {
   const charts = '[data-testid=stEChartsChart], [data-testid=stPlotlyChart]';
   const shapes = () => [...document.querySelectorAll(charts)]
+    .filter((_, i) => !still.includes(i))
     .map(chart => [...chart.querySelectorAll('svg path')]
       .map(path => path.getAttribute('d') + path.getAttribute('transform')).join());
   const before = shapes();
@@ -49,7 +63,7 @@ def redraw_seconds(page: Page, url: str) -> list[float]:
         track, thumb = slider.bounding_box(), slider.get_by_role("slider").bounding_box()
         assert track and thumb
         page.mouse.move(track["x"] + place * track["width"], thumb["y"] + thumb["height"] / 2)
-        page.evaluate(WATCH)
+        page.evaluate(WATCH, STILL.get(url.rpartition("/")[2], []))
         page.mouse.down()
         page.mouse.up()
         seconds.append(page.evaluate("window.redrawn"))

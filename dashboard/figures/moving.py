@@ -18,7 +18,20 @@ from .style import DATA, GRID
 
 Options = dict[str, Any]
 FONT = 14
+# Lengths of dashes and gaps in pixels, so that no two curves differ by colour alone. The first is solid.
+Dash = str | tuple[int, ...]
+DASHES: tuple[Dash, ...] = (
+    "solid",
+    (12, 5),
+    (2, 4),
+    (12, 4, 2, 4),
+    (5, 3),
+    (20, 4, 5, 4),
+    (10, 3, 2, 3, 2, 3),
+    (2, 3, 2, 10),
+)
 _OVERHANG = 0.5
+_LABELS_WITHIN = 0.465  # of the centre, in widths of the plot
 
 
 @dataclass(frozen=True)
@@ -105,7 +118,7 @@ class Plot:
         colour: str,
         *,
         width: float = 3.5,
-        dash: str = "solid",
+        dash: Dash = "solid",
         opacity: float = 1.0,
         legend: bool = True,
         **more: Any,
@@ -117,11 +130,12 @@ class Plot:
             self._legend.append({"name": name, "itemStyle": {"opacity": 0}})
 
     def readable_line(self, name: str, x: Array, y: Array, colour: str) -> None:
-        """The main curve, on top, whose values show under the pointer. It must be the first series."""
+        """The main curve, on top, and the only one whose values show under the pointer."""
         self.line(name, x, y, colour, z=5)
         for point, *values in zip(self._series[-1]["data"], x, y, strict=True):
             point += map(number, values)
-        self._tooltip = {"trigger": "axis", "formatter": "At {@[2]}: <b>{@[3]}</b>"}
+        self._series[-1]["tooltip"] = {"show": True}
+        self._tooltip = {"trigger": "axis", "formatter": "{a} at {@[2]}: <b>{@[3]}</b>"}
 
     def dots(
         self, name: str, x: Any, y: Any, colour: str, *, size: float = 6, legend: bool = True, **more: Any
@@ -131,14 +145,31 @@ class Plot:
         if legend:
             self._legend.append({"name": name})
 
+    def note(self, text: str, x: float, y: float, to_left: bool) -> None:
+        """Write `text` to the left or the right of a point."""
+        label = {
+            "show": True,
+            "formatter": text,
+            "position": "left" if to_left else "right",
+            "fontSize": FONT,
+        }
+        self.dots(f"note {len(self._series)}", [x], [y], DATA, size=0.1, legend=False, label=label)
+
+    def bars(self, name: str, edges: Array, heights: Array, colour: str) -> None:
+        """A histogram."""
+        outline = np.repeat(edges, 2)[1:-1], np.repeat(heights, 2)
+        self.line(name, *outline, colour, width=0.8, areaStyle={"opacity": 0.3}, legend=False)
+        self._legend.append({"name": name, "icon": "rect", "itemStyle": {"opacity": 0.4}})
+
     def contours(self, x: Array, y: Array, z: Array, levels: Array, colour: str, shade: float) -> None:
-        """Outline and shade each region where `z[i, j]`, the value at `x[i]` and `y[j]`, exceeds a level."""
+        """Outline, shade and label where `z[i, j]`, the value at `x[i]` and `y[j]`, exceeds each level."""
         # A border out of sight lets a region that meets the edge of the plot close there unseen.
         across, up = (
             np.concatenate([[axis.place(0 if axis.log else -np.inf)], axis.place(v), [axis.place(np.inf)]])
             for axis, v in ((self.x, x), (self.y, y))
         )
         regions = contour_generator(across, up, np.pad(z.T, 1, mode="edge"), fill_type="ChunkCombinedOffset")
+        outlines = []
         for index, level in enumerate(levels):
             (corners,), (starts,), *_ = regions.filled(level, np.inf)
             rings = np.empty((0, 2))
@@ -153,16 +184,44 @@ class Plot:
                 "areaStyle": {"color": colour, "opacity": shade},
             }
             self._add_placed(f"contour {index}", rings.round(4), shape)
+            outlines.append(rings)
+        self._label_contours(outlines, levels)
 
-    def rule(self, text: str, *, x: float | None = None, y: float | None = None, colour: str = DATA) -> None:
+    def _label_contours(self, outlines: Sequence[Array], levels: Array) -> None:
+        """Each label goes where its outline is farthest from the labels of the higher levels."""
+        low, high = np.transpose([self.x.ends, self.y.ends])
+        taken, data = np.full((1, 2), 0.5), []
+        for outline, level in reversed(list(zip(outlines, levels, strict=True))):
+            shares = (outline - low) / (high - low)
+            shares = shares[(np.abs(shares - 0.5) < _LABELS_WITHIN).all(axis=1)]
+            if len(shares):
+                spot = shares[np.linalg.norm(shares[:, None] - taken, axis=2).min(axis=1).argmax()]
+                taken = np.vstack([taken, spot])
+                data.append(
+                    {"name": number(level, 3), "value": (low + spot * (high - low)).round(4).tolist()}
+                )
+        label = {"show": True, "formatter": "{b}", "fontSize": FONT - 1, "fontWeight": "bold"}
+        shape = {"type": "scatter", "symbolSize": 0.1, "animation": False, "label": label, "z": 9}
+        self._add_placed("levels", np.empty((0, 2)), shape | {"data": data, "itemStyle": {"opacity": 1}})
+
+    def rule(
+        self,
+        text: str,
+        *,
+        x: float | None = None,
+        y: float | None = None,
+        colour: str = DATA,
+        at_start: bool = False,
+    ) -> None:
         """A labelled line across the chart, at `x` or at `y`."""
         at = {"xAxis": float(self.x.place(x))} if y is None else {"yAxis": float(self.y.place(y))}
+        side = "Start" if at_start else "End"
         mark = {
             "data": [at],
             "precision": 6,
             "symbol": "none",
             "lineStyle": {"color": colour, "width": 1.8, "type": "dashed"},
-            "label": {"formatter": text, "position": "insideEndTop", "color": colour, "fontSize": FONT},
+            "label": {"formatter": text, "position": f"inside{side}Top", "color": colour, "fontSize": FONT},
         }
         self._add(f"rule {len(self._series)}", [], [], {"type": "line", "markLine": mark})
 
@@ -177,7 +236,7 @@ class Plot:
 
     def _add_placed(self, name: str, places: Array, shape: Options) -> None:
         data = np.where(np.isnan(places), None, places).tolist()  # type: ignore[call-overload]
-        still = {"silent": True, "emphasis": {"disabled": True}}
+        still = {"silent": True, "emphasis": {"disabled": True}, "tooltip": {"show": False}}
         self._series.append({"id": name, "name": name, "data": data} | still | shape)
 
 
@@ -203,6 +262,7 @@ def frame(x: Options, y: Options, series: Sequence[Options], legend: Sequence[Op
             "top": 2,
             "left": 62,
             "itemGap": 14,
+            "itemWidth": 34,
             "textStyle": {"fontSize": FONT},
         },
         "animationDuration": 0,

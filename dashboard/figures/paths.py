@@ -1,4 +1,4 @@
-"""Sample paths of a hidden chain: a bar for each, coloured by phase."""
+"""Sample paths of a hidden chain: a bar for each, coloured and hatched by phase."""
 
 from collections.abc import Sequence
 
@@ -10,13 +10,24 @@ from .moving import FONT, Axis, Options, frame
 from .style import colour
 
 
+def _fill(phase: int) -> Options:
+    """A phase's colour and its hatching. The first is plain, with a hatching that cannot be seen."""
+    hatch = {
+        "color": f"rgba(255, 255, 255, {0.55 if phase else 0})",
+        "dashArrayX": [1, 0],
+        "dashArrayY": [2, 3 + phase],
+    }
+    turned = hatch | {"rotation": round(np.pi / 4 * (1, 3, 2, 0)[(phase - 1) % 4], 3)}
+    return {"color": colour(phase), "decal": turned}
+
+
 def paths_plot(paths: Sequence[Path], end: float) -> Options:
     """The bars are cut off at `end`. Each one's full length is written at the right."""
     lengths = [np.diff(np.minimum(np.cumsum(path.stays), end), prepend=0) for path in paths]
     series: list[Options] = []
     for stay in range(max(map(len, lengths))):
         data = [
-            {"value": round(float(length[stay]), 4), "itemStyle": {"color": colour(path.phases[stay])}}
+            {"value": round(float(length[stay]), 4), "itemStyle": _fill(path.phases[stay])}
             if stay < len(length)
             else {"value": 0}
             for path, length in zip(paths, lengths, strict=True)
@@ -34,7 +45,7 @@ def paths_plot(paths: Sequence[Path], end: float) -> Options:
     phases = range(1 + max(path.phases.max() for path in paths))
     legend = [{"name": f"Phase {phase + 1}"} for phase in phases]
     series += [
-        entry | {"type": "bar", "stack": "life", "data": [], "itemStyle": {"color": colour(phase)}}
+        entry | {"type": "bar", "stack": "life", "data": [], "itemStyle": _fill(phase)}
         for phase, entry in zip(phases, legend, strict=True)
     ]
 

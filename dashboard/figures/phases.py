@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -34,12 +35,29 @@ class Arrow(NamedTuple):
         return self.start[0] == self.end[0]
 
 
-def phase_figure(phase_type: PhaseType, colour: str = PALETTE[0], height: int = 280) -> go.Figure:
+class Labels(NamedTuple):
+    """What to write on each arrow, and beside each phase. `jumps[i][j]` is for the one from i to j."""
+
+    starts: Sequence[str]
+    jumps: Sequence[Sequence[str]]
+    exits: Sequence[str]
+    phases: Sequence[str] = ()
+
+
+def _rates(law: PhaseType) -> Labels:
+    jumps = [[number(rate, 3) for rate in row] for row in law.T]
+    return Labels([percent(chance, 3) for chance in law.pi], jumps, [number(r, 3) for r in law.exit_rates])
+
+
+def phase_figure(
+    phase_type: PhaseType, colour: str = PALETTE[0], height: int = 280, labels: Labels | None = None
+) -> go.Figure:
     """Phases in a row, entered from above with probabilities π and left downwards at the exit rates.
 
     A line is as thick as its move is likely. Of very many jumps, only the likeliest are drawn.
+    `labels` take the place of the probabilities and rates.
     """
-    count = phase_type.phases
+    count, labels = phase_type.phases, labels or _rates(phase_type)
     hidden = {"visible": False, "fixedrange": True}
     figure = new_figure(
         hidden | {"range": [-0.6, count - 0.3]},
@@ -52,14 +70,14 @@ def phase_figure(phase_type: PhaseType, colour: str = PALETTE[0], height: int = 
     arrows: list[Arrow] = []
     for i in range(count):
         chance, rate = phase_type.pi[i], phase_type.exit_rates[i]
-        arrows.append(Arrow((i, START), (i, 0), 0, chance, percent(chance, 3), f"Start in {i + 1}"))
-        arrows.append(Arrow((i, 0), (i, END), 0, rate / leaving[i], number(rate, 3), f"End from {i + 1}"))
+        arrows.append(Arrow((i, START), (i, 0), 0, chance, labels.starts[i], f"Start in {i + 1}"))
+        arrows.append(Arrow((i, 0), (i, END), 0, rate / leaving[i], labels.exits[i], f"End from {i + 1}"))
         for j in np.flatnonzero(phase_type.T[i] > 0).tolist():
             rate = phase_type.T[i, j]
             straight = j == i + 1 and phase_type.T[j, i] == 0
             bend = 0.0 if straight else np.sign(j - i) * (0.8 - 0.62 / abs(j - i) ** 0.6)
             arrows.append(
-                Arrow((i, 0), (j, 0), bend, rate / leaving[i], number(rate, 3), f"{i + 1} to {j + 1}")
+                Arrow((i, 0), (j, 0), bend, rate / leaving[i], labels.jumps[i][j], f"{i + 1} to {j + 1}")
             )
     arrows = sorted((arrow for arrow in arrows if arrow.chance >= FAINTEST), key=lambda arrow: -arrow.chance)
     jumps = [arrow for arrow in arrows if not arrow.vertical]
@@ -76,6 +94,9 @@ def phase_figure(phase_type: PhaseType, colour: str = PALETTE[0], height: int = 
             fillcolor=translucent(DATA, 0.18),
             label={"text": text, "font": {"size": 13}},
         )
+    for i, text in enumerate(labels.phases):
+        beside = {"xanchor": "right", "xshift": -8, "yshift": -30, "font": {"size": 14}}
+        figure.add_annotation(x=i, y=0, text=f"<b>{text}</b>", showarrow=False, **beside)
     size = float(np.clip(330 / count, 13, 38))
     figure.add_scatter(
         x=np.arange(count),

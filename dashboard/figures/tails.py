@@ -8,7 +8,7 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.teaching import LogCurves
-from .moving import Axis, Options, Plot
+from .moving import Axis, Dash, Options, Plot
 from .style import DATA
 
 DECADES = 8
@@ -71,7 +71,7 @@ class Drawn(NamedTuple):
     name: str
     colour: str
     logs: LogCurves
-    dash: str = "solid"
+    dash: Dash = "solid"
 
 
 def tail_plots(

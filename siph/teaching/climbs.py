@@ -1,16 +1,20 @@
 """A fit recorded step by step, from a start that both methods can share."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.fitting.job import Job, Workbench
 from siph.fitting.progress import Progress
-from siph.fitting.spec import spec_of
+from siph.fitting.spec import Spec, spec_of
 from siph.intensities import Pareto
+from siph.likelihood.phase_type import Likelihood
 from siph.models.phase_type import PhaseType
 from siph.models.univariate import Model
+from siph.solvers.em import em_step
 
 PHASES = 3
 
@@ -55,6 +59,40 @@ def ascent(data: Lifetimes, start: Model, method: str, most_steps: int) -> Ascen
     result = Job(Workbench(data), spec_of(start), method, 1, most_steps, start, steps.append).run()
     logliks = (start.loglik(data), *(step.loglik for step in steps))
     return Ascent(start, logliks, result.status != "max_iter", tuple(steps))
+
+
+class Iteration(NamedTuple):
+    """One E-step and one M-step for the chain, with the clock held.
+
+    The E-step gives the expected `starts` in, `jumps` between and `exits` from the phases, and the `times`
+    spent in them on the clock, each added up over the rows. `gain` is the rise in log-likelihood.
+    """
+
+    before: PhaseType
+    starts: Array
+    jumps: Array
+    exits: Array
+    times: Array
+    after: PhaseType
+    gain: float
+
+
+def iteration(data: Lifetimes, model: Model) -> Iteration:
+    """What the solver's next step from `model` computes. The data must be exact or right-censored."""
+    spec = spec_of(model)
+    assert isinstance(spec, Spec)
+    observations = Workbench(data).terms(spec)[2]
+    likelihood = Likelihood(observations, spec.layout(observations.standards), resolution=1)
+    x, (block,) = likelihood.coordinates(model), likelihood.layout.blocks
+    current = likelihood(x)
+    assert current is not None
+    expected, following = likelihood.e_step(current, 0), em_step(likelihood, current, False) or current
+    counts = expected.by_moves * block.moves(x)
+    # The solver counts time in a unit of its own.
+    times = expected.times * np.exp(x[block.rates]) / -np.diag(model.phase_type.T)
+    after = likelihood.distribution(following.x).phase_type
+    gain = following.loglik - current.loglik
+    return Iteration(model.phase_type, counts[-1, :-1], counts[:-1, :-1], counts[:-1, -1], times, after, gain)
 
 
 def summits(ascents: list[Ascent], apart: float = 0.01) -> list[float]:

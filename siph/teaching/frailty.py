@@ -62,6 +62,10 @@ class Population:
         """The hazard of the exposed survivors over that of the unexposed ones."""
         return self.model.hazard(y, covariates=[1]) / self.model.hazard(y)
 
+    def survivors_frailty(self, y: Array, exposed: bool) -> Array:
+        """The mean Θ of those still alive at `y`."""
+        return self.model.given([float(exposed)]).expected_scaling(y, event=False) * self.variance
+
     def sample(self, size: int, seed: int) -> Lifetimes:
         """Half are exposed, independently of Θ.
 

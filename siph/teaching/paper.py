@@ -84,7 +84,7 @@ BIVARIATE_FIT = JointModel(
     Gamma(1.5874),
 )
 BIVARIATE_LOGLIKS = {"true": -11753.27, "fit": -11752.45}
-BIVARIATE_TAIL_DEPENDENCE = {"true": 0.2765, "fit": 0.254}
+BIVARIATE_TAIL_DEPENDENCE = {"true": 0.2765, "sample": 0.28, "fit": 0.254}
 
 # Figure 4.1, whose matrices are not printed.
 FIGURE_TAIL_DEPENDENCE = (0.4128, 0.5659)

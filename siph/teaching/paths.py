@@ -33,6 +33,16 @@ def sample_path(law: PhaseType, rng: np.random.Generator) -> Path:
     return Path(np.array(visited), rng.standard_exponential(len(visited)) / rates[visited])
 
 
+def sample_paths(law: PhaseType, count: int, seed: int) -> list[Path]:
+    """`count` independent paths."""
+    return [sample_path(law, rng) for rng in np.random.default_rng(seed).spawn(count)]
+
+
+def lifetime_histogram(law: PhaseType, size: int, edges: Array, seed: int) -> Array:
+    """The density of `size` simulated lifetimes between `edges`. Those beyond count towards the whole."""
+    return np.histogram(law.sample(size, np.random.default_rng(seed)), edges)[0] / (size * np.diff(edges))
+
+
 def _faster(factor: float) -> PhaseType:
     return PhaseType(CHAIN.pi, CHAIN.T * factor)
 

@@ -11,6 +11,7 @@ from siph.models.phase_type import PhaseType
 from siph.models.tails import Tail
 from siph.models.univariate import Model
 from siph.scalings import Scaling
+from siph.teaching.captions import marked, shared_symbols
 
 
 class Cell(NamedTuple):
@@ -22,7 +23,10 @@ class Cell(NamedTuple):
 
     def formula(self, numbers: bool) -> str:
         """The right-hand side of S(y) ~ ..., in LaTeX."""
-        return (self.tail.latex if numbers else self.tail.symbolic).removeprefix(r"S(y) \sim ")
+        text, own = self.tail.latex if numbers else self.tail.symbolic, self.scaling.decay().symbol
+        if not numbers and (distinct := shared_symbols(self.scaling).get(own)) and distinct not in text:
+            text = text.replace(own, distinct)
+        return text.removeprefix(r"S(y) \sim ")
 
 
 Table = list[list[Cell]]
@@ -75,7 +79,9 @@ def _parameters(family: Family) -> str:
 
 
 def _latex_parameters(family: Family) -> str:
-    symbols = {"values": r"\theta", "probs": "p"} | {p.name: p.latex for p in family.parameters}
+    symbols = {"values": r"\theta", "probs": "p"} | {
+        p.name: marked(p.latex, family) for p in family.parameters
+    }
     return "".join(
         f", ${symbols[name]} = {_latex_value(value)}$"
         for name, value in family.to_dict().items()

@@ -82,32 +82,66 @@ def test_dependence_presets_move_the_pictures(open_page):
 
 def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
     page = open_page("lessons")
-    choices = {"three-ways": "Fractional time", "shared-scale": "One shared scale"}
+    choices = {"three-ways": "Fractional time", "one-construction": "IPH", "shared-scale": "A scale each"}
     for name, lesson in LESSONS.items():
         expect(page.get_by_role("heading", level=1)).to_have_text(lesson.question)
+        expect(part(page, "prediction")).to_be_visible()
         settle(page)
+        page.keyboard.press("PageDown")
         shown = part(page, f"lesson_{name}")
-        expect(shown.locator("svg text").first).to_be_visible()
+        expect(shown.locator("[data-testid=stEChartsChart] svg text").first).to_be_visible()
+        settle(page)
+        expect(shown).not_to_contain_text("chart error")
         reading = shown.locator(".st-key-reading")
         before = reading.text_content()
         if name in choices:
-            shown.get_by_text(choices[name]).click()
+            shown.get_by_text(choices[name], exact=True).locator("visible=true").first.click()
         elif name == "em":
             press(page, "lessons_play")
+        elif name == "phase-type":
+            shown.get_by_role("combobox").click()
+            page.get_by_role("option", name="Two humps").click()
         else:
-            shown.get_by_role("slider").first.press("ArrowRight")
+            shown.get_by_role("slider").first.press("ArrowLeft")
         expect(reading).not_to_have_text(before)
-        press(page, "lessons_next")
+        if name != "em":
+            settle(page)
+        page.keyboard.press("PageDown")  # also while a slider has the focus
 
     for name in STUDIES:
         shown = part(page, f"lesson_{name}")
         expect(shown.locator(".st-key-study_table")).to_contain_text("–")
         press(shown, "study_run")
-        expect(shown.locator(".st-key-study_result")).to_contain_text("The fit converged")
+        expect(shown.locator(".st-key-study_result")).to_contain_text("Verdict")
         expect(shown.locator(".st-key-study_table")).not_to_contain_text("–")
         expect(shown.get_by_text(re.compile("[Oo]ur fit")).first).to_be_visible()
         expect(page.get_by_test_id("stAlert")).to_have_count(0)
         press(page, "lessons_next")
+
+
+def test_a_chart_reads_out_its_main_curve_and_leaves_the_buttons_free(open_page):
+    page = open_page("lessons?lesson=light-tails&phases=4")
+    chart = part(page, "lesson_light_tails")
+    chart.locator("svg text").first.wait_for()
+    chart.hover(position={"x": 480, "y": 300})  # far past the cliff, where only the Pareto curve is in sight
+    expect(chart).to_contain_text(re.compile(r"Phase-type at [\d,.]+: "))
+    toolbar = chart.get_by_test_id("stElementToolbar").bounding_box()
+    button = part(page, "lessons_next").bounding_box()
+    assert toolbar["y"] >= button["y"] + button["height"]
+    page.keyboard.press("PageUp")
+    expect(part(page, "prediction")).to_be_visible()
+
+
+def test_a_family_on_the_map_opens_in_tails_whose_controls_leave_a_phone_its_chart(open_page):
+    page = open_page("lessons?lesson=one-construction&family=mml", viewport={"width": 390, "height": 844})
+    press(page, "lessons_open")
+    expect(part(page, "headline")).to_contain_text("index 0.7")
+    settle(page)
+    page.get_by_test_id("stExpandSidebarButton").click()
+    sidebar = page.get_by_test_id("stSidebar")
+    expect(sidebar).to_have_attribute("aria-expanded", "true")
+    expect(part(page, "tails_intensity").get_by_role("combobox")).to_have_value("Fractional")
+    assert sidebar.bounding_box()["y"] > 500
 
 
 def test_a_click_before_the_controls_have_loaded_changes_none_of_them(open_page):

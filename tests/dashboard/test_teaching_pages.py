@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from siph.dashboard.components.teaching import model as fields
 from siph.dashboard.components.teaching.setting import Setting
+from siph.dashboard.figures.ingredients import ingredient_plots
 from siph.dashboard.figures.moving import Axis, Plot
 from siph.dashboard.figures.tails import PAPERS, in_view
 from siph.dashboard.views.lessons import LESSONS
@@ -16,6 +17,7 @@ from streamlit.testing.v1 import AppTest
 from siph import Model, PhaseType
 from siph.intensities import INTENSITIES, Gompertz, Loglogistic
 from siph.scalings import JOINT_SCALINGS, SCALINGS, Discrete, Gamma
+from siph.teaching import SPECIAL_CASES
 from siph.teaching.presets import PHASE_PRESETS
 from siph.teaching.references import log_curves
 
@@ -52,7 +54,7 @@ def charts(app):
 
 def slider_ends(family):
     """Members with each slider in turn at each of its ends."""
-    if family is Discrete:
+    if getattr(family, "free_atoms", False):
         return [family([0.05, 20], [share, 1 - share]) for share in (0.01, 0.99)]
     return [family(**{p.name: end}) for p in family.parameters for end in p.typical]
 
@@ -157,7 +159,11 @@ def test_contours_enclose_the_right_area_with_holes_and_at_the_edge():
     ring = -np.abs(np.hypot(x[:, None] - 0.5, y[None, :] - 1) - 0.5)
     plot.contours(x, y, ring, np.array([-0.2, 1]), "#000000", 0.1)
     plot.contours(x, y, np.add.outer(x, 0 * y), np.array([1]), "#000000", 0.1)
-    annulus, nothing, side = (np.array(series["data"], dtype=float) for series in plot.options()["series"])
+    series = plot.options()["series"]
+    annulus, nothing, side = (np.array(one["data"], dtype=float) for one in series if one["type"] == "line")
+    ((label,), _) = (one["data"] for one in series if one["id"] == "levels")
+    assert label["name"] == "−0.2"
+    assert abs(np.hypot(label["value"][0] - 0.5, label["value"][1] - 1) - 0.5) == pytest.approx(0.2, abs=1e-3)
     shoelace = annulus[:-1, 0] * annulus[1:, 1] - annulus[1:, 0] * annulus[:-1, 1]
     assert np.nansum(shoelace) / 2 == pytest.approx(np.pi * (0.7**2 - 0.3**2), rel=1e-3)
     assert not nothing.size
@@ -178,10 +184,65 @@ def test_a_lesson_moves_between_the_ends_of_each_slider(lesson):
         seen = []
         for end in (0, -1):
             slider = app.select_slider[index]
-            checked(slider.set_value(float(slider.options[end])).run())
+            checked(slider.set_value(float(slider.options[end].replace(",", ""))).run())
             assert not app.error
             seen.append(charts(app))
         assert seen[0] != seen[1]
+
+
+def test_a_lesson_asks_before_it_shows_and_then_shows_what_it_asked():
+    app = opened("lessons", lesson="no-mean")
+    assert not charts(app)
+    checked(app.button(key="guess_A").click().run())
+    assert "Not A." in words(app)
+    assert "The mean is **infinite**" in words(app)
+    assert not charts(checked(app.button(key="lessons_back").click().run()))
+    assert charts(checked(app.button(key="lessons_next").click().run()))
+
+
+@pytest.mark.parametrize("name", SPECIAL_CASES)
+def test_a_special_case_opens_in_tails_as_it_is(name):
+    model = SPECIAL_CASES[name].model
+    link = fields.model_fields(model)
+    assert fields.read_model(Setting("tails", link)) == model
+    assert (link["intensity"] == "fractional") == (name == "mml")
+
+
+def test_the_fractional_clock_follows_its_scaling():
+    app = opened("tails", intensity="fractional", scaling="gamma", tab="ingredients")
+    checked(app.select_slider(key="tails_mittag_leffler_alpha").set_value(0.6).run())
+    assert "index 0.6" in words(app)
+    assert any("index 0.6" in caption.value.replace("\\", "") for caption in app.caption)
+
+
+@pytest.mark.parametrize("scaling", SCALINGS.values(), ids=SCALINGS)
+def test_the_ingredients_draw_at_both_ends_of_every_slider(scaling):
+    for end in [scaling(), *slider_ends(scaling)]:
+        plots = ingredient_plots(
+            Model(PHASE_PRESETS["loop"].law, Gompertz(1), end), Axis("y", 0.01, 1e4, log=True)
+        )
+        assert plots.scaling["series"], end
+        assert all(y is not None for curve in plots.survival["series"] for _, y, *_ in curve["data"]), end
+
+
+def test_no_two_curves_of_tails_differ_by_colour_alone():
+    pins = {f"pin{slot}": f"gamma.alpha={slot + 2}" for slot in range(1, 5)}
+    survival = charts(opened("tails", references="exponential_lognormal_pareto", **pins))[0]["series"]
+    assert len({str(curve["lineStyle"]["type"]) for curve in survival}) == len(survival) == 9
+
+
+def finished(app, key):
+    app.button(key=key).click().run()
+    assert all(job.wait(120) for job in app.session_state["jobs"].values())
+    return checked(app.run())
+
+
+def test_a_study_shows_its_phases_and_a_new_sample_gets_its_own_verdict():
+    app = finished(opened("lessons", lesson="bivariate", view="phases"), "study_run")
+    assert "a fit with 0.263 is only 0.70 lower" in words(app)
+    assert [len(table.value) for table in app.table] == [6, 3, 2]
+    assert "Verdict" in words(finished(app, "study_redraw"))
+    assert "0.70 lower" not in words(app)
 
 
 def test_a_click_that_still_carries_the_last_url_stays_on_its_study():

@@ -92,7 +92,9 @@ def test_both_methods_climb_from_one_start_and_each_step_has_its_model():
 
 def test_the_published_models_give_the_published_figures():
     limits = [model.upper_tail_dependence() for model in (paper.BIVARIATE_TRUE, paper.BIVARIATE_FIT)]
-    assert limits == pytest.approx(list(paper.BIVARIATE_TAIL_DEPENDENCE.values()), abs=5e-5)
+    assert limits == pytest.approx(
+        [paper.BIVARIATE_TAIL_DEPENDENCE[name] for name in ("true", "fit")], abs=5e-5
+    )
     assert paper.WEIBULL_FIT.tail().index == pytest.approx(paper.WEIBULL_SHAPE, abs=2e-4)
     y = np.linspace(0.1, 3, 20)
     assert paper.WEIBULL_FIT.sf(y) == pytest.approx(paper.WEIBULL_TARGET.sf(y), abs=2e-3)

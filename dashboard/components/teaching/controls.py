@@ -140,3 +140,10 @@ def seed_button(setting: Setting, label: str, first: int = 1) -> int:
 
 def moving_chart(options: Options, key: str, height: int, alt: str) -> None:
     st.echarts_chart(options, key=key, height=height, alt=alt, renderer="svg")
+
+
+def titled_chart(options: Options, key: str, height: int, title: str, note: str = "") -> None:
+    """A chart under its `title` and a small `note`, both in Markdown."""
+    with st.container(gap=None):
+        st.markdown(f"**{title}**" + f"&ensp;:small[{note}]" * bool(note))
+        moving_chart(options, key, height, title.replace("&ensp;", " "))

@@ -5,12 +5,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
-import streamlit as st
 
 from siph import ModelError
 from siph.families import Family, Parameter
-from siph.scalings import Discrete
-from ...text import markdown_text, number
+from siph.teaching import marked, shared_symbols
+from ...text import number
 from . import controls
 from .setting import Setting, read_numbers, written
 
@@ -19,9 +18,19 @@ _ATOM_STOPS = controls.log_stops(0.05, 20)
 _SHARE_STOPS = controls.even_stops(0.01, 0.99, 0.01)
 
 
+def _has_atoms(family: Family | type[Family]) -> bool:
+    """Such a family is built from its atoms' places and probabilities, and declares no parameters."""
+    return getattr(family, "free_atoms", False)
+
+
+def _atoms(family: Family) -> tuple[list[float], list[float]]:
+    saved = family.to_dict()
+    return saved["values"], saved["probs"]
+
+
 def read_family(setting: Setting, family: type[Member]) -> Member:
-    if issubclass(family, Discrete):
-        return setting.read("discrete.atoms", lambda text: family(*_halves(text)), family())
+    if _has_atoms(family):
+        return setting.read(f"{family.name}.atoms", lambda text: family(*_halves(text)), family())
     values = {
         p.name: setting.read(f"{family.name}.{p.name}", partial(_parameter, p), float(p.default))
         for p in family.parameters
@@ -38,17 +47,30 @@ def _halves(text: str) -> Any:
 
 
 def family_fields(family: Family) -> dict[str, str]:
-    if isinstance(family, Discrete):
-        return {"discrete.atoms": written(*family.points, *family.probs)}
+    if _has_atoms(family):
+        return {f"{family.name}.atoms": written(*np.ravel(_atoms(family)))}
     return {f"{family.name}.{name}": written(value) for name, value in family.values.items()}
 
 
 def describe(family: Family) -> str:
     """A family with its values, in plain text."""
-    if isinstance(family, Discrete):
-        return f"{family.label} θ = {', '.join(number(point, 3) for point in family.points)}"
-    values = ", ".join(f"{p.symbol} = {number(family.values[p.name], 3)}" for p in family.parameters)
-    return f"{family.label} {values}".strip()
+    return f"{family.label} {describe_values(family)}".strip()
+
+
+def describe_values(family: Family, latex: bool = False) -> str:
+    """A family's values, in plain text or with symbols in LaTeX. A held one shows once it has moved."""
+    if _has_atoms(family):
+        return f"θ = {', '.join(number(point, 3) for point in _atoms(family)[0])}"
+    shown = family.to_dict()
+    return ", ".join(
+        f"{_symbol(family, p) if latex else p.symbol} = {number(shown[p.name], 3)}"
+        for p in family.parameters
+        if p.name in shown
+    )
+
+
+def _symbol(family: Family, parameter: Parameter) -> str:
+    return f"${marked(parameter.latex, family)}$" if shared_symbols(family) else parameter.symbol
 
 
 def family_picker(
@@ -57,42 +79,47 @@ def family_picker(
     """Choose a family and move its parameters."""
     labels = {name: family.label for name, family in families.items()}
     family = read_family(setting, families[controls.select(setting, field, label, labels, default)])
-    st.caption(markdown_text(family.story))
-    if isinstance(family, Discrete):
+    family_sliders(setting, family)
+    return family
+
+
+def family_sliders(setting: Setting, family: Family) -> None:
+    """A slider for each parameter of `family`."""
+    if _has_atoms(family):
         _atom_sliders(setting, family)
     for parameter in family.parameters:
         low, high = parameter.typical
         step = 0.01 if high - low < 1 else 0.05
         controls.typed_slider(
             f"{setting.page}_{family.name}_{parameter.name}",
-            f"{parameter.label} {parameter.symbol}",
+            f"{parameter.label} {_symbol(family, parameter)}".removesuffix(f" {parameter.label.lower()}"),
             family.values[parameter.name],
             controls.log_stops(low, high) if parameter.log_slider else controls.even_stops(low, high, step),
             partial(_set_parameter, setting, family, parameter),
         )
-    return family
 
 
 def _set_parameter(setting: Setting, family: Family, parameter: Parameter, value: float) -> None:
     setting.update({f"{family.name}.{parameter.name}": parameter.checked(value, family.label)})
 
 
-def _atom_sliders(setting: Setting, scaling: Discrete) -> None:
+def _atom_sliders(setting: Setting, scaling: Family) -> None:
+    family: Any = type(scaling)
+
     def move(index: int, value: float) -> None:
-        now = read_family(setting, Discrete)
-        points = [*now.points[:index], value, *now.points[index + 1 :]]
-        setting.update(family_fields(Discrete(points, now.probs)))
+        points, probs = _atoms(read_family(setting, family))
+        setting.update(family_fields(family([*points[:index], value, *points[index + 1 :]], probs)))
 
     def share(value: float) -> None:
         if not 0 < value < 1:
             raise ModelError(f"The share is {value:g}. Use a number between 0 and 1.")
-        now = read_family(setting, Discrete)
-        others = np.maximum(now.probs[1:], 1e-300)
-        setting.update(family_fields(Discrete(now.points, [value, *((1 - value) * (others / others.sum()))])))
+        points, probs = _atoms(read_family(setting, family))
+        others = np.maximum(probs[1:], 1e-300)
+        setting.update(family_fields(family(points, [value, *((1 - value) * (others / others.sum()))])))
 
-    for index, point in enumerate(scaling.points):
-        key = f"{setting.page}_discrete_{index}"
-        controls.typed_slider(key, f"Θ of class {index + 1}", point, _ATOM_STOPS, partial(move, index))
-    if len(scaling.points) > 1:
-        key = f"{setting.page}_discrete_share"
-        controls.typed_slider(key, "Share of class 1", scaling.probs[0], _SHARE_STOPS, share)
+    (points, probs), key = _atoms(scaling), f"{setting.page}_{scaling.name}"
+    for index, point in enumerate(points):
+        label = f"Θ of class {index + 1}"
+        controls.typed_slider(f"{key}_{index}", label, point, _ATOM_STOPS, partial(move, index))
+    if len(points) > 1:
+        controls.typed_slider(f"{key}_share", "Share of class 1", probs[0], _SHARE_STOPS, share)

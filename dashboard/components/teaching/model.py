@@ -8,12 +8,13 @@ import numpy as np
 import streamlit as st
 
 from siph import Model
-from siph.intensities import INTENSITIES
+from siph.intensities import FITTED_INTENSITIES, Intensity
 from siph.scalings import SCALINGS
-from siph.teaching import typical_value
+from siph.teaching import captions_for, typical_value
 from ...figures.tails import Frame, round_up
-from ...text import number
-from .families import describe, family_fields, family_picker, read_family
+from ...text import markdown_text, number
+from . import controls
+from .families import describe, family_fields, family_picker, family_sliders, read_family
 from .phases import Phases, describe_law, law_text, phase_picker
 from .setting import Setting, read_numbers, setting_of, written
 
@@ -27,27 +28,41 @@ def phases_of(setting: Setting) -> Phases:
 
 
 def model_controls(setting: Setting) -> Model:
+    model, clock = read_model(setting), _clock(setting)
+    said = captions_for(model)
     with st.container(gap="xsmall"):
-        family_picker(setting, "intensity", "**Intensity**: how the clock runs", INTENSITIES, INTENSITY)
+        labels = {name: family.label for name, family in FITTED_INTENSITIES.items()}
+        controls.select(setting, "intensity", "**Intensity**: how the clock runs", labels, INTENSITY)
+        if clock.tied_to:
+            st.caption(markdown_text(clock.story))
+        else:
+            family_sliders(setting, model.intensity)
+        st.caption(markdown_text(said.intensity))
     with st.container(gap="xsmall"):
-        family_picker(setting, "scaling", "**Scaling** Θ: how individuals differ", SCALINGS, SCALING)
+        label = "**Scaling** Θ: how individuals differ"
+        if clock.tied_to:
+            st.selectbox(label, [model.scaling.label], disabled=True)
+            family_sliders(setting, model.scaling)
+        else:
+            family_picker(setting, "scaling", label, SCALINGS, SCALING)
+        st.caption(markdown_text(said.scaling))
     with st.container(gap="xsmall"):
         phase_picker(phases_of(setting), "**Phases**: the hidden chain")
-        model = read_model(setting)
         if model.log_factor:
             st.caption(f"Every rate is multiplied by exp({number(model.log_factor, 8)}).")
     return model
 
 
+def _clock(setting: Setting) -> type[Intensity]:
+    return FITTED_INTENSITIES[setting.choice("intensity", FITTED_INTENSITIES, INTENSITY)]
+
+
 def read_model(setting: Setting) -> Model:
-    return _kept(
-        Model(
-            phases_of(setting).law,
-            read_family(setting, INTENSITIES[setting.choice("intensity", INTENSITIES, INTENSITY)]),
-            read_family(setting, SCALINGS[setting.choice("scaling", SCALINGS, SCALING)]),
-            log_factor=setting.number("log_factor", 0.0, -1e12, 1e12),
-        )
-    )
+    clock = _clock(setting)
+    scaling = read_family(setting, SCALINGS[clock.tied_to or setting.choice("scaling", SCALINGS, SCALING)])
+    intensity = clock.under(scaling) if clock.tied_to else read_family(setting, clock)
+    log_factor = setting.number("log_factor", 0.0, -1e12, 1e12)
+    return _kept(Model(phases_of(setting).law, intensity, scaling, log_factor=log_factor))
 
 
 @lru_cache(32)
@@ -60,6 +75,9 @@ def model_fields(model: Model) -> dict[str, str]:
     """The fields that `read_model` turns back into `model`, which has no covariates."""
     names = {"intensity": model.intensity.name, "scaling": model.scaling.name}
     factor = {"log_factor": written(model.log_factor)} if model.log_factor else {}
+    for name, clock in FITTED_INTENSITIES.items():
+        if clock.tied_to == model.scaling.name and clock.under(model.scaling) == model.intensity:
+            names["intensity"] = name
     values = family_fields(model.intensity) | family_fields(model.scaling)
     return names | values | {"phases": law_text(model.phase_type)} | factor
 

@@ -128,7 +128,12 @@ def phase_editor(phases: Phases, colour: str, height: int, title: str = "Start Ï
         phases.warn()
         st.caption("Double-click a cell to change it.")
     with right:
-        chart(_diagram(phases.law, colour, height), f"{key}_diagram")
+        chain_diagram(phases.law, colour, height, f"{key}_diagram")
+
+
+def chain_diagram(law: PhaseType, colour: str, height: int, key: str, title: str | None = None) -> None:
+    """Draw the chain of `law`, with its rates."""
+    chart(_diagram(law, colour, height), key, title)
 
 
 def _grid(phases: Phases, key: str) -> None:

@@ -8,12 +8,13 @@ from siph.teaching import FIGURE_TAIL_DEPENDENCE
 from ...components.teaching.families import family_picker
 from ...components.teaching.phases import Phases, phase_picker
 from ...components.teaching.setting import Setting
+from ...text import markdown_text
 
 PAGE = "dependence"
 PRESETS = {"Below ½": "mixture", "Above ½": "erlang"}
 PRESETS_NOTE = (
-    "Both have gamma scaling with α = 1, where Clayton's $\\lambda_U$ is ½. Figure 4.1 of Bladt and Yslas "
-    "shows {} and {} in this way, with phases that it does not print; these are ours."
+    "Both have gamma scaling with α = 1, where the survival Clayton copula's $\\lambda_U$ is ½. "
+    "The paper's Figure 4.1 shows {} and {} in this way, without printing its phases."
 ).format(*FIGURE_TAIL_DEPENDENCE)
 
 
@@ -26,6 +27,7 @@ def pair_controls(setting: Setting) -> JointModel:
         scaling = family_picker(
             setting, "scaling", "**Scaling** Θ: what the two share", JOINT_SCALINGS, "gamma"
         )
+        st.caption(markdown_text(scaling.story))
     margins = []
     for name, phases in margins_of(setting).items():
         with st.container(gap="xsmall"):

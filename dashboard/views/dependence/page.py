@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from ...components.teaching.citation import cite
 from ...components.teaching.controls import open_tab
 from ...components.teaching.phases import phase_editor
 from ...components.teaching.setting import page_setting
@@ -17,6 +18,7 @@ def show() -> None:
     with page_setting(PAGE) as setting:
         with st.sidebar:
             model = pair_controls(setting)
+            cite("sections 4 and 5")
 
         with st.container(gap="xsmall"):
             measures(model)

@@ -7,31 +7,43 @@ import streamlit as st
 
 from siph import diagnostics
 from siph.diagnostics import FittedLaw
-from siph.teaching import PHASES, Ascent, ascent, random_start, summits
+from siph.teaching import PHASES, Ascent, Iteration, ascent, iteration, random_start, summits
 from ...components import derived
 from ...components.guard import guarded
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
-from ...figures.moving import Axis, Options, Plot
+from ...figures.moving import DASHES, Axis, Options, Plot
 from ...figures.style import DATA
 from ...palette import PALETTE
 from ...session.dataset import sample_dataset
 from ...text import fixed
-from .lesson import Lesson, stage
+from .em_step import iteration_diagrams, iteration_words
+from .lesson import Lesson, Prediction, stage
 
 SAMPLE = "danish_fire"
 STARTS = range(1, 9)
 STEPS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90, 100)
-METHODS = {"em": ("Plain EM", PALETTE[1]), "accelerated": ("Accelerated", PALETTE[0])}
+METHODS = {"em": ("Plain EM", PALETTE[1], DASHES[1]), "accelerated": ("Accelerated", PALETTE[0], DASHES[0])}
+VIEWS = {"climb": "The whole climb", "step": "One step in numbers"}
 MOST_STEPS = 500
 CLOSE_ENOUGH = 0.01
 FRAME_SECONDS = 0.45
 PLAYING = "lessons_playing"
 STORY = f"""
-Fit {PHASES} phases to the Danish fire losses. EM works out where the hidden chain probably was, and
-re-estimates the rates from that. **It never goes down, but it crawls.** Quasi-Newton steps on the same
-statistics go faster. Either can end on a lower summit.
+Fit {PHASES} phases to the Danish fire losses. The **E‑step** works out where the hidden chain probably was,
+and the **M‑step** makes new rates of that. **EM never goes down, but it crawls.** Quasi-Newton steps go
+faster. Either can end on a lower summit.
 """
+PREDICTION = Prediction(
+    "The EM algorithm fits a chain that nobody sees: it guesses the hidden paths, updates the rates, "
+    "and repeats. What is certain about its log-likelihood?",
+    (
+        "It reaches the highest maximum",
+        "It never falls, but may stop at a lower summit",
+        "It may fall before it rises",
+    ),
+    1,
+)
 
 
 def show(setting: Setting) -> None:
@@ -46,8 +58,10 @@ def _frame(setting: Setting) -> None:
         now = setting.number("step", -1)
         setting.update({"step": next((step for step in STEPS if step > now), STEPS[-1])})
     parts = stage(STORY)
+    with parts.picture:
+        in_numbers = controls.segments(setting, "view", "View", VIEWS) == "step"
     with parts.controls:
-        step = int(controls.slider(setting, "step", "**Take steps**", STEPS, STEPS[-1]))
+        step = int(controls.slider(setting, "step", "**Take steps**", STEPS, 0 if in_numbers else STEPS[-1]))
         start = int(controls.slider(setting, "start", "Random start", STARTS, 2))
         icon = ":material/pause:" if playing else ":material/play_arrow:"
         pressed = st.button(
@@ -66,13 +80,19 @@ def _frame(setting: Setting) -> None:
     if not playing:
         setting.publish()
 
+    if in_numbers:
+        with parts.picture, st.container(gap="xsmall"):
+            st.space("xxsmall")
+            iteration_diagrams(_iteration(start, step))
+        parts.reading.markdown(iteration_words(_iteration(start, step)))
+        return
     with parts.picture:
         with st.spinner("Climbing from every start"):
             climbs = {method: _ascent(start, method) for method in METHODS}
             others = [_ascent(other, "accelerated") for other in STARTS]
-        controls.moving_chart(_heights(climbs, others, step), "lesson_climb", 380, "Log-likelihood by step")
+        controls.moving_chart(_heights(climbs, others, step), "lesson_climb", 335, "Log-likelihood by step")
         controls.moving_chart(
-            _densities(climbs, step), "lesson_climb_fit", 240, "The two fits over the histogram"
+            _densities(climbs, step), "lesson_climb_fit", 210, "The two fits over the histogram"
         )
     plain, fast = (fixed(climb.loglik(step)) for climb in climbs.values())
     tops = summits(others)
@@ -88,6 +108,11 @@ def _ascent(start: int, method: str) -> Ascent:
     return ascent(data, random_start(data, start), method, STEPS[-1] if method == "em" else MOST_STEPS)
 
 
+@cache
+def _iteration(start: int, step: int) -> Iteration:
+    return iteration(sample_dataset(SAMPLE).lifetimes, _ascent(start, "em").model(step))
+
+
 def _heights(climbs: dict[str, Ascent], others: list[Ascent], step: int) -> Options:
     """The way still to go, on a log axis: on a linear one the first step would hide all the rest."""
     best = max(climb.logliks[-1] for climb in (*others, *climbs.values()))
@@ -99,8 +124,8 @@ def _heights(climbs: dict[str, Ascent], others: list[Ascent], step: int) -> Opti
     def short(climb: Ascent) -> list[float]:
         return [max(best - climb.loglik(k), CLOSE_ENOUGH) for k in steps]
 
-    for method, (name, shade) in METHODS.items():
-        plot.line(name, steps, short(climbs[method]), shade, z=4)
+    for method, (name, shade, dash) in METHODS.items():
+        plot.line(name, steps, short(climbs[method]), shade, dash=dash, z=4)
         plot.dots(f"{name} now", [step], short(climbs[method])[-1:], shade, size=13, legend=False, z=5)
     for index, climb in enumerate(others):
         name = f"Start {index}" if index else "All starts, accelerated"
@@ -115,17 +140,10 @@ def _densities(climbs: dict[str, Ascent], step: int) -> Options:
         Axis("Loss above 1 million kroner, in millions", 1e-3, 1e3, log=True),
         Axis("Density of log₁₀", 0, 0.8),
     )
-    plot.line(
-        "Data",
-        np.repeat(bins.edges, 2)[1:-1],
-        np.repeat(bins.density, 2),
-        DATA,
-        width=0.8,
-        areaStyle={"opacity": 0.3},
-    )
+    plot.bars("Data", bins.edges, bins.density, DATA)
     x = plot.x.grid(120)
-    for method, (name, shade) in METHODS.items():
-        plot.line(name, x, FittedLaw(climbs[method].model(step)).axis_density(x, True), shade)
+    for method, (name, shade, dash) in METHODS.items():
+        plot.line(name, x, FittedLaw(climbs[method].model(step)).axis_density(x, True), shade, dash=dash)
     return plot.options(legend=False)
 
 
@@ -134,4 +152,4 @@ def _bins() -> diagnostics.shapes.Histogram:
     return diagnostics.histogram(derived.estimate(sample_dataset(SAMPLE), 0), True)
 
 
-LESSON = Lesson("How EM climbs", "How does a fit find its way up, and where does it stop?", show)
+LESSON = Lesson("How EM climbs", "How does a fit climb, and where does it stop?", show, "§3.2", PREDICTION)

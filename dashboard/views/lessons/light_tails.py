@@ -9,18 +9,30 @@ from ...figures.moving import Axis, Plot
 from ...figures.style import DATA
 from ...palette import PALETTE
 from ...text import number
-from .lesson import HEIGHT, Lesson, stage
+from .lesson import HEIGHT, Lesson, Prediction, stage
 
 INDEX = 1.5
 MOST_PHASES = 12
 TARGET = pareto(INDEX)
 STORY = """
-A phase-type lifetime is the time a chain takes to leave a finite set of phases.
+A **regularly varying** tail falls like a power $y^{-a}$, and $a$ is its **index**. Slower and slower phases
+imitate one, for a while.
 
-Mixing in slower and slower phases imitates a power law, for a while. But **one phase is the slowest**.
-Far out only its rate λ is left: up to a polynomial factor, $e^{-\\lambda y}$ is the tail.
+But **one phase is the slowest**.
+Far out only its rate λ is left: up to a polynomial factor, $e^{-\\lambda y}$ is the tail. Such a
+tail is called **exponential**.
 """
 _imitation = lru_cache(MOST_PHASES)(imitate_pareto)
+PREDICTION = Prediction(
+    "A power law such as the Pareto's is a straight line on log-log axes. You imitate it with a phase- "
+    "type law, and may add as many phases as you like. How far out can the imitation hold?",
+    (
+        "For ever, once there are enough phases",
+        "Further with each phase, but it always falls away",
+        "No further than with one phase",
+    ),
+    1,
+)
 
 
 def show(setting: Setting) -> None:
@@ -35,7 +47,8 @@ def show(setting: Setting) -> None:
     plot.readable_line("Phase-type", y, model.sf(y), PALETTE[0])
     plot.line(f"Pareto, index {INDEX}", y, TARGET.sf(y), PALETTE[1], dash="dashed", width=2.6)
     for fewer in range(1, phases):
-        plot.line(f"{fewer}", y, _imitation(INDEX, fewer).sf(y), DATA, width=1.2, opacity=0.6, legend=False)
+        name, curve = f"{fewer} phases" if fewer > 1 else "Fewer phases", _imitation(INDEX, fewer).sf(y)
+        plot.line(name, y, curve, DATA, width=1.2, opacity=0.6, legend=fewer == 1)
     with parts.picture:
         controls.moving_chart(plot.options(), "lesson_light_tails", HEIGHT, "Phase-type and Pareto survival")
     parts.reading.markdown(
@@ -46,4 +59,4 @@ def show(setting: Setting) -> None:
     )
 
 
-LESSON = Lesson("Phases are light", "Can enough phases make a heavy tail?", show)
+LESSON = Lesson("Phases are light", "Can enough phases make a heavy tail?", show, "§1", PREDICTION)

@@ -7,10 +7,11 @@ import numpy as np
 from siph.teaching import pareto_mean, running_averages
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
-from ...figures.moving import Axis, Plot
+from ...figures.moving import DASHES, Axis, Plot
 from ...figures.style import DATA, colour
+from ...figures.tails import round_up
 from ...text import number, percent
-from .lesson import Lesson, stage
+from .lesson import Lesson, Prediction, stage
 
 PORTFOLIOS = 5
 CLAIMS = 100_000
@@ -20,31 +21,39 @@ Each of {PORTFOLIOS} insurers pays {CLAIMS:,} Pareto claims, with $P(Y > y) = y^
 Above $\\alpha = 1$ their averages settle on the mean, and no single claim matters for long.
 **At 1 and below the mean is infinite**: sooner or later a claim comes that rivals all those before it.
 """
+PREDICTION = Prediction(
+    "An insurer's claims have a power tail of index 0.8, and each of them is finite. What does the "
+    "average claim do as the claims pile up?",
+    ("It settles, only slowly", "It keeps jumping up, without bound", "It swings around a fixed level"),
+    1,
+    {"index": "0.8"},
+)
 
 
 def show(setting: Setting) -> None:
     parts = stage(STORY)
     with parts.controls:
         index = controls.slider(
-            setting, "index", "**Lower the tail index α**", controls.even_stops(0.7, 3, 0.1), 1.5
+            setting, "index", "**Move the tail index α**", controls.even_stops(0.7, 3, 0.1), 1.5
         )
         seed = controls.seed_button(setting, "New claims", first=4)
     running, mean = running_averages(index, PORTFOLIOS, CLAIMS, seed, points=160), pareto_mean(index)
 
     claims = Axis("Claims so far", 1, CLAIMS, log=True)
-    averages = Plot(claims, Axis("Average claim", 1, 1e3, log=True))
+    averages = Plot(claims, _average_axis(mean, running.means[:, -1].max()))
     shares = Plot(claims, Axis("Largest claim's share", 0, 1, format="percent", ticks=2))
     for row in range(PORTFOLIOS):
+        name, dash = f"Insurer {row + 1}", DASHES[row]
         averages.line(
-            f"Insurer {row + 1}", running.counts, running.means[row], colour(row), width=2.4, legend=False
+            name, running.counts, running.means[row], colour(row), width=2.2, dash=dash, legend=False
         )
-        shares.line(f"Insurer {row + 1}", running.counts, running.largest_shares[row], colour(row), width=2.4)
+        shares.line(name, running.counts, running.largest_shares[row], colour(row), width=2.2, dash=dash)
     label = "The true mean" if math.isfinite(mean) else "The true mean is infinite"
-    averages.line(label, [1, CLAIMS], [mean] * 2, DATA, width=2.4, dash="dashed")
+    averages.line(label, [1, CLAIMS], [mean] * 2, DATA, width=8, opacity=0.45, z=1)
     with parts.picture:
-        controls.moving_chart(averages.options(), "lesson_means", 380, "Running averages")
+        controls.moving_chart(averages.options(), "lesson_means", 360, "Running averages")
         controls.moving_chart(
-            shares.options(legend=False), "lesson_shares", 240, "The largest claim's share of the total"
+            shares.options(legend=False), "lesson_shares", 220, "The largest claim's share of the total"
         )
 
     low, high = np.sort(running.means[:, -1])[[0, -1]]
@@ -55,4 +64,13 @@ def show(setting: Setting) -> None:
     )
 
 
-LESSON = Lesson("When there is no mean", "Does the average claim always settle down?", show)
+def _average_axis(mean: float, largest: float) -> Axis:
+    """The mean lies about halfway up. Without one, the axis holds the averages' climb."""
+    if math.isfinite(mean):
+        return Axis("Average claim", 0, round_up(2 * mean))
+    return Axis("Average claim", 1, 3 * largest, log=True)
+
+
+LESSON = Lesson(
+    "When there is no mean", "Does the average claim always settle down?", show, "appendix A", PREDICTION
+)

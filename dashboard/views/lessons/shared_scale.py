@@ -9,7 +9,7 @@ from ...figures.moving import Axis, Plot
 from ...figures.style import DATA
 from ...palette import PALETTE
 from ...text import number, percent
-from .lesson import HEIGHT, Lesson, stage
+from .lesson import HEIGHT, Lesson, Prediction, stage
 
 SIZE = 800
 LEVEL = 0.95
@@ -18,9 +18,16 @@ STORY = """
 Two claims are independent exponentials, each divided by a gamma scale Θ.
 A huge claim nearly always comes from a tiny scale.
 
-**Let the two share their Θ.** Neither claim's own distribution changes, but what makes one extreme now acts
-on the other too.
+**Let the two share their Θ, or not.** Neither claim's own distribution changes, but what makes one extreme
+then acts on the other too.
 """
+PREDICTION = Prediction(
+    "Two claims each have a Pareto law of index 1, and share one random scale. The first is among the "
+    "largest 5%. What is the chance that the second is too?",
+    ("About 5%", "About one half", "Nearly 100%"),
+    1,
+    {"scale": "shared"},
+)
 
 
 def show(setting: Setting) -> None:
@@ -34,7 +41,7 @@ def show(setting: Setting) -> None:
     plot = Plot(*(Axis(f"{which} claim, in medians", 0.01, 1e4, log=True) for which in ("First", "Second")))
     (first, second), both = pairs.values.T, pairs.extreme[:, 0] & pairs.extreme[:, 1]
     plot.dots("Pairs", first, second, DATA, size=5.5, legend=False)
-    plot.dots("Both extreme", first, np.where(both, second, np.nan), PALETTE[1], size=10)
+    plot.dots("Both extreme", first, np.where(both, second, np.nan), PALETTE[1], size=11, symbol="diamond")
     plot.rule(f"Top {percent(1 - LEVEL)}", x=pairs.threshold, colour=PALETTE[1])
     plot.rule(f"Top {percent(1 - LEVEL)}", y=pairs.threshold, colour=PALETTE[1])
     with parts.picture:
@@ -46,4 +53,4 @@ def show(setting: Setting) -> None:
     )
 
 
-LESSON = Lesson("Extremes together", "Why do large claims come in pairs?", show)
+LESSON = Lesson("Extremes together", "Why do large claims come in pairs?", show, "§4", PREDICTION)

@@ -11,7 +11,7 @@ from ...figures.paths import paths_plot
 from ...figures.style import DATA
 from ...palette import PALETTE
 from ...text import percent
-from .lesson import Lesson, stage
+from .lesson import Lesson, Prediction, stage
 
 PATHS = 12
 END = 20
@@ -25,6 +25,13 @@ HOW = {
     "random_scale": "**Each life has its own speed Θ.** A slow one is stretched evenly, from start to end.",
     "fractional": "**The clock stalls at random.** Any single stay can be very long, whatever came before.",
 }
+PREDICTION = Prediction(
+    "A chain's own tail is exponential. You may slow its clock down with age, or give each life a "
+    "random speed, or let the clock stall at random. Which can give a power tail?",
+    ("Only the slowing clock", "Only the two random ways", "Each of the three"),
+    2,
+    {"way": "time_change"},
+)
 
 
 def show(setting: Setting) -> None:
@@ -44,8 +51,8 @@ def show(setting: Setting) -> None:
     plot.line("Before stretching", y, plain.sf(y), DATA, width=2, dash="dashed")
     with parts.picture:
         paths = paths_plot(WAYS[name].paths(index, PATHS, seed), END)
-        controls.moving_chart(paths, "lesson_paths", 385, "Sample paths of the hidden chain")
-        controls.moving_chart(plot.options(), "lesson_paths_tail", 235, "Survival on log-log axes")
+        controls.moving_chart(paths, "lesson_paths", 360, "Sample paths of the hidden chain")
+        controls.moving_chart(plot.options(), "lesson_paths_tail", 220, "Survival on log-log axes")
     beyond = model.sf(END)
     chance = percent(beyond, 2) if beyond >= 1e-6 else "under one in a million"
     parts.reading.markdown(f"{HOW[name]} The chance of a life beyond {END:g} is **{chance}**.")
@@ -56,4 +63,10 @@ def _model(name: str, index: float) -> Model:
     return WAYS[name].model(index)
 
 
-LESSON = Lesson("Three ways to a heavy tail", "How can a light-tailed chain give a heavy tail?", show)
+LESSON = Lesson(
+    "Three ways to a heavy tail",
+    "How can a light-tailed chain give a heavy tail?",
+    show,
+    "§1 and §3",
+    PREDICTION,
+)

@@ -1,6 +1,7 @@
 """The Curves tab: survival, density and hazard, with pinned models and references."""
 
 import html
+import itertools
 import math
 from functools import lru_cache
 
@@ -12,7 +13,7 @@ from siph.teaching import REFERENCES, LogCurves, decades_of_rarity, log_curves, 
 from ...components.teaching import controls
 from ...components.teaching.model import describe_model, frame_text, pin_text, read_frame, read_pin
 from ...components.teaching.setting import Setting
-from ...figures.moving import Axis
+from ...figures.moving import DASHES, Axis, Dash
 from ...figures.style import DATA
 from ...figures.tails import PAPERS, Drawn, Frame, Paper, in_view, tail_plots
 from ...palette import PALETTE
@@ -20,6 +21,7 @@ from ...text import number, percent
 
 PINS = {f"pin{slot}": PALETTE[slot] for slot in range(1, 5)}
 REFERENCE_COLOURS = dict(zip(REFERENCES, PALETTE[5:], strict=True))
+DASH_OF = dict(zip([*PINS, *REFERENCES], [DASHES[i] for i in (1, 3, 5, 6, 2, 4, 7)], strict=True))
 HEIGHT = 390
 
 
@@ -37,10 +39,11 @@ def curves_tab(setting: Setting, model: Model) -> None:
     curves = [Drawn("This model", PALETTE[0], _curves(model, axis))]
     for field, pin in pins.items():
         name = f"Pin {field[-1]}" + ("" if pin == model else f": {describe_model(pin, model)}")
-        curves.append(Drawn(name, PINS[field], _curves(pin, axis)))
+        curves.append(Drawn(name, PINS[field], _curves(pin, axis), DASH_OF[field]))
     for name in references:
         reference = REFERENCES[name]
-        curves.append(Drawn(reference.label, REFERENCE_COLOURS[name], reference.curves(y, middle), "dotted"))
+        logs = reference.curves(y, middle)
+        curves.append(Drawn(reference.label, REFERENCE_COLOURS[name], logs, DASH_OF[name]))
     survival, density, hazard = tail_plots(paper, frame, y, curves, model.tail().logsf(y))
 
     with st.container(gap=None):
@@ -108,12 +111,20 @@ def _buttons(setting: Setting, model: Model, pins: dict[str, Model]) -> None:
 def _legend(curves: list[Drawn]) -> None:
     """One legend for the three charts. Unlike a chart's own, it wraps."""
     entries = [(curve.name, curve.colour, curve.dash) for curve in curves]
-    entries.insert(1, ("Asymptote", DATA, "dashed"))
+    entries.insert(1, ("Asymptote", DATA, (8, 4)))
     spans = (
-        f'<span><i style="border-top: 3px {dash} {colour}"></i>{html.escape(name)}</span>'
+        f'<span><i style="background: {_stroke(colour, dash)}"></i>{html.escape(name)}</span>'
         for name, colour, dash in entries
     )
     st.html(f'<div class="tail-legend">{"".join(spans)}</div>')
+
+
+def _stroke(colour: str, dash: Dash) -> str:
+    """A CSS background that looks like a curve's line."""
+    if isinstance(dash, str):
+        return colour
+    pieces = zip(itertools.cycle([colour, "transparent"]), itertools.accumulate(dash))
+    return f"repeating-linear-gradient(90deg, {', '.join(f'{shade} 0 {end}px' for shade, end in pieces)})"
 
 
 def _figures(model: Model, middle: float) -> None:

@@ -10,9 +10,9 @@ from siph.families import Family
 from siph.intensities import INTENSITIES
 from siph.models import TAIL_LABELS
 from siph.scalings import SCALINGS
-from siph.teaching import Cell, as_csv, as_latex, tail_table
+from siph.teaching import TAIL_DEFINITIONS, Cell, as_csv, as_latex, tail_table
 from ...components.teaching import controls
-from ...components.teaching.families import describe, read_family
+from ...components.teaching.families import describe_values, read_family
 from ...components.teaching.setting import Setting
 from ...figures.style import DATA, translucent
 from ...palette import PALETTE
@@ -54,16 +54,29 @@ def table_tab(setting: Setting, model: Model) -> None:
                 )
     st.caption(
         "Click a cell to open it. Each family keeps the values you last gave it. D, b and c are positive "
-        "constants, and m counts the equally slow phases in a row."
+        "constants, and m counts the equally slow phases in a row. A Greek letter belongs to its row or "
+        "its column."
+    )
+    st.markdown(
+        "\n".join(
+            f"- **{TAIL_LABELS[kind].split(' (')[0]}**: {text}." for kind, text in TAIL_DEFINITIONS.items()
+        )
     )
 
 
 def _header(family: Family, alignment: Literal["left", "center"]) -> None:
-    values = markdown_text(describe(family).removeprefix(family.label).strip())
-    text = f"**{markdown_text(family.label)}**" + (
-        f" :small[{values.replace(' ', '&nbsp;')}]" if values else ""
-    )
+    values = describe_values(family, latex=True).replace(" = ", "&nbsp;=&nbsp;")
+    if alignment == "center" and len(family.parameters) == 1:
+        values = f"{family.parameters[0].label.lower()} {values}"
+    gap = "  \n" if alignment == "center" else " "
+    text = f"**{markdown_text(family.label)}**" + f"{gap}:small[{values}]" * bool(values)
     st.markdown(text, text_alignment=alignment)
+
+
+def _breakable(latex: str) -> str:
+    """KaTeX breaks a line only where it is told to, and never between brackets that grow."""
+    plain = latex.replace(r"\left", "").replace(r"\right", "").replace(r"\,", r"\,\allowbreak ")
+    return plain.replace(r"\exp", r"\allowbreak\exp").replace("}[", r"}\allowbreak[")
 
 
 def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
@@ -71,7 +84,7 @@ def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
     word = {"regularly_varying": "index", "weibull_type": "shape"}.get(tail.kind)
     note = f"{word} {number(tail.index, 3)}" if word else tail.label.split(" (")[0].lower()
     st.button(
-        f"${cell.formula(numbers)}$  \n:small[{note.replace('gumbel', 'Gumbel')}]",
+        f"${_breakable(cell.formula(numbers))}$  \n:small[{note.replace('gumbel', 'Gumbel')}]",
         f"cell_{tail.kind}_{'_'.join(names.values())}{'_current' * current}",
         width="stretch",
         wrap=True,
@@ -81,11 +94,11 @@ def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
 
 
 def _style(columns: int) -> None:
-    """Colour the cells, and make each column as wide as its longest formula."""
+    """Colour the cells, and share the width among the columns."""
     rules = [
         f'[class*="st-key-cell_{kind}"] button {{background: {shade}}}' for kind, shade in SHADES.items()
     ]
-    widths = f"grid-template-columns: 9.8rem repeat({columns}, minmax(max-content, 1fr))"
+    widths = f"grid-template-columns: 9.4rem repeat({columns}, minmax(8.5rem, 1fr))"
     st.html(f"<style>{''.join(rules)} .st-key-tail_table .stGrid {{{widths}}}</style>")
 
 

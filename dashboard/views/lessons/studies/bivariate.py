@@ -1,57 +1,82 @@
 """Section 6.4: recovering a pair with a shared gamma scaling."""
 
+from functools import lru_cache
+
+import numpy as np
 import streamlit as st
 
 import siph
-from siph.teaching import paper
-from ....components import derived
-from ....components.charts import chart
+from siph.diagnostics import FittedLaw, Pair
+from siph.fitting import Callback
+from siph.teaching import bivariate_verdict, drawn, paper
 from ....components.teaching.setting import Setting
 from ....figures import joint
-from ....figures.curve import JointCurve
+from ....figures.curve import Curve, JointCurve
+from ....figures.univariate import histogram_figure
 from ....palette import PALETTE
 from ....session.dataset import sample_dataset
-from ....text import fixed
+from ....text import fixed, percent
 from ..lesson import Lesson
-from .running import HEIGHT, SIMULATED, comparison, fit_notes, logliks, study
+from .running import OURS, PAPER, SIMULATED, TRUTH, comparison, logliks, study, study_chart
 
 TRUE = paper.BIVARIATE_TRUE
 PHASES = [margin.phase_type.phases for margin in TRUE.margins]
-NOTE = f"{SIMULATED} Tail dependence is a limit, and hinges on rare slow phases that a sample barely shows."
+SAMPLE_LEVEL = 0.95
+VIEWS = {"contours": "Contours", "margins": "Margins"}
+NOTE = (
+    f"{SIMULATED} Our sample's tail dependence is taken at the {percent(SAMPLE_LEVEL)} quantile; the paper "
+    "does not give its level."
+)
 
 
-def show(_: Setting) -> None:
-    dataset = sample_dataset("bivariate_study")
-    data = dataset.lifetimes
-    result, figures, pictures = study(
-        "bivariate",
-        f"Draw {len(data):,} pairs with {PHASES[0]} and {PHASES[1]} phases and one gamma scale, "
-        f"**α = {TRUE.scaling.values['alpha']}**. Then fit a model of the same size.",
-        lambda report: siph.fit(data, "constant", "gamma", PHASES, callback=report),
+def show(setting: Setting) -> None:
+    story = (
+        f"Draw {len(_data(0)):,} pairs with {PHASES[0]} and {PHASES[1]} phases and one gamma scale, "
+        f"**α&nbsp;=&nbsp;{TRUE.scaling.values['alpha']}**. Then fit a model of the same size."
     )
-    curves = [
-        JointCurve("Generating model", PALETTE[2], TRUE),
-        JointCurve("The paper's fit", PALETTE[1], paper.BIVARIATE_FIT),
-    ]
+    run = study(setting, story, _work, VIEWS)
+    data, result = _data(run.seed), run.result
+    pair = Pair(data)
+    curves = [JointCurve(TRUTH, PALETTE[2], TRUE), JointCurve(PAPER, PALETTE[1], paper.BIVARIATE_FIT)]
     ours = None
     if result:
-        curves.append(JointCurve("Our fit", PALETTE[0], result.model))
-        limits = (fixed(model.upper_tail_dependence(), 4) for model in (TRUE, result.model))
+        curves.append(JointCurve(OURS, PALETTE[0], result.model))
+        true, fit = (fixed(model.upper_tail_dependence(), 4) for model in (TRUE, result.model))
+        seen = fixed(float(np.interp(SAMPLE_LEVEL, *pair.tail_dependence())))
         scores = logliks(TRUE.loglik(data), result.loglik).values()
-        ours = [fixed(result.model.scaling.values["alpha"], 4), *limits, *scores]
-    with figures:
-        published = {
-            "Fitted α": fixed(paper.BIVARIATE_FIT.scaling.values["alpha"], 4),
-            "Tail dependence, generating model": str(paper.BIVARIATE_TAIL_DEPENDENCE["true"]),
-            "Tail dependence, fit": str(paper.BIVARIATE_TAIL_DEPENDENCE["fit"]),
-        }
-        comparison(published | logliks(**paper.BIVARIATE_LOGLIKS), ours, "Bladt and Yslas, section 6.4", NOTE)
-        fit_notes(result)
-    with pictures, st.grid(2, min_column_width=240, gap="xsmall"):
-        for index, figure in enumerate(
-            joint.contour_figures(derived.pair(dataset, 0, 1), curves, (True, True))
-        ):
-            chart(figure.update_layout(height=HEIGHT), f"study_contours_{index}")
+        ours = [fixed(result.model.scaling.values["alpha"], 4), true, seen, fit, *scores]
+    limits = paper.BIVARIATE_TAIL_DEPENDENCE
+    published = {
+        "Fitted α": fixed(paper.BIVARIATE_FIT.scaling.values["alpha"], 4),
+        "Tail dependence, generating model": str(limits["true"]),
+        "Tail dependence, sample": str(limits["sample"]),
+        "Tail dependence, fit": str(limits["fit"]),
+    }
+    comparison(run, published | logliks(**paper.BIVARIATE_LOGLIKS), ours, NOTE)
+    run.conclude(lambda: bivariate_verdict(data, *run.fits))
+
+    with run.pictures:
+        if run.view == "contours":
+            with st.grid(2, min_column_width=240, gap="xsmall"):
+                for index, figure in enumerate(joint.contour_figures(pair, curves, (True, True))):
+                    study_chart(figure, f"study_contours_{index}")
+        elif run.view == "margins":
+            for index, name in enumerate(pair.names):
+                laws = [Curve(c.name, c.colour, FittedLaw(c.model.marginal(index))) for c in curves]
+                study_chart(histogram_figure(pair.margins[index], laws, name, True), f"study_margin_{index}")
 
 
-STUDY = Lesson("A bivariate sample", "Can a fit recover how two lifetimes depend on each other?", show)
+@lru_cache(8)
+def _data(seed: int) -> siph.Lifetimes:
+    shipped = sample_dataset("bivariate_study").lifetimes
+    return drawn(TRUE, len(shipped), seed) if seed else shipped
+
+
+def _work(seed: int, report: Callback) -> list[siph.FitResult]:
+    """The default search, and a climb from the generating model. The better of them comes first."""
+    searched = siph.fit(_data(seed), "constant", "gamma", PHASES, callback=report)
+    near = siph.fit(_data(seed), "constant", "gamma", PHASES, init=TRUE, starts=1, callback=report)
+    return sorted([searched, near], key=lambda result: -result.loglik)
+
+
+STUDY = Lesson("A bivariate sample", "Can a fit recover how two lifetimes depend?", show, "§6.4")
