@@ -1,6 +1,7 @@
 """Heavy-tailed phase-type distributions: evaluate, fit and compare them."""
 
 from siph import laws
+from siph.automatic import AutoFit, fit_auto
 from siph.comparison import Comparison, compare
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ConvergenceWarning, DataError, FitError, ModelError, SiphError
@@ -18,6 +19,7 @@ from siph.version import __version__ as __version__
 
 __all__ = [
     "AmbiguityError",
+    "AutoFit",
     "Bootstrap",
     "Comparison",
     "ConvergenceWarning",
@@ -36,6 +38,7 @@ __all__ = [
     "compare",
     "estimate",
     "fit",
+    "fit_auto",
     "from_dict",
     "intervals",
     "laws",

@@ -26,9 +26,9 @@ USUAL_PHASES = (1, 2, 3)
 def grid_specs(dimension: int, intensities: Any, scalings: Any, phases: Any, structure: str) -> list[AnySpec]:
     """Every combination that is a model. None stands for the usual choice."""
     every_scaling = JOINT_SCALINGS if dimension == 2 else SCALINGS
-    clocks = _several(intensities, USUAL_INTENSITIES, INTENSITIES)
-    mixings = _several(scalings, USUAL_SCALINGS, every_scaling)
-    counts = _several(phases, USUAL_PHASES, [ALL])
+    clocks = several(intensities, USUAL_INTENSITIES, INTENSITIES)
+    mixings = several(scalings, USUAL_SCALINGS, every_scaling)
+    counts = several(phases, USUAL_PHASES, [ALL])
     # Without its own scaling in the grid, a tied intensity is left for `Spec` to refuse.
     ties = {name: family.tied_to for name, family in FITTED_INTENSITIES.items() if family.tied_to in mixings}
     return [
@@ -43,7 +43,7 @@ def baseline_specs(dimension: int, names: Any, structure: str) -> list[AnySpec]:
 
     For joint data, each stands for the one-phase model that it equals.
     """
-    chosen = (list(LAWS) if names else []) if isinstance(names, bool) else _several(names, (), LAWS)
+    chosen = (list(LAWS) if names else []) if isinstance(names, bool) else several(names, (), LAWS)
     laws = [LawSpec.checked(1, name, "baseline") for name in chosen]
     if dimension == 1:
         return list(laws)
@@ -103,7 +103,8 @@ class Nesting:
         return next((other for other in ahead if self.contains(larger.spec, other)), None)
 
 
-def _several(value: Any, usual: Iterable[Any], every: Iterable[Any]) -> list[Any]:
+def several(value: Any, usual: Iterable[Any], every: Iterable[Any]) -> list[Any]:
+    """One value or several as a list, with None for the `usual` ones and "all" for `every` one."""
     if value is None:
         return list(usual)
     values = [value] if isinstance(value, str) or not np.iterable(value) else list(value)

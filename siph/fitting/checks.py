@@ -9,15 +9,18 @@ from siph.fitting.spec import AnySpec
 MAX_COVARIATES = 200
 
 
-def check_fittable(data: Lifetimes, spec: AnySpec) -> None:
-    """Raise a `DataError` if `data`, without rows of weight 0, cannot determine the model."""
-    events = 0.0
+def check_data(data: Lifetimes) -> None:
+    """Raise a `DataError` if `data`, without rows of weight 0, cannot determine any model."""
     for index in range(data.dimension):
         margin = data.marginal(index)
         _check_spread(margin, f" of {margin.names[0]}" if data.dimension > 1 else "")
-        informative = ~margin.right_censored
-        events += max(margin.weights[informative].sum(), informative.sum())
     _check_covariates(data)
+
+
+def check_events(data: Lifetimes, spec: AnySpec) -> None:
+    """Raise a `DataError` if `data` have too few events for this model."""
+    informative = ~data.right_censored
+    events = float(np.sum(np.maximum(data.weights @ informative, informative.sum(axis=0))))
     if events < (needed := spec.n_params(len(data.covariate_names))):
         raise DataError(
             f"There are fewer events ({events:g}) than parameters ({needed}), so the fit would be arbitrary. "

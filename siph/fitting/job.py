@@ -9,7 +9,7 @@ from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
 from siph.fitting import limits, reduction
-from siph.fitting.checks import check_fittable
+from siph.fitting.checks import check_data, check_events
 from siph.fitting.embedding import model_at, unscaled_point
 from siph.fitting.finish import Finish, iterate_of
 from siph.fitting.monitor import Monitor, Stopped
@@ -46,6 +46,7 @@ class Workbench:
 
     def __post_init__(self) -> None:
         self.used = self.data if self.data.weights.all() else self.data.subset(self.data.weights > 0)
+        check_data(self.used)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Workbench, (self.data, self.seed)  # compiled addresses mean nothing in another process
@@ -107,7 +108,7 @@ class Job:
     def run(self) -> FitResult:
         """Fit."""
         data, spec = self.bench.used, self.spec
-        check_fittable(data, spec)
+        check_events(data, spec)
         searched, notes, full, quick = self.bench.terms(spec)
         if self.method == "em" or self.initial is not None:
             quick = full

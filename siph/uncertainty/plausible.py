@@ -189,7 +189,7 @@ def _along_ridges(top: Maximum, quick: Any, within: float, heartbeat: Heartbeat)
 
 
 def _moved(top: Maximum, change: Array, weight: float) -> Array:
-    """`top`'s x after a `change` that was found on a stand-in for large data, which has this total `weight`."""
+    """`top`'s x after a `change` found on a stand-in for large data, which has this total `weight`."""
     objective = top.objective
     shrunk = change * math.sqrt(weight / objective.observations.total_weight)
     return np.asarray(np.clip(top.x + shrunk, objective.lower, objective.upper))

@@ -1,0 +1,75 @@
+"""Models that an automatic fit leaves plausible: a contender by its weight, then a draw around it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from siph.automatic.tails import censored_below, curve_for
+from siph.automatic.weighing import Contender
+from siph.data.lifetimes import Lifetimes
+from siph.errors import FitError
+from siph.fitting.job import Workbench
+from siph.models.spliced import Spliced
+from siph.uncertainty.maxima import own_maximum
+from siph.uncertainty.plausible import Heartbeat, Plausible, apportion, draws_at
+
+METHOD = "all the contenders"
+# No contender is quite right, so the draws go further than each one's own likelihood says, and the weights
+# are raised to this power, which evens them out. Both were chosen by simulation: see docs/automatic.md.
+_SPREAD, _EVENNESS = 1.1, 0.7
+# A contender that only leads up to another's threshold reuses so many draws.
+_MOST_FOR_THE_BODY = 24
+
+
+def around_contenders(
+    data: Lifetimes,
+    contenders: Sequence[Contender],
+    thresholds: Sequence[float],
+    seed: int,
+    count: int,
+    heartbeat: Heartbeat,
+) -> Plausible:
+    """`count` distributions. Below its own threshold, a contender gives way to one drawn for that stretch."""
+    rng, starts = np.random.default_rng([seed, 2]), [0.0, *thresholds]
+    weights = np.array([one.weights for one in contenders]) ** _EVENNESS
+    # Each chain runs from the far tail down to the body, as (contender, the stretch at which it starts).
+    chains: list[list[tuple[int, int]]] = [[] for _ in range(count)]
+    for column in reversed(range(len(starts))):
+        open_chains = [chain for chain in chains if not chain or chain[-1][1] == column + 1]
+        picks = np.repeat(np.arange(len(contenders)), apportion(weights[:, column], len(open_chains)))
+        for chain, pick in zip(open_chains, rng.permutation(picks).tolist(), strict=True):
+            own = starts.index(contenders[pick].threshold)
+            # A fit to all the data that counts in the tail alone does not get to describe the body.
+            chain.append((pick, own if own or weights[pick, 0] > 0 else min(column, 1)))
+
+    curve = curve_for(data) if thresholds else None
+    benches = {0.0: Workbench(data, seed)}
+    draws: list[list[Any]] = []
+    for index, one in enumerate(contenders):
+        in_tail = sum(chain[0][0] == index for chain in chains)
+        leading = sum(pick == index for chain in chains for pick, _ in chain[1:])
+        draws.append([one.result.model])
+        if wanted := max(in_tail, min(leading, _MOST_FOR_THE_BODY)):
+            if one.threshold not in benches:
+                benches[one.threshold] = Workbench(censored_below(data, one.threshold, curve) or data, seed)
+            bench = benches[one.threshold]
+            with suppress(FitError):  # one at the edge of what can be computed stands for itself
+                draws[-1] = draws_at(
+                    bench, one.result, own_maximum(bench, one.result), wanted, rng, heartbeat, _SPREAD
+                )
+            heartbeat()
+
+    turns = np.zeros((2, len(contenders)), int)
+
+    def take(pick: int, leading: bool) -> Any:
+        turns[int(leading), pick] += 1
+        return draws[pick][turns[int(leading), pick] % len(draws[pick])]
+
+    models = []
+    for chain in chains:
+        parts = [take(pick, place > 0) for place, (pick, _) in enumerate(chain)][::-1]
+        knots = [starts[column] for _, column in chain[::-1][1:]]
+        models.append(Spliced(parts, knots) if knots else parts[0])
+    return Plausible(models, [], METHOD)

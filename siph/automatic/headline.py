@@ -1,0 +1,115 @@
+"""What the data support about the tail, in a sentence."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from siph.arrays import Array
+from siph.automatic.weighing import Contender
+from siph.comparison.result import Comparison
+from siph.comparison.rows import one_lifetime, typical
+from siph.data.lifetimes import Lifetimes
+from siph.fitting.summary import number
+from siph.uncertainty.figures import quantile_of
+
+_PROBABLY = 0.9
+# With more than this share beyond the last time of follow-up, the tail is not in the data.
+_UNSEEN = 0.1
+# An index above the first leaves the first four moments finite. Under the second, a power law is in question.
+_LIGHT, _IN_QUESTION = 4.0, 3.0
+_CLEARLY_HEAVY = 5.0  # an interval for the index that ends below this
+_A_GOOD_SHARE = 0.3  # of the plausible models
+# At the edge of the data, an exponential tail has this Weibull shape or more, nearly always.
+_EXPONENTIAL_SHAPE = 0.75
+# Joint fits within this of the best AIC are still in the running; their λ_U may differ by the second.
+_RUNNING, _ALIKE = 10.05, 0.1
+
+
+def headline(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
+    """For joint data, a sentence for each lifetime."""
+    sentences = []
+    for index, name in enumerate(data.names):
+        own = [typical(one_lifetime(one, index), data) for one in (model, *draws)]
+        sentences.append(f"{name}: " * (data.dimension > 1) + _on_one(data.marginal(index), own[0], own[1:]))
+    return " ".join(sentences)
+
+
+def _on_one(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
+    start, last = float(data.entry.min()), float(np.max(np.where(data.right_censored, data.time, data.upper)))
+    left = math.exp(model.logsf(last) - model.logsf(start))
+    cured = float(np.mean([one.cure_fraction > 0 for one in draws]))
+    if np.isfinite(data.cutoff).all():
+        return "Only values below their cutoffs were seen, so the tail rests on the models' shapes alone."
+    if data.right_censored.any() and (left > _UNSEEN or cured > 0.5):
+        cure = f" Some {'probably' if cured > 0.5 else 'may'} never have the event." * (cured > 0.05)
+        end = last + data.threshold
+        return (
+            f"The data do not reach the tail: about {left:.0%} last beyond {number(end)}, where they end. "
+            f"Any figure further out is an extrapolation, so read its interval.{cure}"
+        )
+    # The slope of the survival curve, on log scales, over the decade of rarity at which the data end.
+    rarest = float(np.clip(max(left, 1 / data.n_obs), 1e-6, 0.02))
+    edges = np.array([one.isf(one.sf(start) * rarest * np.array([10, 10**0.5, 1, 0.1])) for one in draws])
+    with np.errstate(all="ignore"):
+        slopes = math.log(10) / np.log((edges[:, 3] + data.threshold) / (edges[:, 2] + data.threshold))
+    indices = np.fmin(np.nan_to_num(slopes), [one.tail().moment_limit for one in draws])
+    low, middle, high = (
+        float(quantile_of(indices, share)) for share in ((1 - _PROBABLY) / 2, 0.5, (1 + _PROBABLY) / 2)
+    )
+    if middle > _LIGHT:
+        stretched = _weibull_shape(edges, rarest) < _EXPONENTIAL_SHAPE and low < 2 * _LIGHT
+        finding = "Somewhat heavier than exponential, but" if stretched else "No sign of a heavy tail:"
+        doubt = " The data are too few to rule out a power law further out." * (low < _IN_QUESTION)
+        return f"{finding} the mean and the variance are probably finite.{doubt}"
+    low, high = float(f"{low:.2g}"), float(f"{high:.2g}")
+    thins = float(np.mean([math.isinf(one.tail().moment_limit) for one in draws])) > _A_GOOD_SHARE
+    finding = "Heavy-tailed" if high <= _CLEARLY_HEAVY else "Possibly heavy-tailed"
+    reach = f"between {low:g} and {high:g}" if high < 10 else f"above {low:g}"
+    rival = " A tail that thins out further on, as the lognormal's does, fits about as well." * thins
+    return f"{finding}: the index is probably {reach}, so {_moments(low, high, thins)}.{rival}"
+
+
+def _weibull_shape(edges: Array, rarest: float) -> float:
+    """The median shape with which the gaps between the quantiles grow: 1 for an exponential tail."""
+    hazards = -np.log(rarest * np.array([10**0.75, 10**-0.5]))
+    with np.errstate(all="ignore"):
+        growth = (edges[:, 3] - edges[:, 2]) / (2 * (edges[:, 1] - edges[:, 0]))
+        return float(1 / max(1 + np.log(np.nanmedian(growth)) / np.log(hazards[1] / hazards[0]), 0.01))
+
+
+def _moments(low: float, high: float, may_thin_out: bool) -> str:
+    if low > 2:
+        return "the mean and the variance are finite"
+    if low > 1:
+        variance = "is not" if high < 2 and not may_thin_out else "may not be"
+        return f"the mean is finite and the variance {variance}"
+    return "the mean is infinite" if high < 1 and not may_thin_out else "even the mean may be infinite"
+
+
+def on_dependence(comparison: Comparison, contenders: Sequence[Contender]) -> str:
+    """For a pair, whether the fits agree on λ_U, the chance that one value is extreme if the other is."""
+    best = contenders[0].result
+    running = [one for one in comparison.results if not one.flaws and one.aic <= best.aic + _RUNNING] or [
+        best
+    ]
+    found = [(one.model.upper_tail_dependence(), one) for one in running]
+    own = best.model.upper_tail_dependence()
+    # A model with joint extremes, or one without, is worth naming even when it fits less well.
+    others = (
+        found
+        if max(abs(value - own) for value, _ in found) > _ALIKE
+        else [
+            (one.model.upper_tail_dependence(), one)
+            for one in comparison.results
+            if one.spec.is_scaled and not one.flaws
+        ]
+    )
+    value, rival = next(((value, one) for value, one in others if abs(value - own) > _ALIKE), (own, best))
+    if rival is best:
+        return f"The contenders agree that the upper tail dependence λ_U is about {own:.2f}."
+    return (
+        f"The models disagree on joint extremes: {best.spec.label} gives an upper tail dependence λ_U of "
+        f"{own:.3g}, and {rival.spec.label} ({rival.aic - best.aic:+.1f} in AIC) gives {value:.3g}."
+    )
