@@ -29,9 +29,9 @@ VIEWS = (
 )
 # The charts that a view's first slider leaves as they are, by their place on the page.
 STILL = {
-    "tails?tab=ingredients": [0, 1, 3],
+    "tails?tab=ingredients": [0, 2, 3],
     "lessons?lesson=phase-type&guess=B": [0, 1],
-    "lessons?lesson=ingredients&guess=C": [0, 2],
+    "lessons?lesson=ingredients&guess=C": [0, 1],
 }
 WATCH = """still => {
   const charts = '[data-testid=stEChartsChart], [data-testid=stPlotlyChart]';

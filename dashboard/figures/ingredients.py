@@ -16,13 +16,12 @@ CLOCK, SCALING, SLOW = PALETTE[2], PALETTE[5], PALETTE[1]
 
 
 class IngredientPlots(NamedTuple):
-    """The four charts, and the share of lives that the last one leaves out of a curve."""
+    """The four charts."""
 
     clock: Options
     scaling: Options
     transform: Options
     survival: Options
-    slow_share: float
 
 
 def ingredient_plots(model: Model, x: Axis) -> IngredientPlots:
@@ -41,11 +40,9 @@ def ingredient_plots(model: Model, x: Axis) -> IngredientPlots:
     survival = Plot(x, Axis("Survival S(y) = P(Y > y)", 10.0**-DECADES, 1, log=True, ticks=DECADES))
     survival.readable_line("Everyone", y, model.sf(y), PALETTE[0])
     if parts.slow_share:
-        name = f"Without the lowest {percent(parts.slow_share, 1 + bool(model.cure_fraction))} of Θ"
+        name = f"Lowest {percent(parts.slow_share, 1 + bool(model.cure_fraction))} of Θ left out"
         survival.line(name, y, parts.survival_without_slow(y), SLOW, width=2.8, dash=DASHES[1], z=6)
-    return IngredientPlots(
-        clock.options(False), _law(parts), transform.options(False), survival.options(), parts.slow_share
-    )
+    return IngredientPlots(clock.options(False), _law(parts), transform.options(False), survival.options())
 
 
 def _law(parts: Ingredients) -> Options:

@@ -31,6 +31,7 @@ DASHES: tuple[Dash, ...] = (
     (2, 3, 2, 10),
 )
 _OVERHANG = 0.5
+_PHONE, _LETTER, _SWATCH, _ROW = 350, 6.6, 53, 26  # pixels
 _LABELS_WITHIN = 0.465  # of the centre, in widths of the plot
 
 
@@ -258,14 +259,27 @@ def frame(x: Options, y: Options, series: Sequence[Options], legend: Sequence[Op
         "legend": {
             "show": bool(legend),
             "data": list(legend),
-            "type": "scroll",
             "top": 2,
             "left": 62,
             "itemGap": 14,
             "itemWidth": 34,
             "textStyle": {"fontSize": FONT},
         },
+        "media": _wrapping(legend, margins["top"]),
         "animationDuration": 0,
         "animationDurationUpdate": 250,
         "animationEasingUpdate": "cubicOut",
     }
+
+
+def _wrapping(legend: Sequence[Options], top: int) -> list[Options]:
+    """In a chart too narrow for its legend, the legend takes more lines and the plot makes room."""
+    widths = [_SWATCH + _LETTER * len(entry["name"]) for entry in legend]
+    rows, used = 1, 0.0
+    for width in widths:
+        rows, used = (rows + 1, width) if used + width > _PHONE else (rows, used + width)
+    wrapped = {"legend": {"left": 0}, "grid": {"top": top + _ROW * (rows - 1)}}
+    return [
+        {"query": {"maxWidth": sum(widths) + 62}, "option": wrapped},
+        {"option": {"legend": {"left": 62}, "grid": {"top": top}}},
+    ]

@@ -141,7 +141,7 @@ def symbolic(intensity: Intensity, decay: PowerDecay | FastDecay, cure: bool, re
         form = "e^{-b y}" if growth == "exponential" else f"{base}^{{-{power or 1}}}"
         return r"S(y) \sim " + (r"e^{-\rho} + " if cure else "") + rf"D\,{form}"
     inner = "e^{c y}" if growth == "exponential" else f"{base}^{{{power}}}" if power else base
-    times = f"{power}(m-1)" if power else "m-1"
+    times = f"(m-1){power.removeprefix('1')}" if power else "m-1"
     before = "" if not repeated else "e^{c(m-1)y}" if growth == "exponential" else f"{base}^{{{times}}}"
     if growth == "logarithmic" and not power:
         return rf"S(y) \sim D\,{before}y^{{-b}}"

@@ -27,10 +27,10 @@ CLAIM_MODELS: dict[str, dict[str, Any]] = {
     "Generalised gamma": {"law": "generalized_gamma"},
     "Loglogistic": {"law": "loglogistic"},
     "Burr": {"law": "burr"},
-    "Matrix-Burr, 3 phases": _phases("weibull", "gamma", 3),
-    "Matrix-Pareto, 2 phases": _phases("pareto", "none", 2),
-    "Matrix-Weibull, 3 phases": _phases("weibull", "none", 3),
-    "Weibull-Pareto, 2 phases": _phases("loglogistic", "none", 2),
+    "Matrix-Burr": _phases("weibull", "gamma", 3),
+    "Matrix-Pareto": _phases("pareto", "none", 2),
+    "Matrix-Weibull": _phases("weibull", "none", 3),
+    "Weibull-Pareto": _phases("loglogistic", "none", 2),
 }
 PAIR_MODELS: dict[str, dict[str, Any]] = {
     "PVF Θ, 2 phases": _phases("weibull", "pvf", 2),

@@ -87,14 +87,14 @@ def _curves(rivals: Rivals, rarity: float) -> Options:
 def _quantiles(rivals: Rivals, values: Array, truth: float, average: float) -> Options:
     """A row for each model, best first, which also serves as the legend of the curves above."""
     count, left = len(values), truth > 100
-    plot = Plot(CLAIM, Axis("Best AIC first", -0.7, count + 0.7, inverse=True))
+    plot = Plot(CLAIM, Axis("Model and its ΔAIC", -0.7, count + 0.7, inverse=True))
     far, beside = (CLAIM.high, min(truth, *values) / 1.1) if left else (CLAIM.low, max(truth, *values) * 1.1)
     plot.line("The truth", [truth] * 2, plot.y.ends, DATA, width=8, opacity=0.35)
     for row, (name, gap) in enumerate(zip(rivals.fits, rivals.gaps, strict=True)):
         shade, dash = _look(name)
         plot.line(name, [far, values[row]], [row] * 2, shade, width=2, dash=dash, legend=False)
         plot.dots(f"Quantile of {name}", [values[row]], [row], shade, size=12, legend=False, z=6)
-        plot.note(f"{name}, ΔAIC {fixed(gap, 1)}", beside, row, left)
+        plot.note(f"{name}, {fixed(gap, 1)}", beside, row, left)
     plot.dots("Weighted average", [average], [count], DATA, size=15, symbol="diamond", z=6)
     options = plot.options()
     options["yAxis"] |= {"axisLabel": {"show": False}, "splitLine": {"show": False}}

@@ -66,17 +66,18 @@ def table_tab(setting: Setting, model: Model) -> None:
 
 def _header(family: Family, alignment: Literal["left", "center"]) -> None:
     values = describe_values(family, latex=True).replace(" = ", "&nbsp;=&nbsp;")
-    if alignment == "center" and len(family.parameters) == 1:
+    if alignment == "center" and len(family.to_dict()) == 2:
         values = f"{family.parameters[0].label.lower()} {values}"
     gap = "  \n" if alignment == "center" else " "
     text = f"**{markdown_text(family.label)}**" + f"{gap}:small[{values}]" * bool(values)
     st.markdown(text, text_alignment=alignment)
 
 
-def _breakable(latex: str) -> str:
-    """KaTeX breaks a line only where it is told to, and never between brackets that grow."""
+def _breakable(latex: str, whole_exponential: bool) -> str:
+    """KaTeX breaks a line only where it is told to, and never within braces or brackets that grow."""
     plain = latex.replace(r"\left", "").replace(r"\right", "").replace(r"\,", r"\,\allowbreak ")
-    return plain.replace(r"\exp", r"\allowbreak\exp").replace("}[", r"}\allowbreak[")
+    before, exp, after = plain.replace("}[", r"}\allowbreak[").partition(r"\exp")
+    return before + r"\allowbreak " + (f"{{{exp}{after}}}" if whole_exponential else exp + after)
 
 
 def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
@@ -84,7 +85,7 @@ def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
     word = {"regularly_varying": "index", "weibull_type": "shape"}.get(tail.kind)
     note = f"{word} {number(tail.index, 3)}" if word else tail.label.split(" (")[0].lower()
     st.button(
-        f"${_breakable(cell.formula(numbers))}$  \n:small[{note.replace('gumbel', 'Gumbel')}]",
+        f"${_breakable(cell.formula(numbers), not numbers)}$  \n:small[{note.replace('gumbel', 'Gumbel')}]",
         f"cell_{tail.kind}_{'_'.join(names.values())}{'_current' * current}",
         width="stretch",
         wrap=True,

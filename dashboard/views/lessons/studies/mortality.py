@@ -54,7 +54,7 @@ def show(setting: Setting) -> None:
             f"{sex}, Sweden", x, paper.SWEDISH_FIT.given([female]).pdf(years), shade, width=2.4, dash=swedish
         )
         seen = np.where(years <= observed.end, observed.sf(years), np.nan)
-        survival.line(f"{sex}, seen", x, seen, shade, width=7, opacity=0.35)
+        survival.line(f"{sex}, data", x, seen, shade, width=7, opacity=0.35)
         if result:
             model = result.model.given([female])
             density.line(f"{sex}, ours", x, model.pdf(years), shade, width=2.6, dash=own, legend=False)
