@@ -82,6 +82,7 @@ def test_dependence_presets_move_the_pictures(open_page):
 
 def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
     page = open_page("lessons")
+    page.wait_for_function("window.siphClicker")
     choices = {"three-ways": "Fractional time", "one-construction": "IPH", "shared-scale": "A scale each"}
     for name, lesson in LESSONS.items():
         expect(page.get_by_role("heading", level=1)).to_have_text(lesson.question)
@@ -128,6 +129,7 @@ def test_a_chart_reads_out_its_main_curve_and_leaves_the_buttons_free(open_page)
     toolbar = chart.get_by_test_id("stElementToolbar").bounding_box()
     button = part(page, "lessons_next").bounding_box()
     assert toolbar["y"] >= button["y"] + button["height"]
+    page.wait_for_function("window.siphClicker")
     page.keyboard.press("PageUp")
     expect(part(page, "prediction")).to_be_visible()
 
@@ -139,7 +141,7 @@ def test_a_family_on_the_map_opens_in_tails_whose_controls_leave_a_phone_its_cha
     settle(page)
     page.get_by_test_id("stExpandSidebarButton").click()
     sidebar = page.get_by_test_id("stSidebar")
-    expect(sidebar).to_have_attribute("aria-expanded", "true")
+    expect(sidebar).to_have_attribute("data-collapsed", "false")
     expect(part(page, "tails_intensity").get_by_role("combobox")).to_have_value("Fractional")
     assert sidebar.bounding_box()["y"] > 500
 

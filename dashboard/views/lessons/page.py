@@ -32,6 +32,7 @@ def show() -> None:
         with st.sidebar:
             _contents(setting, name)
             cite()
+        with st.container(key="clicker"):
             st.html(CLICKER, unsafe_allow_javascript=True)
 
         with st.container(gap="xxsmall"):
