@@ -86,7 +86,7 @@ def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
     choices = {"three-ways": "Fractional time", "one-construction": "IPH", "shared-scale": "A scale each"}
     for name, lesson in LESSONS.items():
         expect(page.get_by_role("heading", level=1)).to_have_text(lesson.question)
-        expect(part(page, "prediction")).to_be_visible()
+        expect(part(page, "lessons_next")).to_have_text("Reveal")
         settle(page)
         page.keyboard.press("PageDown")
         shown = part(page, f"lesson_{name}")
