@@ -115,7 +115,7 @@ def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
         press(shown, "study_run")
         expect(shown.locator(".st-key-study_result")).to_contain_text("Verdict")
         expect(shown.locator(".st-key-study_table")).not_to_contain_text("–")
-        expect(shown.get_by_text(re.compile("[Oo]ur fit")).first).to_be_visible()
+        expect(shown.get_by_text(re.compile("Our fit|, ours")).first).to_be_visible()
         expect(page.get_by_test_id("stAlert")).to_have_count(0)
         press(page, "lessons_next")
 
