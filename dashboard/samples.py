@@ -53,6 +53,14 @@ SAMPLES = {
         "Days of survival by Karnofsky score and cell type. Does frailty change their effects?",
         "Kalbfleisch and Prentice (1980)",
     ),
+    "colon_trial": Sample(
+        "Colon cancer trial, two arms",
+        "colon_trial.csv",
+        Choices(time=("years",), event=("status",), covariates=("arm",)),
+        {},
+        "Years to death under observation or with chemotherapy. How much time does the treatment gain?",
+        "Moertel et al. (1990)",
+    ),
     "lung": Sample(
         "Lung cancer, status 1/2",
         "lung.csv",

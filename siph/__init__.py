@@ -1,6 +1,7 @@
 """Heavy-tailed phase-type distributions: evaluate, fit and compare them."""
 
 from siph import laws
+from siph.answers import answer
 from siph.automatic import AutoFit, fit_auto
 from siph.comparison import Comparison, compare
 from siph.data.lifetimes import Lifetimes
@@ -33,6 +34,7 @@ __all__ = [
     "ModelError",
     "PhaseType",
     "SiphError",
+    "answer",
     "approximate",
     "bootstrap",
     "compare",

@@ -1,6 +1,7 @@
 """A fitted model put on the same footing as the empirical curve of its data."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -24,19 +25,33 @@ class FittedLaw:
 
     With covariates it is the average over the rows, which is what their empirical curve estimates. Pass
     that curve's `start` to compare the two under delayed entry, and use `up_to(stop)` under cutoffs.
+    At `most` so many profiles of covariates stand for the rows.
     """
 
-    def __init__(self, model: Distribution, data: Lifetimes | None = None, start: float = 0.0) -> None:
+    def __init__(
+        self, model: Distribution, data: Lifetimes | None = None, start: float = 0.0, most: int = MAX_PROFILES
+    ) -> None:
         self.start = start
-        self._model = model
         shares: Array = np.ones(1)
         self._profiles: Array | None = None
         if model.covariate_names:
             if data is None:
                 raise DataError("The model has covariates. Give the data, or use model.given(...) first.")
-            self._profiles, shares = _profiles(model, data, start)
-        reached = self._each(model.logsf, start) if start else 0.0
-        self._log_weights = np.log(shares / shares.sum()) - reached
+            self._profiles, shares = _profiles(model, data, start, most)
+        self._log_shares = np.log(shares / shares.sum())
+        self._take(model)
+
+    def of(self, model: Distribution) -> "FittedLaw":
+        """The curve of another model with the same covariates, averaged over the same profiles."""
+        other = copy(self)
+        vars(other).pop("models", None)
+        other._take(model)
+        return other
+
+    def _take(self, model: Distribution) -> None:
+        self._model = model
+        reached = np.maximum(self._each(model.logsf, self.start), -1e300) if self.start else 0.0
+        self._log_weights = self._log_shares - reached
 
     @cached_property
     def models(self) -> list[Distribution]:
@@ -109,6 +124,17 @@ class FittedLaw:
         """E[Y | Y > start]."""
         return self.start + float(self.mean_excess(self.start))
 
+    def area(self, lower: float, upper: float) -> float:
+        """The integral of `sf` from `lower`, which is `start` or more, to `upper`."""
+        if len(self.models) > 3:
+            return self._area_by_excess(lower, upper)
+        layers = np.array([part.layer(lower, upper - lower) for part in self.models])
+        return float(layers @ np.exp(self._log_weights))
+
+    def _area_by_excess(self, lower: float, upper: float) -> float:
+        reached = float(self.sf(lower))
+        return reached * float(self.mean_excess(lower, upper)) if reached else 0.0
+
     def mean_excess(self, y: Any, limit: float = np.inf) -> Array:
         """E[min(Y, limit) - y | Y > y], for `y` from `start` up to `limit`."""
         y = np.asarray(y, dtype=float)
@@ -177,6 +203,9 @@ class _CutLaw(FittedLaw):
         logs = self.logsf(y)
         return np.exp(np.where(np.isfinite(logs), self.logpdf(y) - np.maximum(logs, -700), np.nan))
 
+    def area(self, lower: float, upper: float) -> float:
+        return self._area_by_excess(lower, upper)
+
     def asymptote(self, y: Any) -> Array:
         return np.full(np.shape(y), np.nan)  # the tail lies beyond the cutoff
 
@@ -188,7 +217,7 @@ class _CutLaw(FittedLaw):
         return super().mean_excess(np.minimum(y, self._stop), min(limit, self._stop))
 
 
-def _profiles(model: Distribution, data: Lifetimes, start: float) -> tuple[Array, Array]:
+def _profiles(model: Distribution, data: Lifetimes, start: float, most: int) -> tuple[Array, Array]:
     """A few covariate profiles that stand for the rows, in order of their effect, and their shares."""
     used = data.weights > 0
     covariates = np.asarray(covariates_for(model.covariate_names, data))[used]
@@ -206,11 +235,11 @@ def _profiles(model: Distribution, data: Lifetimes, start: float) -> tuple[Array
     effects = (covariates - mean) @ _direction(model, mean, np.ptp(covariates, axis=0))
     distinct, first, position = np.unique(effects, return_index=True, return_inverse=True)
     shares = np.bincount(position, weights).astype(float)
-    if len(distinct) <= MAX_PROFILES:
+    if len(distinct) <= most:
         return covariates[first], shares
     # The average profile among the rows with each effect, by regression.
     slopes = (weights * effects) @ (covariates - mean) / (weights @ effects**2)
-    distinct, shares = _gauss_points(distinct, shares)
+    distinct, shares = _gauss_points(distinct, shares, most)
     return mean + np.outer(distinct, slopes), shares
 
 
@@ -223,9 +252,9 @@ def _direction(model: Distribution, profile: Array, ranges: Array) -> Array:
     return (model.logsf(y, below) - model.logsf(y, above)) / np.maximum(np.diag(above - below), 1e-300)
 
 
-def _gauss_points(values: Array, weights: Array) -> tuple[Array, Array]:
+def _gauss_points(values: Array, weights: Array, most: int) -> tuple[Array, Array]:
     """Cut sorted values into even bins, and give each two points with the same first three moments."""
-    cuts = np.linspace(values[0], values[-1], MAX_PROFILES // 2 + 1)[1:-1]
+    cuts = np.linspace(values[0], values[-1], most // 2 + 1)[1:-1]
     group = np.unique(np.searchsorted(cuts, values), return_inverse=True)[1]
     total = np.bincount(group, weights)
     mean = np.bincount(group, weights * values) / total

@@ -122,7 +122,7 @@ def hazard(estimate: Empirical, log: bool | None = None) -> tuple[Array, Array]:
         if above[kept[-1]] - above[edge] >= enough and above[edge] >= enough:
             kept.append(edge)
     edges = fine[[*kept, -1]]
-    return edges, np.diff(estimate.sf(edges)) / np.diff(_area_beyond(estimate, edges, log=False))
+    return edges, np.diff(estimate.sf(edges)) / np.diff(area_beyond(estimate, edges, log=False))
 
 
 def mean_excess(estimate: Empirical) -> tuple[Array, Array]:
@@ -131,7 +131,7 @@ def mean_excess(estimate: Empirical) -> tuple[Array, Array]:
     That is the whole mean excess unless the estimate has `leftover` probability beyond its `end`.
     """
     thresholds = _thresholds(estimate)
-    return thresholds, _area_beyond(estimate, thresholds, log=False) / estimate.sf(thresholds)
+    return thresholds, area_beyond(estimate, thresholds, log=False) / estimate.sf(thresholds)
 
 
 def hill(estimate: Empirical) -> Hill:
@@ -141,7 +141,7 @@ def hill(estimate: Empirical) -> Hill:
     a Pareto tail under censoring and delayed entry.
     """
     thresholds = _thresholds(estimate)[: None if np.isinf(estimate.stop) else 0]  # cutoffs hide the tail
-    index = (estimate.sf(thresholds) - estimate.leftover) / _area_beyond(estimate, thresholds, log=True)
+    index = (estimate.sf(thresholds) - estimate.leftover) / area_beyond(estimate, thresholds, log=True)
     events = estimate.events_above(thresholds)
     spread = np.exp(1.96 / np.sqrt(events))
     return Hill(thresholds, events, index, index / spread, index * spread)
@@ -153,7 +153,7 @@ def _thresholds(estimate: Empirical) -> Array:
     return usable[thin(len(usable))]
 
 
-def _area_beyond(estimate: Empirical, y: Any, log: bool) -> Array:
+def area_beyond(estimate: Empirical, y: Any, log: bool) -> Array:
     """The integral of the curve from each `y` to its end, over y or over log y."""
     knots = np.unique(np.concatenate([y, estimate.lower, estimate.upper, [estimate.end]]))
     knots = knots[knots >= np.min(y, initial=estimate.end)]

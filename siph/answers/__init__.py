@@ -1,0 +1,11 @@
+"""The questions that people fit a model for, each answered with its interval and what the data alone say."""
+
+from siph.answers.driver import answer, survival_band, usual_groups
+from siph.answers.effects import Effect
+from siph.answers.populations import GROUND_UP, OBSERVED, POPULATIONS, populations
+from siph.answers.questions import KINDS, MAX_QUESTIONS, Question, usual_questions
+from siph.answers.result import Answer, Answers
+from siph.answers.thresholds import across_thresholds
+from siph.answers.wording import FIELDS, field_of, kind_name, title
+
+__all__ = ["Answer", "Answers", "Question", "answer"]

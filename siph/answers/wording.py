@@ -1,0 +1,89 @@
+"""What each field calls the same figures."""
+
+from typing import Any
+
+from siph.data.lifetimes import Lifetimes
+from siph.errors import ModelError
+
+FIELDS = ("losses", "survival", "reliability")
+# For each kind, a name and a title in each field. A shorter list's last entry serves the fields after it.
+_WORDS: dict[str, list[tuple[str, str]]] = {
+    "quantile": [
+        ("VaR (quantile)", "VaR {}"),
+        ("Quantile of survival time", "Time by which {} have the event"),
+        ("B life (quantile)", "B{} life"),
+    ],
+    "tvar": [("TVaR", "TVaR {}"), ("Mean beyond a quantile", "Mean beyond the {} quantile")],
+    "return_level": [("Return level", "{}-year return level, at {} a year")],
+    "beyond": [
+        ("Exceedance probability", "Chance of exceeding {}"),
+        ("Survival at a time", "Survival at {}"),
+        ("Reliability at a time", "Reliability at {}"),
+    ],
+    "return_period": [("Return period", "Years between values above {}, at {} a year")],
+    "mean": [("Mean", "Mean"), ("Mean", "Mean survival time"), ("Mean", "Mean time to failure")],
+    "limited_mean": [
+        ("Limited expected value", "Limited expected value at {}"),
+        ("Restricted mean", "Restricted mean to {}"),
+    ],
+    "layer": [
+        ("Layer cost", "Layer {} xs {}, cost a loss"),
+        ("Time lived in a period", "Mean time lived in the {} after {}"),
+    ],
+    "ilf": [
+        ("Increased limit factor", "Increased limit factor, {} over {}"),
+        ("Ratio of restricted means", "Restricted mean to {} over that to {}"),
+    ],
+    "mean_excess": [
+        ("Mean excess over a retention", "Mean excess over {}"),
+        ("Mean remaining life", "Mean remaining life at {}"),
+    ],
+    "median_excess": [
+        ("Median excess over a retention", "Median excess over {}"),
+        ("Median remaining life", "Median remaining life at {}"),
+    ],
+    "conditional": [
+        ("Chance that a layer is exhausted", "Chance of {} more, once above {}"),
+        ("Conditional survival", "Survival for {} more, having reached {}"),
+        ("Conditional reliability", "Reliability for {} more, having reached {}"),
+    ],
+    "failures": [
+        ("Censored losses that end soon", "Censored losses expected to end within {} more"),
+        ("Events among the survivors", "Events expected among the survivors in the next {}"),
+        ("Failures among the survivors", "Failures expected among the survivors in the next {}"),
+    ],
+}
+MEMBERS = {"losses": "losses", "survival": "subjects", "reliability": "units"}
+
+
+def field_of(data: Lifetimes, field: str | None = None) -> str:
+    """`field` if it is given, or else the one that the data suggest."""
+    if field is not None and field not in FIELDS:
+        raise ModelError(f"field is {field!r:.40}. Choose from: {', '.join(FIELDS)}.")
+    guess = "survival" if data.right_censored.any() else "losses"
+    return field or (data.field if data.field in FIELDS else guess)
+
+
+def kind_name(kind: str, field: str) -> str:
+    """What the field calls this kind of question."""
+    return _words(kind, field)[0]
+
+
+def title(question: Any, field: str) -> str:
+    """A `Question` in the field's words, such as "B10 life"."""
+    numbers = [amount(value) for value in question.numbers]
+    if question.kind in ("quantile", "tvar"):
+        if (question.kind, question.numbers) == ("quantile", (0.5,)):
+            return {"losses": "Median", "survival": "Median survival time"}.get(field, "Median life (B50)")
+        bare = (question.kind, field) == ("quantile", "reliability")
+        numbers = [f"{100 * question.numbers[0]:.12g}" + "%" * (not bare)]
+    return _words(question.kind, field)[1].format(*numbers)
+
+
+def amount(value: float) -> str:
+    """A number as the user typed it."""
+    return f"{value:,.12g}".replace("inf", "unlimited")
+
+
+def _words(kind: str, field: str) -> tuple[str, str]:
+    return _WORDS[kind][min(FIELDS.index(field), len(_WORDS[kind]) - 1)]
