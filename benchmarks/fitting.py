@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import siph
 from benchmarks import peers
-from siph.intensities import Weibull
-from siph.scalings import SCALINGS, Gamma
+from benchmarks.workloads import large_sample
+from siph.fitting import prepare
+from siph.scalings import SCALINGS
 
 ROOT = Path(__file__).parents[1]
 REFERENCES = {case["name"]: case for case in json.loads((ROOT / "tests/reference/fits.json").read_text())}
@@ -105,39 +106,35 @@ def against_lifelines() -> Iterator[Row]:
         )
 
 
-def default_fits() -> Iterator[Row]:
+def other_scalings() -> Iterator[Row]:
     danish = reference("matrix-Burr")[0]
     for scaling in SCALINGS:
         intensity = "constant" if scaling == "stable" else "weibull"  # where stable scaling is not redundant
         taken = seconds(lambda pair=(intensity, scaling): siph.fit(danish, *pair, 3), 3)
-        yield Row(f"Default fit, 3 phases: {scaling}", taken, "s", 1.5 if scaling in ("none", "gamma") else 4)
-    for scaling in ("none", "gamma"):
-        taken = seconds(lambda scaling=scaling: siph.fit(danish, "weibull", scaling, 10))
-        yield Row(f"Default fit, 10 phases: {scaling}", taken, "s", 10)
+        yield Row(f"Default fit, 3 phases: {scaling}", taken, "s")
 
 
-def joint_fits() -> Iterator[Row]:
-    data, choice, _ = reference("bivariate study")
-    for scaling, target in (("gamma", 10), ("correlated_gamma", 30)):
-        taken = seconds(lambda scaling=scaling: siph.fit(data, **choice | {"scaling": scaling}))
-        yield Row(f"Bivariate study, 3 + 2 phases: {scaling}", taken, "s", target)
-
-
-def grid() -> Iterator[Row]:
-    danish = reference("matrix-Burr")[0]
-    taken = seconds(
-        lambda: siph.compare(danish, intensities="all", scalings="all", phases=3, baselines=False)
-    )
-    yield Row("All 60 pairs at 3 phases, Danish", taken, "s", 60)
-
-
-def large_sample(size: int) -> siph.Lifetimes:
-    law = siph.PhaseType([0.2, 0.8, 0, 0], [[-2, 0, 2, 0], [5, -8, 0, 3], [0, 0, -1, 0.5], [0, 0, 0, -4]])
-    return siph.Lifetimes(siph.Model(law, Weibull(1.3), Gamma(1.5)).rvs(size, 0))
+def automatic() -> Iterator[Row]:
+    prepare()
+    for name, data, target in (
+        ("Danish", reference("matrix-Burr")[0], 6),
+        ("a million rows", large_sample(10**6), 30),
+    ):
+        calls = [time.perf_counter()]
+        siph.fit_auto(data, callback=lambda _, calls=calls: calls.append(time.perf_counter())).summary()
+        remark = f"first report after {calls[1] - calls[0]:.2f} s"
+        yield Row(
+            f"Automatic answer with its intervals: {name}",
+            time.perf_counter() - calls[0],
+            "s",
+            target,
+            remark,
+        )
 
 
 def _large_fit(size: int) -> tuple[float, float]:
     data = large_sample(size)
+    siph.fit(data.time[:100], phases=1)
     taken = seconds(lambda: siph.fit(data, "weibull", "gamma", 4))
     return taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 

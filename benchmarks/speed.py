@@ -8,17 +8,18 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for siph and its peers alike; before NumPy loads
 
-from benchmarks import fitting, screen
+from benchmarks import against_release, fitting, screen, solvers
 
 GROUPS = {
     group.__name__: group
     for group in (
+        against_release.against_release,
+        solvers.against_scipy,
         fitting.one_start,
         fitting.against_phasedist,
         fitting.against_lifelines,
-        fitting.default_fits,
-        fitting.joint_fits,
-        fitting.grid,
+        fitting.other_scalings,
+        fitting.automatic,
         fitting.large_data,
         screen.plot_sizes,
         screen.browser,

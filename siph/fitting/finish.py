@@ -1,7 +1,7 @@
 """The last stage of a fit: converge on all the data, check the result, and say what ran to a limit."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from siph.arrays import Array
@@ -31,22 +31,36 @@ class Scored(NamedTuple):
 class Finish:
     """Takes the winning start to convergence on all the data, and checks it by the models' own arithmetic.
 
-    `build` makes the model from an objective and its coordinates.
+    `build` makes the model from an objective and its coordinates. `closer` may give terms between those of
+    the search and the full ones.
     """
 
     best: Scored
 
     def __init__(
-        self, full: Observations, data: Lifetimes, monitor: Monitor, build: Callable[[Any, Array], Any]
+        self,
+        full: Observations,
+        data: Lifetimes,
+        monitor: Monitor,
+        build: Callable[[Any, Array], Any],
+        closer: Callable[[], Observations | None],
     ) -> None:
         self._full, self._data, self._monitor, self._build = full, data, monitor, build
+        self._closer = closer
         self._checked = reduction.for_checking(data)
+        self._tie = min(_TIE, _TIE_EACH * full.total_weight)
         self.status = "converged"
         self.limits: list[limits.Limit] = []
         self.notes: list[str] = []
 
-    def converge(self, run: Run, tolerance: float, expected_iterations: int) -> None:
-        """Set `best` and `status` from where `run` ends."""
+    def converge(
+        self,
+        run: Run,
+        tolerance: float,
+        expected_iterations: int,
+        contained: Sequence[tuple[Iterate, bool]] = (),
+    ) -> None:
+        """Set `best` and `status` from where `run` ends, and the `contained` fits."""
         monitor, full, searched = self._monitor, self._full, run.objective.observations
         monitor.begin(
             "Finishing the best start", 1.0, expected_iterations, iterate_of(run) if run.history else None
@@ -60,7 +74,7 @@ class Finish:
             run.converge(run.max_iter, tolerance, monitor.report)
 
         go_on(searched)
-        if searched is not full and (closer := reduction.finely_binned(self._data, full)):
+        if searched is not full and (closer := self._closer()):
             go_on(closer)
         for resolution in range(_FINEST_RESOLUTION + 1):
             if resolution or searched is not full:
@@ -68,8 +82,7 @@ class Finish:
             converged = run.settled(tolerance) or len(run.history) < run.max_iter
             if converged:
                 limits.tidy(run, monitor.pulse)
-            self.best = self._score(iterate_of(run))
-            error = abs(self.best.loglik - run.loglik)
+            error = self._settle(run, contained)
             if error < _DISAGREEMENT + _DISAGREEMENT_EACH * full.total_weight or not converged:
                 break
         else:
@@ -81,25 +94,35 @@ class Finish:
         else:
             self.limits = limits.flat_directions(run, monitor.pulse)
 
-    def consider(self, contained: Iterable[tuple[Iterate, bool]]) -> None:
-        """Take a contained fit if it scores higher or, where marked as simpler, no lower.
+    def _settle(self, run: Run, contained: Sequence[tuple[Iterate, bool]]) -> float:
+        """Set `best`, and return how far the two routes disagree on `run`.
 
-        It may lie just outside the bounds of the search, as α = 1 does.
+        A contained fit wins if it scores higher or, where marked as simpler, no lower. It may lie just
+        outside the bounds of the search, as α = 1 does.
         """
-        total = self._full.total_weight
-        tie = min(_TIE, _TIE_EACH * total)
-        for other, simpler in sorted(contained, key=lambda pair: -pair[0].history[-1]):
-            if other.history[-1] > self.best.loglik - _CLOSE - _CLOSE_EACH * total:
-                self._monitor.pulse()
-                scored = self._score(other)
-                if scored.loglik > self.best.loglik + (-tie if simpler else tie):
-                    self.best = scored
+        total, tie = self._full.total_weight, self._tie
+        close = [
+            pair for pair in contained if pair[0].history[-1] > run.loglik - _CLOSE - _CLOSE_EACH * total
+        ]
+        best, margin = None, 0.0
+        for other, simpler in sorted(close, key=lambda pair: (not pair[1], -pair[0].history[-1])):
+            self._monitor.pulse()
+            scored = self._score(other)
+            if best is None or scored.loglik > best.loglik + tie:
+                best, margin = scored, -tie if simpler else tie
+        if best is not None and margin < 0 and abs(best.loglik - run.loglik) < tie:
+            self.best = best  # the run is that model again, and scoring it would be dear
+            return 0.0
+        self._monitor.pulse()
+        own = self._score(iterate_of(run))
+        self.best = best if best is not None and best.loglik > own.loglik + margin else own
+        return abs(own.loglik - run.loglik)
 
     def keep_if_better(self, model: Any) -> None:
         """Never end below the model that the fit was given to start from."""
         if self._checked is self._data:
             loglik = model.loglik(self._data)
-            if loglik > self.best.loglik + min(_TIE, _TIE_EACH * self._full.total_weight):
+            if loglik > self.best.loglik + self._tie:
                 self.best = Scored(model, loglik, self.best.at._replace(history=(loglik,)))
 
     def stop(self) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from siph.arrays import Array
@@ -42,6 +43,7 @@ class Workbench:
     data: Lifetimes
     seed: int = 0
     _terms: dict[Any, tuple[Lifetimes, list[str], Observations, Observations]] = field(default_factory=dict)
+    _closer: dict[Any, Observations | None] = field(default_factory=dict)
     _finishers: dict[Any, Finishers] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -62,6 +64,13 @@ class Workbench:
                 key, (searched, notes, full, reduction.for_search(searched, full, self.seed))
             )
         return self._terms[key]
+
+    def finely_binned(self, spec: AnySpec) -> Observations | None:
+        """For very large data, terms that stand in closely for all of them."""
+        if (key := self._key(spec)) not in self._closer:
+            searched, _, full, _ = self.terms(spec)
+            self._closer[key] = reduction.finely_binned(searched, full)
+        return self._closer[key]
 
     def finishers(self, spec: Spec) -> Finishers:
         """The default searches already made on the terms of `spec`."""
@@ -113,7 +122,7 @@ class Job:
         if self.method == "em" or self.initial is not None:
             quick = full
         monitor = Monitor(self.callback, self._model, self.watch)
-        finish = Finish(full, searched, monitor, self._model)
+        finish = Finish(full, searched, monitor, self._model, partial(self.bench.finely_binned, spec))
         with busy():
             try:
                 if isinstance(spec, LawSpec):
@@ -157,16 +166,16 @@ class Job:
             run = search.from_starts(
                 top, count, unscaled_point(start, spec) if start and top != spec else start
             )
-        finish.converge(run, _TOLERANCES[self.method], 200 if start is None else 1000)
+        contained = [
+            (iterate_of(runs[0]), other.scaling != spec.scaling and not spec.exponent_is_redundant)
+            for other, runs in search.finishers.items()
+            if other != top
+        ]
+        finish.converge(run, _TOLERANCES[self.method], 200 if start is None else 1000, contained)
         if start is not None:
             finish.keep_if_better(
                 model_at(start, spec, observations.standards).with_factors(self.bench.data.factors)
             )
-        finish.consider(
-            (iterate_of(runs[0]), other.scaling != spec.scaling and not spec.exponent_is_redundant)
-            for other, runs in search.finishers.items()
-            if other != top
-        )
 
     def _result(self, finish: Finish, full: Observations, as_given: bool, notes: list[str]) -> FitResult:
         data, spec, (model, loglik, at) = self.bench.used, self.spec, finish.best

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from siph.arrays import Array, Indices
 from siph.data.lifetimes import Lifetimes
 from siph.models.joint import JointModel
 from siph.models.univariate import Model
@@ -15,7 +16,7 @@ def spike_notes(model: Model | JointModel, data: Lifetimes) -> list[str]:
     for index in range(data.dimension):
         law = model.marginal(index) if isinstance(model, JointModel) else model
         margin = data.marginal(index)
-        values, first = np.unique(margin.time[margin.event], return_index=True)
+        values, first = _distinct_events(margin)
         if len(values) < 2:
             continue
         steps = np.diff(np.log(values))
@@ -34,6 +35,15 @@ def spike_notes(model: Model | JointModel, data: Lifetimes) -> list[str]:
                 "the likelihood flatters the fit. Use fewer phases, or give rounded values as intervals."
             )
     return notes
+
+
+def _distinct_events(data: Lifetimes) -> tuple[Array, Indices]:
+    """The distinct exact values, and an event at each. That is slow to find, and only covariates need it."""
+    values = data.time[data.event]
+    if data.covariate_names:
+        return np.unique(values, return_index=True)
+    distinct = np.unique(values)
+    return distinct, np.zeros(len(distinct), int)
 
 
 def without_spike(data: Lifetimes) -> tuple[Lifetimes, list[str]]:

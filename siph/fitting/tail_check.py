@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import gammainc, gammaincc
@@ -67,6 +68,10 @@ class TailCheck:
         return cls(bool(saved["passed"]), str(saved["sentence"]), *counts, *rest)  # type: ignore[arg-type, call-arg]
 
 
+# An automatic fit checks dozens of models on the same data.
+_prepared: WeakKeyDictionary[Lifetimes, list[tuple[Lifetimes, Array, list[str]]]] = WeakKeyDictionary()
+
+
 class _Count(NamedTuple):
     lifetime: int
     threshold: float
@@ -97,12 +102,13 @@ def tail_check(data: Any, model: Any) -> TailCheck:
         raise ModelError(
             f"{model!r:.40} is not a model of {data.dimension} lifetimes a row. Pass the data first."
         )
-    data = data if data.weights.all() else data.subset(data.weights > 0)
+    if data not in _prepared:
+        _prepared[data] = [_prepare(data.marginal(index)) for index in range(data.dimension)]
     counts, notes = list[_Count](), list[str]()
-    for index in range(data.dimension):
-        margin = data.marginal(index)
-        counts += _counts(margin, model.marginal(index) if isinstance(model, JointModel) else model, index)
-        notes += [f"{margin.names[0]}: " * (data.dimension > 1) + note for note in tie_notes(margin)]
+    for index, (rows, thresholds, ties) in enumerate(_prepared[data]):
+        own = model.marginal(index) if isinstance(model, JointModel) else model
+        counts += _counts(rows, thresholds, own, index)
+        notes += [f"{data.names[index]}: " * (data.dimension > 1) + note for note in ties]
     if not counts:
         return TailCheck(True, "There are no events to check the tail against.", (), (), (), (), tuple(notes))
     failed = [count for count in counts if count.chance < _FALSE_ALARMS / (2 * len(counts))]
@@ -142,9 +148,26 @@ def _rounded(count: float) -> str:
     return f"{count:.1f}" if count >= 0.1 else f"{count:.1g}" if count >= 1e-3 else "under 0.001"
 
 
-def _counts(data: Lifetimes, model: Any, lifetime: int) -> Iterator[_Count]:
+def _prepare(data: Lifetimes) -> tuple[Lifetimes, Array, list[str]]:
+    """The rows to count, with those that no threshold tells apart merged; the thresholds; and the notes."""
+    data = data.subset(data.weights > 0)
+    thresholds, notes = _thresholds(data), tie_notes(data)
+    alike = not (
+        data.covariate_names
+        or data.cluster is not None
+        or np.ptp(data.entry)
+        or np.isfinite(data.cutoff).any()
+    )
+    if alike and len(below := np.flatnonzero(data.upper < thresholds.min(initial=np.inf))) > 1:
+        weights = data.weights.copy()
+        weights[below] = 0
+        weights[below[0]] = data.weights[below].sum()
+        data = data.subset(weights > 0).replace(weights=weights[weights > 0])
+    return data, thresholds, notes
+
+
+def _counts(data: Lifetimes, thresholds: Array, model: Any, lifetime: int) -> Iterator[_Count]:
     x, weights = covariates_for(model.covariate_names, data), data.weights
-    thresholds = _thresholds(data)
     ranged = ~data.event
 
     def log_survival(y: Array, rows: Any) -> Array:

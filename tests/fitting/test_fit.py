@@ -247,3 +247,12 @@ def test_spikes_on_single_values_are_reported():
     assert any("spike at 1" in note for note in siph.fit(ties, "weibull", "none", 3).notes)
     stray = np.append(stats.expon.rvs(size=200, random_state=0), 1e-9)
     assert any("spike at 1e-09" in note for note in siph.fit(stray, "constant", "none", 2).notes)
+
+
+def test_approximating_a_new_style_scipy_distribution():
+    lognormal = stats.exp(stats.Normal(mu=1, sigma=0.5))
+    assert siph.approximate(lognormal, law="lognormal").model.values == pytest.approx(
+        {"mu": 1, "sigma": 0.5}, rel=1e-5
+    )
+    with pytest.raises(siph.ModelError):
+        siph.approximate(stats.Binomial(n=5, p=0.5))
