@@ -8,7 +8,7 @@ from typing import Any
 from siph.automatic.candidates import MOST_PHASES, Plan
 from siph.automatic.result import AutoFit
 from siph.automatic.tails import Upper, upper_parts
-from siph.automatic.weighing import WHOLE, Entry, entry_for, weigh
+from siph.automatic.weighing import TAIL_LAWS, WHOLE, Entry, entry_for, weigh
 from siph.comparison.driver import fit_task
 from siph.comparison.result import Comparison, rank
 from siph.data.lifetimes import Lifetimes
@@ -17,10 +17,6 @@ from siph.fitting.driver import as_lifetimes, check_callback, checked_seed
 from siph.fitting.job import Workbench
 from siph.fitting.spec import AnySpec
 from siph.workers import StopSignal, Workers
-
-# The laws that are also fitted to each upper part. A third parameter needs the larger parts.
-_TAIL_LAWS = ("weibull", "gamma", "lognormal", "loglogistic", "lomax", "frechet")
-_LARGER_TAIL_LAWS, _LARGER_LEVELS = ("burr", "generalized_gamma"), (0,)
 
 
 def fit_auto(
@@ -97,12 +93,9 @@ class _Rounds:
         for spec in specs:
             self._add(self._bench, spec, None)
         for part in self._uppers if phases == 1 else ():
-            bench, names = (
-                Workbench(part.data, self._bench.seed),
-                _TAIL_LAWS + _LARGER_TAIL_LAWS * (part.level in _LARGER_LEVELS),
-            )
+            bench = Workbench(part.data, self._bench.seed)
             for spec in self._plan.laws:
-                if spec.law in names:
+                if spec.law in TAIL_LAWS:
                     self._add(bench, spec, part)
         # The next round is not known yet, so the count to come is a guess.
         self._expected = len(self._plan.following(fits, 2)) * 2 if phases == 1 else len(specs) // 2

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 
 from siph.arrays import Array
 from siph.automatic.tails import Upper
@@ -17,17 +17,21 @@ from siph.models.spliced import Spliced
 
 WHOLE = -1  # the level of a fit to all the data
 # The share of the weight that the average leaves out at either end, at each value.
-TRIM = 0.25
+TRIM = 0.15
 # A fit with less weight than this is dropped. The rest lose it, so that none comes or goes with a jump.
 _LEAST_WEIGHT = 0.005
 
 # The numbers below were chosen by simulation: see docs/automatic.md.
-# The price of a parameter in log-likelihood, and how much of a difference in score counts.
-_PRICE, _TRUST = {True: 2.0, False: 1.5}, {True: 0.5, False: 0.5}
-# The log of the weight that the fits of each level start with: all the data, then each upper part.
-_PRIOR = {WHOLE: 0.5, 0: -1.0, 1: -0.5, 2: 0.0, 3: -0.5}
-# How much the log-likelihood beyond a threshold counts there, and the price of a parameter in it.
-_TAIL_TRUST, _TAIL_PRICE = 0.5, 0.5
+# Among the fits to all the data: the price of a parameter in log-likelihood, and how much of a lead counts.
+_PRICE, _TRUST = 2.0, 0.4
+# The laws that are fitted to each upper part, with their shares of its weight. So few values hardly tell them
+# apart, and following their likelihood there only added noise.
+TAIL_LAWS = {"weibull": 0.14, "lognormal": 0.38, "lomax": 0.1, "loglogistic": 0.19, "frechet": 0.19}
+# Beyond a threshold: the price of a parameter of a fit to all the data and of one to a part, and the trust.
+_TAIL_PRICES, _TAIL_TRUST = (1.5, 1.0), 0.35
+# A law of one or two parameters that is the best fit by BIC gets this much weight besides, where each upper
+# part and all the data have 1. It loses that quickly if it does worse than the others in the tail.
+_SIMPLE_WEIGHT, _SIMPLE_DISTRUST = 4.5, 0.8
 
 
 class Contender(NamedTuple):
@@ -69,13 +73,8 @@ def entry_for(result: FitResult, own: Upper | None, uppers: Sequence[Upper]) -> 
 
 def weigh(entries: Sequence[Entry], data: Lifetimes) -> tuple[Contender, ...]:
     """The fits that get any weight, the one with most in the far tail first."""
-    kept = _eligible(entries, data)
-    levels = np.array([entry.level for entry in kept])
-    sizes, logliks = (
-        np.array([getattr(entry.result, name) for entry in kept]) for name in ("n_params", "loglik")
-    )
-    tail_logliks = np.array([entry.tail_logliks for entry in kept]).reshape(len(kept), -1)
-    weights = weights_from(levels, sizes, logliks, tail_logliks)
+    kept = _eligible(sorted(entries, key=lambda entry: (entry.level, entry.result.spec.label)), data)
+    weights = _weights(kept, data)
     contenders = (
         Contender(_name(entry, data), entry.result, entry.threshold, tuple(row.tolist()))
         for entry, row in zip(kept, weights, strict=True)
@@ -84,17 +83,29 @@ def weigh(entries: Sequence[Entry], data: Lifetimes) -> tuple[Contender, ...]:
     return tuple(sorted(contenders, key=lambda one: (-one.weight, -one.weights[0], one.name)))
 
 
-def weights_from(levels: Array, sizes: Array, logliks: Array, tail_logliks: Array) -> Array:
+def _weights(entries: Sequence[Entry], data: Lifetimes) -> Array:
     """A row for each fit, and a column for the body and for each upper part."""
-    within = np.empty(len(levels))
-    for level in set(levels.tolist()):
-        own, whole = levels == level, level == WHOLE
-        scores = _TRUST[whole] * (logliks[own] - _PRICE[whole] * sizes[own])
-        within[own] = _PRIOR[level] + scores - np.logaddexp.reduce(scores)
-    columns = [np.where(levels == WHOLE, within, -np.inf)]
-    for scores in np.nan_to_num(tail_logliks.T, nan=-np.inf, neginf=-np.inf):
-        column = within + _TAIL_TRUST * (scores - _TAIL_PRICE * sizes)
-        columns.append(column if np.isfinite(column).any() else columns[-1])
+    results = [entry.result for entry in entries]
+    whole = np.array([entry.level == WHOLE for entry in entries])
+    sizes, logliks = np.array([(one.n_params - len(data.covariate_names), one.loglik) for one in results]).T
+    overall = np.where(whole, _TRUST * (logliks - _PRICE * sizes), -np.inf)
+    shares = [TAIL_LAWS.get(one.spec.law or "", 1.0) for one in results]
+    prior = np.where(whole, overall - logsumexp(overall), np.log(shares))
+    events = max(float(np.sum(data.weights @ ~data.right_censored)), 8.0)
+    by_bic = np.where(whole, logliks - math.log(events) / 2 * sizes, -np.inf)
+    is_simple = (sizes <= 2) & [one.spec.law is not None for one in results]
+    simple = np.where(is_simple, math.log(_SIMPLE_WEIGHT) + by_bic - by_bic.max(), -np.inf)
+
+    columns = [np.logaddexp(np.where(whole, prior, -np.inf), simple)]
+    for beyond in np.array([entry.tail_logliks for entry in entries]).T:
+        scores = np.where(np.isfinite(beyond), beyond - np.where(whole, *_TAIL_PRICES) * sizes, -np.inf)
+        if not np.isfinite(prior + scores).any():
+            columns.append(columns[-1])
+            continue
+        scores -= logsumexp(prior + scores) - logsumexp(prior[np.isfinite(scores)])
+        columns.append(
+            np.logaddexp(prior + _TAIL_TRUST * scores, simple + _SIMPLE_DISTRUST * np.minimum(scores, 0))
+        )
     weights = np.maximum(softmax(columns, axis=1) - _LEAST_WEIGHT, 0)
     return np.asarray((weights / weights.sum(axis=1, keepdims=True)).T)
 
