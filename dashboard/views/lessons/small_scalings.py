@@ -32,7 +32,7 @@ PREDICTION = Prediction(
 def show(setting: Setting) -> None:
     words, first, second = st.columns([5, 2, 2], gap="medium")
     with first:
-        alpha = controls.slider(setting, "alpha", "**Shape α of Θ**", controls.even_stops(0.6, 5, 0.2), 1.6)
+        alpha = controls.slider(setting, "alpha", "**Shape α of Θ**", controls.even_stops(0.6, 5, 0.2), 1.2)
     with second:
         eta = controls.slider(setting, "eta", "Power η of the clock", controls.even_stops(0.5, 2, 0.1), 1.2)
     model = Model(PHASE_PRESETS["erlang"].law, Weibull(eta), Gamma(alpha))
