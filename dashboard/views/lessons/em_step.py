@@ -19,19 +19,19 @@ def iteration_diagrams(found: Iteration) -> None:
         [f"time {number(time, 3)}" for time in found.times],
     )
     changes = Labels(
-        [f"{percent(old.pi[i], 2)}→{percent(new.pi[i], 2)}" for i in phases],
+        [f"{percent(old.pi[i], 2)} to {percent(new.pi[i], 2)}" for i in phases],
         [[_change(old.T[i, j], new.T[i, j]) for j in phases] for i in phases],
         [_change(old.exit_rates[i], new.exit_rates[i]) for i in phases],
     )
     chart(
-        phase_figure(old, PALETTE[1], HEIGHT, expected).update_traces(textfont_size=14),
+        phase_figure(old, PALETTE[1], HEIGHT, expected).update_traces(textfont_size=13.5),
         "lesson_e_step",
         "E-step: the expected starts, jumps, ends and time in each phase, over all losses",
     )
     chart(
-        phase_figure(new, PALETTE[0], HEIGHT, changes).update_traces(textfont_size=14),
+        phase_figure(new, PALETTE[0], HEIGHT, changes).update_traces(textfont_size=13.5),
         "lesson_m_step",
-        "M-step: old → new. Each new rate is a count over the time in its phase",
+        "M-step: from old to new. Each new rate is a count over the time in its phase",
     )
 
 
@@ -45,4 +45,4 @@ def iteration_words(found: Iteration) -> str:
 
 
 def _change(old: float, new: float) -> str:
-    return f"{number(old, 3)}→{number(new, 3)}"
+    return f"{number(old, 3)} to {number(new, 3)}"

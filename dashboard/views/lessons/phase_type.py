@@ -10,6 +10,7 @@ from ...components.teaching.setting import Setting
 from ...figures.moving import Axis, Plot
 from ...figures.paths import paths_plot
 from ...figures.style import DATA
+from ...figures.tails import round_up
 from ...palette import PALETTE
 from ...text import markdown_text
 from .lesson import Lesson, Prediction, stage
@@ -44,9 +45,11 @@ def show(setting: Setting) -> None:
         lives = int(controls.slider(setting, "lives", "Lives to simulate", LIVES, 1000))
         seed = controls.seed_button(setting, "New lives")
 
-    plot = Plot(Axis("Total time", 0, END), Axis("Density", 0, 1.5, ticks=3))
-    y = plot.x.grid()
-    plot.readable_line("Phase-type density", y, Model(preset.law).pdf(y), PALETTE[0])
+    times = Axis("Total time", 0, END)
+    y = times.grid()
+    density = Model(preset.law).pdf(y)
+    plot = Plot(times, Axis("Density", 0, round_up(1.2 * density.max()), ticks=3))
+    plot.readable_line("Phase-type density", y, density, PALETTE[0])
     edges = np.linspace(0, END, 33)
     plot.bars(f"{lives:,} simulated lives", edges, lifetime_histogram(preset.law, lives, edges, seed), DATA)
     with parts.picture:
