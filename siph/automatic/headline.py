@@ -91,25 +91,22 @@ def _moments(low: float, high: float, may_thin_out: bool) -> str:
 def on_dependence(comparison: Comparison, contenders: Sequence[Contender]) -> str:
     """For a pair, whether the fits agree on λ_U, the chance that one value is extreme if the other is."""
     best = contenders[0].result
-    running = [one for one in comparison.results if not one.flaws and one.aic <= best.aic + _RUNNING] or [
-        best
-    ]
-    found = [(one.model.upper_tail_dependence(), one) for one in running]
     own = best.model.upper_tail_dependence()
-    # A model with joint extremes, or one without, is worth naming even when it fits less well.
-    others = (
-        found
-        if max(abs(value - own) for value, _ in found) > _ALIKE
-        else [
-            (one.model.upper_tail_dependence(), one)
+    # Those in the running come first, and among them those that differ from the best in their family alone.
+    others = sorted(
+        (
+            one
             for one in comparison.results
-            if one.spec.is_scaled and not one.flaws
-        ]
+            if not one.flaws and (one.spec.is_scaled or one.aic < best.aic + _RUNNING)
+        ),
+        key=lambda one: (one.aic > best.aic + _RUNNING, one.spec.phases != best.spec.phases),
     )
-    value, rival = next(((value, one) for value, one in others if abs(value - own) > _ALIKE), (own, best))
-    if rival is best:
-        return f"The contenders agree that the upper tail dependence λ_U is about {own:.2f}."
-    return (
-        f"The models disagree on joint extremes: {best.spec.label} gives an upper tail dependence λ_U of "
-        f"{own:.3g}, and {rival.spec.label} ({rival.aic - best.aic:+.1f} in AIC) gives {value:.3g}."
-    )
+    for rival in others:
+        if abs((value := rival.model.upper_tail_dependence()) - own) > _ALIKE:
+            running = rival.aic < best.aic + _RUNNING
+            return (
+                f"The {'contenders' if running else 'families'} disagree on joint extremes: {best.spec.label} gives "
+                f"an upper tail dependence λ_U of {own:.3g}, and {rival.spec.label} ({rival.aic - best.aic:+.1f} "
+                f"in AIC) gives {value:.3g}."
+            )
+    return f"The contenders agree that the upper tail dependence λ_U is about {own:.2f}."

@@ -5,17 +5,20 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy.integrate import tanhsinh
+from scipy.integrate import quad, tanhsinh
 
 import siph
 from siph import laws
 from siph.data.factors import Factor
 from siph.intensities import INTENSITIES
-from siph.models import Mixture
+from siph.models import Mixture, Spliced
 from siph.scalings import SCALINGS
 from tests.oracles import COXIAN, ONE_PHASE
 
 AVERAGE = Mixture([laws.Lomax(0.8, 2), laws.Lognormal(1, 0.05), siph.Model(COXIAN)], [1, 2, 5])
+TRIMMED = Mixture(
+    [laws.Lomax(0.8, 2), laws.Gamma(3), laws.Lomax(3, 9), siph.Model(COXIAN)], [1, 2, 4, 3], 0.15
+)
 MODELS = {
     **{
         f"{i}-{s}": siph.Model(COXIAN, INTENSITIES[i](), SCALINGS[s]())
@@ -124,3 +127,32 @@ def test_the_likelihood_is_conditional_on_entry_and_cutoff():
         law.pdf(3) / law.sf(2),
     ]
     assert law.loglik(data) == pytest.approx(np.log(terms) @ data.weights)
+
+
+@pytest.mark.parametrize(
+    "model", [TRIMMED, Spliced([laws.Weibull(2, 3), TRIMMED, laws.Lomax(2.5)], [0.5, 4])]
+)
+def test_figures_of_curves_with_kinks_agree_with_adaptive_quadrature(model):
+    def exact(low, high):
+        return quad(model.sf, low, high, epsabs=0, epsrel=1e-10, limit=300, points=[0.5, 4])[0]
+
+    assert model.limited_mean(30) == pytest.approx(exact(0, 30), rel=1e-7)
+    assert model.layer(0.2, 9) == pytest.approx(exact(0.2, 9.2), rel=1e-7)
+    assert model.residual(0.4).limited_mean(5) == pytest.approx(exact(0.4, 5.4) / model.sf(0.4), rel=1e-7)
+
+
+def test_trimming_takes_the_say_from_a_heavy_component_of_little_weight():
+    assert (TRIMMED.tail().kind, TRIMMED.tail().index) == ("regularly_varying", 3)
+    assert TRIMMED.sf(1e9) == pytest.approx(np.exp(TRIMMED.tail().logsf(1e9)), rel=1e-6)
+    assert TRIMMED.sf(1e9) == pytest.approx(0.35 / 0.7 * laws.Lomax(3, 9).sf(1e9))
+
+
+@pytest.mark.parametrize("start", [0, 0.3])
+def test_a_spliced_average_is_a_distribution_also_with_covariates(start):
+    parts = [laws.Lomax(coefficients={"x": 0.5}), laws.Gamma(2), laws.Lognormal(coefficients={"x": -1})]
+    model = Spliced([Mixture(parts, trim=0.2, start=start), Mixture(parts, [3, 1, 1], 0.2, 2)], [2])
+    y, one = np.array([0.4, 1.3, 2.5, 40]), model.given({"x": 1})
+    np.testing.assert_allclose(model.logpdf(y, np.ones((4, 1))), one.logpdf(y))
+    np.testing.assert_allclose((one.cdf(y + 1e-6) - one.cdf(y - 1e-6)) / 2e-6, one.pdf(y), rtol=1e-5)
+    np.testing.assert_allclose([one.ppf(one.cdf(y)), one.hazard(y)], [y, one.pdf(y) / one.sf(y)], rtol=1e-8)
+    assert (one.sf(start), one.sf(2 + 1e-12)) == pytest.approx((1, one.sf(2)))
