@@ -1,6 +1,6 @@
 """How often the 95% intervals hold the truth, on data simulated from known models.
 
-    python benchmarks/coverage.py [--scale FACTOR] [--replicates N] [--case NAME]...
+    python benchmarks/coverage.py [--scale FACTOR] [--case NAME]...
 
 It runs in one process and prints a Markdown table. The seeds are fixed.
 """
@@ -10,7 +10,6 @@ import math
 import time
 import zlib
 from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,28 +27,24 @@ PARETO = siph.Model(siph.PhaseType([0.6, 0.4], [[-9, 1], [0, -1.5]]), Pareto(1),
 
 @dataclass(frozen=True)
 class Case:
-    """The first `bootstrapped` samples are also bootstrapped, which is most of the work.
-
-    `censored` is the share of the rows with x = 0 that outlive the end of follow-up.
-    """
+    """`censored` is the share of the rows with x = 0 that outlive the end of follow-up."""
 
     about: str
     truth: siph.Model
     rows: int
     phases: int
     samples: int
-    bootstrapped: int
     censored: float = 0.0
 
 
 CASES = {
-    "lomax": Case("Lomax, 500 rows, 5% censored", LOMAX, 500, 1, 400, 200, censored=0.05),
-    "burr": Case("Burr, 500 rows, 5% censored", BURR, 500, 1, 200, 0, censored=0.05),
-    "pareto": Case("Matrix-Pareto, 2 phases, 1,000 rows", PARETO, 1000, 2, 150, 100),
-    "small": Case("Lomax, 50 rows", LOMAX, 50, 1, 200, 100),
-    "spare": Case("Lomax fitted with 2 phases, 200 rows", LOMAX, 200, 2, 80, 0),
+    "lomax": Case("Lomax, 500 rows, 5% censored", LOMAX, 500, 1, 200, censored=0.05),
+    "burr": Case("Burr, 500 rows, 5% censored", BURR, 500, 1, 200, censored=0.05),
+    "pareto": Case("Matrix-Pareto, 2 phases, 1,000 rows", PARETO, 1000, 2, 80),
+    "small": Case("Lomax, 50 rows", LOMAX, 50, 1, 200),
+    "spare": Case("Lomax fitted with 2 phases, 200 rows", LOMAX, 200, 2, 60),
 }
-COLUMNS = ("Effect", "Tail index", "Tail index, ±1.96 SE", "99% quantile")
+COLUMNS = ("Effect", "Tail index", "99% quantile")
 
 
 def simulate(case: Case, rng: np.random.Generator) -> siph.Lifetimes:
@@ -61,7 +56,7 @@ def simulate(case: Case, rng: np.random.Generator) -> siph.Lifetimes:
     return siph.Lifetimes(np.minimum(values, end), values <= end, covariates=x, covariate_names=["x"])
 
 
-def one_sample(case: Case, rng: np.random.Generator, replicates: int) -> dict[str, bool | None]:
+def one_sample(case: Case, rng: np.random.Generator) -> dict[str, bool | None]:
     """Whether each interval holds the truth; None where there is no interval."""
     truth, data = case.truth, simulate(case, rng)
     result = siph.fit(data, truth.intensity.name, truth.scaling.name, case.phases)
@@ -69,15 +64,9 @@ def one_sample(case: Case, rng: np.random.Generator, replicates: int) -> dict[st
     checks = [
         (EFFECT["x"], effect.low, effect.high),
         (truth.tail().index, index.low, index.high),
-        (truth.tail().index, index.value - 1.96 * index.error, index.value + 1.96 * index.error),
     ]
-    if replicates:
-        with ThreadPoolExecutor(1) as executor:
-            seed = int(rng.integers(2**32))
-            refits = siph.bootstrap(data, result, replicates, seed=seed, executor=executor)
-        enough = len(refits.models) >= 39
-        ends = refits.interval(lambda model: model.ppf(0.99)) if enough else (math.nan, math.nan)
-        checks.append((truth.ppf(0.99), *ends))
+    quantile = siph.estimate(data, result, lambda model: model.ppf(0.99))
+    checks.append((truth.ppf(0.99), quantile.low, quantile.high))
     return {
         column: None if math.isnan(low) else bool(low <= true <= high)
         for column, (true, low, high) in zip(COLUMNS, checks, strict=False)
@@ -92,7 +81,6 @@ def cell(outcomes: list[bool | None]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--scale", type=float, default=1, help="a factor on the numbers of samples")
-    parser.add_argument("--replicates", type=int, default=39, help="of each bootstrap")
     parser.add_argument("--case", action="append", choices=CASES)
     options = parser.parse_args()
     threadpool_limits(1)
@@ -102,8 +90,7 @@ def main() -> None:
         samples = math.ceil(options.scale * case.samples)
         for sample in range(samples):
             rng = np.random.default_rng([zlib.crc32(name.encode()), sample])
-            replicates = options.replicates if sample < options.scale * case.bootstrapped else 0
-            for column, outcome in one_sample(case, rng, replicates).items():
+            for column, outcome in one_sample(case, rng).items():
                 outcomes[column].append(outcome)
         cells = " | ".join(cell(outcomes[column]) for column in COLUMNS)
         print(f"| {case.about} | {samples} | {cells} | {time.process_time() - start:.0f} |", flush=True)

@@ -16,9 +16,8 @@ from siph.uncertainty.maxima import own_maximum
 from siph.uncertainty.plausible import Heartbeat, Plausible, apportion, draws_at
 
 METHOD = "all the contenders"
-# No contender is quite right, so the draws go further than each one's own likelihood says, and the weights
-# are raised to this power, which evens them out. Both were chosen by simulation: see docs/automatic.md.
-_SPREAD, _EVENNESS = 1.1, 0.7
+# The weights are raised to this power, which evens them out. It was chosen by simulation.
+_EVENNESS = 0.8
 # A contender that only leads up to another's threshold reuses so many draws.
 _MOST_FOR_THE_BODY = 24
 
@@ -57,7 +56,7 @@ def around_contenders(
             bench = benches[one.threshold]
             with suppress(FitError):  # one at the edge of what can be computed stands for itself
                 draws[-1] = draws_at(
-                    bench, one.result, own_maximum(bench, one.result), wanted, rng, heartbeat, _SPREAD
+                    bench, one.result, own_maximum(bench, one.result), wanted, rng, heartbeat
                 )
             heartbeat()
 

@@ -103,10 +103,10 @@ def on_dependence(comparison: Comparison, contenders: Sequence[Contender]) -> st
     )
     for rival in others:
         if abs((value := rival.model.upper_tail_dependence()) - own) > _ALIKE:
-            running = rival.aic < best.aic + _RUNNING
+            who = "contenders" if rival.aic < best.aic + _RUNNING else "families"
             return (
-                f"The {'contenders' if running else 'families'} disagree on joint extremes: {best.spec.label} gives "
-                f"an upper tail dependence λ_U of {own:.3g}, and {rival.spec.label} ({rival.aic - best.aic:+.1f} "
-                f"in AIC) gives {value:.3g}."
+                f"The {who} disagree on joint extremes: {best.spec.label} gives an upper tail dependence "
+                f"λ_U of {own:.3g}, and {rival.spec.label} ({rival.aic - best.aic:+.1f} in AIC) gives "
+                f"{value:.3g}."
             )
     return f"The contenders agree that the upper tail dependence λ_U is about {own:.2f}."

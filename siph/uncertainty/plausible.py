@@ -74,16 +74,15 @@ def draws_at(
     count: int,
     rng: np.random.Generator,
     heartbeat: Heartbeat,
-    spread: float = 1.0,
 ) -> list[Any]:
-    """`count` models around one maximum of `result`'s likelihood. Rays go `spread` times as far as usual."""
+    """`count` models around one maximum of `result`'s likelihood."""
     if not count:
         return []
     searched, _, full, quick = bench.terms(result.spec)
     if _method(bench.data, result) == RAYS:
         centre = _refit(top.objective.on(quick), top.x) if quick is not full else top.x
         points, weight = (
-            _on_rays(top.objective.on(quick), centre, count, rng, heartbeat, spread),
+            _on_rays(top.objective.on(quick), centre, count, rng, heartbeat),
             quick.total_weight,
         )
     else:
@@ -114,12 +113,12 @@ def _refit(objective: Any, x: Array) -> Array:
 
 
 def _on_rays(
-    objective: Any, centre: Array, count: int, rng: np.random.Generator, heartbeat: Heartbeat, spread: float
+    objective: Any, centre: Array, count: int, rng: np.random.Generator, heartbeat: Heartbeat
 ) -> Iterator[Array]:
     surface = Surface(objective, centre, heartbeat)
     curvatures, directions = surface.curvature
     axes = directions / np.sqrt(np.maximum(curvatures, _FLAT_REACH**-2))
-    for normal in spread * _even_normals(count, len(curvatures), rng):
+    for normal in _even_normals(count, len(curvatures), rng):
         heartbeat()
         step, wanted = np.zeros(len(centre)), float(np.linalg.norm(normal))
         step[surface.free] = axes @ normal
