@@ -212,17 +212,16 @@ class Plot:
         x: float | None = None,
         y: float | None = None,
         colour: str = DATA,
-        at_start: bool = False,
+        label: str = "EndTop",
     ) -> None:
-        """A labelled line across the chart, at `x` or at `y`."""
+        """A labelled line across the chart, at `x` or at `y`. `label` is the end and side of its text."""
         at = {"xAxis": float(self.x.place(x))} if y is None else {"yAxis": float(self.y.place(y))}
-        side = "Start" if at_start else "End"
         mark = {
             "data": [at],
             "precision": 6,
             "symbol": "none",
             "lineStyle": {"color": colour, "width": 1.8, "type": "dashed"},
-            "label": {"formatter": text, "position": f"inside{side}Top", "color": colour, "fontSize": FONT},
+            "label": {"formatter": text, "position": f"inside{label}", "color": colour, "fontSize": FONT},
         }
         self._add(f"rule {len(self._series)}", [], [], {"type": "line", "markLine": mark})
 

@@ -158,5 +158,10 @@ def _tail(model: JointModel) -> Options:
     for name, each, colour in (("Limit", model, PALETTE[0]), ("Limit, one phase", plain, PALETTE[1])):
         limit = _measures(each)[0]
         if each is model or abs(limit - _measures(model)[0]) > 0.04:
-            plot.rule(f"{name} {fixed(limit, 3)}", y=limit, colour=colour, at_start=True)
+            plot.rule(
+                f"{name} {fixed(limit, 3)}",
+                y=limit,
+                colour=colour,
+                label="StartBottom" if limit > 0.08 else "EndTop",
+            )
     return plot.options()

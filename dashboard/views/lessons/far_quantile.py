@@ -80,7 +80,7 @@ def _curves(rivals: Rivals, rarity: float) -> Options:
     for name, survival in _survivals(rivals).items():
         shade, dash = _look(name)
         plot.line(name, y, survival, shade, width=2, dash=dash, legend=False)
-    plot.rule(f"1 in {number(rarity)}", y=1 / rarity, at_start=True)
+    plot.rule(f"1 in {number(rarity)}", y=1 / rarity, label="StartTop")
     return plot.options()
 
 

@@ -45,7 +45,7 @@ def show(setting: Setting) -> None:
     for row, hazard in enumerate(population.individual_hazards(y, INDIVIDUALS)):
         name = f"Individual {row}" if row else "Individuals"
         hazards.line(name, y, hazard, DATA, width=1.3, opacity=0.7, legend=not row)
-    hazards.rule("Plateau", y=population.plateau, colour=PALETTE[0], at_start=True)
+    hazards.rule("Plateau", y=population.plateau, colour=PALETTE[0], label="StartTop")
     survivors = Plot(years, Axis("Survivors' mean Θ", 0, 1))
     few = years.grid(50)
     survivors.readable_line("Unexposed", few, population.survivors_frailty(few, False), PALETTE[0])
