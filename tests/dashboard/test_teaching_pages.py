@@ -233,7 +233,7 @@ def test_no_two_curves_of_tails_differ_by_colour_alone():
 
 def finished(app, key):
     app.button(key=key).click().run()
-    assert all(job.wait(120) for job in app.session_state["jobs"].values())
+    assert all(job.wait(120) for job in app.session_state["visit"].jobs.values())
     return checked(app.run())
 
 
