@@ -22,11 +22,14 @@ def launch(
 ) -> None:
     """Serve the dashboard until interrupted. Without a `port`, take the first free one from 8501.
 
-    With `keep`, each browser keeps its user's work.
+    With `keep`, each browser keeps its user's work. The kernels are compiled or loaded meanwhile, unless
+    the environment has SIPH_PREPARE=0.
     """
     from starlette.formparsers import MultiPartParser
     from streamlit import net_util
     from streamlit.web import cli
+
+    from siph.fitting import prepare
 
     port = _free_port(host, port)
     _share_the_processor()
@@ -40,6 +43,8 @@ def launch(
     if host in LOOPBACK and "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
         # Otherwise a web page could reach a private dashboard by pointing its own name at 127.0.0.1.
         options += [f"--server.allowedHosts={name}" for name in LOOPBACK]
+    if os.environ.get("SIPH_PREPARE") != "0":
+        threading.Thread(target=prepare, name="siph prepare", daemon=True).start()
     if open_browser:
         threading.Thread(target=_open_when_ready, args=(host, port), daemon=True).start()
     cli.main(["run", str(APP), *options], prog_name="streamlit", standalone_mode=False)

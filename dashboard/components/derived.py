@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from siph import JointModel, Lifetimes, Model, diagnostics
 from siph.diagnostics import Empirical, FittedLaw, Pair, at_profile, average_profile, select_pair
+from siph.laws import Law
 from siph.models import Tail
 from ..figures.curve import Curve, JointCurve
 from ..session.dataset import Dataset
@@ -59,7 +60,7 @@ def axis_name(dataset: Dataset, margin: int) -> str:
     return f"{name} in excess of {number(threshold, 8)}" if threshold else name
 
 
-def marginal(model: Model | JointModel, margin: int) -> Model:
+def marginal(model: Any, margin: int) -> Any:
     return model.marginal(margin) if isinstance(model, JointModel) else model
 
 
@@ -96,10 +97,17 @@ def fitted_pair(fit: SavedFit, first: int, second: int) -> tuple[Pair, JointCurv
     return Pair(at_profile(model, data, profile)), JointCurve(fit.name, fit.colour, model.given(profile))
 
 
-def typical_model(fit: SavedFit, margin: int) -> Model:
+def typical_model(fit: SavedFit, margin: int) -> Any:
     """One lifetime's model, at the average of any covariates."""
     model = marginal(fit.result.model, margin)
-    return model.given(average_profile(fit.dataset.lifetimes)) if model.coefficients else model
+    return model.given(average_profile(fit.dataset.lifetimes)) if model.covariate_names else model
+
+
+@remembered
+def phase_type_model(fit: SavedFit, margin: int) -> Model | None:
+    """`typical_model` as a phase-type model, which some laws are and a combination is not."""
+    model = None if fit.automatic else typical_model(fit, margin)
+    return model.as_phase_type() if isinstance(model, Law) else model
 
 
 @remembered

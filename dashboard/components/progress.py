@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from siph.fitting import COMPILING_NOTICE, is_compiling
 from ..session.jobs import Job
 from .guard import guarded
 
@@ -30,6 +31,7 @@ def watch(
             if job.snapshot.done:
                 st.rerun()
             share, text = status(job.snapshot.progress)
+            text = COMPILING_NOTICE if job.snapshot.progress is None and is_compiling() else text
             text = "Stopping, and keeping what was found" if job.stopping else text
             st.progress(float(share), f"{text} · {job.seconds:.0f} s")
         if picture:

@@ -6,15 +6,13 @@ import itertools
 import threading
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import streamlit as st
 
+from siph import AutoFit
 from ..palette import PALETTE
 from .dataset import Dataset
-
-if TYPE_CHECKING:
-    from siph import FitResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +27,17 @@ class SavedFit:
     name: str
     colour: str
     dataset: Dataset
-    result: FitResult
+    result: Any  # a FitResult or an AutoFit
     extras: dict[str, Any] = field(default_factory=dict)
 
     @property
     def fingerprint(self) -> str:
         return self.dataset.lifetimes.fingerprint
+
+    @property
+    def automatic(self) -> bool:
+        """Whether it combines many models, and so has no parameters or AIC of its own."""
+        return isinstance(self.result, AutoFit)
 
 
 class Fits:
@@ -56,11 +59,15 @@ class Fits:
         """The fits whose likelihoods can be compared with one of `dataset`. Their covariates may differ."""
         return [fit for fit in self.all() if fit.fingerprint == dataset.lifetimes.fingerprint]
 
+    def single(self, dataset: Dataset) -> list[SavedFit]:
+        """Those of `of` that are one model each, and so can be ranked."""
+        return [fit for fit in self.of(dataset) if not fit.automatic]
+
     def get(self, fit_id: int) -> SavedFit | None:
         return self._fits.get(fit_id)
 
     def add(
-        self, dataset: Dataset, result: FitResult, name: str | None = None, colour: str | None = None
+        self, dataset: Dataset, result: Any, name: str | None = None, colour: str | None = None
     ) -> SavedFit:
         """Keep a fit, under a name and in a colour that set it apart. An exact repeat is kept only once."""
         with self._lock:
@@ -118,14 +125,18 @@ def fits() -> Fits:
     return store
 
 
-def _same(first: FitResult, second: FitResult) -> bool:
-    outcomes = [(result.spec, result.status, result.loglik) for result in (first, second)]
+def _same(first: Any, second: Any) -> bool:
+    outcomes = [
+        (one.weights, one.stopped) if isinstance(one, AutoFit) else (one.spec, one.status, one.loglik)
+        for one in (first, second)
+    ]
     return outcomes[0] == outcomes[1] and first.model.to_dict() == second.model.to_dict()
 
 
-def _default_name(dataset: Dataset, result: FitResult) -> str:
+def _default_name(dataset: Dataset, result: Any) -> str:
     count = len(dataset.lifetimes.covariate_names)
-    return result.spec.label + (f", {count} covariate{'s' * (count > 1)}" if count else "")
+    label = "Automatic" if isinstance(result, AutoFit) else result.spec.label
+    return label + (f", {count} covariate{'s' * (count > 1)}" if count else "")
 
 
 def _unused(name: str, others: list[SavedFit]) -> str:

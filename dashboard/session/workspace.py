@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from siph import DataError, FitResult, Lifetimes, SiphError
+from siph import AutoFit, DataError, FitResult, Lifetimes, SiphError
 from siph.comparison import require_same_data
 from siph.io import MAX_BYTES, MEGABYTE, Choices
 from .dataset import Dataset
@@ -27,7 +27,7 @@ MAX_FITS = 2000
 # Version 1 has no lifetimes, so its files are read again. These choices make the reader do as it did then.
 VERSION_1_CHOICES: dict[str, Any] = {"reader_version": 1}
 # What a fit's result may be, by its `kind` in the file. Each class has `to_dict` and `from_dict`.
-KINDS: dict[str, Any] = {"fit": FitResult}
+KINDS: dict[str, Any] = {"fit": FitResult, "automatic": AutoFit}
 
 Read = Callable[[str], bytes]
 _packed: WeakKeyDictionary[Dataset, tuple[dict[str, Any], dict[str, Member]]] = WeakKeyDictionary()
@@ -200,9 +200,14 @@ def _reread(saved: dict[str, Any], read: Read) -> Dataset:
 def _fit(index: int, saved: dict[str, Any], datasets: list[Dataset], read: Read) -> SavedFit:
     if (kind := saved.get("kind", "fit")) not in KINDS:
         raise _newer(f"holds a kind of fit, {kind!r:.20}, that this siph does not know")
-    dataset, result = dict(enumerate(datasets))[saved["dataset"]], KINDS[kind].from_dict(saved["result"])
+    dataset = dict(enumerate(datasets))[saved["dataset"]]
+    result: Any
     try:
-        require_same_data(dataset.lifetimes, result)
+        if KINDS[kind] is AutoFit:
+            result = AutoFit.from_dict(saved["result"], dataset.lifetimes)
+        else:
+            result = KINDS[kind].from_dict(saved["result"])
+            require_same_data(dataset.lifetimes, result)
     except DataError:
         raise DataError(
             "A fit in the workspace does not belong to the data saved with it, so the file was changed. "

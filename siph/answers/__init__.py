@@ -1,6 +1,7 @@
 """The questions that people fit a model for, each answered with its interval and what the data alone say."""
 
-from siph.answers.driver import answer, survival_band, usual_groups
+from siph.answers.bands import survival_band
+from siph.answers.driver import answer, usual_groups
 from siph.answers.effects import Effect
 from siph.answers.populations import GROUND_UP, OBSERVED, POPULATIONS, populations
 from siph.answers.questions import KINDS, MAX_QUESTIONS, Question, usual_questions

@@ -1,37 +1,21 @@
-"""Three survival curves that answer alike: a model's, a quick table of one, and that of the data alone.
+"""Three survival curves that answer alike: a model's quick table, its exact curve, and the data's own.
 
 Each has `sf(y)`, `isf(probability)` and `area(lower, upper)` for single numbers, on the scale of the fit.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import exprel
 
 from siph.arrays import Array
-from siph.diagnostics import Empirical, FittedLaw
+from siph.diagnostics import Empirical
 from siph.diagnostics.shapes import area_beyond
 
 _LOWEST_LOG = -1e4
-
-
-class Exact:
-    """A model's curve, to full accuracy."""
-
-    def __init__(self, law: FittedLaw) -> None:
-        self._law = law
-
-    def sf(self, y: float) -> float:
-        """P(Y > y)."""
-        return float(self._law.sf(y))
-
-    def isf(self, probability: float) -> float:
-        """The value exceeded with `probability`."""
-        return float(self._law.isf(probability))
-
-    def area(self, lower: float, upper: float) -> float:
-        """The integral of `sf`."""
-        return self._law.area(lower, upper)
+_ZOOMS = 3
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 class Tabulated:
@@ -42,7 +26,7 @@ class Tabulated:
     """
 
     def __init__(self, values: Array, logs: Array) -> None:
-        self._start, self._u = float(values[0]), np.log(np.maximum(values, 1e-6 * values[1]))
+        self._start, self._u = float(values[0]), np.log(np.maximum(values, 1e-4 * values[1]))
         self._logs = np.minimum.accumulate(np.fmax(logs, _LOWEST_LOG))
         self._hazards = np.log(np.maximum(-self._logs, 1e-300))
         self._slopes = np.diff(self._logs) / np.diff(self._u)
@@ -56,7 +40,7 @@ class Tabulated:
 
     def sf(self, y: float) -> float:
         """P(Y > y)."""
-        return 1.0 if y <= self._start else math.exp(self._log_at(math.log(y)))
+        return 1.0 if y <= self._start else math.exp(np.interp(math.log(y), self._u, self._logs))
 
     def isf(self, probability: float) -> float:
         """The value exceeded with `probability`."""
@@ -68,16 +52,58 @@ class Tabulated:
         """The integral of `sf`, from a value at or beyond the start."""
         ends = [min(max(math.log(max(y, 1e-300)), self._u[0]), self._u[-1]) for y in (lower, upper)]
         first, last = np.minimum(np.searchsorted(self._u, ends, side="right") - 1, len(self._pieces) - 1)
-        inner = self._pieces[first:last].sum() - self._into(first, ends[0]) + self._into(last, ends[1])
+        inner = self._whole(first, last) - self._into(first, ends[0]) + self._into(last, ends[1])
+        inner += max(min(upper, math.exp(self._u[0])) - lower, 0)
         return max(float(inner), 0.0) + (self._rest if math.isinf(upper) else 0.0)
 
-    def _log_at(self, u: float) -> float:
-        return float(np.interp(u, self._u, self._logs))
+    def _whole(self, first: int, last: int) -> float:
+        return float(self._pieces[first:last].sum())
 
     def _into(self, piece: int, u: float) -> float:
         """The area from the start of a piece to log y = `u`."""
         width, height = u - self._u[piece], self._logs[piece] + self._u[piece]
         return float(math.exp(height) * width * exprel((1 + self._slopes[piece]) * width))
+
+
+class Exact(Tabulated):
+    """A model's curve to full accuracy, from its `logsf` alone. The table only says where to look."""
+
+    def __init__(self, values: Array, logsf: Callable[[Array], Array]) -> None:
+        super().__init__(values, logsf(values))
+        self._logsf, self._known = logsf, np.full(len(self._pieces), np.nan)
+
+    def sf(self, y: float) -> float:
+        """P(Y > y)."""
+        return math.exp(self._logsf(np.array(y)))
+
+    def isf(self, probability: float) -> float:
+        """The value exceeded with `probability`."""
+        if not self._start < (guess := super().isf(probability)) < math.inf:
+            return guess
+        u, logs, target = self._u, self._logs, -math.log(probability)
+        if -logs[0] >= target:  # below the table, the cumulative hazard is taken for a power
+            slope = (self._hazards[1] - self._hazards[0]) / (u[1] - u[0])
+            return math.exp(u[0] + (math.log(target) - self._hazards[0]) / slope)
+        for _ in range(_ZOOMS):
+            after = int(np.clip(np.searchsorted(-logs, target), 1, len(u) - 1))
+            u = np.linspace(u[after - 1], u[after], 24)
+            logs = np.fmax(self._logsf(np.exp(u)), _LOWEST_LOG)
+        return math.exp(np.interp(target, -logs, u))
+
+    def _whole(self, first: int, last: int) -> float:
+        wanted = first + np.flatnonzero(np.isnan(self._known[first:last]))
+        self._known[wanted] = self._integrals(self._u[wanted], self._u[wanted + 1])
+        return float(self._known[first:last].sum())
+
+    def _into(self, piece: int, u: float) -> float:
+        return float(self._integrals(self._u[[piece]], np.array([u]))[0]) if u > self._u[piece] else 0.0
+
+    def _integrals(self, lower: Array, upper: Array) -> Array:
+        if not len(lower):
+            return lower
+        half = (upper - lower) / 2
+        u = lower[:, None] + half[:, None] * (1 + _NODES)
+        return np.asarray(half * (np.exp(self._logsf(np.exp(u)) + u) @ _WEIGHTS))
 
 
 def table_values(seen: Empirical, start: float, exact_at: list[float]) -> Array:

@@ -17,11 +17,10 @@ from siph.arrays import Array
 from siph.comparison.rows import one_lifetime
 from siph.comparison.scoring import require_same_data
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import FittedLaw, empirical, factors, groups
+from siph.diagnostics import factors, groups
 from siph.diagnostics.covariates import MAX_GROUPS
 from siph.errors import ModelError
 from siph.fitting.driver import as_lifetimes
-from siph.uncertainty.bands import Band
 from siph.uncertainty.figures import USUAL_DRAWS, estimate
 
 _UNFINISHED = "There are no intervals, since the fit is not finished. Continue it first."
@@ -84,8 +83,8 @@ def answer(
             raise ModelError(
                 f"There is no covariate {factor!r:.60} to group by. The data have: {known:.300}."
             )
-        for label, rows in groups(data, factor).items():
-            parts[label] = Group(data.subset(rows), model, asked, 1.0, ground_up)
+        for label, members in groups(data, factor).items():
+            parts[label] = Group(data.subset(members), model, asked, 1.0, ground_up)
     effects = Effects(data, parts[""].seen, model) if model.covariate_names else None
     shares = _plausible_shares(data, share if profile is None else 1.0)
 
@@ -137,21 +136,6 @@ def usual_groups(data: Lifetimes) -> str:
         if len(np.unique(values)) <= MAX_GROUPS:
             return name
     return ""
-
-
-def survival_band(
-    data: Lifetimes, fit: Any, values: Array, lifetime: int = 0, callback: Callable[[], object] | None = None
-) -> Band:
-    """Pointwise 95% limits of the curve that goes with the empirical one, at `values` on the fit's scale."""
-    own = data.marginal(lifetime)
-    seen = empirical(own)
-    law = FittedLaw(one_lifetime(fit.model, lifetime), own, seen.start, most=MAX_GROUPS)
-
-    def curve(model: Any) -> Array:
-        return law.of(one_lifetime(model, lifetime)).up_to(seen.stop).sf(values)
-
-    found: Any = estimate(data, fit, curve, callback=callback)
-    return Band(values, found.value, found.low, found.high)
 
 
 def _read(questions: Any) -> list[Question]:

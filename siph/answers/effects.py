@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from siph.answers.curves import Tabulated, table_values
+from siph.answers.curves import Exact, Tabulated, table_values
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, average_profile, factors
@@ -42,7 +43,9 @@ class Effects:
         shares = seen.event_quantile([0.5, 0.1, 0.9]) if len(seen) else np.full(3, seen.end)
         self._at, self._threshold = float(shares[0]), data.threshold
         self._names, self._steps, self._profiles = _changes(data, model.covariate_names)
-        pairs = [[model.given(x) for x in pair] for pair in self._profiles]
+        pairs = [
+            [Exact(self._values, partial(model.logsf, covariates=x)) for x in pair] for pair in self._profiles
+        ]
 
         def ratios(y: float) -> Array:
             times = [after.isf(before.sf(y)) / y for before, after in pairs]

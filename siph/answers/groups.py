@@ -46,7 +46,7 @@ class Group:
         self._survivors = np.flatnonzero(data.right_censored & (data.weights > 0))
 
         self.narrowed = [False] * len(questions)
-        curve = Exact(FittedLaw(model, data, self._start).up_to(self._stop))
+        curve = Exact(self._values, FittedLaw(model, data, self._start).up_to(self._stop).logsf)
         failures = self._failures(model, self._survivors, data.weights[self._survivors])
         self.values = np.empty(len(questions))
         for index, question in enumerate(questions):

@@ -178,11 +178,11 @@ class Question:
 def usual_questions(
     data: Lifetimes, field: str | None = None, seen: Empirical | None = None
 ) -> list[Question]:
-    """What people of this field ask first of one lifetime, at round values that suit its curve, `seen`."""
+    """What people of this field ask of one lifetime, the main figure first. `seen` is its curve."""
     seen, field = empirical(data) if seen is None else seen, field_of(data, field)
     first, last = seen.start + data.threshold, seen.end + data.threshold
     if field == "losses":
-        levels = [Question("quantile", (level,)) for level in (0.5, 0.9, 0.99, 0.995, 0.999)]
+        levels = [Question("quantile", (level,)) for level in (0.999, 0.995, 0.99, 0.9, 0.5)]
         top = round_width(last)
         beyond = [Question("beyond", (top * factor,)) for factor in (0.1, 1, 10) if top * factor > first]
         return [*levels, Question("tvar", (0.99,)), Question("mean"), *beyond]
@@ -191,6 +191,8 @@ def usual_questions(
     values = dict.fromkeys([half, most, step * math.ceil((first + 2 * (last - first)) / step)])
     beyond = [Question("beyond", (value,)) for value in values]
     if field == "reliability":
-        return [*(Question("quantile", (level,)) for level in (0.01, 0.1, 0.5)), Question("mean"), *beyond]
+        lives = [Question("quantile", (level,)) for level in (0.1, 0.01, 0.5)]
+        to_come = [Question("failures", (round_width(last - first or last),))] * bool(len(seen.censored))
+        return [*lives, Question("mean"), *beyond, *to_come]
     levels = [Question("quantile", (level,)) for level in (0.25, 0.5)]
-    return [*levels, *beyond, Question("limited_mean", (most,))]
+    return [Question("limited_mean", (most,)), *levels, *beyond]

@@ -124,17 +124,6 @@ class FittedLaw:
         """E[Y | Y > start]."""
         return self.start + float(self.mean_excess(self.start))
 
-    def area(self, lower: float, upper: float) -> float:
-        """The integral of `sf` from `lower`, which is `start` or more, to `upper`."""
-        if len(self.models) > 3:
-            return self._area_by_excess(lower, upper)
-        layers = np.array([part.layer(lower, upper - lower) for part in self.models])
-        return float(layers @ np.exp(self._log_weights))
-
-    def _area_by_excess(self, lower: float, upper: float) -> float:
-        reached = float(self.sf(lower))
-        return reached * float(self.mean_excess(lower, upper)) if reached else 0.0
-
     def mean_excess(self, y: Any, limit: float = np.inf) -> Array:
         """E[min(Y, limit) - y | Y > y], for `y` from `start` up to `limit`."""
         y = np.asarray(y, dtype=float)
@@ -203,9 +192,6 @@ class _CutLaw(FittedLaw):
         logs = self.logsf(y)
         return np.exp(np.where(np.isfinite(logs), self.logpdf(y) - np.maximum(logs, -700), np.nan))
 
-    def area(self, lower: float, upper: float) -> float:
-        return self._area_by_excess(lower, upper)
-
     def asymptote(self, y: Any) -> Array:
         return np.full(np.shape(y), np.nan)  # the tail lies beyond the cutoff
 
@@ -232,7 +218,8 @@ def _profiles(model: Distribution, data: Lifetimes, start: float, most: int) -> 
         )
         weights = weights * np.exp(np.clip(reached - window, 0, 50))
     mean = weights @ covariates / weights.sum()
-    effects = (covariates - mean) @ _direction(model, mean, np.ptp(covariates, axis=0))
+    usual = float(np.median(np.where(data.right_censored, data.time, data.upper)[used])) or 1.0
+    effects = (covariates - mean) @ _direction(model, mean, np.ptp(covariates, axis=0), usual)
     distinct, first, position = np.unique(effects, return_index=True, return_inverse=True)
     shares = np.bincount(position, weights).astype(float)
     if len(distinct) <= most:
@@ -243,10 +230,8 @@ def _profiles(model: Distribution, data: Lifetimes, start: float, most: int) -> 
     return mean + np.outer(distinct, slopes), shares
 
 
-def _direction(model: Distribution, profile: Array, ranges: Array) -> Array:
-    """How each covariate raises the cumulative hazard near `profile`: in proportion to β, if there is one."""
-    typical = model.given(profile)
-    y = np.clip(typical.isf((1 + typical.cure_fraction) / 2), 1e-300, 1e300)
+def _direction(model: Distribution, profile: Array, ranges: Array, y: float) -> Array:
+    """How each covariate raises the cumulative hazard at `y` near `profile`: as β does, if there is one."""
     steps = 1e-4 * np.where(ranges > 0, ranges, 1)
     above, below = profile + np.diag(steps), profile - np.diag(steps)
     return (model.logsf(y, below) - model.logsf(y, above)) / np.maximum(np.diag(above - below), 1e-300)

@@ -46,7 +46,7 @@ class Server:
             self._process = subprocess.Popen(
                 [sys.executable, "-u", "-m", "siph", "dashboard", *self._flags],
                 cwd=self.log.parent,
-                env=os.environ | {"PYTHONPATH": str(ROOT)} | self._variables,
+                env=os.environ | {"PYTHONPATH": str(ROOT), "SIPH_PREPARE": "0"} | self._variables,
                 stdout=output,
                 stderr=subprocess.STDOUT,
             )

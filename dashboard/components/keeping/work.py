@@ -78,7 +78,8 @@ class Work:
         ]
         if self.unfinished:
             dataset, progress = self.unfinished
-            manifest["unfinished"] = [pack_dataset(dataset, members), progress.model.to_dict()]
+            reached = progress if isinstance(progress, siph.AutoFit) else progress.model
+            manifest["unfinished"] = [pack_dataset(dataset, members), reached.to_dict()]
         text = json.dumps(manifest).encode()
         members[root := name_of(text)] = text
         return root, members
@@ -155,6 +156,10 @@ def _restore_aside(saved: dict[str, Any], read: Read) -> None:
 
 def _restore_unfinished(saved: dict[str, Any], model: dict[str, Any], read: Read) -> None:
     dataset, fits = unpack_dataset(saved, read), state.fits()
-    result = scored(dataset.lifetimes, siph.from_dict(model))
-    result = replace(result, status="stopped", notes=(*dataset.lifetimes.notes, INTERRUPTED))
+    result: Any
+    if "contenders" in model:
+        result = siph.AutoFit.from_dict(model | {"stopped": True}, dataset.lifetimes)
+    else:
+        result = scored(dataset.lifetimes, siph.from_dict(model))
+        result = replace(result, status="stopped", notes=(*dataset.lifetimes.notes, INTERRUPTED))
     fits.select(fits.add(dataset, result).id)

@@ -38,13 +38,13 @@ def show() -> None:
         else:
             search.aftermath(dataset)
 
-    fits = state.fits().of(dataset)
+    fits = state.fits().single(dataset)
     if job is not None and search.searches(job, dataset):
         return
     if fits:
         standings = Standings.of(dataset, fits, margin, level)
         if overlaid.tell_apart(overlaid.shown(standings)):
-            standings = Standings.of(dataset, state.fits().of(dataset), margin, level)
+            standings = Standings.of(dataset, state.fits().single(dataset), margin, level)
         shown = overlaid.shown(standings)
         with st.container(key="comparison"):
             with st.container(), guarded():

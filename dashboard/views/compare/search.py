@@ -120,7 +120,7 @@ def search_button(grid: Grid, margin: int, level: float, blocked: bool) -> None:
 
 def _start(grid: Grid, margin: int, level: float) -> None:
     fits, dataset = state.fits(), grid.dataset
-    earlier = [fit.result for fit in fits.of(dataset) if fit.dataset.key == dataset.key]
+    earlier = [fit.result for fit in fits.single(dataset) if fit.dataset.key == dataset.key]
     seen = {id(result): result for result in earlier}
     own: dict[AnySpec, state.SavedFit] = {}
 
@@ -134,7 +134,7 @@ def _start(grid: Grid, margin: int, level: float) -> None:
 
         comparison = siph.compare(dataset.lifetimes, earlier, callback=report, **grid.choice)
         if own:
-            settle(Standings.of(dataset, fits.of(dataset), margin, level))
+            settle(Standings.of(dataset, fits.single(dataset), margin, level))
         return comparison
 
     def settle(standings: Standings) -> None:
@@ -150,7 +150,7 @@ def _start(grid: Grid, margin: int, level: float) -> None:
         """A restart takes the place of this search's first try."""
         if first := own.pop(result.spec, None):
             fits.remove(first.id)
-        before = fits.of(dataset)
+        before = fits.single(dataset)
         fit = fits.add(dataset, result)
         if fit not in before:
             own[result.spec] = fit
@@ -174,7 +174,7 @@ def live_view(job: jobs.Job, dataset: Dataset, margin: int, level: float) -> Non
         )
 
     def table() -> None:
-        if searches(job, dataset) and (fits := state.fits().of(dataset)):
+        if searches(job, dataset) and (fits := state.fits().single(dataset)):
             standings = Standings.of(dataset, fits, margin, level)
             ranking.plain_table(standings)
             heat_map(standings)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ...components.derived import typical_model
+from ...components.derived import phase_type_model
 from ...components.teaching.controls import bound
 from ...components.teaching.model import OPEN_HELP, open_model
 from ...session import state
@@ -14,11 +14,12 @@ def fit_menu() -> None:
         f"{fit.id}. {name}: {fit.name}": (fit, margin)
         for fit in state.fits().all()
         for margin, name in enumerate(fit.dataset.lifetimes.names)
+        if phase_type_model(fit, margin)
     }
 
     def change(label: str | None) -> None:
-        if label in found:
-            open_model(typical_model(*found[label]))
+        if label in found and (model := phase_type_model(*found[label])):
+            open_model(model)
 
     if found:
         keywords = bound("tails_fit", None, change)
