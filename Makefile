@@ -7,6 +7,7 @@ run: .venv/.installed
 	$(BIN)/siph dashboard
 
 test: .venv/.installed-dev
+	$(BIN)/python -c 'import siph; siph.fitting.prepare()'  # compile once, not in every test process
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/.installed-dev

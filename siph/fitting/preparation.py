@@ -1,5 +1,7 @@
 """Compiling ahead of the first fit."""
 
+import time
+
 from siph.data.lifetimes import Lifetimes
 from siph.fitting.job import Job, Workbench
 from siph.fitting.spec import Spec
@@ -17,3 +19,4 @@ def prepare() -> None:
         kernels += filter(None, scaling_kernels(family)) if family.generalises else ()
     for kernel in (*kernels, joint_rows.GROUPED, joint_rows.PAIR, correlated.EVALUATE):
         _ = kernel.address
+        time.sleep(0.01)  # lets a fit that waits for the compiler have it

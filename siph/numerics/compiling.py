@@ -141,8 +141,8 @@ def _build(function: Callable[..., Any]) -> Any:
     numba = _numba()
     while _waiting:
         _register(*_waiting.pop())
-    folder = _cache_folder()
-    if folder is None or not any(folder.glob(f"*/*.{function.__qualname__}-*.nbi")):
+    folder, name = _cache_folder(), f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}"
+    if folder is None or not any(folder.glob(f"*/{name}-*.nbi")):
         _compiling.set()
         _announce()
     signature = numba.float64(numba.intp, numba.intp, numba.intp, numba.float64)
