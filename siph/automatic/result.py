@@ -24,7 +24,7 @@ from siph.models.saving import from_dict
 from siph.uncertainty.figures import estimate, plausible_models
 from siph.uncertainty.plausible import Heartbeat, Plausible
 
-_SHOWN_WEIGHT = 0.02
+_SHOWN_WEIGHT = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,12 +137,19 @@ class AutoFit:
         Returns:
             Text, which a notebook shows as HTML.
         """
-        parts: list[Part] = [("Answer", self.sentence), *check_parts(self.tail_check)]
-        parts += [self._quantile_table(index) for index in range(self.data.dimension)]
+        *words, contenders = self.description()
+        tables = [self._quantile_table(index) for index in range(self.data.dimension)]
+        return Summary([*words, *tables, contenders, *note_parts(self.notes)])
+
+    def description(self) -> list[Part]:
+        """The parts of `summary` that describe the fit itself."""
         shown = [one for one in self.contenders if max(one.weight, one.weights[0]) >= _SHOWN_WEIGHT]
         weights = [[one.name, f"{one.weight:.0%}", f"{one.weights[0]:.0%}"] for one in shown]
-        parts.append(Table(["Contender", "Far tail", "Body"], weights))
-        return Summary([*parts, *note_parts(self.notes)])
+        return [
+            ("Answer", self.sentence),
+            *check_parts(self.tail_check),
+            Table(["Weight of", "Far tail", "Body"], weights),
+        ]
 
     def _quantile_table(self, index: int) -> Table:
         """In the user's own amounts, of the population that could be seen, at the mean of any covariates."""

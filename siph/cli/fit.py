@@ -9,12 +9,15 @@ from typing import Any
 
 import click
 
+from siph.automatic import AutoFit, fit_auto
+from siph.cli.asking import answers_for, question_options, take_questions
 from siph.cli.data import data_options
 from siph.cli.output import strict_json
-from siph.cli.progress import progress_bar
+from siph.cli.progress import ProgressBar, progress_bar
 from siph.cli.report import as_object, as_text
 from siph.data.lifetimes import Lifetimes
-from siph.errors import ConvergenceWarning
+from siph.diagnostics import factors
+from siph.errors import ConvergenceWarning, ModelError
 from siph.fitting.driver import fit
 from siph.fitting.progress import Progress
 from siph.fitting.summary import printable
@@ -23,11 +26,24 @@ from siph.laws import LAWS
 from siph.models.phase_type import STRUCTURES
 from siph.scalings import JOINT_SCALINGS
 
+_NARROWING = {
+    "intensity": "intensities",
+    "scaling": "scalings",
+    "phases": "phases",
+    "law": "laws",
+    "seed": "seed",
+}
 _FOR_JOINT = "For joint data, one for all or one for each lifetime."
 
 
 @click.command("fit")
 @data_options
+@click.option(
+    "--auto",
+    is_flag=True,
+    help="Fit many models and combine them, for an answer about the tail that no single choice decides. "
+    "--intensity, --scaling, --phases and --law then narrow the search.",
+)
 @click.option(
     "--intensity",
     multiple=True,
@@ -59,39 +75,63 @@ _FOR_JOINT = "For joint data, one for all or one for each lifetime."
 @click.option("--starts", type=int, metavar="N", help="The number of random starts.")
 @click.option("--max-iter", type=int, metavar="N", help="The most iterations for one start.")
 @click.option("--seed", type=int, metavar="N", help="The same input and seed give the same output.")
+@question_options
 @click.option(
     "--save", type=click.Path(dir_okay=False, path_type=Path), help="Write the model to this JSON file."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a summary.")
-def fit_command(data: Lifetimes, save: Path | None, as_json: bool, **options: Any) -> None:
-    """Fit a model to the lifetimes or losses in FILE: CSV, text or Excel, or - for standard input.
+def fit_command(data: Lifetimes, auto: bool, save: Path | None, as_json: bool, **options: Any) -> None:
+    """Fit a model to the lifetimes or losses in FILE, or - for standard input, and answer questions on it.
 
     Ctrl-C stops the fit and prints the best model so far.
     """
     if save is not None:
         _check_destination(save)
+    asked = take_questions(options)
+    if asked.get("by") not in (None, *factors(data)):
+        known = ", ".join(factors(data)) or "none"
+        raise ModelError(f"--by takes a covariate. The data have: {known:.300}. Add it with --covariate.")
     with progress_bar() as bar:
-
-        def report(progress: Progress) -> bool:
-            if bar.is_due():
-                bar.show(progress.fraction, f"log-likelihood {progress.best_loglik:,.3f}. {progress.stage}")
-            return bar.stop_requested
-
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # it is printed below
-            result = fit(data, callback=report, **_keywords(options))
+        result = (_fit_auto if auto else _fit_one)(data, _keywords(options), bar)
+        answers = answers_for(data, result, asked, bar)
 
     # The result comes first, so that a full disk does not cost it.
-    click.echo(strict_json(as_object(result, data)) if as_json else as_text(result, data))
+    click.echo(strict_json(as_object(result, data, answers)) if as_json else as_text(result, data, answers))
     if as_json:
         for note in result.notes:
             click.echo(f"Note: {printable(note)}", err=True)
-    if result.status in ("max_iter", "stopped"):
+    if not auto and result.status in ("max_iter", "stopped"):
         click.echo(f"Warning: {result.reason}", err=True)
+    if result.doubts:
+        remedy = "" if auto else " Try --auto, which weighs many models by how they do in the tail."
+        click.echo(f"Warning: do not rely on this fit: {', '.join(result.doubts)}.{remedy}", err=True)
     if save is not None:
         try:
             result.model.save(save)
         except OSError as cause:
             raise click.ClickException(f"Cannot write {save}: {cause.strerror}.") from None
+
+
+def _fit_one(data: Lifetimes, keywords: dict[str, Any], bar: ProgressBar) -> Any:
+    def report(progress: Progress) -> bool:
+        if bar.is_due():
+            bar.show(progress.fraction, f"log-likelihood {progress.best_loglik:,.3f}. {progress.stage}")
+        return bar.stop_requested
+
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # the command prints its own
+        return fit(data, callback=report, **keywords)
+
+
+def _fit_auto(data: Lifetimes, keywords: dict[str, Any], bar: ProgressBar) -> Any:
+    def report(so_far: AutoFit) -> bool:
+        if bar.is_due():
+            bar.show(so_far.finished / so_far.total, f"{so_far.finished} fits")
+        return bar.stop_requested
+
+    if others := [name for name in keywords if name not in _NARROWING]:
+        flag = "fix" if others[0] == "fixed" else others[0].replace("_", "-")
+        raise ModelError(f"--{flag} is for a single model. Leave out either it or --auto.")
+    return fit_auto(data, callback=report, **{_NARROWING[name]: value for name, value in keywords.items()})
 
 
 def _held(text: str) -> tuple[str, float | None]:

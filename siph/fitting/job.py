@@ -16,6 +16,7 @@ from siph.fitting.finish import Finish, iterate_of
 from siph.fitting.monitor import Monitor, Stopped
 from siph.fitting.progress import Callback
 from siph.fitting.remarks import remarks
+from siph.fitting.report import population_of
 from siph.fitting.result import REASONS, FitResult
 from siph.fitting.search import Finishers, Search
 from siph.fitting.spec import AnySpec, LawSpec, Spec
@@ -218,6 +219,7 @@ class Job:
             profile=dict(zip(data.covariate_names, full.standards[0].covariate_means.tolist(), strict=True)),
             flaws=doubts.flaws,
             tail_check=check,
+            population=population_of(data),
         )
 
 

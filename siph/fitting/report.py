@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from siph.data.lifetimes import Lifetimes
 from siph.fitting.summary import Part, Table, number
 from siph.fitting.tail_check import TailCheck
 from siph.laws import Law
@@ -19,7 +22,7 @@ def lifetimes_of(model: Any, profile: Mapping[str, float]) -> list[Any]:
 
 
 def model_parts(model: Any, names: Sequence[str], profile: Mapping[str, float]) -> Iterator[Part]:
-    """The parameters, the tail and the quantiles of each lifetime."""
+    """The parameters and the tail of each lifetime."""
     is_law = isinstance(model, Law)
     yield ("Parameters", _values(model.values, model)) if is_law else ("Scaling", _family(model.scaling))
     if model.dimension == 2:
@@ -36,8 +39,6 @@ def model_parts(model: Any, names: Sequence[str], profile: Mapping[str, float]) 
                 [name, number(b), number(math.exp(min(b, 700)))] for name, b in own.coefficients.items()
             ]
             yield Table(["Covariate", "Coefficient", f"exp: {effect_name(model)}"], effects)
-            yield "", "At the mean of the covariates:" if profile else "With every covariate at 0:"
-        yield quantile_table(margin)
         if not is_law:
             yield _phases(own)
 
@@ -51,12 +52,16 @@ def effect_name(model: Any) -> str:
     return "intensity ratio"
 
 
-def quantile_table(distribution: Any) -> Table:
+def quantile_table(distribution: Any, title: str) -> Table:
     """The usual quantiles, and the mean beyond each."""
     risks = zip(LEVELS, distribution.ppf(LEVELS), distribution.tvar(LEVELS), strict=True)
-    return Table(
-        ["Level", "Quantile", "TVaR"], [[f"{100 * q:g}%", number(y), number(t)] for q, y, t in risks]
-    )
+    return Table([title, "Quantile", "TVaR"], [[f"{100 * q:g}%", number(y), number(t)] for q, y, t in risks])
+
+
+def population_of(data: Lifetimes) -> str:
+    """Whom a model of `data` describes, where that is not simply the rows."""
+    words = [f"excess over {data.threshold:,.6g}"] * (data.threshold > 0)
+    return ", ".join(words + ["ground-up"] * bool(data.entry.any() or np.isfinite(data.cutoff).any()))
 
 
 def check_parts(check: TailCheck | None) -> list[Part]:

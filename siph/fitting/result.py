@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from siph.errors import ModelError, SiphError
-from siph.fitting.report import check_parts, model_parts, note_parts
+from siph.fitting.report import check_parts, lifetimes_of, model_parts, note_parts, quantile_table
 from siph.fitting.spec import AnySpec, spec_for
-from siph.fitting.summary import Summary
+from siph.fitting.summary import Part, Summary
 from siph.fitting.tail_check import TailCheck
 from siph.models.saving import from_dict
 
@@ -41,6 +41,7 @@ class FitResult:
         profile: The mean of each covariate, at which the summary describes the model.
         flaws: `spike` or `too many parameters`, which make `loglik` flatter the fit. `notes` explain them.
         tail_check: Observed against expected counts far out. A fit saved by siph 0.1 has none.
+        population: Whom the model describes, if not simply the rows: an excess, or also what truncation hid.
     """
 
     model: Any = field(repr=False)
@@ -62,6 +63,7 @@ class FitResult:
     profile: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
     flaws: tuple[str, ...] = field(default=(), repr=False)
     tail_check: TailCheck | None = field(default=None, repr=False)
+    population: str = field(default="", repr=False)
 
     def __repr__(self) -> str:
         return f"<FitResult {self.spec.label}: {self._scores}; {', '.join((self.status, *self.doubts))}>"
@@ -75,16 +77,23 @@ class FitResult:
         Returns:
             Text, which a notebook shows as HTML.
         """
-        return Summary(
-            [
-                ("Model", f"{self.spec.label}; {self.n_params} parameters, {self.n_obs:,.10g} observations"),
-                ("Fit", self._scores),
-                ("Status", self.reason),
-                *check_parts(self.tail_check),
-                *model_parts(self.model, self.names, self.profile),
-                *note_parts(self.notes),
-            ]
-        )
+        whom = [self.population] * bool(self.population) + ["at the mean covariates"] * bool(self.profile)
+        margins = lifetimes_of(self.model, self.profile)
+        names = self.names or [f"Lifetime {index + 1}" for index in range(len(margins))]
+        tables = [
+            quantile_table(one, ", ".join([name, *whom])) for name, one in zip(names, margins, strict=True)
+        ]
+        return Summary([*self.description(), *tables, *note_parts(self.notes)])
+
+    def description(self) -> list[Part]:
+        """The parts of `summary` that describe the fit itself."""
+        return [
+            ("Model", f"{self.spec.label}; {self.n_params} parameters, {self.n_obs:,.10g} observations"),
+            ("Fit", self._scores),
+            ("Status", self.reason),
+            *check_parts(self.tail_check),
+            *model_parts(self.model, self.names, self.profile),
+        ]
 
     @property
     def _scores(self) -> str:
@@ -141,6 +150,7 @@ class FitResult:
                 n_obs=saved["n_obs"] + 0,
                 loglik=float(saved["loglik"]),
                 tail_check=TailCheck.from_dict(saved["tail_check"]) if saved.get("tail_check") else None,
+                population=str(saved.get("population", "")),
                 flaws=tuple(map(str, saved.get("flaws", ()))),
                 names=tuple(map(str, saved.get("names", ()))),
                 profile={str(name): float(mean) for name, mean in dict(saved.get("profile", {})).items()},

@@ -115,9 +115,9 @@ def tail_check(data: Any, model: Any) -> TailCheck:
     # The most striking ratio among the failures; or else the furthest count that is large enough to read.
     shown = min(counts, key=lambda count: abs(math.log((count.observed + 0.5) / 20)))
     shown = max(failed, key=_strikingness) if failed else shown
-    lifetimes, thresholds, observed, expected, _ = zip(*counts, strict=True)
+    lifetimes, places, observed, expected, _ = zip(*counts, strict=True)
     sentence = _sentence(shown, not failed, data)
-    return TailCheck(not failed, sentence, thresholds, observed, expected, lifetimes, tuple(notes))
+    return TailCheck(not failed, sentence, places, observed, expected, lifetimes, tuple(notes))
 
 
 def _strikingness(count: _Count) -> float:

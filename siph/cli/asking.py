@@ -1,0 +1,75 @@
+"""The questions that a command answers about a fit, and their flags."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from siph.answers import FIELDS, POPULATIONS, Answers, Question, answer
+from siph.cli.progress import ProgressBar
+from siph.data.lifetimes import Lifetimes
+from siph.errors import FitError
+from siph.fitting.summary import printable
+
+_OPTIONS = (
+    click.option(
+        "--ask",
+        "questions",
+        multiple=True,
+        metavar="TEXT",
+        callback=lambda _, __, texts: [Question.parse(text) for text in texts] or None,
+        help="A figure to give, such as 'VaR 99.5%', 'layer 50 xs 50', 'survival 5', 'rmst 5', 'B10' or "
+        "'failures 1000'. Repeatable. [default: those usual in the field]",
+    ),
+    click.option(
+        "--by", metavar="COVARIATE", help="Whose groups to compare. [default: the first with levels]"
+    ),
+    click.option(
+        "--population",
+        type=click.Choice(list(POPULATIONS)),
+        help="Whom the figures are about: all that could be in the file (the default), those above the "
+        "threshold, or also those that truncation hid.",
+    ),
+    click.option("--field", type=click.Choice(list(FIELDS)), help="Whose words to use. [default: guessed]"),
+    click.option(
+        "--confidence",
+        "level",
+        type=click.FloatRange(0, 0.999, min_open=True),
+        default=0.95,
+        show_default=True,
+        metavar="P",
+        help="The level of the intervals.",
+    ),
+    click.option("--no-intervals", is_flag=True, help="Leave out the intervals, which is quicker."),
+)
+
+
+def question_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags. `take_questions` takes their values out of the command's options again."""
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def take_questions(options: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `siph.answer` that the user gave."""
+    asked = {name: options.pop(name) for name in ("questions", "by", "population", "field", "level")}
+    asked = {name: value for name, value in asked.items() if value is not None}
+    return asked | ({"level": None} if options.pop("no_intervals") else {})
+
+
+def answers_for(data: Lifetimes, fit: Any, asked: dict[str, Any], bar: ProgressBar) -> list[Answers]:
+    """The answers for each lifetime. Whatever stops their intervals leaves the figures themselves."""
+
+    def report() -> bool:
+        if bar.is_due():
+            bar.show(1, "Working out the intervals")
+        return bar.stop_requested
+
+    lifetimes = range(data.dimension)
+    try:
+        return [answer(data, fit, **asked, lifetime=index, callback=report) for index in lifetimes]
+    except FitError as error:
+        click.echo(f"Warning: {printable(str(error))}", err=True)
+        asked = {**asked, "level": None}
+        return [answer(data, fit, **asked, lifetime=index) for index in lifetimes]
