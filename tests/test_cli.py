@@ -49,7 +49,7 @@ def test_summary_and_saved_model(tmp_path):
     outcome = run(
         "fit", sample("veterans"), "--covariate", "karno", "--covariate", "celltype", *WEIBULL, "--save", path
     )
-    for words in ("128 events, 9 censored", "-716.51", "celltype=large", "TVaR", "“adeno”"):
+    for words in ("128 events, 9 censored", "-716.51", "celltype=large", "95% interval", "“adeno”"):
         assert words in outcome.stdout
     assert "log-likelihood" in outcome.stderr
     assert siph.load(path).coefficients["karno"] == pytest.approx(-0.03111, abs=1e-4)
