@@ -14,6 +14,7 @@ from siph.diagnostics import Empirical
 from siph.diagnostics.shapes import area_beyond
 
 _LOWEST_LOG = -1e4
+_LARGEST_LOG = 700.0
 _ZOOMS = 3
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -46,7 +47,10 @@ class Tabulated:
         """The value exceeded with `probability`."""
         if not 0 < probability < 1:
             return self._start if probability >= 1 else math.inf
-        return math.exp(np.interp(math.log(-math.log(probability)), self._hazards, self._u, right=math.inf))
+        if (short := math.log(probability) - self._logs[-1]) < 0:
+            further = short / min(self._slopes[-1], -1e-300)
+            return math.exp(self._u[-1] + further) if self._u[-1] + further < _LARGEST_LOG else math.inf
+        return math.exp(np.interp(math.log(-math.log(probability)), self._hazards, self._u))
 
     def area(self, lower: float, upper: float) -> float:
         """The integral of `sf`, from a value at or beyond the start."""
@@ -78,7 +82,7 @@ class Exact(Tabulated):
 
     def isf(self, probability: float) -> float:
         """The value exceeded with `probability`."""
-        if not self._start < (guess := super().isf(probability)) < math.inf:
+        if not self._start < (guess := super().isf(probability)) <= math.exp(self._u[-1]):
             return guess
         u, logs, target = self._u, self._logs, -math.log(probability)
         if -logs[0] >= target:  # below the table, the cumulative hazard is taken for a power
@@ -106,17 +110,20 @@ class Exact(Tabulated):
         return np.asarray(half * (np.exp(self._logsf(np.exp(u)) + u) @ _WEIGHTS))
 
 
-def table_values(seen: Empirical, start: float, exact_at: list[float]) -> Array:
-    """Where to tabulate models of the data behind `seen`: closely over the data, then ever further apart."""
+def table_values(seen: Empirical, start: float, exact_at: list[float], quick: bool = False) -> Array:
+    """Where to tabulate models of the data behind `seen`: closely over the data, then ever further apart.
+
+    A `quick` table ends a factor of 3,000 beyond the data, since a phase-type model is dear far out.
+    """
     end = max(seen.end, start * 1.01) or 1.0
     inner = seen.event_quantile(np.linspace(0.01, 0.99, 25)) if len(seen) else np.array([end])
     least = max(float(np.nanmin(np.append(inner, end))) - start, (end - start) * 1e-12)
     values = np.concatenate(
         [
-            start + least * np.geomspace(1e-6, 1, 12),
+            start + least * np.geomspace(1e-2 if quick else 1e-6, 1, 12),
             start + np.geomspace(least, end - start, 60),
             np.linspace(start, end, 25),
-            end * np.exp(np.geomspace(0.02, 120, 60)),
+            end * np.exp(np.geomspace(0.02, 8 if quick else 120, 60)),
             inner,
             exact_at,
         ]

@@ -39,13 +39,12 @@ class Effects:
     """Reads both ratios of each covariate off `model`, and off other models of the same data."""
 
     def __init__(self, data: Lifetimes, seen: Empirical, model: Any) -> None:
-        self._start, self._values = seen.start, table_values(seen, 0.0, [])
+        self._start, self._values = seen.start, table_values(seen, 0.0, [], quick=True)
         shares = seen.event_quantile([0.5, 0.1, 0.9]) if len(seen) else np.full(3, seen.end)
         self._at, self._threshold = float(shares[0]), data.threshold
         self._names, self._steps, self._profiles = _changes(data, model.covariate_names)
-        pairs = [
-            [Exact(self._values, partial(model.logsf, covariates=x)) for x in pair] for pair in self._profiles
-        ]
+        values = table_values(seen, 0.0, [])
+        pairs = [[Exact(values, partial(model.logsf, covariates=x)) for x in pair] for pair in self._profiles]
 
         def ratios(y: float) -> Array:
             times = [after.isf(before.sf(y)) / y for before, after in pairs]

@@ -42,11 +42,13 @@ class Group:
         model = self._own(model)
         self._quick = FittedLaw(model, data, self._start, most=_QUICK_PROFILES)
         places = [x for one in questions for x in (*one.numbers, sum(one.numbers))]
-        self._values = table_values(seen, self._start, [x - data.threshold for x in places] + [self._stop])
+        places = [x - data.threshold for x in places] + [self._stop]
+        self._values = table_values(seen, self._start, places, quick=True)
         self._survivors = np.flatnonzero(data.right_censored & (data.weights > 0))
 
         self.narrowed = [False] * len(questions)
-        curve = Exact(self._values, FittedLaw(model, data, self._start).up_to(self._stop).logsf)
+        values = table_values(seen, self._start, places)
+        curve = Exact(values, FittedLaw(model, data, self._start).up_to(self._stop).logsf)
         failures = self._failures(model, self._survivors, data.weights[self._survivors])
         self.values = np.empty(len(questions))
         for index, question in enumerate(questions):
