@@ -33,10 +33,11 @@ def chart(figure: go.Figure, key: str, title: str | None = None, help: str | Non
         st.plotly_chart(figure, key=key, config=config, alt=title)
 
 
-def table(rows: pd.DataFrame, key: str, title: str, help: str | None = None) -> None:
+def table(rows: pd.DataFrame, key: str, title: str | None = None, help: str | None = None) -> None:
     """Draw `rows` of plain text under their `title` (Markdown)."""
     with st.container(gap="xsmall", key=key):
-        st.markdown(f"**{title}**", help=help)
+        if title:
+            st.markdown(f"**{title}**", help=help)
         st.table(rows.map(markdown_text).rename(columns=markdown_text), hide_index=True, border="horizontal")
 
 

@@ -15,6 +15,7 @@ from ..session.state import SavedFit
 from ..text import number
 
 MOST_KEPT = 16
+LIVE_ROWS = 2000
 Owner = TypeVar("Owner", Dataset, SavedFit)
 Rest = ParamSpec("Rest")
 Value = TypeVar("Value")
@@ -44,6 +45,13 @@ def remembered(
 @remembered
 def lifetime(dataset: Dataset, margin: int) -> Lifetimes:
     return dataset.lifetimes.marginal(margin)
+
+
+@remembered
+def some_rows(dataset: Dataset, margin: int) -> Lifetimes:
+    """Enough rows to average a curve over their covariates several times a second."""
+    data = lifetime(dataset, margin)
+    return data.subset(data.weights.nonzero()[0][:: max(len(data) // LIVE_ROWS, 1)])
 
 
 @remembered

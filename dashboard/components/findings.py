@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from siph import Estimate
 from siph.diagnostics import spans_decades
-from siph.uncertainty import CURED_SHARE, EFFECT, TAIL_DEPENDENCE, TAIL_INDEX, Bands
+from siph.uncertainty import CURED_SHARE, EFFECT, TAIL_DEPENDENCE, TAIL_INDEX, Band, Bands
 from ..figures.bands import qq_band_figure, survival_band_figure
 from ..session.state import SavedFit
 from ..text import number, percent, ratio
@@ -25,12 +28,36 @@ class Findings:
     estimates: list[Estimate] | None = None
     estimates_problem: str | None = None
     bands: Bands | None = None
+    survival_bands: dict[Any, list[Band]] = field(default_factory=dict)
 
 
 def findings_of(fit: SavedFit) -> Findings:
     """Call it on the script thread; what it returns can be handed to a job."""
     every: dict[int, Findings] = st.session_state.setdefault("uncertainty", {})
-    return every.setdefault(fit.id, Findings())
+    found = every.setdefault(fit.id, Findings())
+    if found.bands is None and (saved := fit.extras.get("bootstrap")):
+        with suppress(KeyError, TypeError, ValueError):  # damaged, and so to be run again
+            curves = (
+                [Band(*(np.asarray(part, float) for part in band)) for band in saved[name]]
+                for name in ("survival", "quantiles")
+            )
+            estimates, counts = [Estimate(**one) for one in saved["estimates"]], saved["counts"]
+            found.bands = Bands(
+                estimates, next(curves), next(curves), counts[0], counts[1], tuple(saved["failures"])
+            )
+    return found
+
+
+def keep_bootstrap(fit: SavedFit, found: Findings, bands: Bands) -> None:
+    """Put a bootstrap's results among the findings, and among what is saved with the fit."""
+    found.bands = bands
+    fit.extras["bootstrap"] = {
+        "estimates": [asdict(one) for one in bands.estimates],
+        "survival": bands.survival,
+        "quantiles": bands.quantiles,
+        "counts": [bands.used, bands.total],
+        "failures": bands.failures,
+    }
 
 
 def estimate_rows(fit: SavedFit, estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -96,6 +123,8 @@ def band_figures(fit: SavedFit, bands: Bands, margin: int) -> dict[str, go.Figur
 def _title(fit: SavedFit, estimate: Estimate) -> str:
     names = fit.dataset.lifetimes.names
     title = f"β of {estimate.name}" if estimate.kind == EFFECT else estimate.name.capitalize()
+    if estimate.kind == "quantile" and fit.dataset.lifetimes.threshold:
+        title += " of the excess"
     if estimate.kind == TAIL_INDEX and tail(fit, estimate.lifetime).kind != "regularly_varying":
         title = "Weibull shape of the tail"
     shared = len(names) == 1 or estimate.kind in (CURED_SHARE, TAIL_DEPENDENCE)

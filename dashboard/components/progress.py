@@ -38,3 +38,11 @@ def watch(
             picture()
 
     frame()
+
+
+@st.fragment(run_every=0.3)
+def wait_for(job: Job, doing: str) -> None:
+    """A line on what a short job is `doing`. The whole page is drawn again once it has ended."""
+    if job.snapshot.done:
+        st.rerun()
+    st.caption(f":material/hourglass_top: {doing} · {job.seconds:.0f} s")

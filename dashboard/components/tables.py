@@ -1,95 +1,96 @@
 """A fit's tables as readable text. The cells are plain text, still to be escaped for where they are shown."""
 
-import math
 from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from siph import JointModel, Model, diagnostics
-from siph.diagnostics import LEVELS, Empirical, FittedLaw
-from siph.fitting import FRACTIONAL
-from siph.intensities import INTENSITIES
+import siph
+from siph import AutoFit, Lifetimes
+from siph.diagnostics import TailCheck
+from siph.fitting import LawSpec
+from siph.intensities import FITTED_INTENSITIES
+from siph.laws import Law
 from siph.models import PhaseType
-from siph.scalings import Discrete
+from ..session.state import SavedFit
 from ..text import number, percent, ratio
+from . import derived
 
-INTENSITY_LABELS = {name: family.label for name, family in INTENSITIES.items()} | {FRACTIONAL: "Fractional"}
-
-
-def tail_rows(
-    estimate: Empirical, law: FittedLaw, extra: float | None = None, observed: bool = True
-) -> pd.DataFrame:
-    """Exceedance at round thresholds and at an `extra` one. Without `observed`, the model's alone."""
-    found = diagnostics.tail_table(estimate, law, extra=[] if extra is None else [extra])
-    with np.errstate(divide="ignore", over="ignore"):
-        periods = 1 / found.fitted
-    rows = pd.DataFrame(
-        {
-            "Threshold": [number(value, 8) for value in found.thresholds],
-            "Events above": [number(round(value, 1), 8) for value in found.events],
-            "Data": [percent(value) for value in found.empirical],
-            "Model": [percent(value) for value in found.fitted],
-            "Model: 1 in": [number(value, 3) for value in periods],
-        }
-    )
-    return rows if observed else rows.drop(columns=["Events above", "Data"])
+INTENSITY_LABELS = {name: family.label for name, family in FITTED_INTENSITIES.items()}
+_COLUMNS = ["Part", "Parameter", "Value"]
 
 
-def quantile_rows(law: FittedLaw, estimate: Empirical | None, extra: float | None = None) -> pd.DataFrame:
-    """Quantiles and TVaR at the usual levels and at an `extra` one. Without an `estimate`, the model's alone.
-
-    The usual levels may all fall in a cured share, so a cure model's are spread over those not cured.
-    """
-    uncured = 1 - law.up_to(math.inf).cure_fraction
-    shares, cure = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99), uncured < LEVELS[-1]
-    usual = [*(uncured * share for share in shares), 1 - (1 - uncured) / 2] if cure else LEVELS
-    labels = {level: percent(level) for level in usual}
-    if extra is not None:
-        labels[extra] = percent(extra, 10)
-    levels = sorted(labels)
-    found = diagnostics.extreme_quantiles(law, estimate, levels)
-    columns = {"Data": found.empirical, "Model": found.fitted, "TVaR": found.tvar}
-    shown = {title: [number(value) for value in values] for title, values in columns.items()}
-    for row, (low, high) in enumerate(zip(found.lower, found.upper, strict=True)):
-        if low < high:
-            shown["Data"][row] = (
-                f"over {number(low)}" if math.isinf(high) else f"{number(low)} to {number(high)}"
-            )
-    rows = pd.DataFrame({"Level": [labels[level] for level in levels]} | shown)
-    if cure:
-        among = [percent(level / uncured) if level < uncured else "cured" for level in levels]
-        rows.insert(1, "Among the uncured", among)
-    return rows.drop(columns="Data") if estimate is None else rows
-
-
-def parameter_rows(model: Model | JointModel, names: Sequence[str]) -> pd.DataFrame:
-    """The parameters of the intensities and of the scaling."""
-    families = [
-        (f"{part.intensity.label} intensity" + (f" of {name}" if len(names) > 1 else ""), part.intensity)
-        for part, name in zip(model.margins, names, strict=True)
-    ]
-    scaling, whose = model.scaling, f"{model.scaling.label} scaling"
+def check_rows(check: TailCheck, data: Lifetimes) -> pd.DataFrame:
+    """The counts of the tail check, in the user's own amounts."""
     rows = [
-        (owner, f"{parameter.label} {parameter.symbol}", number(family.values[parameter.name]))
-        for owner, family in [*families, (whose, scaling)]
-        for parameter in family.parameters
+        (data.names[lifetime], number(value + data.threshold, 6), number(round(seen, 1), 8), number(mean, 3))
+        for lifetime, value, seen, mean in zip(
+            check.lifetimes, check.thresholds, check.observed, check.expected, strict=True
+        )
     ]
-    if isinstance(scaling, Discrete):
-        atoms = sorted(zip(scaling.points, scaling.probs, strict=True))
+    table = pd.DataFrame(rows, columns=["Lifetime", "Above", "Observed", "Expected"])
+    table = table.drop_duplicates(["Lifetime", "Above"])
+    return table if data.dimension > 1 else table.drop(columns="Lifetime")
+
+
+def contender_rows(auto: AutoFit, most: int) -> pd.DataFrame:
+    """The `most` that count most, in the far tail or in the body, and the rest together."""
+    leading = sorted(auto.contenders, key=lambda one: -max(one.weight, one.weights[0]))[:most]
+    names = {one.name for one in leading}
+    rows = [(one.name, one.weight, one.weights[0]) for one in auto.contenders if one.name in names]
+    if rest := [one for one in auto.contenders if one.name not in names]:
+        rows.append(
+            (f"{len(rest)} more", sum(one.weight for one in rest), sum(one.weights[0] for one in rest))
+        )
+    cells = [[name, *(f"{weight:.0%}" if weight else "–" for weight in weights)] for name, *weights in rows]
+    return pd.DataFrame(cells, columns=["Model", "Far tail", "Body"])
+
+
+def parameter_rows(model: Any, names: Sequence[str]) -> pd.DataFrame:
+    """The parameters of a law, or of the intensities and the scaling."""
+    if isinstance(model, Law):
+        families, whose = [(f"{model.label} law", model)], f"{model.label} law"
+    else:
+        whose = f"{model.scaling.label} scaling"
+        families = [
+            (f"{part.intensity.label} intensity" + (f" of {name}" if len(names) > 1 else ""), part.intensity)
+            for part, name in zip(model.margins, names, strict=True)
+        ] + [(whose, model.scaling)]
+    rows = [
+        (owner, p.label + f" {p.symbol}" * (p.symbol != p.label.lower()), number(family.values[p.name]))
+        for owner, family in families
+        for p in family.parameters
+    ]
+    if not isinstance(model, Law) and model.scaling.free_atoms:
+        atoms = sorted(zip(model.scaling.points, model.scaling.probs, strict=True))
         rows += [(whose, f"Atom with probability {percent(share)}", number(value)) for value, share in atoms]
     if model.cure_fraction:
-        rows.append((whose, "Cured share exp(−ρ)", percent(model.cure_fraction)))
-    return pd.DataFrame(rows, columns=["Part", "Parameter", "Value"])
+        rows.append((whose, "Cured share", percent(model.cure_fraction)))
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def effect_rows(model: Model | JointModel, names: Sequence[str]) -> pd.DataFrame:
+@derived.remembered
+def fit_parameter_rows(fit: SavedFit) -> pd.DataFrame:
+    """A single fit's parameters, after those of the classical law that it is, if it is one."""
+    result, data = fit.result, fit.dataset.lifetimes
+    rows = parameter_rows(result.model, data.names)
+    twin = result.spec.same_as(data)
+    if isinstance(twin, LawSpec) and twin is not result.spec and result.status == "converged":
+        classical = siph.fit(data, **twin.keywords())
+        if abs(classical.loglik - result.loglik) < 0.01:
+            return pd.concat([parameter_rows(classical.model, data.names), rows], ignore_index=True)
+    return rows
+
+
+def effect_rows(model: Any, names: Sequence[str]) -> pd.DataFrame:
+    """The coefficients, under a heading that says what exp(β) is."""
     rows = [
         (name, covariate, number(beta), ratio(beta))
         for part, name in zip(model.margins, names, strict=True)
         for covariate, beta in part.coefficients.items()
     ]
-    effects = pd.DataFrame(rows, columns=["Lifetime", "Covariate", "β", "exp(β)"])
+    meaning = model.effect if isinstance(model, Law) else "factor on the intensity"
+    effects = pd.DataFrame(rows, columns=["Lifetime", "Covariate", "β", f"exp(β), a {meaning}"])
     return effects if len(names) > 1 else effects.drop(columns="Lifetime")
 
 

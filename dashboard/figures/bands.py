@@ -1,4 +1,4 @@
-"""Bootstrap bands, laid under a fit's survival and QQ plots."""
+"""Bands, laid under a fit's survival and QQ plots."""
 
 import numpy as np
 import plotly.graph_objects as go
@@ -19,21 +19,28 @@ def survival_values(estimate: Empirical, curve: Curve, log: bool) -> Array:
 
 
 def survival_band_figure(estimate: Empirical, curve: Curve, limits: Band, name: str, log: bool) -> go.Figure:
-    return _underlaid(survival_figure(estimate, [curve], name, log), limits.at, limits, curve.colour)
+    return underlaid(
+        survival_figure(estimate, [curve], name, log), limits.at, limits.low, limits.high, curve.colour
+    )
 
 
 def qq_band_figure(estimate: Empirical, curve: Curve, limits: Band, name: str, log: bool) -> go.Figure:
     """The band holds the model's quantile at each level, so it lies around the line of perfect fit."""
-    return _underlaid(qq_figure(estimate, [curve], name, log), limits.fitted, limits, curve.colour)
+    return underlaid(
+        qq_figure(estimate, [curve], name, log), limits.fitted, limits.low, limits.high, curve.colour
+    )
 
 
-def _underlaid(figure: go.Figure, x: Array, limits: Band, colour: str) -> go.Figure:
+def underlaid(
+    figure: go.Figure, x: Array, low: Array, high: Array, colour: str, **trace: object
+) -> go.Figure:
+    """`figure` itself, with a band from `low` to `high` under its curves."""
     # A limit of 0 or infinity would leave a hole, so it is drawn just off the plot.
     bottom, top = figure.layout.yaxis.range
     edges = np.array([2 * bottom - top, 2 * top - bottom])
     edges = 10 ** np.clip(edges, -300, 300) if figure.layout.yaxis.type == "log" else edges
     drawn = np.isfinite(x)
-    low, high = (np.clip(limit[drawn], *edges) for limit in (limits.low, limits.high))
-    figure.add_trace(band(x[drawn], low, high, LABEL, colour, legendrank=3000))
+    low, high = (np.clip(limit[drawn], *edges) for limit in (low, high))
+    figure.add_trace(band(x[drawn], low, high, LABEL, colour, legendrank=3000, **trace))
     figure.data = (figure.data[-1], *figure.data[:-1])
     return figure.update_layout(legend_traceorder="normal")

@@ -1,18 +1,19 @@
-"""The two charts of a running fit, as ECharts options.
+"""The charts of a running fit, as ECharts options.
 
 Streamlit rebuilds a Plotly chart whenever it changes, which flickers. It updates these in place.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from siph.arrays import Array
-from siph.diagnostics import FittedLaw, Histogram, round_width
+from siph.diagnostics import Empirical, FittedLaw, Histogram, round_width, thin, value_range
 from .style import DATA, GRID, grid, translucent
 
 MOST_DOTS = 600
+MOST_TAILS = 12
 Options = dict[str, Any]
 
 
@@ -86,3 +87,43 @@ def _series(x: Any, y: Array, colour: str, width: float) -> Options:
         "lineStyle": style,
         "color": colour,
     }
+
+
+def tail_values(seen: Empirical) -> Array:
+    """Where the candidates' tails are drawn: from the body of the data to well beyond them."""
+    low, end = value_range(seen, log=True)
+    low = min(max(low, float(seen.event_quantile(0.2))), end / 2) if len(seen) else low
+    return np.geomspace(low, end * min(max((end / low) ** 0.4, 3), 30), 60)
+
+
+def tails_options(seen: Empirical, tails: Sequence[Array], name: str, colour: str) -> Options:
+    """Survival curves at `tail_values`, the one with most weight first, over their band and the data."""
+    x, shown = tail_values(seen), thin(len(seen), 200)
+    steps = (seen.before + seen.survival)[shown] / 2
+    floor = 10 ** np.floor(np.log10(steps.min(initial=1) / (100 if seen.leftover < 0.05 else 5)))
+    curves = np.maximum(np.reshape(tails, (-1, len(x))), floor / 10)
+    low, high = np.fmin.reduce(curves, initial=np.nan), np.fmax.reduce(curves, initial=np.nan)
+    band = _series(np.append(x, x[::-1]), np.append(high, low[::-1]), colour, 0)
+    dots = _series(seen.upper[shown], steps, DATA, 0) | {"type": "scatter", "symbolSize": 5, "z": 5}
+    # A fixed number of series, so that ECharts updates them in place.
+    lines = [*curves, *[np.full(len(x), np.nan)] * (MOST_TAILS - len(curves))]
+    series = [
+        band | {"areaStyle": {"color": colour, "opacity": 0.18, "origin": "start"}},
+        dots,
+        *(
+            _series(x, y, translucent(colour, 0.5) if i else colour, 1 if i else 3)
+            for i, y in enumerate(lines)
+        ),
+    ]
+    x_axis, y_axis = _axis(name, x[0], x[-1]), _axis("Survival probability", floor, 1)
+    return _options(x_axis | {"type": "log"}, y_axis | {"type": "log"}, series) | {"animation": False}
+
+
+def weight_options(weights: Mapping[str, float], colour: str) -> Options:
+    """A bar for each candidate, by name."""
+    names = [*weights, *[""] * (MOST_TAILS - len(weights))]
+    bars = {"type": "bar", "data": [round(100 * weight, 1) for weight in weights.values()], "color": colour}
+    labels = {"width": 190, "overflow": "truncate", "interval": 0}
+    y_axis = {"type": "category", "data": names, "inverse": True, "axisLabel": labels}
+    margins = {"left": 200, "right": 16, "top": 10, "bottom": 52, "outerBoundsMode": "none"}
+    return _options(_axis("Weight in %"), y_axis, [bars | {"silent": True}]) | {"grid": margins}

@@ -14,6 +14,8 @@ from siph import AutoFit
 from ..palette import PALETTE
 from .dataset import Dataset
 
+ASKING = "asking"
+
 
 @dataclass(frozen=True, eq=False)
 class SavedFit:
@@ -67,7 +69,12 @@ class Fits:
         return self._fits.get(fit_id)
 
     def add(
-        self, dataset: Dataset, result: Any, name: str | None = None, colour: str | None = None
+        self,
+        dataset: Dataset,
+        result: Any,
+        name: str | None = None,
+        colour: str | None = None,
+        extras: dict[str, Any] | None = None,
     ) -> SavedFit:
         """Keep a fit, under a name and in a colour that set it apart. An exact repeat is kept only once."""
         with self._lock:
@@ -77,6 +84,11 @@ class Fits:
                     return other
             name = _unused(name or _default_name(dataset, result), others)
             fit = SavedFit(next(self._ids), name, colour or self.next_colour(dataset), dataset, result)
+            for other in others:  # what was asked of these data is asked of every fit to them
+                fit.extras.update(
+                    {key: item for key, item in other.extras.copy().items() if key.startswith(ASKING)}
+                )
+            fit.extras.update(extras or {})
             self._fits[fit.id] = fit
             return fit
 

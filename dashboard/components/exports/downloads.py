@@ -36,12 +36,12 @@ def fit_downloads(fit: SavedFit) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             hint = "One HTML file with the plots and tables, which opens offline."
             download("Report", f"{stem}.html", lambda: report.fit_report(fit, findings), "report", help=hint)
-            hint = "JSON. Load it again under Save or open, or with siph.load."
+            hint = "JSON, for siph.load." + " It also loads under Save or open." * (not fit.automatic)
             model = fit.result.model
             download(
                 "Model", f"{stem}.json", lambda: json.dumps(model.to_dict(), indent=1), "model", help=hint
             )
-            hint = "Python that reads the data and makes this fit again."
+            hint = "Python that reads the data, makes this fit again and answers the questions."
             download("Script", f"{stem}.py", lambda: script(fit), "script", help=hint)
             with st.popover("Tables", icon=":material/table:"), st.container(gap=None):
                 _fit_tables(fit, stem)
@@ -66,11 +66,11 @@ def comparison_downloads(standings: Standings, shown: Sequence[SavedFit]) -> Non
 
 def _fit_tables(fit: SavedFit, stem: str) -> None:
     findings = findings_of(fit)
-    makers = {
-        "Tail table": lambda: tables.tail_table(fit),
-        "Quantiles": lambda: tables.quantile_table(fit),
-        "Parameters": lambda: tables.parameter_table(fit),
-    }
+    makers = {"Answers": lambda: tables.answer_table(fit)}
+    if fit.automatic:
+        makers["Weights"] = lambda: tables.contender_table(fit)
+    else:
+        makers["Parameters"] = lambda: tables.parameter_table(fit)
     if estimates := [*(findings.estimates or ()), *(findings.bands.estimates if findings.bands else ())]:
         makers["Intervals"] = lambda: tables.interval_table(fit, estimates)
     for title, make in makers.items():

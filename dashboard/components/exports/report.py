@@ -10,17 +10,20 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from siph import SiphError
 from siph.diagnostics import spans_decades
 from siph.io import describe_roles
+from siph.laws import Law
 from ...session.state import SavedFit
 from ...text import fixed, number
-from .. import derived, tables
+from .. import asking, derived, tables
 from ..comparison import panels
 from ..comparison.standings import Standings
-from ..derived import tail
 from ..findings import Findings, band_figures, bootstrap_remark, estimate_rows, remarks
+from ..headline import doubts, headline, is_extrapolated, own_notes, tail_check
 from .script import script
 
+MOST_CONTENDERS = 20
 _CONFIG = {"displaylogo": False, "responsive": True, "toImageButtonOptions": {"format": "svg"}}
 
 
@@ -65,42 +68,62 @@ def _page(fit: SavedFit, parts: Sequence[str]) -> bytes:
 def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]:
     result, data = fit.result, fit.dataset.lifetimes
     margins = range(data.dimension)
-    whose = [f" of {name}" if data.dimension > 1 else "" for name in data.names]
     yield f"<h2>{escape(fit.name)}</h2>"
+    yield from (_paragraph(line, "lead") for line in headline(fit))
+    if reasons := doubts(fit):
+        yield _paragraph(f"This fit is in doubt: {', '.join(reasons)}.", "caution")
+    yield _paragraph(tail_check(fit).sentence, "" if tail_check(fit).passed else "caution")
     for margin in margins:
-        subject = f"{data.names[margin]}: " if data.dimension > 1 else ""
-        average = " This is at the average covariates." if data.covariate_names else ""
-        yield _paragraph(subject + tail(fit, margin).sentence + average, "lead")
-        if tail(fit, margin).onset > (end := derived.estimate(fit.dataset, margin).end):
+        if is_extrapolated(fit, margin):
             yield _paragraph(
                 "The tail class is an extrapolation: the fitted curve takes on that form only beyond "
-                f"{number(end)}, where the data end.",
+                f"{number(derived.estimate(fit.dataset, margin).end + data.threshold)}, where the data end.",
                 "caution",
             )
-    label = "" if fit.name == result.spec.label else f"{result.spec.label}. "
-    yield _paragraph(
-        f"{label}Log-likelihood {fixed(result.loglik)}, AIC {fixed(result.aic, 1)}, "
-        f"BIC {fixed(result.bic, 1)}, {result.n_params} parameters. {result.reason}"
-    )
-    yield from (_paragraph(note, "note") for note in result.notes if note not in (*data.notes, result.reason))
+    if fit.automatic:
+        yield _paragraph(f"It combines {len(result.contenders)} of {result.finished} fits.")
+    else:
+        yield _paragraph(
+            f"Log-likelihood {fixed(result.loglik)}, AIC {fixed(result.aic, 1)}, "
+            f"BIC {fixed(result.bic, 1)}, {result.n_params} parameters. {result.reason}"
+        )
+    yield from (_paragraph(note, "note") for note in own_notes(fit))
+    for margin in margins:
+        yield from _answers(fit, margin)
     if with_figures:
         yield _figures(_overlays([fit], margins))
-
-    found = {"Parameters": tables.parameter_rows(result.model, data.names)}
-    found["Covariate effects"] = tables.effect_rows(result.model, data.names)
-    for margin in margins:
-        law, estimate = derived.curve(fit, margin).law, derived.estimate(fit.dataset, margin)
-        part = result.model.margins[margin]
-        factor = f", to be multiplied by exp({part.log_factor:.8g})" if part.log_factor else ""
-        found[f"Start π and sub-intensity matrix T{whose[margin]}{factor}"] = tables.phase_rows(
-            part.phase_type
-        )
-        name = derived.axis_name(fit.dataset, margin)
-        found[f"Tail table of {name}"] = tables.tail_rows(estimate, law)
-        found[f"Extreme quantiles of {name}"] = tables.quantile_rows(law, estimate)
-    yield _panels(_table(title, rows) for title, rows in found.items() if len(rows))
+    yield _panels(_table(title, rows) for title, rows in _model_tables(fit).items() if len(rows))
     yield from _uncertainty(fit, findings)
     yield f"<h2>To reproduce it</h2><section><pre>{escape(script(fit))}</pre></section>"
+
+
+def _answers(fit: SavedFit, margin: int) -> Iterable[str]:
+    try:
+        found = asking.answers(fit, wanted := asking.last_request(fit, margin))
+    except SiphError as error:
+        yield _paragraph(f"There are no answers. {error}", "caution")
+        return
+    profile = ", ".join(f"{name} = {value:.10g}" for name, value in (wanted["profile"] or {}).items())
+    whom = found.population + f" with {profile}" * bool(profile)
+    yield _table(f"Answers on {fit.dataset.lifetimes.names[margin]}, for {whom}", asking.answer_rows(found))
+    yield from (_paragraph(note, "note") for note in asking.remarks(fit, found))
+    if found.effects:
+        yield _table("Effects", asking.effect_rows(found))
+
+
+def _model_tables(fit: SavedFit) -> dict[str, pd.DataFrame]:
+    result, data = fit.result, fit.dataset.lifetimes
+    found = {"Tail check": tables.check_rows(tail_check(fit), data)}
+    if fit.automatic:
+        return found | {"The models behind the answer": tables.contender_rows(result, MOST_CONTENDERS)}
+    found["Parameters"] = tables.fit_parameter_rows(fit)
+    found["Coefficients"] = tables.effect_rows(result.model, data.names)
+    for name, part in zip(data.names, result.model.margins, strict=True):
+        if not isinstance(part, Law):
+            whose = f" of {name}" * (data.dimension > 1)
+            factor = f", to be multiplied by exp({part.log_factor:.8g})" if part.log_factor else ""
+            found[f"Start π and sub-intensity matrix T{whose}{factor}"] = tables.phase_rows(part.phase_type)
+    return found
 
 
 def _uncertainty(fit: SavedFit, findings: Findings) -> Iterable[str]:

@@ -8,9 +8,11 @@ from siph import FitResult
 from ...samples import FOLDER, SAMPLES
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
+from .. import asking
 
 # Pasted numbers have no file of their own, so data this small go into the script.
 MOST_EMBEDDED_BYTES = 4000
+FINISHED = ("converged", "limit")
 
 
 def file_stem(name: str) -> str:
@@ -25,16 +27,32 @@ def data_file_name(dataset: Dataset) -> str:
 
 
 def script(fit: SavedFit) -> str:
+    """It reads the data, fits, and prints the answers that the page shows."""
     result = fit.result
     imports, source = _source(fit.dataset)
+    fitted = "automatic" if fit.automatic else f"log-likelihood {result.loglik:.4f}"
     blocks = [
-        f'"""Reproduces a fit made with siph: {result.spec.label}, log-likelihood {result.loglik:.4f}."""',
+        f'"""Reproduces a fit made with siph: {fitted}."""',
         imports,
         f"{source}\ndata = {_call('siph.read_lifetimes', 'source', fit.dataset.choices.as_keywords())}",
-        _fitting(result),
+        _searching(fit) if fit.automatic else _fitting(result),
         'print(f"Log-likelihood: {model.loglik(data):.4f}")',
     ]
+    if fit.automatic or result.status in FINISHED:
+        for margin in range(fit.dataset.lifetimes.dimension):
+            wanted = {
+                key: item for key, item in asking.last_request(fit, margin).items() if item or key == "by"
+            }
+            blocks.append(f"answers = {_call('siph.answer', 'data, result', wanted)}\nprint(answers)")
     return "\n\n".join(blocks) + "\n"
+
+
+def _searching(fit: SavedFit) -> str:
+    saved = dict(fit.extras.get("search", {}))
+    options = {name: saved[name] for name in ("intensities", "scalings", "phases") if name in saved}
+    call = _call("siph.fit_auto", "data", options | {"seed": fit.result.seed})
+    caution = "# The search was stopped early. This one runs to its end, so its answers will differ.\n"
+    return caution * fit.result.stopped + f"result = {call}\nmodel = result.model\nprint(result.sentence)"
 
 
 def _source(dataset: Dataset) -> tuple[str, str]:
@@ -58,7 +76,7 @@ def _fitting(result: FitResult) -> str:
     saved = f"siph.from_dict(\n    {pformat(result.model.to_dict(), sort_dicts=False)}\n)".replace(
         "\n ", "\n     "
     )
-    if result.status in ("converged", "limit"):
+    if result.status in FINISHED:
         return (
             "# This fit was continued from another, so it starts here from the saved parameters.\n"
             f"saved = {saved}\n"

@@ -5,9 +5,10 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from siph import Estimate, diagnostics
+from siph import Estimate
+from siph.laws import Law
 from ...session.state import SavedFit
-from .. import derived
+from .. import asking
 
 # A spreadsheet runs a cell as a formula if it starts with one of these, even after white space.
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
@@ -25,28 +26,43 @@ def _as_text(cell: object) -> object:
     return f"'{cell}" if cell.lstrip().startswith(_FORMULA_SIGNS) or cell.startswith(("\t", "\r")) else cell
 
 
-def quantile_table(fit: SavedFit) -> pd.DataFrame:
-    def columns(margin: int) -> dict[str, object]:
-        law, estimate = derived.curve(fit, margin).law, derived.estimate(fit.dataset, margin)
-        found = diagnostics.extreme_quantiles(law, estimate)
-        levels = found.levels.round(12)
-        return {"level": levels, "data": found.empirical, "model": found.fitted, "tvar": found.tvar}
+def answer_table(fit: SavedFit) -> pd.DataFrame:
+    """Every answer and effect, in the user's own amounts. `observed` is empty beyond the data."""
+    rows = []
+    for margin, name in enumerate(fit.dataset.lifetimes.names):
+        found = asking.answers(fit, asking.last_request(fit, margin))
+        for row in found:
+            words = {
+                "lifetime": name,
+                "figure": found.title(row),
+                "group": row.whose,
+                "population": row.population,
+            }
+            rows.append(words | {key: getattr(row, key) for key in ("value", "low", "high", "observed")})
+        for one in found.effects:
+            words = {"lifetime": name, "figure": found.effect_title(one), "group": one.name}
+            rows.append(words | {key: getattr(one, key) for key in ("value", "low", "high")})
+    return pd.DataFrame(rows)
 
-    return _stacked(fit, [columns(margin) for margin in range(fit.dataset.lifetimes.dimension)])
 
-
-def tail_table(fit: SavedFit) -> pd.DataFrame:
-    def columns(margin: int) -> dict[str, object]:
-        found = diagnostics.tail_table(derived.estimate(fit.dataset, margin), derived.curve(fit, margin).law)
-        shares = {"data": found.empirical, "model": found.fitted}
-        return {"threshold": found.thresholds, "events_above": found.events, **shares}
-
-    return _stacked(fit, [columns(margin) for margin in range(fit.dataset.lifetimes.dimension)])
+def contender_table(fit: SavedFit) -> pd.DataFrame:
+    """Each model of an automatic fit, with its weights."""
+    rows = [(one.name, one.weight, one.weights[0]) for one in fit.result.contenders]
+    return pd.DataFrame(rows, columns=["model", "weight_in_the_far_tail", "weight_in_the_body"])
 
 
 def parameter_table(fit: SavedFit) -> pd.DataFrame:
     """Every number of the model, one to a row. Phases are counted from 1."""
-    model, rows = fit.result.model, []
+    model, rows = fit.result.model, list[tuple]()
+    columns = ["lifetime", "part", "parameter", "value"]
+    if isinstance(model, Law):
+        parts = {model.name: model.values, "effect": model.coefficients}
+        rows = [
+            (fit.dataset.lifetimes.names[0], part, *item)
+            for part, own in parts.items()
+            for item in own.items()
+        ]
+        return pd.DataFrame(rows, columns=columns)
     for name, part in zip(fit.dataset.lifetimes.names, model.margins, strict=True):
         law = part.phase_type
         rows += [(name, "intensity", *item) for item in part.intensity.values.items()]
@@ -60,15 +76,10 @@ def parameter_table(fit: SavedFit) -> pd.DataFrame:
             rows += [("", "scaling", f"{parameter}[{i}]", item) for i, item in enumerate(value, 1)]
         elif parameter != "family":
             rows.append(("", "scaling", parameter, value))
-    return pd.DataFrame(rows, columns=["lifetime", "part", "parameter", "value"])
+    return pd.DataFrame(rows, columns=columns)
 
 
 def interval_table(fit: SavedFit, estimates: Sequence[Estimate]) -> pd.DataFrame:
     names = fit.dataset.lifetimes.names
     rows = [asdict(estimate) | {"lifetime": names[estimate.lifetime]} for estimate in estimates]
     return pd.DataFrame(rows).rename(columns={"error": "standard_error"})
-
-
-def _stacked(fit: SavedFit, parts: Sequence[dict[str, object]]) -> pd.DataFrame:
-    names = [derived.axis_name(fit.dataset, margin) for margin in range(len(parts))]
-    return pd.concat(pd.DataFrame({"lifetime": name} | part) for name, part in zip(names, parts, strict=True))

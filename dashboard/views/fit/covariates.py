@@ -1,13 +1,17 @@
 """For a fit with covariates: choose whose curves to show."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
+from siph import FitError
+from siph.answers import survival_band, usual_groups
 from siph.arrays import Array
 from siph.diagnostics import FittedLaw, average_profile, empirical, factors, groups
+from siph.uncertainty import Band
 from ...components import derived
 from ...figures.curve import Curve
 from ...figures.style import colour
@@ -32,7 +36,7 @@ def choose_view(fit: SavedFit, margin: int) -> View:
         label = st.selectbox(
             "Show",
             [*views, "A chosen profile"],
-            index=1,
+            index=list(views.values()).index(View(_usual_factor(fit.dataset))),
             key=f"fit_view_{margin}_{fit.dataset.key}",
             label_visibility="collapsed",
             icon=":material/groups:",
@@ -87,6 +91,23 @@ def curves(fit: SavedFit, margin: int, view: View) -> list[Curve]:
         other = next(shade for shade in PALETTE if shade != fit.colour)
         return [Curve("All rows", fit.colour, everyone.law), Curve("Chosen profile", other, law)]
     return [everyone]
+
+
+def survival_bands(fit: SavedFit, margin: int, view: View, stop: Callable[[], bool]) -> list[Band]:
+    """A band for each of the view's first curves; none for a fit that is not finished. For a job."""
+    data = fit.dataset.lifetimes
+    members: Any = groups(data.marginal(margin), view.factor).values() if view.factor else [None]
+    try:
+        return [survival_band(data, fit.result, margin, rows, stop) for rows in members]
+    except FitError:
+        if stop():
+            raise
+        return []
+
+
+@derived.remembered
+def _usual_factor(dataset: Dataset) -> str:
+    return usual_groups(dataset.lifetimes) or next(iter(_factors(dataset)))
 
 
 @derived.remembered

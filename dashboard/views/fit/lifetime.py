@@ -1,25 +1,36 @@
-"""The plots and the tail tables of one lifetime."""
+"""The plots and the answers of one lifetime."""
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from siph.diagnostics import spans_decades
+from siph.diagnostics import PAPERS, spans_decades
+from siph.uncertainty import Band
 from ...components import derived
 from ...components.charts import chart, heading, log_switch, switch
+from ...components.comparison.panels import OVERLAYS
+from ...components.findings import findings_of
 from ...components.guard import guarded
 from ...components.preview import PLOT_HELP, footnote
 from ...figures import univariate
+from ...figures.bands import underlaid
+from ...figures.paper import paper_figure
+from ...figures.style import HEIGHT
 from ...session.state import SavedFit
 from . import covariates
+from .answers import answers_panel, first_answer, seek
 from .covariates import View
 from .finding import asymptote_note
-from .tail_tables import tail_tables
 
+MOST_BANDS = 3
 SURVIVAL_AXES = {"Log-log": (True, True), "Semi-log": (False, True), "Linear": (False, False)}
 HELP = PLOT_HELP | {
     "qq": "Points above the line mean that the data reach further than the model.",
     "residuals": "Each row's fitted cumulative hazard. If the model is right, these are unit exponential.",
     "hazard": "The rate of events among those who have got this far. Level bars are the observed rate.",
+    "paper": "A law is a straight line on its own paper. The band is the curve's 95% interval.",
+    "Hill plot": "The tail index from the largest values alone. A power tail shows as a level stretch.",
+    "Mean excess": "By how much values above a threshold exceed it, on average. It rises for a heavy tail, "
+    "in a straight line where a generalised Pareto law holds.",
 }
 
 
@@ -28,6 +39,9 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
     view = covariates.choose_view(fit, margin) if with_covariates else View()
     scope = f"{margin}_{fit.fingerprint}"
     wide = spans_decades(derived.estimate(fit.dataset, margin))
+    job = seek(fit, margin, view)
+    first_answer(fit, margin, view, job)
+    banded = (margin, view) in findings_of(fit).survival_bands
 
     left, right = st.columns(2, gap="medium")
     with left, st.container(gap=None):
@@ -42,17 +56,30 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
         key = f"fit_axes_{scope}_{with_covariates}"
         with heading("Survival", HELP["survival"]):
             axes = switch("Axes of the survival plot", list(SURVIVAL_AXES), usual, key)
-        chart(_survival(fit, margin, view, axes), f"survival_{margin}")
-        st.caption(asymptote_note(fit, margin))
+        chart(_survival(fit, margin, view, axes, banded), f"survival_{margin}")
+        if not fit.automatic:
+            st.caption(asymptote_note(fit, margin))
+
+    with guarded():
+        answers_panel(fit, margin, view, job)
 
     left, right = st.columns(2, gap="medium")
-    with left, guarded():
+    with left, st.container(gap=None), guarded():
         title, hint = ("QQ plot of residuals", "residuals") if with_covariates else ("QQ plot", "qq")
-        chart(_qq(fit, margin, log), f"qq_{margin}", title, HELP[hint])
+        key = f"fit_paper_{scope}"
+        if st.session_state.get(key) in PAPERS:
+            title, hint = "Probability paper", "paper"
+        with heading(title, HELP[hint]):
+            paper = switch("Paper of the QQ plot", ["QQ", *PAPERS], "QQ", key)
+        figure = _paper(fit, margin, view, paper, banded) if paper in PAPERS else _qq(fit, margin, log)
+        chart(figure, f"qq_{margin}")
     with right, guarded():
         chart(_hazard(fit, margin, view, log), f"hazard_{margin}", "Hazard", HELP["hazard"])
 
-    tail_tables(fit, margin, view)
+    for column, title in zip(st.columns(2, gap="medium"), ("Hill plot", "Mean excess"), strict=True):
+        with column, guarded():
+            key = f"{title.lower().replace(' ', '_')}_{margin}"
+            chart(_overlay(fit, title, margin, log), key, title, HELP[title])
 
 
 @derived.remembered
@@ -64,12 +91,31 @@ def _histogram(fit: SavedFit, margin: int, view: View, log: bool) -> go.Figure:
 
 
 @derived.remembered
-def _survival(fit: SavedFit, margin: int, view: View, axes: str) -> go.Figure:
+def _survival(fit: SavedFit, margin: int, view: View, axes: str, banded: bool) -> go.Figure:
     curves, name = covariates.curves(fit, margin, view), derived.axis_name(fit.dataset, margin)
     estimate = derived.estimate(fit.dataset, margin)
-    return univariate.survival_figure(
-        estimate, curves, name, *SURVIVAL_AXES[axes], asymptote=len(curves) == 1
-    )
+    asymptote = len(curves) == 1 and not fit.automatic
+    figure = univariate.survival_figure(estimate, curves, name, *SURVIVAL_AXES[axes], asymptote=asymptote)
+    bands = _bands(fit, margin, view, banded)
+    for curve, band in zip(curves, bands if len(bands) <= MOST_BANDS else (), strict=False):
+        underlaid(figure, band.at, band.low, band.high, curve.colour, showlegend=len(bands) == 1)
+    return figure
+
+
+@derived.remembered
+def _paper(fit: SavedFit, margin: int, view: View, paper: str, banded: bool) -> go.Figure:
+    curves, name = covariates.curves(fit, margin, view), derived.axis_name(fit.dataset, margin)
+    bands = _bands(fit, margin, view, banded)
+    return paper_figure(paper, derived.estimate(fit.dataset, margin), curves, bands, name)
+
+
+def _bands(fit: SavedFit, margin: int, view: View, banded: bool) -> list[Band]:
+    return findings_of(fit).survival_bands[margin, view] if banded else []
+
+
+@derived.remembered
+def _overlay(fit: SavedFit, title: str, margin: int, log: bool) -> go.Figure:
+    return OVERLAYS[title]([fit], margin, log).update_layout(height=HEIGHT)
 
 
 @derived.remembered

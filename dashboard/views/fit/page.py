@@ -7,15 +7,17 @@ from ...components import data_panel
 from ...components.expected_scaling import expected_scalings
 from ...components.exports.downloads import fit_downloads
 from ...components.exports.menu import workspace_menu
+from ...components.guard import guarded
 from ...components.preview import data_preview
 from ...session import state
-from .effects import EFFECTS_HELP, effects_line
+from .contenders import contenders
 from .finding import finding
 from .joint import dependence_warning, joint_results
 from .lifetime import lifetime_results
 from .parameters import parameters
 from .picker import model_picker
 from .running import fit_bar, give_head_start, live_view, preload_live_view
+from .thresholds import threshold_panel
 from .uncertainty import uncertainty_panel
 
 VIEWS = ("live", "preview", "results")
@@ -53,18 +55,17 @@ def show() -> None:
         with _own_place("results"):
             finding(fit, dataset)
             give_head_start()
-            single, effects = fit.dataset.lifetimes.dimension == 1, None
-            if single and fit.dataset.lifetimes.covariate_names:
-                effects = st.container(key="effects_line").empty()
-                effects.markdown(effects_line(fit), help=EFFECTS_HELP)
-            if single:
+            if fit.dataset.lifetimes.dimension == 1:
                 lifetime_results(fit)
             else:
                 joint_results(fit)
-            uncertainty_panel(fit)
-            if effects is not None:
-                # The panel may have found the intervals just now.
-                effects.markdown(effects_line(fit), help=EFFECTS_HELP)
-            parameters(fit)
+            with guarded():
+                if fit.automatic:
+                    contenders(fit)
+                else:
+                    uncertainty_panel(fit)
+                    parameters(fit)
+                if fit.dataset.lifetimes.dimension == 1:
+                    threshold_panel(fit)
             expected_scalings(fit)
             fit_downloads(fit)

@@ -3,15 +3,14 @@
 import plotly.graph_objects as go
 import streamlit as st
 
+from siph.laws import Law
 from ...components import derived, tables
 from ...components.charts import chart, table
-from ...components.derived import typical_model
 from ...components.navigation import go_to
 from ...components.teaching.model import OPEN_HELP, open_model
 from ...figures.phases import phase_figure
 from ...session.state import SavedFit
 from ...text import markdown_text, number
-from .effects import EFFECTS_HELP
 
 PHASES_HELP = (
     "The hidden chain starts in a phase with the probability shown, and moves on at the rates shown. "
@@ -20,31 +19,42 @@ PHASES_HELP = (
 )
 
 
+EFFECTS_HELP = (
+    "A time ratio above 1 makes the value larger. A hazard ratio or a factor on the intensity above 1 makes "
+    "it smaller. That factor acts on an individual, given its hidden phase and Θ."
+)
+
+
 def parameters(fit: SavedFit) -> None:
+    """Those of a single model."""
     model, names = fit.result.model, fit.dataset.lifetimes.names
+    has_phases = not isinstance(model, Law)
     st.subheader("The fitted model", anchor=False)
     left, right = st.columns(2, gap="medium")
     with left:
-        if len(rows := tables.parameter_rows(model, names)):
+        if len(rows := tables.fit_parameter_rows(fit)):
             table(rows, "parameters", "Parameters")
         if len(rows := tables.effect_rows(model, names)):
-            table(rows, "effects", "Covariate effects", EFFECTS_HELP)
-        for margin, name in enumerate(names):
+            table(rows, "effects", "Coefficients", EFFECTS_HELP)
+        for margin, name in enumerate(names if has_phases else ()):
             part, whose = model.margins[margin], _whose(name, names)
-            table(
-                tables.phase_rows(part.phase_type),
-                f"matrix_{margin}",
-                f"Start π and sub-intensity matrix T{whose}",
-            )
+            title = f"Start π and sub-intensity matrix T{whose}"
+            table(tables.phase_rows(part.phase_type), f"matrix_{margin}", title)
             if part.log_factor:
                 st.caption(f"Every rate is to be multiplied by exp({number(part.log_factor, 8)}).")
         if fit.dataset.lifetimes.covariate_names:
-            st.caption("The rates are those of a row whose covariates are all 0.")
+            st.caption("The parameters are those of a row whose covariates are all 0.")
     with right:
         for margin, name in enumerate(names):
-            chart(_diagram(fit, margin), f"phases_{margin}", f"Phases{_whose(name, names)}", PHASES_HELP)
-            if st.button("Open in Tails", f"open_tails_{margin}", OPEN_HELP, icon=":material/trending_down:"):
-                open_model(typical_model(fit, margin))
+            if has_phases:
+                chart(_diagram(fit, margin), f"phases_{margin}", f"Phases{_whose(name, names)}", PHASES_HELP)
+            else:
+                st.markdown(f"**{model.label} law**\n\n${{{model.formula}}}$\n\n{model.story}")
+            own = derived.phase_type_model(fit, margin)
+            if own and st.button(
+                "Open in Tails", f"open_tails_{margin}", OPEN_HELP, icon=":material/trending_down:"
+            ):
+                open_model(own)
                 go_to("tails")
 
 

@@ -5,67 +5,81 @@ from typing import Any
 
 import streamlit as st
 
-from siph.fitting import DEFAULT_STRUCTURE, FRACTIONAL, MAX_FITTED_ATOMS, MAX_PHASES, LawSpec
-from siph.intensities import INTENSITIES
+from siph.fitting import DEFAULT_STRUCTURE, MAX_FITTED_ATOMS, MAX_PHASES, AnySpec, LawSpec, Spec
+from siph.intensities import FITTED_INTENSITIES
 from siph.laws import LAWS
 from siph.models import NAMED_MODELS, STRUCTURES, tail_classes
-from siph.scalings import JOINT_SCALINGS, SCALINGS, Discrete, MittagLeffler
+from siph.scalings import JOINT_SCALINGS, SCALINGS
 from ...components.tables import INTENSITY_LABELS
 from ...session.dataset import Dataset
 from ...text import markdown_text
 
-CUSTOM = "Another combination"
-SHORTCUTS = NAMED_MODELS | {
-    f"{twin.label} (1 phase)": twin.keywords() for name in LAWS if (twin := LawSpec(name).twin)
-}
+AUTO, AUTOMATIC, CUSTOM = "Auto", "Automatic", "Another combination"
+# What each control is called by `siph.fit`, and by `siph.fit_auto`.
+AXES = {"intensity": "intensities", "scaling": "scalings", "phases": "phases"}
+OPEN = dict.fromkeys(AXES, AUTO)
+LAW_NAMES = {family.label: name for name, family in LAWS.items()}
 METHODS = {"accelerated": "Accelerated", "em": "Plain EM"}
 METHOD_HELP = "Plain EM is the algorithm of Bladt and Yslas. Accelerated adds quasi-Newton steps."
-DEFAULTS = {"intensity": "weibull", "scaling": "gamma", "phases": 3, "structure": DEFAULT_STRUCTURE}
+AUTO_HELP = " Auto tries several, and combines the models by how well they fit."
+USUAL_PHASES = 3
 KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
 def model_picker(dataset: Dataset) -> dict[str, Any]:
-    """Draw the controls, and return the choice as keywords of `siph.fit`."""
-    names = dataset.lifetimes.names
+    """Draw the controls. Returns keywords of `siph.fit`, or under "search" those of `siph.fit_auto`."""
+    names, state = dataset.lifetimes.names, st.session_state
     scalings = JOINT_SCALINGS if len(names) == 2 else SCALINGS
     _prepare(dataset, scalings)
     with st.sidebar.container(gap="xsmall"):
-        st.selectbox(
-            "Model",
-            [*SHORTCUTS, CUSTOM],
-            _index("fit_shortcut", [*SHORTCUTS, CUSTOM]),
-            key="fit_shortcut",
-            on_change=_take_shortcut,
-            help="Well-known combinations of the choices below.",
-        )
-        hint = "A change of time that is the same for everyone. " + _intensity_story()
-        intensity = _select("Intensity H", "intensity", INTENSITY_LABELS, hint, _follow_intensity)
-        hint = "A random factor on each row's intensity. " + scalings[st.session_state.fit_scaling].story
+        models = [AUTOMATIC, *(LAW_NAMES if len(names) == 1 else ()), *NAMED_MODELS, CUSTOM]
+        hint = "Automatic, a classical law, or a well-known combination of the choices below."
+        index = _index("fit_shortcut", models)
+        st.selectbox("Model", models, index, key="fit_shortcut", on_change=_take_shortcut, help=hint)
+        story = getattr(FITTED_INTENSITIES.get(state.fit_intensity), "story", "")
+        hint = f"A change of time that is the same for everyone. {story}"
+        choice = {"intensity": _axis("Intensity H", "intensity", INTENSITY_LABELS, hint)}
         labels = {name: family.label for name, family in scalings.items()}
-        scaling = _select("Scaling Θ", "scaling", labels, hint, _follow_scaling)
-        choice: dict[str, Any] = {"intensity": intensity, "scaling": scaling}
-        if choice["scaling"] == Discrete.name:
+        hint = "A random factor on each row's intensity. Values near 0 make the tail heavier."
+        choice["scaling"] = _axis("Scaling Θ", "scaling", labels, hint)
+        hint = "States of the hidden chain. More follow the body more closely, and take longer to fit."
+        choice["phases"] = _axis("Phases p", "phases", {p: str(p) for p in range(1, MAX_PHASES + 1)}, hint)
+        searching = not state.fit_law and AUTO in choice.values()
+        if not (searching or state.fit_law) and scalings[choice["scaling"]].free_atoms:
             hint = "How many values Θ can take."
             choice["atoms"] = st.number_input(
                 "Atoms", 2, MAX_FITTED_ATOMS, key="fit_atoms", help=hint, **KEPT
             )
-        hint = "States of the hidden chain. More follow the body more closely, and take longer to fit."
-        choice["phases"] = st.number_input(
-            "Phases p", 1, MAX_PHASES, st.session_state.fit_phases, key="fit_phases", help=hint, **KEPT
-        )
         st.space("xxsmall")
         with st.expander("Structure and search"):
-            choice |= _search_options()
+            if searching:
+                st.caption("With nothing on Auto, you can choose a structure and hold parameters here.")
+                narrowed = {AXES[axis]: value for axis, value in choice.items() if value != AUTO}
+                return {"search": narrowed | _seed()}
+            choice = {"law": state.fit_law} if state.fit_law else choice | _search_options()
             if len(names) > 1 and st.toggle("Choose for each lifetime", key="fit_each", **KEPT):
                 choice |= _for_each_lifetime(names, choice)
-    return choice
+            return choice | _held(_spec(choice, len(names)), dataset) | _seed()
+
+
+def choose_automatic() -> dict[str, Any]:
+    """Put every control on Auto, from a callback, and return that choice."""
+    _choose(OPEN)
+    return {"search": {"seed": st.session_state.get("fit_seed", 0)}}
 
 
 def formula(choice: dict[str, Any], dataset: Dataset) -> str:
-    """Markdown for the survival function that `choice` stands for."""
+    """Markdown for what `choice` stands for."""
     data = dataset.lifetimes
+    if "search" in choice:
+        if set(choice["search"]) & set(AXES.values()):
+            return "Tries the phase-type models that your choices leave open, and combines those that fit."
+        laws = "classical laws and " * (data.dimension == 1)
+        return f"Tries {laws}phase-type models of each class of tail, and combines those that fit."
+    if "law" in choice:
+        return f"{LAWS[choice['law']].label} law: ${{{LAWS[choice['law']].formula}}}$"
     effect = r"\,e^{\beta x}" if data.covariate_names else ""
-    clocks = [_clock(name) for name in dict.fromkeys(_each(choice["intensity"]))]
+    clocks = [FITTED_INTENSITIES[name].formula for name in dict.fromkeys(_each(choice["intensity"]))]
     if data.dimension == 1:
         survival = rf"S(y) = \pi\, L\big({{-}}H(y){effect}\,T\big)\,\mathbf{{e}}"
     else:
@@ -80,75 +94,130 @@ def formula(choice: dict[str, Any], dataset: Dataset) -> str:
 
 
 def tail_class(choice: dict[str, Any]) -> str:
-    """The class of tail that `choice` gives, in words; one for each different intensity."""
-    return "; ".join(
-        dict.fromkeys(tail_classes(name, choice["scaling"]) for name in _each(choice["intensity"]))
+    """Markdown on the class of tail that `choice` gives; one for each different intensity."""
+    if "search" in choice:
+        return "The data decide the tail, and the intervals cover the choice of model."
+    if "law" in choice:
+        return LAWS[choice["law"]].story
+    classes = dict.fromkeys(tail_classes(name, choice["scaling"]) for name in _each(choice["intensity"]))
+    return f"Tail of this choice: **{'; '.join(classes)}**"
+
+
+def _axis(label: str, axis: str, labels: dict[Any, str], hint: str) -> Any:
+    more = {"on_change": _follow, "args": (axis,), "placeholder": "Not part of this law"}
+    return _select(label, axis, {AUTO: AUTO} | labels, hint + AUTO_HELP, **more)
+
+
+def _select(label: str, option: str, labels: dict[Any, str], hint: str, **more: Any) -> Any:
+    key = f"fit_{option}"
+    return st.selectbox(
+        label, list(labels), _index(key, labels), labels.__getitem__, key, hint, **more, **KEPT
     )
 
 
-def _select(label: str, option: str, labels: dict[str, str], hint: str, follow: Any = None) -> str:
-    key = f"fit_{option}"
-    more = {"key": key, "help": hint, "on_change": follow} | KEPT
-    return st.selectbox(label, list(labels), _index(key, labels), labels.__getitem__, **more)
-
-
-def _index(key: str, options: Iterable[str]) -> int:
+def _index(key: str, options: Iterable[Any]) -> int | None:
     """The current choice as a default, which is what a widget starts from if the browser loads it late."""
-    return list(options).index(st.session_state[key])
+    return None if st.session_state[key] is None else list(options).index(st.session_state[key])
 
 
 def _each(value: str | tuple[str, ...]) -> tuple[str, ...]:
     return (value,) if isinstance(value, str) else value
 
 
-def _clock(intensity: str) -> str:
-    return r"y^{\alpha}" if intensity == FRACTIONAL else INTENSITIES[intensity].formula
-
-
-def _intensity_story() -> str:
-    if st.session_state.fit_intensity == FRACTIONAL:
-        return "Fractional time is a power of time tied to the α of the Mittag-Leffler scaling."
-    return INTENSITIES[st.session_state.fit_intensity].story
-
-
 def _prepare(dataset: Dataset, scalings: dict[str, Any]) -> None:
     """Take up a newly opened sample's suggestion, and name the shortcut that the choices amount to."""
     state = st.session_state
-    for option, value in DEFAULTS.items():
+    for option, value in (OPEN | {"structure": DEFAULT_STRUCTURE, "law": None}).items():
         state.setdefault(f"fit_{option}", value)
-    if dataset.suggested and state.get("fit_suggestion") != (dataset.name, dataset.suggested):
-        state.fit_suggestion = (dataset.name, dataset.suggested)
-        _choose(DEFAULTS | dataset.suggested)
+    # A sample's suggestion does not outlast it, but what the user chose for one file stays for the next.
+    suggestion = (dataset.name, dataset.suggested) if dataset.suggested else None
+    if state.get("fit_suggestion") != suggestion:
+        state.fit_suggestion = suggestion
+        _choose(OPEN | {"structure": DEFAULT_STRUCTURE} | dataset.suggested)
+    if state.fit_law and dataset.lifetimes.dimension > 1:
+        _choose(OPEN)
+    if state.fit_law:
+        state.fit_shortcut = LAWS[state.fit_law].label
+        return
     if state.fit_scaling not in scalings:
-        state.fit_scaling = DEFAULTS["scaling"]
-    matching = [
+        state.fit_scaling = AUTO
+    matching = (
         label
-        for label, model in SHORTCUTS.items()
+        for label, model in ({AUTOMATIC: OPEN} | NAMED_MODELS).items()
         if all(state[f"fit_{option}"] == value for option, value in model.items())
-    ]
-    # The one-phase names come last, and are the more exact.
-    state.fit_shortcut = matching[-1] if matching else CUSTOM
+    )
+    state.fit_shortcut = next(matching, CUSTOM)
 
 
 def _choose(model: dict[str, Any]) -> None:
-    st.session_state.update({f"fit_{option}": value for option, value in model.items()}, fit_each=False)
+    chosen = {f"fit_{option}": value for option, value in ({"law": None} | model).items()}
+    st.session_state.update(chosen, fit_each=False)
 
 
 def _take_shortcut() -> None:
-    label = st.session_state.fit_shortcut
-    _choose(SHORTCUTS.get(label, {}))
-    if label.startswith(("Matrix", "Phase")) and st.session_state.fit_phases == 1:
-        st.session_state.fit_phases = DEFAULTS["phases"]
+    state = st.session_state
+    if law := LAW_NAMES.get(state.fit_shortcut):
+        twin = LawSpec(law).twin
+        _choose({axis: twin and twin.keywords()[axis] for axis in AXES} | {"law": law})
+    elif state.fit_shortcut == AUTOMATIC:
+        _choose(OPEN)
+    else:
+        now = {axis: state[f"fit_{axis}"] or AUTO for axis in AXES}
+        _choose(now | NAMED_MODELS.get(state.fit_shortcut, {}))
+        if state.fit_shortcut.startswith(("Matrix", "Phase")) and state.fit_phases == 1:
+            state.fit_phases = USUAL_PHASES
 
 
-def _follow_intensity() -> None:
-    if st.session_state.fit_intensity == FRACTIONAL:
-        st.session_state.fit_scaling = MittagLeffler.name
+def _follow(changed: str) -> None:
+    """A change ends the choice of a law. An intensity that is tied to a scaling comes and goes with it."""
+    state = st.session_state
+    state.update({f"fit_{axis}": state[f"fit_{axis}"] or AUTO for axis in AXES}, fit_law=None)
+    if tie := getattr(FITTED_INTENSITIES.get(state.fit_intensity), "tied_to", None):
+        if changed == "scaling":
+            state.fit_intensity = "weibull"
+        else:
+            state.fit_scaling = tie
 
 
-def _follow_scaling() -> None:
-    if st.session_state.fit_intensity == FRACTIONAL:
-        st.session_state.fit_intensity = "weibull"
+def _spec(choice: dict[str, Any], dimension: int) -> AnySpec:
+    if "law" in choice:
+        return LawSpec(choice["law"])
+    return Spec.checked(dimension, choice["intensity"], choice["scaling"], choice["phases"])
+
+
+def _held(spec: AnySpec, dataset: Dataset) -> dict[str, Any]:
+    """The parameters to hold. Those held only by custom are freed, so that the unit does not matter."""
+    names, fixed = dataset.lifetimes.names, dict(spec.freed().fixed)
+    holdable = {one.name: one for one in spec.holdable(dataset.lifetimes.covariate_names)}
+
+    def label(name: str) -> str:
+        owner, _, rest = name.partition(".")
+        whose = f" ({names[int(name[-2])]})" if len(names) > 1 and name.endswith("]") else ""
+        if (parameter := holdable[name].parameter) is None:
+            return f"β of {rest.rpartition('[')[0] if whose else rest}{whose}"
+        symbol = f" {parameter.symbol}" * (parameter.symbol != parameter.label.lower())
+        return parameter.label + symbol + f" of the {owner}" * bool(rest) + whose
+
+    labels = {name: label(name) for name in holdable}
+    st.session_state.fit_held = [name for name in st.session_state.get("fit_held", ()) if name in holdable]
+    look: dict = {
+        "placeholder": "None",
+        "help": "A held parameter is not estimated, or counted in the AIC.",
+    } | KEPT
+    for name in st.multiselect(
+        "Hold parameters", labels, format_func=labels.__getitem__, key="fit_held", **look
+    ):
+        start = float(getattr(holdable[name].parameter, "default", 0))
+        key = f"fit_held_{name}"
+        fixed[name] = st.number_input(
+            markdown_text(labels[name]), value=start, format="%.10g", key=key, **KEPT
+        )
+    return {"fixed": fixed} if fixed else {}
+
+
+def _seed() -> dict[str, Any]:
+    hint = "The same seed gives the same fit."
+    return {"seed": st.number_input("Seed", 0, 2**31 - 1, key="fit_seed", help=hint, **KEPT)}
 
 
 def _search_options() -> dict[str, Any]:
@@ -170,15 +239,14 @@ def _search_options() -> dict[str, Any]:
         "max_iter": st.number_input(
             "Most iterations", 1, 1_000_000, step=100, key="fit_max_iter", help="For each start.", **automatic
         ),
-        "seed": st.number_input(
-            "Seed", 0, 2**31 - 1, key="fit_seed", help="The same seed gives the same fit.", **KEPT
-        ),
     }
     return {option: value for option, value in options.items() if value is not None}
 
 
 def _for_each_lifetime(names: tuple[str, ...], common: dict[str, Any]) -> dict[str, Any]:
-    options = list(INTENSITY_LABELS if common["scaling"] == MittagLeffler.name else INTENSITIES)
+    options = [
+        name for name, clock in FITTED_INTENSITIES.items() if clock.tied_to in (None, common["scaling"])
+    ]
     intensities, phases = [], []
     for i, name in enumerate(map(markdown_text, names)):
         intensities.append(

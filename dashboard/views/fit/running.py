@@ -19,11 +19,12 @@ from ...session import jobs, state
 from ...session.dataset import Dataset
 from ...text import fixed, markdown_text
 from . import picker
+from .searching import search_charts, search_status
 
 JOB = "fit"
 FRAME_SECONDS = 0.3
 HEAD_START_SECONDS = 0.15
-LIVE_ROWS = 2000
+REPORT_SECONDS = 0.02
 FORMULA_HELP = (
     "S is the chance of exceeding y. A hidden chain starts in a phase by π and moves at the rates T until it "
     "ends. The intensity H sets its clock, and the scaling Θ, whose Laplace transform is L, speeds it up or "
@@ -33,30 +34,52 @@ FORMULA_HELP = (
 
 @dataclass(frozen=True)
 class Attempt:
-    """What a job is fitting. It appends each iteration's log-likelihood, and the best so far, to `trail`."""
+    """What a job is fitting.
+
+    A single fit appends each iteration's log-likelihood, and the best so far, to `trail`. The frames of an
+    automatic one keep the candidates' `tails`.
+    """
 
     dataset: Dataset
     choice: dict[str, Any]
     colour: str
     trail: list[tuple[float, float]] = field(default_factory=list)
+    tails: dict[str, Any] = field(default_factory=dict)
 
 
 def start_fit(dataset: Dataset, choice: dict[str, Any]) -> None:
-    """Fit in the background, with `choice` as keywords of `siph.fit`. The result joins the session's fits."""
+    """Fit in the background, with a `choice` from the picker. The result joins the session's fits."""
     fits = state.fits()
     attempt = Attempt(dataset, choice, fits.next_colour(dataset))
 
     def work(job: jobs.Job) -> state.SavedFit:
-        def report(progress: Progress) -> bool:
-            attempt.trail.append((progress.loglik, progress.best_loglik))
+        due = 0.0
+
+        def publish(progress: Any) -> bool:
             fits.unfinished = dataset, progress
             return job.report(progress)
 
+        def report(progress: Progress) -> bool:
+            """Iterations come far faster than frames, so most only leave their trail."""
+            nonlocal due
+            attempt.trail.append((progress.loglik, progress.best_loglik))
+            if (now := time.monotonic()) < due:
+                return job.stopping
+            due = now + REPORT_SECONDS
+            return publish(progress)
+
+        result: Any
         try:
-            result = siph.fit(dataset.lifetimes, callback=report, **choice)
+            if "search" in choice:
+                publish(result := siph.fit_auto(dataset.lifetimes, callback=publish, **choice["search"]))
+                # The page needs both at once, and they take too long for it to work out.
+                extras = {"search": choice["search"], "sentence": result.sentence}
+                _ = result.notes
+            else:
+                result, extras = siph.fit(dataset.lifetimes, callback=report, **choice), {}
         finally:
             fits.unfinished = None
-        fit = fits.add(dataset, result)
+        fit = fits.add(dataset, result, extras=extras)
         fits.select(fit.id)
         return fit
 
@@ -88,9 +111,8 @@ def fit_bar(dataset: Dataset, choice: dict[str, Any], blocked: bool) -> jobs.Job
         )
         with st.container(gap="xxsmall"):
             st.markdown(picker.formula(choice, dataset))
-            st.caption(
-                f"Tail of this choice: **{picker.tail_class(choice)}**", help=FORMULA_HELP, width="content"
-            )
+            hint = FORMULA_HELP if "intensity" in choice else None
+            st.caption(picker.tail_class(choice), help=hint, width="content")
     if job is None and (failed := jobs.get(JOB)) and failed.snapshot.error:
         st.error(markdown_text(failed.snapshot.error), icon=":material/error:")
     return job
@@ -125,12 +147,17 @@ def give_head_start() -> None:
 
 def live_view(job: jobs.Job) -> None:
     """Progress, Stop, and the fit so far. When the job ends, the whole page is drawn again."""
-    watch(job, "fit", FRAME_SECONDS, partial(_status, job.about.dataset), partial(_frame, job))
+    status: Any = search_status if "search" in job.about.choice else _status
+    watch(job, "fit", FRAME_SECONDS, partial(status, job.about.dataset), partial(_frame, job))
     # If the next frame starts before this one is sent, Streamlit drops what is left, and a chart blinks.
     time.sleep(HEAD_START_SECONDS)
 
 
 def _frame(job: jobs.Job) -> None:
+    attempt = job.about
+    if "search" in attempt.choice:
+        search_charts(attempt.dataset, job.snapshot.progress, attempt.colour, attempt.tails)
+        return
     with job.paused():
         _live_charts(job, job.snapshot.progress)
 
@@ -169,15 +196,8 @@ def _bins(dataset: Dataset, margin: int) -> Histogram:
     return diagnostics.histogram(derived.estimate(dataset, margin))
 
 
-@derived.remembered
-def _some_rows(dataset: Dataset, margin: int) -> siph.Lifetimes:
-    """Enough rows to average a density over their covariates several times a second."""
-    data = derived.lifetime(dataset, margin)
-    return data.subset(data.weights.nonzero()[0][:: max(len(data) // LIVE_ROWS, 1)])
-
-
 def _law(model: siph.Model | siph.JointModel, dataset: Dataset, margin: int) -> FittedLaw:
     seen = derived.estimate(dataset, margin)
-    return FittedLaw(derived.marginal(model, margin), _some_rows(dataset, margin), seen.start).up_to(
+    return FittedLaw(derived.marginal(model, margin), derived.some_rows(dataset, margin), seen.start).up_to(
         seen.stop
     )

@@ -10,7 +10,7 @@ from ...components import derived, findings
 from ...components.charts import chart, switch, table
 from ...components.findings import findings_of
 from ...components.guard import guarded
-from ...components.progress import watch
+from ...components.progress import wait_for, watch
 from ...figures.bands import survival_values
 from ...session import jobs
 from ...session.errors import explain
@@ -21,7 +21,7 @@ INTERVALS, BOOTSTRAP = "intervals", "bootstrap"
 FRAME_SECONDS = 0.5
 REPLICATES = (99, USUAL_REPLICATES, 499, 999)
 HELP = {
-    INTERVALS: "They take the model as right. The Compare page shows how much the choice of model adds.",
+    INTERVALS: "They take the model as right. An automatic fit's intervals cover the choice of model too.",
     BOOTSTRAP: "Rows are drawn with replacement, each with its censoring, entry time and covariates. "
     "A row of weight w counts as w rows.",
     "survival": "At each value, 95% of the refitted curves lie within the band.",
@@ -56,7 +56,7 @@ def _likelihood(fit: SavedFit) -> None:
     elif found.estimates is not None:
         st.caption("This fit has no covariates, and its class of tail has no index.")
     elif job is not None:
-        _wait_for_intervals(job)
+        wait_for(job, "Finding standard errors and intervals")
 
 
 def _is_quick(fit: SavedFit) -> bool:
@@ -75,13 +75,6 @@ def _start_intervals(fit: SavedFit) -> jobs.Job:
             found.estimates_problem = None if job.stopping else explain(error)
 
     return jobs.start(INTERVALS, work, fit.id)
-
-
-@st.fragment(run_every=FRAME_SECONDS)
-def _wait_for_intervals(job: jobs.Job) -> None:
-    if job.snapshot.done:
-        st.rerun()
-    st.caption(f":material/hourglass_top: Finding standard errors and intervals · {job.seconds:.0f} s")
 
 
 def _bootstrap(fit: SavedFit) -> None:
@@ -122,9 +115,10 @@ def _start_bootstrap(fit: SavedFit) -> None:
             survival_values(derived.estimate(dataset, i), derived.curve(fit, i), findings.log_axes(fit, i))
             for i in range(dataset.lifetimes.dimension)
         ]
-        found.bands = bootstrap_bands(
+        bands = bootstrap_bands(
             dataset.lifetimes, fit.result, values, replicates, lambda done: job.report((done, replicates))
         )
+        findings.keep_bootstrap(fit, found, bands)
 
     jobs.start(BOOTSTRAP, work, fit.id)
 

@@ -1,0 +1,211 @@
+"""The answers: the usual figures and the user's own, each with its interval and the data's own value."""
+
+import json
+
+import streamlit as st
+
+import siph
+from siph.answers import FIELDS, KINDS, Answers, Question, kind_name, populations, title
+from ...components import asking, derived
+from ...components.charts import heading, switch, table
+from ...components.findings import findings_of
+from ...components.progress import wait_for
+from ...session import jobs
+from ...session.state import SavedFit
+from ...text import markdown_text
+from . import covariates
+from .covariates import View
+
+JOB = "answers"
+PATIENCE_SECONDS = 0.6
+MOST_EFFECTS = 6
+EXAMPLES = {
+    "losses": "layer 50 xs 50, or VaR 99.5%",
+    "survival": "restricted mean 5, or survival 10",
+    "reliability": "B5, or failures 1000",
+}
+ASK_HELP = (
+    "Type a figure and its numbers, in the amounts of your file: VaR 99.5%, TVaR 99%, B10, median, "
+    "survival 5, restricted mean 5, layer 50 xs 50, ILF 100 over 10, return level 100 years at 20 a year, "
+    "return period 50 at 20 a year, mean excess 10, conditional 500 after 1000, failures 1000. "
+    "**More** has them all in a list."
+)
+EFFECTS_HELP = (
+    "A time ratio, or a factor on a loss, multiplies the value: above 1, it is larger. A hazard ratio "
+    "multiplies the rate of events: above 1, they come sooner."
+)
+
+
+def seek(fit: SavedFit, margin: int, view: View) -> jobs.Job | None:
+    """Have the view's answers and bands worked out. Returns the job, unless they are there."""
+    wanted, bands = _request(fit, margin, view), findings_of(fit).survival_bands
+    if asking.kept_answers(fit, wanted) is not None and (margin, view) in bands:
+        return None
+
+    def work(job: jobs.Job) -> None:
+        asking.answers(fit, wanted, lambda: job.stopping)
+        if (margin, view) not in bands:
+            bands[margin, view] = covariates.survival_bands(fit, margin, view, lambda: job.stopping)
+
+    about, job = (fit.id, view, json.dumps(wanted)), jobs.get(JOB)
+    if job is None or job.about != about or (job.snapshot.done and not job.snapshot.error):
+        job = jobs.start(JOB, work, about)
+        job.wait(PATIENCE_SECONDS)
+    return None if job.snapshot.done and not job.snapshot.error else job
+
+
+def first_answer(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -> None:
+    """The main figure and the covariates' effects, which go above the plots."""
+    found = asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)
+    with st.container(key="first_answer", gap="xxsmall"):
+        if found:
+            st.markdown(_lead(found))
+            if found.effects:
+                st.container(key="effects_line").markdown(effects_line(found), help=EFFECTS_HELP)
+        elif job and not job.snapshot.done:
+            st.markdown(":material/hourglass_top: Working out the answers and their intervals")
+
+
+def effects_line(found: Answers) -> str:
+    """Markdown, since effects are what a trial is fitted for."""
+    kinds: dict[str, list[str]] = {}
+    for one in found.effects:
+        span = "" if (ends := asking.factor_span(one)) == "none" else f" ({ends})"
+        text = f"{markdown_text(one.name)} **{asking.factor(one.value)}**{span}"
+        kinds.setdefault(found.effect_title(one), []).append(text)
+    return "  \n".join(
+        f"{kind} · {' · '.join(parts[:MOST_EFFECTS])}" + " · more below" * (len(parts) > MOST_EFFECTS)
+        for kind, parts in kinds.items()
+    )
+
+
+def answers_panel(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -> None:
+    """The box to ask in, and the table."""
+    found = asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)
+    with st.container(key="answers", gap="xsmall"):
+        whom = f" for {markdown_text(found.population)}" if found else ""
+        with heading(f"Answers{whom}" + " with the chosen profile" * bool(view.profile), ASK_HELP):
+            contrast = _controls(fit, margin, view)
+        if problem := st.session_state.pop("ask_problem", None):
+            st.warning(markdown_text(problem), icon=":material/help:")
+        _own_questions(fit, margin)
+        if job and job.snapshot.error:
+            st.warning(markdown_text(job.snapshot.error), icon=":material/warning:")
+        elif job:
+            wait_for(job, "Working out the answers and their intervals")
+        if found:
+            table(asking.answer_rows(found, contrast), f"answer_rows_{margin}")
+            st.caption(markdown_text(" ".join(asking.remarks(fit, found))))
+            if len(found.effects) > MOST_EFFECTS:
+                table(asking.effect_rows(found), f"effect_rows_{margin}", "Effects", EFFECTS_HELP)
+
+
+def _request(fit: SavedFit, margin: int, view: View) -> asking.Request:
+    names = fit.dataset.lifetimes.covariate_names
+    profile = dict(zip(names, view.profile, strict=True)) if view.profile else None
+    return asking.request(fit, margin, view.factor or False, profile)
+
+
+def _lead(found: Answers) -> str:
+    rows = [row for row in found if row.question == found[0].question]
+    name = markdown_text(found.title(rows[0]))
+    if groups := [row for row in rows if row.group and row.contrast != "ratio"]:
+        groups = groups if len(groups) <= 3 else [row for row in groups if not row.contrast]
+        parts = (f"{markdown_text(row.whose)} **{asking.with_span(row)}**" for row in groups)
+        return f"{name} · {' · '.join(parts)}"
+    seen = asking.observed(rows[0])
+    seen = seen if rows[0].beyond_data else f"{found.source} {seen}"
+    return f"{name}: **{asking.with_span(rows[0])}** for {markdown_text(rows[0].population)} · {seen}"
+
+
+def _controls(fit: SavedFit, margin: int, view: View) -> str | None:
+    """Returns how groups are to be compared."""
+    field, key, contrast = asking.field(fit, margin), f"ask_{margin}", None
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
+        st.text_input(
+            "Ask for a figure",
+            key=key,
+            placeholder=f"Ask: {EXAMPLES[field]}",
+            on_change=_take_text,
+            args=(fit, margin, key),
+            label_visibility="collapsed",
+            icon=":material/add:",
+            width=330,
+        )
+        if view.factor:
+            contrast = switch(
+                "Compare groups by", ["difference", "ratio"], "difference", "contrast", str.title
+            )
+        with st.popover("More", icon=":material/tune:", key=f"ask_more_{margin}"):
+            _form(fit, margin, field)
+            _setting(fit, margin, "Wording", "field", field, {name: name.title() for name in FIELDS})
+            data, start = derived.lifetime(fit.dataset, margin), derived.estimate(fit.dataset, margin).start
+            if len(whom := populations(data, field, start)) > 1:
+                _setting(fit, margin, "Answer for", "population", asking.population(fit, margin), whom)
+    return contrast
+
+
+def _form(fit: SavedFit, margin: int, field: str) -> None:
+    kind = st.selectbox(
+        "Figure", list(KINDS), format_func=lambda k: kind_name(k, field), key=f"kind_{margin}"
+    )
+    with (
+        st.form(f"ask_form_{margin}", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        keys = {f"ask_{margin}_{kind}_{name}": name for name in KINDS[kind].inputs}
+        for key, name in keys.items():
+            label = name.capitalize() + " in %" * (name == "level")
+            st.number_input(label, 0.0, value=None, format="%.12g", key=key, width=150)
+        st.form_submit_button("Add", on_click=_take_form, args=(fit, margin, kind, keys))
+
+
+def _setting(fit: SavedFit, margin: int, label: str, name: str, now: str, options: dict[str, str]) -> None:
+    key = f"ask_{name}_{margin}"
+    st.session_state[key] = now if now in options else next(iter(options))
+    st.radio(
+        label,
+        list(options),
+        format_func=options.__getitem__,
+        key=key,
+        horizontal=name == "field",
+        on_change=lambda: asking.change(fit, margin, **{name: st.session_state[key]}),
+    )
+
+
+def _own_questions(fit: SavedFit, margin: int) -> None:
+    own, key = asking.own_questions(fit, margin), f"ask_remove_{margin}"
+    labels = {str(one): f"{title(one, asking.field(fit, margin))} :material/close:" for one in own}
+
+    def remove() -> None:
+        asking.change(fit, margin, questions=[text for text in labels if text != st.session_state[key]])
+        st.session_state[key] = None
+
+    if own:
+        hidden: dict = {"label_visibility": "collapsed", "on_change": remove, "key": key}
+        st.pills("Remove a question", list(labels), format_func=lambda text: labels.get(text, text), **hidden)
+
+
+def _take_text(fit: SavedFit, margin: int, key: str) -> None:
+    if st.session_state[key].strip() and _add(fit, margin, st.session_state[key]):
+        st.session_state[key] = ""
+
+
+def _take_form(fit: SavedFit, margin: int, kind: str, keys: dict[str, str]) -> None:
+    typed = [(st.session_state[key], "%" * (name == "level")) for key, name in keys.items()]
+    if any(value is None for value, _ in typed):
+        st.session_state.ask_problem = "A number is missing. Fill in each box, then press Add."
+    else:
+        _add(fit, margin, " ".join([kind, *(f"{value!r}{unit}" for value, unit in typed)]))
+
+
+def _add(fit: SavedFit, margin: int, text: str) -> bool:
+    try:
+        questions = dict.fromkeys([Question.parse(text), *asking.own_questions(fit, margin)])
+        if len(questions) > asking.MOST_OWN:
+            raise siph.ModelError(f"There is room for {asking.MOST_OWN} questions. Remove one first.")
+    except siph.SiphError as error:
+        st.session_state.ask_problem = str(error)
+        return False
+    asking.change(fit, margin, questions=list(map(str, questions)))
+    return True

@@ -1,0 +1,64 @@
+"""The models that carry an automatic answer, and a way to open any of them."""
+
+import streamlit as st
+
+from siph.automatic import Contender
+from siph.diagnostics import FittedLaw
+from ...components import derived, tables
+from ...components.charts import chart, table
+from ...figures.curve import Curve
+from ...figures.univariate import survival_figure
+from ...session import state
+from ...session.state import SavedFit
+from ...text import markdown_text, number
+
+MOST_SHOWN = 8
+WEIGHT_HELP = (
+    "A model's weight in the body comes from its fit to all the data, and that in the far tail also from its "
+    "fit to the largest values. One named “above” a value was fitted to the values above it alone."
+)
+
+
+def contenders(fit: SavedFit) -> None:
+    """A fit to all the data opens as a fit of its own. One to the tail alone opens here."""
+    auto = fit.result
+    st.subheader("The models behind the answer", anchor=False)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        table(tables.contender_rows(auto, MOST_SHOWN), "contenders", "Weights", WEIGHT_HELP)
+    every = {one.name: one for one in auto.contenders}
+    for result in auto.comparison.results:
+        every.setdefault(result.spec.label, Contender(result.spec.label, result, 0.0, (0.0,)))
+    key = f"fit_contender_{fit.id}"
+
+    def take() -> None:
+        if (one := every.get(st.session_state[key])) and not one.threshold:
+            state.fits().select(state.fits().add(fit.dataset, one.result).id)
+            st.session_state[key] = None
+
+    with right, st.container(key="fit_contender"):
+        hint = "Any model that was tried. The list beside the headline's badge leads back here."
+        name = st.selectbox(
+            "**Open a model**",
+            list(every),
+            None,
+            key=key,
+            on_change=take,
+            placeholder="Choose one",
+            help=hint,
+        )
+        if name:
+            _tail_alone(fit, every[name])
+
+
+def _tail_alone(fit: SavedFit, one: Contender) -> None:
+    data, model = fit.dataset.lifetimes, one.result.model
+    table(tables.parameter_rows(model, data.names), "contender_parameters", markdown_text(one.name))
+    seen = derived.estimate(fit.dataset, 0)
+    own = Curve(one.name, fit.colour, FittedLaw(model, data, seen.start).up_to(seen.stop))
+    figure = survival_figure(seen, [own], derived.axis_name(fit.dataset, 0))
+    drawn = figure.data[-1]
+    drawn.update(x=drawn.x[drawn.x >= one.threshold], y=drawn.y[drawn.x >= one.threshold])
+    chart(figure, "contender_survival")
+    place = number(one.threshold + data.threshold, 6)
+    st.caption(f"It was told only how many values lie below {place}, and says nothing about them.")
