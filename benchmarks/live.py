@@ -24,8 +24,9 @@ def live_seconds(page: Page, url: str) -> dict[str, list[float]]:
     """Fit the opening sample with 12 phases and stop it, several times."""
     page.goto(url)
     page.locator(".main-svg").first.wait_for()
+    page.locator(".st-key-fit_phases input").click()
     page.locator(".st-key-fit_phases input").fill("12")
-    page.keyboard.press("Enter")
+    page.get_by_role("option", name="12", exact=True).click()
     seconds: dict[str, list[float]] = {step: [] for step in STEPS}
     for _ in range(ROUNDS):
         for step, (button, result, _target) in STEPS.items():

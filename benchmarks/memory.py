@@ -26,12 +26,13 @@ def _visit(chromium: Browser, url: str, seed: int) -> None:
         context.set_default_timeout(120_000)
         page = context.new_page()
         page.goto(url)
-        page.locator(".st-key-fit_phases input").fill("1")
         page.get_by_role("radio", name="Upload").click()
         page.get_by_test_id("stSidebar").locator("input[type=file]").set_input_files(
             {"name": "losses.csv", "mimeType": "text/csv", "buffer": content}
         )
         page.locator("html[data-kept='losses.csv']").wait_for(state="attached")
+        page.locator(".st-key-fit_shortcut input").click()
+        page.get_by_role("option", name="Lomax", exact=True).click()
         page.locator(".st-key-fit_start button").first.click()
         page.locator("html[data-kept='losses.csv with 1 fit'] .st-key-downloads").wait_for(state="attached")
         page.get_by_role("link", name="Compare").click()

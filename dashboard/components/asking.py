@@ -18,6 +18,7 @@ from siph.answers import (
     usual_groups,
     usual_questions,
 )
+from siph.diagnostics import factors
 from ..session import state
 from ..session.dataset import Dataset
 from ..session.state import SavedFit
@@ -63,9 +64,15 @@ def request(fit: SavedFit, margin: int, by: str | bool, profile: dict[str, float
     return {"questions": list(map(str, asked)), "lifetime": margin} | choices
 
 
+@derived.remembered
+def usual_factor(dataset: Dataset) -> str:
+    """The covariate whose groups are shown first, or "" if there is none."""
+    return usual_groups(dataset.lifetimes) or next(iter(factors(dataset.lifetimes)), "")
+
+
 def last_request(fit: SavedFit, margin: int) -> Request:
     """The present questions, for the groups or the profile last shown."""
-    usual = {"by": usual_groups(fit.dataset.lifetimes) or False, "profile": None}
+    usual = {"by": usual_factor(fit.dataset) or False, "profile": None}
     last = usual | _stored(fit, margin).get("request", {})
     return request(fit, margin, last["by"], last["profile"])
 

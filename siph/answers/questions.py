@@ -153,7 +153,7 @@ class Question:
             return cls("quantile", (0.5,))
         found = list(_NUMBER.finditer(plain))
         lead = " ".join(re.findall(r"[a-z]+", plain[: found[0].start()] if found else plain))
-        word = re.sub(r" (at|of|to|over|above|beyond|after|in|within)$", "", lead)
+        word = re.sub(r"( (at|of|to|over|above|beyond|after|in|within|the|next))+$", "", lead)
         if word not in _BY_WORD:
             raise ModelError(
                 f"{text!r:.60} is not a question that siph knows. Write one like 'quantile 99.5%', "

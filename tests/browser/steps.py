@@ -80,6 +80,8 @@ def controls_loading_late(page, path):
 
 def select(page, key, option):
     part(page, key).locator("input").click()
+    if key in ("fit_shortcut", "fit_phases", "data_sample"):  # a long list draws only the options in view
+        part(page, key).locator("input").fill(option)
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 

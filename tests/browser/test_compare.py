@@ -11,7 +11,6 @@ from siph.dashboard.views.compare.ranking import BUTTON_WIDTH, ROW_HEIGHT
 
 from tests.browser.steps import (
     downloaded,
-    enter,
     expect,
     expect_plots,
     grid_cell,
@@ -64,9 +63,9 @@ def legend(page):
 def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
     page = open_page()
     select(page, "data_sample", "Lung cancer, status 1/2")
-    enter(page, "fit_phases", 1)
+    select(page, "fit_phases", "1")
     for name in ("Exponential", "Gompertz", "Weibull"):
-        select(page, "fit_shortcut", f"{name} (1 phase)")
+        select(page, "fit_shortcut", name)
         press_fit(page)
         expect(part(page, "histogram_0").first).to_contain_text(name)
     page.get_by_role("link", name="Compare").click()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.browser.steps import expect, settle, upload
+from tests.browser.steps import expect, select, settle, upload
 
 playwright = pytest.importorskip("playwright.sync_api")
 
@@ -31,9 +31,8 @@ def summary(page):
 
 
 def fit_one_phase(page):
-    phases = page.get_by_role("spinbutton", name="Phases")
-    phases.fill("1")
-    phases.press("Enter")
+    select(page, "fit_shortcut", "Matrix-Weibull")
+    select(page, "fit_phases", "1")
     page.get_by_role("button", name="Fit").first.click()
     expect(page.locator(".st-key-results .js-plotly-plot").first).to_be_visible()
     settle(page)

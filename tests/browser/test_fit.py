@@ -28,7 +28,7 @@ def open_data(page, name, content):
 
 def start_endless_fit(page):
     page.get_by_text("Structure and search").click()
-    enter(page, "fit_phases", 10)
+    select(page, "fit_phases", "10")
     enter(page, "fit_starts", 1000)
     press_fit(page)
     expect(part(page, "fit_progress")).to_contain_text("best log-likelihood")
@@ -47,12 +47,13 @@ def test_upload_fit_watch_and_stop(page):
     expect(part(page, "data_summary")).to_contain_text("1,500 losses: 1,466 known exactly")
     expect(part(page, "data_summary")).to_contain_text("uncapped")
 
+    select(page, "fit_shortcut", "Matrix-Burr")
+    select(page, "fit_phases", "3")
     press_fit(page)
-    expect(part(page, "fit_progress").get_by_role("progressbar")).to_be_visible()
     expect(part(page, "finding")).to_contain_text("regularly varying")
     expect(part(page, "results")).to_contain_text("Converged")
     expect_plots(page, "histogram_0", "survival_0", "qq_0", "hazard_0")
-    expect(part(page, "quantiles_0")).to_contain_text("TVaR")
+    expect(part(page, "answer_rows_0")).to_contain_text("TVaR")
 
     start_endless_fit(page)
     canvas = part(page, "live_trace").locator("canvas").first.element_handle()
@@ -79,12 +80,12 @@ def test_a_fit_started_before_the_controls_have_loaded_leaves_the_choice_alone(p
 
 def test_joint_fits(page):
     select(page, "data_sample", "Joint: losses and expenses")
-    enter(page, "fit_phases", 1)
+    select(page, "fit_phases", "1")
     press_fit(page)
     expect_dependence_plots(page)
     page.get_by_role("tab", name="alae").click()
     expect_plots(page, "histogram_1", "qq_1")
-    expect(part(page, "tail_table_1")).to_contain_text("Threshold")
+    expect(part(page, "answer_rows_1")).to_contain_text("95% interval")
 
     select(page, "data_sample", "Joint: retinopathy, both eyes")
     press_fit(page)
@@ -107,7 +108,7 @@ def test_sessions_are_separate_and_a_closed_tab_ends_its_job(open_page, server):
     first, second = open_page(), open_page()
     start_endless_fit(first)
     expect(part(second, "fit_stop")).to_have_count(0)
-    select(second, "fit_shortcut", "Lomax (1 phase)")
+    select(second, "fit_shortcut", "Lomax")
     press_fit(second)
     expect(part(second, "histogram_0")).to_contain_text("Lomax")
     expect(part(second, "fit_shown")).to_have_count(0)

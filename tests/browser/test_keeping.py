@@ -38,7 +38,7 @@ def expect_kept(page, label):
 def work_on(page, name="trial.csv", content=LUNG):
     upload(page, name, content)
     expect(part(page, "data_summary")).to_contain_text(name)
-    select(page, "fit_shortcut", "Weibull (1 phase)")
+    select(page, "fit_shortcut", "Weibull")
     press_fit(page)
     expect(part(page, "results")).to_contain_text("Converged")
     settle(page)
@@ -82,7 +82,8 @@ def test_a_refresh_brings_back_data_roles_names_a_running_fit_and_an_open_questi
     assert ("claims.csv", "=mine") in fits
 
     page.get_by_text("Structure and search").click()
-    enter(page, "fit_phases", 10)
+    select(page, "fit_shortcut", "Matrix-Burr")
+    select(page, "fit_phases", "10")
     enter(page, "fit_starts", 1000)
     press_fit(page)
     expect_kept(page, "claims.csv with 5 fits")
@@ -193,7 +194,7 @@ def test_work_outlives_a_long_disconnection_and_a_killed_server(open_page, tmp_p
         server.start()
         until(page, lambda: not old.evaluate("node => node.isConnected"))
         expect_work(page)
-        select(page, "fit_shortcut", "Exponential (1 phase)")
+        select(page, "fit_shortcut", "Exponential")
         press_fit(page)
         expect_kept(page, "trial.csv with 2 fits")
         upload(page, "next.csv", LUNG)

@@ -63,7 +63,8 @@ def test_a_drawn_sample_is_fitted_and_the_fit_comes_back(open_page):
     press(page, "fit_start")
     part(page, "open_tails_0").wait_for()
     settle(page)
-    found = part(page, "finding").inner_text().strip()
+    found = part(page, "finding").inner_text().strip().partition(" is right, t")[2]
+    assert found
     press(page, "open_tails_0")
     expect(part(page, "headline")).to_contain_text(found)
     expect(curve(page)).to_be_attached()

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from siph.dashboard.components import asking
 from siph.dashboard.components.comparison.standings import Standings
 from siph.dashboard.components.exports import report, tables
 from siph.dashboard.components.exports.script import data_file_name, script
@@ -53,7 +54,7 @@ def test_text_that_looks_like_a_formula_stays_text_and_numbers_stay_numbers():
 def test_no_table_of_a_fit_starts_a_cell_with_a_formula():
     fit = keep(upload(80), name="=SUM(A:A)")
     estimates = siph.intervals(fit.dataset.lifetimes, fit.result)
-    made = [make(fit) for make in (tables.tail_table, tables.quantile_table, tables.parameter_table)]
+    made = [make(fit) for make in (tables.answer_table, tables.parameter_table)]
     made += [tables.interval_table(fit, estimates), Standings.of(fit.dataset, [fit], 0, 0.99).table()]
     for table in made:
         texts = [cell for row in cells(table) for cell in row]
@@ -68,7 +69,18 @@ def test_the_script_reproduces_a_fit_of_an_upload(rows, tmp_path, monkeypatch, c
     if rows == 400:
         (tmp_path / data_file_name(dataset)).write_bytes(dataset.content)
     assert run(fit, tmp_path, monkeypatch) == fit.result.loglik
-    assert capsys.readouterr().out == f"Log-likelihood: {fit.result.loglik:.4f}\n"
+    shown = asking.answers(fit, asking.last_request(fit, 0))
+    assert capsys.readouterr().out == f"Log-likelihood: {fit.result.loglik:.4f}\n{shown}\n"
+
+
+def test_the_script_and_the_report_of_an_automatic_fit_and_of_a_law(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "get_plotlyjs", lambda: "")
+    dataset, search = sample_dataset("generator_fans"), {"intensities": "weibull", "phases": 1}
+    auto = Fits().add(dataset, siph.fit_auto(dataset.lifetimes, **search), extras={"search": search})
+    for fit in (auto, keep(dataset, siph.fit(dataset.lifetimes, law="lognormal", fixed={"sigma": 2}))):
+        assert run(fit, tmp_path, monkeypatch) == pytest.approx(fit.result.loglik, abs=1e-6)
+        assert "B10 life" in report.fit_report(fit, Findings()).decode()
+    assert ["hours", "lognormal", "sigma", "2.0"] in cells(tables.parameter_table(fit))
 
 
 @pytest.mark.parametrize("sample", ["lung", "retinopathy"])

@@ -1,12 +1,16 @@
 """The Fit page without a browser: every kind of data draws, and the controls do what they say."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from siph.dashboard.session.dataset import Dataset, sample_dataset
+from siph.dashboard.session.workspace import Workspace, read_workspace, write_workspace
 from siph.dashboard.views.fit.finding import ENDINGS
 from streamlit.testing.v1 import AppTest
 
+import siph
 from siph.fitting.result import REASONS
 from siph.io import Choices
 
@@ -29,13 +33,26 @@ def opened(dataset, app=None):
 
 def fitted(app):
     app.button(key="fit_start").click().run()
+    return settled(settled(app))
+
+
+def settled(app):
     for job in app.session_state["visit"].jobs.values():
         assert job.wait(120)
     return app.run()
 
 
+def answers(app):
+    rows = next(one.value for one in app.table if "Figure" in one.value and "Standard error" not in one.value)
+    return rows.map(plain).rename(columns=plain).set_index("Figure")
+
+
+def plain(text):
+    return text.replace("\\", "")
+
+
 def words(app):
-    return " ".join(element.value for kind in (app.markdown, app.caption, app.warning) for element in kind)
+    return plain(" ".join(one.value for kind in (app.markdown, app.caption, app.warning) for one in kind))
 
 
 def assert_drawn(app, charts):
@@ -53,7 +70,7 @@ def table(columns, **choices):
     [
         ("generator_fans", "Weibull-type"),
         ("breast_cosmesis", "Weibull-type"),
-        ("wilms_relapse", "fall in the cured share"),
+        ("wilms_relapse", "never"),
         ("flchain", "for values beyond 50"),
     ],
 )
@@ -76,8 +93,8 @@ def test_covariates_by_group_and_by_profile():
     medians = []
     for score in (20, 90):
         app.number_input(key=f"fit_profile_0_0_{dataset.key}").set_value(score).run()
-        assert_drawn(app, 5)
-        medians.append(float(app.table[1].value["Model"][0].replace("\\", "")))
+        assert_drawn(settled(app), 5)
+        medians.append(float(answers(app).loc["Median survival time", "Estimate"]))
     assert medians[1] > 5 * medians[0]
 
 
@@ -85,7 +102,7 @@ def test_a_trial_leads_with_its_effects_on_linear_axes():
     dataset = Dataset.read(
         "lung.csv", sample_dataset("lung").content, Choices(time="time", event="status", covariates="sex")
     )
-    app = fitted(opened(dataset).selectbox(key="fit_shortcut").select("Exponential (1 phase)").run())
+    app = fitted(opened(dataset).selectbox(key="fit_shortcut").select("Exponential").run())
     assert app.session_state["visit"].jobs["intervals"].wait(120)
     # An exponential rate is events over exposure, and its log has variance 1 / events.
     data = dataset.lifetimes
@@ -93,19 +110,80 @@ def test_a_trial_leads_with_its_effects_on_linear_axes():
     events = np.array([np.isfinite(data.upper[rows]).sum() for rows in groups])
     men, women = events / [data.time[rows].sum() for rows in groups]
     low, middle, high = women / men * np.exp(np.array([-1.96, 0, 1.96]) * np.sqrt(np.sum(1 / events)))
-    assert f"sex **×{middle:.3g}** ({low:.3g} to {high:.3g})" in words(app.run())
+    shown = re.search(r"Hazard ratio · sex: one more \*\*×(\S+)\*\* \((\S+) to (\S+)\)", words(app.run()))
+    assert list(map(float, shown.groups())) == pytest.approx([middle, low, high], rel=0.03)
+    assert f"Time ratio · sex: one more **×{1 / middle:.3g}**" in words(app)
     assert app.session_state[f"fit_axes_0_{data.fingerprint}_True"] == "Linear"
 
 
-def test_a_level_of_ones_own_joins_the_quantiles():
+def test_a_question_of_ones_own_joins_the_answers_and_a_bad_one_is_explained():
     dataset = table({"y": [100.0, 200.0, 400.0, 1300.0]}, time=("y",))
-    app = fitted(opened(dataset).selectbox(key="fit_shortcut").select("Exponential (1 phase)").run())
-    rows = app.number_input(key="fit_level_0").set_value(97.5).run().table[1].value
-    rows = rows.map(lambda cell: cell.replace("\\", "")).set_index("Level")
-    assert list(rows.index[3:6]) == ["95%", "97.5%", "99%"]
-    quantile = 500 * np.log(40)
-    assert list(rows.loc["97.5%", ["Model", "TVaR"]]) == [f"{quantile:,.0f}", f"{quantile + 500:,.0f}"]
-    assert len(app.number_input(key="fit_level_0").set_value(99.9).run().table[1].value) == len(rows) - 1
+    app = fitted(opened(dataset).selectbox(key="fit_shortcut").select("Exponential").run())
+    app.radio(key="ask_field_0").set_value("losses").run()
+    rows = answers(settled(app.text_input(key="ask_0").set_value("TVaR 97.5%").run()))
+    assert rows.index[0] == "TVaR 97.5%"
+    assert list(rows.iloc[0, [0, 2]]) == [f"{500 * np.log(40) + 500:,.0f}", "beyond the data"]
+    assert "takes two numbers" in words(app.text_input(key="ask_0").set_value("layer 5").run())
+    assert answers(app).index[0] == "TVaR 97.5%"
+
+
+def test_an_upload_is_fitted_automatically_saved_and_its_models_open():
+    app = opened(table({"y": siph.laws.Lomax(alpha=1.5).rvs(400, random_state=1)}, time=("y",)))
+    assert [app.session_state[f"fit_{axis}"] for axis in ("intensity", "scaling", "phases")] == ["Auto"] * 3
+    assert_drawn(fitted(app), 6)
+    assert "eavy-tailed" in words(app)
+    assert "green-badge[Automatic]" in words(app)
+    (fit,) = app.session_state["fits"].all()
+    (again,) = read_workspace(write_workspace(Workspace(fit.dataset, [fit]))).fits
+    assert (again.result.weights, again.extras) == (fit.result.weights, fit.extras)
+    assert again.extras["answers 0"]["found"]["rows"][0]["low"] > 0
+
+    chooser = f"fit_contender_{fit.id}"
+    above = next(one.name for one in fit.result.contenders if one.threshold)
+    assert "says nothing about them" in words(app.selectbox(key=chooser).select(above).run())
+    assert_drawn(app, 7)
+    assert "If this model (Lomax) is right" in words(app.selectbox(key=chooser).select("Lomax").run())
+    assert_drawn(app, 6)
+
+
+def test_fixing_one_control_narrows_the_search():
+    app = opened(table({"y": siph.laws.Lomax(alpha=2).rvs(100, random_state=1)}, time=("y",)))
+    app.selectbox(key="fit_scaling").select("gamma").run()
+    assert_drawn(fitted(app.selectbox(key="fit_phases").select(1).run()), 6)
+    specs = [one.spec for one in app.session_state["fits"].all()[0].result.comparison.results]
+    assert len(specs) > 1
+    assert {(spec.scaling, spec.phases) for spec in specs} == {("gamma", (1,))}
+
+
+def test_a_fit_that_fails_the_tail_check_is_not_green():
+    app = fitted(opened(sample_dataset("danish_fire")).selectbox(key="fit_shortcut").select("Gamma").run())
+    assert "too light" in app.warning[0].value
+    assert "orange-badge[Converged, but in doubt" in words(app)
+    assert app.button(key="fit_automatically")
+
+
+def test_parameters_are_held_and_the_lognormal_scale_is_freed():
+    app = opened(sample_dataset("generator_fans"))
+    assert "26,297" in str([one.value for one in fitted(app).table]).replace("\\", "")  # survreg's scale
+    fitted(app.selectbox(key="fit_intensity").select("lognormal").run())
+    app.selectbox(key="fit_shortcut").select("Weibull").run()
+    app.multiselect(key="fit_held").select("shape").run()
+    fitted(app.number_input(key="fit_held_shape").set_value(2).run())
+    _, freed, held = (fit.result for fit in app.session_state["fits"].all())
+    assert (freed.n_params, freed.spec.held) == (3, {})
+    assert (held.model.shape, held.n_params) == (2, 1)
+
+
+def test_a_bootstrap_is_saved_with_its_fit():
+    app = fitted(opened(sample_dataset("generator_fans")))
+    app.session_state["bootstrap_replicates"] = 99
+    before = settled(app.button(key="bootstrap_start").click().run()).table
+    (fit,) = app.session_state["fits"].all()
+    (again,) = read_workspace(write_workspace(Workspace(fit.dataset, [fit]))).fits
+    fresh = opened(fit.dataset)
+    fresh.session_state["fits"].take(again)
+    assert "From 99 resamples" in words(settled(fresh.run()))
+    assert all(one.value.equals(other.value) for one, other in zip(before, fresh.table, strict=True))
 
 
 def test_three_lifetimes_with_a_covariate_and_negative_dependence():
@@ -114,14 +192,17 @@ def test_three_lifetimes_with_a_covariate_and_negative_dependence():
     columns = {"a": a, "b": rng.uniform(0.5, 2, 150) / a, "c": c, "x": x}
     app = opened(table(columns, time=("a", "b", "c"), covariates=("x",)))
     assert "negative dependence between **a** and **b**" in app.warning[0].value
-    assert_drawn(fitted(app.number_input(key="fit_phases").set_value(1).run()), 7)
+    app.selectbox(key="fit_shortcut").select("Matrix-Burr").run()
+    assert_drawn(fitted(app.selectbox(key="fit_phases").select(1).run()), 7)
 
 
 def test_a_fit_that_cannot_be_made_says_why_until_the_choice_changes():
-    app = fitted(opened(table({"y": [1.0, 2.0, 4.0]}, time=("y",))))
+    app = opened(table({"y": [1.0, 2.0, 4.0]}, time=("y",)))
+    app.selectbox(key="fit_shortcut").select("Matrix-Burr").run()
+    app = fitted(app.selectbox(key="fit_phases").select(3).run())
     assert "parameters" in app.error[0].value
-    assert not app.selectbox(key="fit_shortcut").select("Exponential (1 phase)").run().error
-    assert "The tail is exponential" in words(fitted(app))
+    assert not app.selectbox(key="fit_shortcut").select("Exponential").run().error
+    assert "If this model (Exponential) is right, the tail is exponential" in words(fitted(app))
 
 
 def test_changing_controls_or_data_loses_no_fit():

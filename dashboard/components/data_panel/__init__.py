@@ -1,7 +1,16 @@
 """Choosing the data: samples, uploads and pasted numbers, the columns' roles, and how they were read."""
 
 from .draft import current_dataset, open_dataset, pending
+from .groups import unused_groups, use_groups
 from .sources import data_controls
 from .summary import data_summary
 
-__all__ = ["current_dataset", "data_controls", "data_summary", "open_dataset", "pending"]
+__all__ = [
+    "current_dataset",
+    "data_controls",
+    "data_summary",
+    "open_dataset",
+    "pending",
+    "unused_groups",
+    "use_groups",
+]

@@ -8,11 +8,11 @@ import numpy as np
 import streamlit as st
 
 from siph import FitError
-from siph.answers import survival_band, usual_groups
+from siph.answers import survival_band
 from siph.arrays import Array
 from siph.diagnostics import FittedLaw, average_profile, empirical, factors, groups
 from siph.uncertainty import Band
-from ...components import derived
+from ...components import asking, derived
 from ...figures.curve import Curve
 from ...figures.style import colour
 from ...palette import PALETTE
@@ -36,7 +36,7 @@ def choose_view(fit: SavedFit, margin: int) -> View:
         label = st.selectbox(
             "Show",
             [*views, "A chosen profile"],
-            index=list(views.values()).index(View(_usual_factor(fit.dataset))),
+            index=list(views.values()).index(View(asking.usual_factor(fit.dataset))),
             key=f"fit_view_{margin}_{fit.dataset.key}",
             label_visibility="collapsed",
             icon=":material/groups:",
@@ -103,11 +103,6 @@ def survival_bands(fit: SavedFit, margin: int, view: View, stop: Callable[[], bo
         if stop():
             raise
         return []
-
-
-@derived.remembered
-def _usual_factor(dataset: Dataset) -> str:
-    return usual_groups(dataset.lifetimes) or next(iter(_factors(dataset)))
 
 
 @derived.remembered

@@ -73,8 +73,11 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
             paper = switch("Paper of the QQ plot", ["QQ", *PAPERS], "QQ", key)
         figure = _paper(fit, margin, view, paper, banded) if paper in PAPERS else _qq(fit, margin, log)
         chart(figure, f"qq_{margin}")
-    with right, guarded():
-        chart(_hazard(fit, margin, view, log), f"hazard_{margin}", "Hazard", HELP["hazard"])
+    with right, st.container(gap=None), guarded():
+        heading("Hazard", HELP["hazard"]).container(
+            height=32, width=1, border=False
+        ).empty()  # as tall as a switch
+        chart(_hazard(fit, margin, view, log), f"hazard_{margin}")
 
     for column, title in zip(st.columns(2, gap="medium"), ("Hill plot", "Mean excess"), strict=True):
         with column, guarded():

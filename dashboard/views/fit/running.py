@@ -1,6 +1,7 @@
 """Start a fit, watch it, stop it."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -11,7 +12,7 @@ import siph
 from siph import diagnostics
 from siph.diagnostics import FittedLaw, Histogram
 from siph.fitting import Progress
-from ...components import derived
+from ...components import asking, data_panel, derived
 from ...components.progress import watch
 from ...figures import live
 from ...figures.style import DATA, HEIGHT
@@ -81,6 +82,9 @@ def start_fit(dataset: Dataset, choice: dict[str, Any]) -> None:
             fits.unfinished = None
         fit = fits.add(dataset, result, extras=extras)
         fits.select(fit.id)
+        if fit.automatic and dataset.lifetimes.dimension == 1:  # so that the answers come with the headline
+            with suppress(siph.SiphError):  # the page asks again, and says what is wrong
+                asking.answers(fit, asking.last_request(fit, 0), lambda: job.stopping)
         return fit
 
     # The short wait gives the first frame a model to draw.
@@ -96,7 +100,8 @@ def continue_fit(fit: state.SavedFit) -> None:
 def fit_bar(dataset: Dataset, choice: dict[str, Any], blocked: bool) -> jobs.Job | None:
     """The Fit button beside what it would fit. Returns the running job, if there is one."""
     # Read before the button is drawn, so that the same run can draw it disabled.
-    if st.session_state.get("fit_start") and not blocked and not _busy():
+    pressed = st.session_state.get("fit_start") or st.session_state.get("fit_by_groups")
+    if pressed and not blocked and not _busy():
         start_fit(dataset, choice)
     job = _running_job(dataset, choice)
     with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium", key="fit_bar"):
@@ -109,6 +114,16 @@ def fit_bar(dataset: Dataset, choice: dict[str, Any], blocked: bool) -> jobs.Job
             disabled=blocked or job is not None,
             help="Settle the question about the data first." if blocked else None,
         )
+        if name := data_panel.unused_groups():
+            st.button(
+                f"Fit by {markdown_text(name[:30])}",
+                key="fit_by_groups",
+                icon=":material/groups:",
+                disabled=job is not None,
+                help="Take this column as a covariate, and compare its groups.",
+                on_click=data_panel.use_groups,
+                args=(name,),
+            )
         with st.container(gap="xxsmall"):
             st.markdown(picker.formula(choice, dataset))
             hint = FORMULA_HELP if "intensity" in choice else None

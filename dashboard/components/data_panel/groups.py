@@ -1,0 +1,29 @@
+"""A column of groups that the data hold but do not use, such as the arm of a trial."""
+
+from contextlib import suppress
+
+from siph import DataError
+from siph.io import read_levels
+from .draft import choose, panel
+
+MOST_LEVELS = 4
+ROWS_LOOKED_AT = 5000
+
+
+def unused_groups() -> str | None:
+    """The first column without a role that has a few levels in words, while no covariate is chosen."""
+    draft = panel().draft
+    if draft.table is None or draft.dataset is None or draft.choices.covariates:
+        return None
+    used = {name for _, name in draft.choices.roles()}
+    for name in (name for name in draft.table.names[:50] if name not in used):
+        with suppress(DataError):
+            levels = read_levels(draft.table.columns[name][:ROWS_LOOKED_AT], name, limit=MOST_LEVELS).levels
+            if 1 < len(levels) <= len(draft.table) / 10 and any(level[:1].isalpha() for level in levels):
+                return name
+    return None
+
+
+def use_groups(name: str) -> None:
+    """Make that column the covariate."""
+    choose(covariates=[name])

@@ -1,0 +1,97 @@
+"""Three jobs from upload to report: pricing a layer, comparing a trial's arms, and finding a B10 life."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.browser.steps import (
+    downloaded,
+    enter,
+    expect,
+    expect_plots,
+    part,
+    press_fit,
+    select,
+    settle,
+    upload,
+)
+
+ROOT = Path(__file__).parents[2]
+
+
+def open_file(page, path):
+    upload(page, "mine.csv", (ROOT / path).read_bytes())
+    expect(part(page, "data_summary")).to_contain_text("mine.csv")
+    settle(page)
+
+
+def row(page, text, below=0):
+    """The cells of the answers' row with this text, or of one `below` it, after the first."""
+    expect(part(page, "answer_rows_0")).to_contain_text(text)
+    lines = [line.locator("td").all_inner_texts() for line in part(page, "answer_rows_0").locator("tr").all()]
+    return lines[next(i for i, line in enumerate(lines) if line and text in line[0]) + below][1:]
+
+
+def numbers(text):
+    return [float(one.replace(",", "").replace("−", "-")) for one in re.findall(r"−?[\d,]+\.?\d*", text)]
+
+
+def assert_reported(page, folder, cells):
+    settle(page)
+    report = downloaded(page, "report", folder).read_text(encoding="utf-8")
+    assert all(f"<td>{cell.strip()}</td>" in report for cell in cells)
+    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+
+
+def test_a_layer_is_priced_without_choosing_a_model(page, tmp_path):
+    open_file(page, "sample_data/danish_fire.csv")
+    press_fit(page)
+    expect(part(page, "live_tails").locator("canvas").first).to_be_visible()
+    expect(part(page, "finding")).to_contain_text("eavy-tailed")
+    expect(part(page, "first_answer")).to_contain_text(re.compile(r"VaR 99.9%: \S+ \(\S+ to \S+\)"))
+    expect_plots(page, "survival_0", "hill_plot_0", "mean_excess_0")
+    expect(part(page, "contenders")).to_contain_text("Far tail")
+
+    enter(page, "ask_0", "layer 50 xs 50")
+    cells = row(page, "Layer 50 xs 50")
+    (value,), (low, high), (burning_cost,) = map(numbers, cells)
+    assert burning_cost == 0.0828
+    assert low < min(value, burning_cost) <= max(value, burning_cost) < high < 0.5
+    assert_reported(page, tmp_path, cells)
+
+    press_fit(page)
+    expect(part(page, "fit_progress")).to_contain_text("of about")
+    part(page, "fit_stop").get_by_role("button").first.click()
+    expect(part(page, "standing")).to_contain_text("stopped early")
+    assert row(page, "Layer 50 xs 50")[2] == cells[2]
+
+
+def test_the_arms_of_a_trial_are_compared(page, tmp_path):
+    open_file(page, "sample_data/colon_trial.csv")
+    part(page, "fit_by_groups").get_by_role("button").first.click()
+    expect(part(page, "effects_line")).to_contain_text("arm: Obs against Lev+5FU")
+    settle(page)
+    enter(page, "ask_0", "restricted mean 5")
+    cells, seen = row(page, "Restricted mean to 5"), row(page, "Restricted mean to 5", below=1)
+    assert numbers(" ".join(seen)) == [3.972, 3.667, -0.305]
+    for cell, (observed,) in zip(cells, map(numbers, seen), strict=True):
+        value, low, high = numbers(cell)
+        assert low < observed < high
+        assert value == pytest.approx(observed, abs=0.1)
+    assert_reported(page, tmp_path, [*cells, *seen])
+
+
+def test_a_b10_life_and_the_failures_to_come(page, tmp_path):
+    open_file(page, "tests/io/cases/units_in_state.csv")
+    select(page, "fit_shortcut", "Weibull")
+    press_fit(page)
+    b10, failures = row(page, "B10 life"), row(page, "in the next 1,000")
+    assert numbers(b10[0]) == [998.2]
+    assert numbers(b10[1]) == pytest.approx([626, 1591], rel=0.08)  # survreg's are Wald's bounds
+    assert (numbers(failures[0]), failures[2].strip()) == ([13.1], "beyond the data")
+    settle(page)
+    page.get_by_role("radio", name="Weibull").click()
+    expect(part(page, "qq_0")).to_contain_text("on Weibull paper")
+    expect(part(page, "qq_0")).to_contain_text("95% band")
+    assert_reported(page, tmp_path, [*b10, *failures])
