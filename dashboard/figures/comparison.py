@@ -19,7 +19,7 @@ _LONGEST_NAME = 48
 
 
 class Bar(NamedTuple):
-    """A model's `quantile` and its `gap` in AIC. One without a `colour` is not overlaid."""
+    """A model's `quantile` and its `gap` in AIC, NaN if it is set aside. With a `colour` it is overlaid."""
 
     name: str
     colour: str | None
@@ -27,10 +27,17 @@ class Bar(NamedTuple):
     quantile: float
 
 
+class Above(NamedTuple):
+    """The `threshold` that was subtracted before fitting, and the `share` of the values that exceed it."""
+
+    threshold: float
+    share: float
+
+
 def spread_figure(bars: Sequence[Bar], title: str) -> go.Figure:
     """The models from the best down. Bars start at 0, so that twice as long is twice as large."""
     quantiles = np.array([bar.quantile for bar in bars])
-    finite = quantiles[np.isfinite(quantiles)]
+    finite = quantiles[np.isfinite(quantiles) & (quantiles > 0)]
     # A bar that would squeeze all the others is cut off at the edge, and says so.
     reach = (
         float(finite[finite <= 20 * np.quantile(finite, 0.5, method="lower")].max()) if finite.size else 1.0
@@ -44,7 +51,10 @@ def spread_figure(bars: Sequence[Bar], title: str) -> go.Figure:
     y_axis = axis("ΔAIC") | {
         "range": [max(len(bars), 4) - 0.6, -0.72],
         "tickvals": places,
-        "ticktext": [f"+{fixed(bar.gap, 1)}" if place else "best" for place, bar in enumerate(bars)],
+        "ticktext": [
+            "best",
+            *("set aside" if math.isnan(bar.gap) else f"+{fixed(bar.gap, 1)}" for bar in bars[1:]),
+        ],
         "ticklabelstandoff": 4,
         "showgrid": False,
         "fixedrange": True,
@@ -87,10 +97,16 @@ def _amount(quantile: float, best: float | None) -> str:
 
 
 def fan_figure(
-    estimate: Empirical, curves: Sequence[tuple[Curve, float]], name: str, level: float, log: bool
+    estimate: Empirical,
+    curves: Sequence[tuple[Curve, float]],
+    name: str,
+    level: float,
+    log: bool,
+    above: Above,
 ) -> go.Figure:
     """The last fifth of the data and beyond, with each model's quantile marked where it crosses the level."""
-    quantiles = np.array([quantile for _, quantile in curves])
+    shift, share = above
+    quantiles = np.array([quantile - shift for _, quantile in curves])
     furthest = quantiles[np.isfinite(quantiles)].max(initial=estimate.end)
     log = bool(log or furthest > 5 * estimate.end)
     first, end = value_range(estimate, log)
@@ -99,18 +115,20 @@ def fan_figure(
     furthest = min(max(furthest, end), 1e4 * end)
     high = furthest * (furthest / low) ** 0.08 if log else furthest + 0.08 * (furthest - low)
     x, beyond = grid(low, high, log, 120), 1 - level
-    middle = (estimate.before + estimate.survival) / 2
+    middle = share * (estimate.before + estimate.survival) / 2
     seen = np.flatnonzero(estimate.upper >= low)
     seen = seen[thin(len(seen), 300)]
     span = [middle[seen].max(initial=10 * beyond), middle.min(initial=1), beyond / 4]
     figure = new_figure(
-        axis(plot_text(name), log=log, span=[low, high]),
+        axis(plot_text(name), log=log, span=[low + shift, high + shift]),
         axis("Chance of exceeding", log=True, span=span, pad=0.04),
         height=HEIGHT,
     )
-    figure.add_trace(points(estimate.upper[seen], middle[seen], estimate.method, DATA))
+    figure.add_trace(points(estimate.upper[seen] + shift, middle[seen], estimate.method, DATA))
     rarity = f"1 in {number(1 / beyond)}"
-    figure.add_trace(line([low, high], [beyond] * 2, rarity, GUIDE, dash="dot", showlegend=False))
+    figure.add_trace(
+        line([low + shift, high + shift], [beyond] * 2, rarity, GUIDE, dash="dot", showlegend=False)
+    )
     figure.add_annotation(
         text=rarity,
         xref="paper",
@@ -122,7 +140,7 @@ def fan_figure(
     )
     for curve, quantile in curves:
         shared = {"legendgroup": curve.label}
-        figure.add_trace(line(x, curve.law.sf(x), curve.label, curve.colour, **shared))
+        figure.add_trace(line(x + shift, share * curve.law.sf(x), curve.label, curve.colour, **shared))
         mark = {"color": curve.colour, "size": 12, "symbol": "diamond"}
         if math.isfinite(quantile):
             figure.add_trace(

@@ -1,20 +1,25 @@
-"""ΔAIC over the grid of intensities, phases and scalings."""
+"""ΔAIC over the grid of intensities, phases and scalings, and of the classical laws."""
 
+import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
 from siph.comparison import RUNNING, TIE
-from siph.fitting import FRACTIONAL, Spec
-from siph.intensities import INTENSITIES
+from siph.fitting import AnySpec, LawSpec, Spec
+from siph.intensities import FITTED_INTENSITIES
+from siph.laws import LAWS
 from siph.scalings import JOINT_SCALINGS
 from ..palette import PALETTE
 from ..text import fixed, plot_text
 from .style import DATA, axis, new_figure, translucent
 
-_ORDER = [*INTENSITIES, FRACTIONAL]
+_ORDER = list(FITTED_INTENSITIES)
+_LAWS_ACROSS = 5
+_ROW_HEIGHT, _LAW_HEIGHT, _GAP = 27, 56, 14
 # The upper edges of the classes of ΔAIC, with their shades. They are translucent to suit both themes.
 _CLASSES = {
     TIE: translucent(PALETTE[0], 0.55),
@@ -25,37 +30,83 @@ _CLASSES = {
 Line = tuple[tuple[int, ...], tuple[int, ...]]
 
 
-def heat_map_figure(gaps: Sequence[tuple[Spec, str, float]], failed: Sequence[Spec] = ()) -> go.Figure:
-    """`gaps` holds each fit's model, name and ΔAIC, best first. A cell shows the best of its fits."""
-    specs = [*(spec for spec, *_ in gaps), *failed]
-    lines = sorted({_line(spec) for spec in specs})
-    scalings = [name for name in JOINT_SCALINGS if any(spec.scaling == name for spec in specs)]
-    shades = np.full((len(lines), len(scalings)), np.nan)
-    text, hover = (np.full(shades.shape, "", dtype=object) for _ in range(2))
-    for spec in failed:
-        cell = lines.index(_line(spec)), scalings.index(spec.scaling)
-        shades[cell], text[cell], hover[cell] = len(_CLASSES) - 1, "failed", spec.label
-    for spec, name, gap in reversed(gaps):
-        cell = lines.index(_line(spec)), scalings.index(spec.scaling)
-        shades[cell] = np.searchsorted(list(_CLASSES), gap)
-        text[cell] = "<b>best</b>" if gap == 0 else fixed(gap, 1 if gap < 100 else 0)
-        hover[cell] = f"{plot_text(name)}<br>ΔAIC {fixed(gap, 1)}"
+class _Cell(NamedTuple):
+    shade: float
+    text: str
+    hover: str
 
-    plain = {"showgrid": False, "fixedrange": True, "tickfont": {"size": 12.5}}
-    columns = ["<br>".join(textwrap.wrap(JOINT_SCALINGS[name].label, 10)) for name in scalings]
+
+def heat_map_figure(gaps: Sequence[tuple[AnySpec, str, float]], failed: Sequence[AnySpec] = ()) -> go.Figure:
+    """`gaps` holds each fit's model, name and ΔAIC, best first, with NaN for one that is set aside.
+
+    A cell shows the best of its fits. The laws stand below the grid, and also in it where they belong.
+    """
+    cells = [(spec, _cell(name, gap)) for spec, name, gap in gaps]
+    cells += [(spec, _Cell(len(_CLASSES) - 1, "failed", spec.label)) for spec in failed]
+    laws = {spec.law: cell for spec, cell in reversed(cells) if isinstance(spec, LawSpec)}
+    twins = [(spec.twin if isinstance(spec, LawSpec) else spec, cell) for spec, cell in reversed(cells)]
+    only_laws = all(isinstance(spec, LawSpec) for spec, _ in cells)
+    grid = {(_line(spec), spec.scaling): cell for spec, cell in twins if spec and not only_laws}
+    lines = sorted({line for line, _ in grid})
+    scalings = [name for name in JOINT_SCALINGS if any(scaling == name for _, scaling in grid)]
+
+    plain = {"showgrid": False, "zeroline": False, "fixedrange": True, "tickfont": {"size": 12.5}}
+    columns = [_wrapped(JOINT_SCALINGS[name].label) for name in scalings]
+    law_rows = math.ceil(len(laws) / _LAWS_ACROSS)
+    below = _LAW_HEIGHT * law_rows
+    inner = _ROW_HEIGHT * len(lines) + below + _GAP * bool(grid and laws)
+    across = {"tickvals": list(range(len(columns))), "ticktext": columns, "side": "top"}
+    down = {"tickvals": list(range(len(lines))), "ticktext": list(map(_label, lines))}
     figure = new_figure(
-        axis("Scaling") | plain | {"tickvals": list(range(len(columns))), "ticktext": columns, "side": "top"},
-        axis("Intensity, phases")
-        | plain
-        | {
-            "tickvals": list(range(len(lines))),
-            "ticktext": list(map(_label, lines)),
-            "autorange": "reversed",
-        },
-        height=130 + 27 * len(lines),
+        axis("Scaling") | plain | across | {"range": [-0.5, len(columns) - 0.5], "visible": bool(grid)},
+        axis("Intensity, phases") | plain | down | {"range": [len(lines) - 0.5, -0.5], "visible": bool(grid)},
+        height=inner + (110 if grid else 50),
         showlegend=False,
     )
-    count = len(_CLASSES)
+    if grid:
+        _draw(
+            figure, {(lines.index(line), scalings.index(name)): one for (line, name), one in grid.items()}, ""
+        )
+        figure.update_layout(yaxis_domain=[1 - _ROW_HEIGHT * len(lines) / inner, 1])
+    if laws:
+        named = [
+            laws[name]._replace(text=f"{_wrapped(law.label)}<br>{laws[name].text}")
+            for name, law in LAWS.items()
+            if name in laws
+        ]
+        _draw(figure, {divmod(place, _LAWS_ACROSS): cell for place, cell in enumerate(named)}, "2")
+        side = {"tickvals": [(law_rows - 1) / 2], "ticktext": ["Classical laws"], "automargin": True}
+        figure.update_layout(
+            xaxis2={
+                "range": [-0.5, _LAWS_ACROSS - 0.5],
+                "anchor": "y2",
+                "visible": False,
+                "fixedrange": True,
+            },
+            yaxis2=plain
+            | side
+            | {"range": [law_rows - 0.5, -0.5], "anchor": "x2", "domain": [0, below / inner]},
+        )
+    return figure
+
+
+def _cell(name: str, gap: float) -> _Cell:
+    if math.isnan(gap):
+        return _Cell(len(_CLASSES) - 1, "set aside", plot_text(name))
+    text = "<b>best</b>" if gap == 0 else fixed(gap, 1 if gap < 100 else 0)
+    return _Cell(
+        float(np.searchsorted(list(_CLASSES), gap)), text, f"{plot_text(name)}<br>ΔAIC {fixed(gap, 1)}"
+    )
+
+
+def _draw(figure: go.Figure, cells: Mapping[tuple[int, int], _Cell], axes: str) -> None:
+    """`cells` are by row and column."""
+    rows, places = np.array(list(cells)).T
+    shades = np.full((rows.max() + 1, places.max() + 1), np.nan)
+    hover = np.full(shades.shape, "", dtype=object)
+    for place, cell in cells.items():
+        shades[place], hover[place] = cell.shade, cell.hover
+    count, on = len(_CLASSES), {"xaxis": f"x{axes}", "yaxis": f"y{axes}"}
     figure.add_heatmap(
         z=shades,
         zmin=-0.5,
@@ -69,17 +120,14 @@ def heat_map_figure(gaps: Sequence[tuple[Spec, str, float]], failed: Sequence[Sp
         hovertext=hover,
         hoverinfo="text",
         hoverongaps=False,
+        **on,
     )
-    rows, places = np.indices(shades.shape).reshape(2, -1)
-    figure.add_scatter(
-        x=places,
-        y=rows,
-        text=text.ravel(),
-        mode="text",
-        textfont={"size": 13, "weight": 600},
-        hoverinfo="skip",
-    )
-    return figure.update_xaxes(range=[-0.5, len(columns) - 0.5])
+    text, font = [cell.text for cell in cells.values()], {"size": 13, "weight": 600}
+    figure.add_scatter(x=places, y=rows, text=text, mode="text", textfont=font, hoverinfo="skip", **on)
+
+
+def _wrapped(label: str) -> str:
+    return "<br>".join(textwrap.wrap(label, 12))
 
 
 def _line(spec: Spec) -> Line:
@@ -88,5 +136,5 @@ def _line(spec: Spec) -> Line:
 
 def _label(line: Line) -> str:
     names = dict.fromkeys(_ORDER[index] for index in line[0])
-    clock = " and ".join("Fractional" if name == FRACTIONAL else INTENSITIES[name].label for name in names)
+    clock = " and ".join(FITTED_INTENSITIES[name].label for name in names)
     return f"{clock}, {' + '.join(map(str, line[1]))}"

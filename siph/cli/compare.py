@@ -8,12 +8,14 @@ from typing import Any
 
 import click
 
+from siph.answers import MAX_QUESTIONS, Answers, Question, answer
 from siph.cli.data import data_options, reading_lines
 from siph.cli.output import strict_json
 from siph.cli.progress import progress_bar
 from siph.comparison import Comparison, compare
 from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS
 from siph.comparison.rows import USUAL_LEVEL
+from siph.comparison.verdict import RUNNING
 from siph.data.lifetimes import Lifetimes
 from siph.fitting.result import FitResult
 from siph.fitting.spec import spec_of
@@ -55,14 +57,29 @@ def _axis(flag: str, name: str, meaning: str, usual: tuple[Any, ...]) -> Any:
     metavar="P",
     help="The level of the quantile to compare.",
 )
+@click.option(
+    "--ask",
+    "questions",
+    multiple=True,
+    metavar="TEXT",
+    help="Another figure to compare, in your own amounts, such as 'layer 50 xs 50' or 'B10'. Repeatable.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
 def compare_command(
-    data: Lifetimes, models: tuple[Path, ...], level: float, as_json: bool, **options: Any
+    data: Lifetimes,
+    models: tuple[Path, ...],
+    level: float,
+    questions: tuple[str, ...],
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Fit a grid of models to FILE on all cores, and rank them by AIC.
 
     Ctrl-C stops, and ranks the fits that have ended.
     """
+    if len(questions) > MAX_QUESTIONS:
+        raise click.BadParameter(f"Ask at most {MAX_QUESTIONS} questions at once.", param_hint="--ask")
+    asked = list(map(Question.parse, questions))
     loaded = [load(path) for path in models]
     with progress_bar() as bar:
 
@@ -74,7 +91,9 @@ def compare_command(
 
         comparison = compare(data, loaded, callback=report, **_keywords(options))
 
-    click.echo(strict_json(_as_object(comparison, level)) if as_json else _as_text(comparison, level))
+    click.echo(
+        strict_json(_as_object(comparison, level, asked)) if as_json else _as_text(comparison, level, asked)
+    )
     if comparison.stopped:
         click.echo(f"Warning: stopped after {comparison.finished} of {comparison.total} fits.", err=True)
     if as_json:
@@ -91,7 +110,11 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _as_object(comparison: Comparison, level: float) -> dict[str, Any]:
+def _answers(comparison: Comparison, result: FitResult, asked: list[Question], lifetime: int) -> Answers:
+    return answer(comparison.data, result, asked, by=False, lifetime=lifetime, level=None)
+
+
+def _as_object(comparison: Comparison, level: float, asked: list[Question]) -> dict[str, Any]:
     """For joint data, the verdict and each figure of one lifetime are lists with an entry for each."""
     lifetimes = range(comparison.data.dimension)
 
@@ -110,6 +133,9 @@ def _as_object(comparison: Comparison, level: float) -> dict[str, Any]:
         | _model_keys(result)
         for result, *rows in zip(comparison.results, *tables, strict=True)
     ]
+    for fit, result in zip(fits, comparison.results if asked else (), strict=False):
+        found = [_answers(comparison, result, asked, lifetime) for lifetime in lifetimes]
+        fit["answers"] = each([one.to_dict()["rows"] for one in found])
     return {
         "n_obs": comparison.data.n_obs,
         "level": level,
@@ -134,15 +160,42 @@ def _model_keys(result: FitResult) -> dict[str, Any]:
     return keys | {"model": model.to_dict()}
 
 
-def _as_text(comparison: Comparison, level: float) -> str:
+def _as_text(comparison: Comparison, level: float, asked: list[Question]) -> str:
     data = comparison.data
     lines = reading_lines(data)
     for lifetime, name in enumerate(data.names):
         verdict = comparison.verdict(level, lifetime)
         lines += ["", labelled("Lifetime", name)] if data.dimension > 1 else []
         lines += ["", *_table(comparison, level, lifetime), "", labelled("Verdict", verdict)]
+        lines += ["", *_answer_table(comparison, asked, lifetime)] if asked else []
     lines += [labelled("Failed", f"{name}: {reason}") for name, reason in comparison.failures.items()]
     return "\n".join(lines)
+
+
+def _answer_table(comparison: Comparison, asked: list[Question], lifetime: int) -> list[str]:
+    """Each model's answers, their range among the models still in the running, and the data's own."""
+    found = [_answers(comparison, result, asked, lifetime) for result in comparison.results]
+    table, first = comparison.table(lifetime=lifetime), found[0]
+    running = (table["delta_aic"] <= RUNNING) & ((table["flaws"] == "") | bool(comparison.best.flaws))
+    columns = list(zip(*(one for one, counts in zip(found, running, strict=True) if counts), strict=True))
+    ends = [
+        [f"{name} within 10 in AIC", *(number(pick(one.value for one in column)) for column in columns)]
+        for name, pick in (("Lowest", min), ("Highest", max))
+    ]
+    return aligned(
+        [
+            [f"For {first.population}", *map(first.title, first)],
+            *(
+                [name, *(number(one.value) for one in own)]
+                for name, own in zip(table["model"], found, strict=True)
+            ),
+            *ends,
+            [
+                first.source,
+                *("beyond the data" if one.beyond_data else number(one.observed) for one in first),
+            ],
+        ]
+    )
 
 
 def _table(comparison: Comparison, level: float, lifetime: int) -> list[str]:

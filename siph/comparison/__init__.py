@@ -9,7 +9,7 @@ from siph.comparison.grid import (
     each_once,
     grid_specs,
 )
-from siph.comparison.result import Comparison
+from siph.comparison.result import Comparison, rank
 from siph.comparison.rows import USUAL_LEVEL, Row, describe, ranking, tail_index
 from siph.comparison.scoring import require_same_data, scored
 from siph.comparison.verdict import RUNNING, TIE, Verdict, judge

@@ -1,6 +1,8 @@
 """The Compare page without a browser: every kind of data draws, and nothing is lost."""
 
 import json
+import math
+from dataclasses import replace
 
 import pytest
 from siph.dashboard.session.dataset import sample_dataset
@@ -22,9 +24,10 @@ def script(page="compare"):
 
 
 def opened(sample, *models):
+    """Each model is a result, or the intensity and scaling of a one-phase fit."""
     dataset, fits = sample_dataset(sample), Fits()
     for model in models:
-        fits.add(dataset, siph.fit(dataset.lifetimes, *model, 1))
+        fits.add(dataset, siph.fit(dataset.lifetimes, *model, 1) if isinstance(model, tuple) else model)
     app = AppTest.from_function(script, default_timeout=120)
     app.session_state["to_open"], app.session_state["fits"] = dataset, fits
     return app.run()
@@ -33,6 +36,11 @@ def opened(sample, *models):
 def ranked(app):
     assert not app.exception
     return [list(table.value.model) for table in app.dataframe if "delta_aic" in table.value]
+
+
+def table(app):
+    assert not app.exception and not app.error
+    return next(one.value for one in app.dataframe if "delta_aic" in one.value).set_index("model")
 
 
 def upload(app, name, content):
@@ -85,3 +93,52 @@ def test_a_model_file_joins_the_table_and_a_bad_file_changes_nothing():
     ):
         assert ranked(upload(app, "bad", content)) == [["Weibull", "mine.json"]]
         assert message in app.error[0].value
+
+
+def test_every_law_is_ranked_mapped_and_overlaid():
+    data = sample_dataset("lung").lifetimes
+    app = opened("lung", *siph.compare(data, baselines=True).results)
+    labels = {law.label for law in siph.laws.LAWS.values()}
+    assert set(table(app).index) == labels
+    ids = [fit.id for fit in app.session_state["fits"].all()]
+    for ticked in (ids[:5], ids[5:]):
+        app.session_state["compare_ticked"] = {data.fingerprint: frozenset(ticked)}
+        assert table(app.run()).overlay.sum() == 5
+    cells = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][-1]["text"]
+    assert {" ".join(cell.split("<br>")[:-1]) for cell in cells} == labels
+
+
+def test_a_flawed_fit_wins_nothing_and_a_failed_check_shows():
+    data = sample_dataset("danish_fire").lifetimes
+    spiked = replace(siph.fit(data, law="lomax"), flaws=("spike",))
+    rows = table(opened("danish_fire", spiked, siph.fit(data, law="exponential")))
+    assert list(rows.index) == ["Exponential", "Lomax"]
+    assert list(rows.tail_check) == ["✗ Fails", "Passed"]
+    assert list(rows.overlay) == [True, False]
+    assert rows.status["Lomax"] == "✗ Spike" and math.isnan(rows.delta_aic["Lomax"])
+
+
+def test_any_figure_is_compared_in_the_users_amounts():
+    data = sample_dataset("danish_fire").lifetimes
+    app = opened("danish_fire", ("constant", "none"))
+    mean, share = data.time.mean(), 2156 / 2167
+    quantile = 1 + mean * math.log(1000 * share)
+    assert table(app).answer["Exponential"] == pytest.approx(quantile, rel=1e-4)
+    key = f"compare_ask_{data.fingerprint}"
+    app.text_input(key=key).set_value("layer 5 xs 3").run()
+    layer = share * mean * (math.exp(-2 / mean) - math.exp(-7 / mean))
+    assert table(app).answer["Exponential"] == pytest.approx(layer, rel=1e-4)
+    assert any("Layer 5 xs 3" in text.value and "only fit" in text.value for text in app.markdown)
+    app.text_input(key=key).set_value("the moon").run()
+    assert "not a question" in app.warning[0].value
+    assert table(app).answer["Exponential"] == pytest.approx(quantile, rel=1e-4)
+
+
+def test_the_models_of_an_automatic_fit_join_the_table_once_each():
+    data = sample_dataset("generator_fans").lifetimes
+    automatic = siph.fit_auto(data)
+    assert ranked(opened("generator_fans", automatic)) == []
+    app = opened("generator_fans", automatic, ("weibull", "none"))
+    app.button(key="automatic_rank").click().run()
+    assert sorted(table(app).index) == sorted(one.spec.label for one in automatic.comparison.results)
+    assert not [button for button in app.button if button.key == "automatic_rank"]

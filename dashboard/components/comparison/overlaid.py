@@ -28,10 +28,11 @@ def choose(fingerprint: str, ids: Iterable[int] | None) -> None:
 
 
 def shown(standings: Standings) -> list[SavedFit]:
-    """In order of AIC."""
+    """From the best down."""
     ids = choices().get(standings.dataset.lifetimes.fingerprint)
     if ids is None:
-        ids = frozenset(fit.id for fit in standings.most_telling()[:USUAL_COUNT])
+        competing = [fit for fit in standings.most_telling() if not standings.is_set_aside(fit)]
+        ids = frozenset(fit.id for fit in competing[:USUAL_COUNT])
     return [fit for fit in standings.fits if fit.id in ids][:MOST]
 
 

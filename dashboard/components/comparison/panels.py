@@ -6,16 +6,17 @@ from dataclasses import replace
 import plotly.graph_objects as go
 
 from siph import diagnostics
+from siph.answers import share_above
 from siph.comparison import tail_index
 from siph.diagnostics import Hill, spans_decades
-from siph.fitting import AnySpec, LawSpec, Spec
+from siph.fitting import AnySpec
 from ...figures import comparison, joint, univariate
 from ...figures.heat_map import heat_map_figure
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
 from .. import derived
 from ..derived import tail
-from .standings import Standings
+from .standings import Standings, figure, quantile_at
 
 HEAT_MAP = "ΔAIC across the families"
 MOST_BARS = 8
@@ -23,40 +24,33 @@ Draw = Callable[[Sequence[SavedFit], int, bool], go.Figure]
 
 
 def lesson_figures(standings: Standings, shown: Sequence[SavedFit]) -> dict[str, go.Figure]:
-    """The leaders' quantiles as bars, and the far tails that they come from."""
+    """The leaders' answers as bars, and the far tails that they come from, in the user's own amounts."""
     dataset, margin, level = standings.dataset, standings.margin, standings.level
-    estimate, name = derived.estimate(dataset, margin), derived.axis_name(dataset, margin)
-    wanted = dict.fromkeys([*standings.extremes(), *shown, *standings.fits])
+    estimate, data = derived.estimate(dataset, margin), derived.lifetime(dataset, margin)
+    competing = [fit for fit in standings.fits if not standings.is_set_aside(fit)]
+    wanted = dict.fromkeys([*standings.extremes(), *shown, *competing])
     listed = list(wanted)[: max(MOST_BARS, len({*standings.extremes(), *shown}))]
-    best, rows = standings.rows[0], dict(zip(standings.fits, standings.rows, strict=True))
     bars = [
-        comparison.Bar(fit.name, fit.colour if fit in shown else None, row.aic - best.aic, row.quantile)
-        for fit, row in rows.items()
+        comparison.Bar(fit.name, fit.colour if fit in shown else None, standings.gap(fit), row.quantile)
+        for fit, row in zip(standings.fits, standings.rows, strict=True)
         if fit in listed
     ]
-    curves = [(derived.curve(fit, margin), rows[fit].quantile) for fit in shown]
+    curves = [(derived.curve(fit, margin), figure(fit, margin, quantile_at(level)).value) for fit in shown]
+    share = share_above(data)
+    above = comparison.Above(data.threshold, share if 1 - level <= share else 1.0)
+    name = data.names[0] if data.threshold else derived.axis_name(dataset, margin)
     return {
-        f"{standings.quantile_title} by model": comparison.spread_figure(
-            bars, f"{standings.quantile_title} of {name}"
+        f"{standings.figure_title} by model": comparison.spread_figure(bars, standings.figure_title),
+        "Where the tails part": comparison.fan_figure(
+            estimate, curves, name, level, spans_decades(estimate), above
         ),
-        "Where the tails part": comparison.fan_figure(estimate, curves, name, level, spans_decades(estimate)),
     }
-
-
-def _cell(spec: AnySpec) -> Spec | None:
-    """A classical law has a place in the grid only if it is a one-phase model."""
-    return spec.twin if isinstance(spec, LawSpec) else spec
 
 
 def heat_map(standings: Standings, failed: Iterable[AnySpec] = ()) -> go.Figure | None:
     """None while the fits are too few to make a grid."""
-    best = standings.rows[0].aic
-    gaps = [
-        (spec, fit.name, fit.result.aic - best) for fit in standings.fits if (spec := _cell(fit.result.spec))
-    ]
-    return (
-        heat_map_figure(gaps, [cell for spec in failed if (cell := _cell(spec))]) if len(gaps) > 3 else None
-    )
+    gaps = [(fit.result.spec, fit.name, standings.gap(fit)) for fit in standings.fits]
+    return heat_map_figure(gaps, list(failed)) if len(gaps) > 3 else None
 
 
 def pair_figures(fits: Sequence[SavedFit], pair: tuple[int, int], log: bool) -> dict[str, go.Figure]:
@@ -79,12 +73,12 @@ def _copula(fit: SavedFit, pair: tuple[int, int]) -> go.Figure:
 
 
 def _over_data(draw: Callable[..., go.Figure]) -> Draw:
-    def figure(fits: Sequence[SavedFit], margin: int, log: bool) -> go.Figure:
+    def overlay(fits: Sequence[SavedFit], margin: int, log: bool) -> go.Figure:
         dataset, curves = fits[0].dataset, [derived.curve(fit, margin) for fit in fits]
         estimate, name = derived.estimate(dataset, margin), derived.axis_name(dataset, margin)
         return _with_room(draw(estimate, curves, name, log), len(fits))
 
-    return figure
+    return overlay
 
 
 def _qq(fits: Sequence[SavedFit], margin: int, log: bool) -> go.Figure:

@@ -1,15 +1,16 @@
-"""The fits of one data set in order of AIC, with their figures and the verdict on them."""
+"""The fits of one data set in order of merit, with their figures and the verdict on them."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from siph import JointModel
-from siph.comparison import Row, Verdict, describe, judge, ranking
+from siph.answers import Answer, Question, answer, field_of, title
+from siph.comparison import Row, Verdict, describe, judge, rank, ranking
 from siph.models import TAIL_LABELS
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
@@ -25,15 +26,16 @@ ENDINGS = {
 }
 TAIL_CLASSES = TAIL_LABELS | {"cure": "Cure"}
 TAIL_DEPENDENCE = "upper_tail_dependence"
-# The column's title, and how its cells read. The quantile's title holds its level.
+# The column's title, and how its cells read. The answer's title is its question.
 COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "model": ("Model", str),
     "delta_aic": ("ΔAIC", lambda value: fixed(value, 1)),
-    "quantile": ("", number),
+    "answer": ("", number),
+    "tail_check": ("Tail check", lambda passed: "Passed" if passed else "✗ Fails"),
     "tail_class": ("Tail", TAIL_CLASSES.__getitem__),
     "tail_index": ("Index", lambda value: number(value, 3)),
     TAIL_DEPENDENCE: ("λU", lambda value: fixed(value, 3)),
-    "status": ("Ended", ENDINGS.__getitem__),
+    "status": ("Ended", lambda status: ENDINGS.get(status) or f"✗ {status.capitalize()}"),
     "loglik": ("Log-lik.", fixed),
     "n_params": ("Par.", str),
     "distance": ("Distance", lambda value: fixed(value, 4)),
@@ -45,36 +47,70 @@ COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 @dataclass(frozen=True)
 class Standings:
-    """At least one fit. For joint data, the tail, the distance and the quantile are those of `margin`."""
+    """At least one fit, those with flaws last. For joint data, the figures are those of `margin`.
+
+    The fits are compared on what was `asked`, or else on the quantile at `level`.
+    """
 
     dataset: Dataset
     fits: Sequence[SavedFit]
     margin: int
     level: float
+    asked: Question | None = None
 
     @classmethod
-    def of(cls, dataset: Dataset, fits: Sequence[SavedFit], margin: int, level: float) -> "Standings":
-        return cls(dataset, sorted(fits, key=lambda fit: fit.result.aic), margin, level)
+    def of(
+        cls,
+        dataset: Dataset,
+        fits: Sequence[SavedFit],
+        margin: int,
+        level: float,
+        asked: Question | None = None,
+    ) -> "Standings":
+        return cls(dataset, sorted(fits, key=lambda fit: rank(fit.result)), margin, level, asked)
+
+    @property
+    def question(self) -> Question:
+        return self.asked or quantile_at(self.level)
 
     @cached_property
     def rows(self) -> list[Row]:
-        return [row(fit, self.margin, self.level) for fit in self.fits]
+        """Their `quantile` is the answer to `question`, in the user's own amounts."""
+        return [
+            replace(row(fit, self.margin, self.level), quantile=figure(fit, self.margin, self.question).value)
+            for fit in self.fits
+        ]
 
     @cached_property
     def verdict(self) -> Verdict:
-        return judge(self.rows, self.level)
+        verdict = judge(self.rows, self.level)
+        if self.asked is None:
+            return verdict
+        usual, name = f"{100 * self.level:.10g}% quantile", f"figure for “{self.figure_title}”"
+        spread = verdict.spread.replace(f"{usual}s", name.replace("figure", "figures", 1)).replace(
+            usual, name
+        )
+        return replace(verdict, spread=spread)
 
     @property
-    def quantile_title(self) -> str:
-        return f"{percent(self.level)} quantile"
+    def figure_title(self) -> str:
+        return figure_title(self.dataset, self.margin, self.level, self.asked)
 
     def title(self, column: str) -> str:
-        return COLUMNS[column][0] or self.quantile_title
+        return COLUMNS[column][0] or self.figure_title
+
+    def is_set_aside(self, fit: SavedFit) -> bool:
+        """Whether its flaws keep it from competing, as they do while any fit has none."""
+        return bool(fit.result.flaws) and not self.fits[0].result.flaws
+
+    def gap(self, fit: SavedFit) -> float:
+        """Its AIC less the best one's. NaN if it is set aside."""
+        return math.nan if self.is_set_aside(fit) else float(fit.result.aic - self.fits[0].result.aic)
 
     def extremes(self) -> list[SavedFit]:
-        """The best fit, and the contenders with the lowest and the highest quantile."""
-        rows, worst = self._distinct, self.verdict.contenders[-1].aic
-        contenders = [fit for fit, own in rows.items() if own.aic <= worst]
+        """The best fit, and the contenders with the lowest and the highest answer."""
+        rows = self._distinct
+        contenders = [fit for fit, own in rows.items() if any(own is one for one in self.verdict.contenders)]
         ends = [pick(contenders, key=lambda fit: rows[fit].quantile) for pick in (min, max)]
         return [fit for fit in contenders if fit in (self.fits[0], *ends)]
 
@@ -96,29 +132,36 @@ class Standings:
         return found
 
     def table(self) -> pd.DataFrame:
-        """The numbers in full, under the names that `siph.Comparison.table` gives them."""
-        table = ranking(self.rows)
+        """The numbers of `siph.Comparison.table` in full, and the `answer` to the `question`."""
+        table = ranking([row(fit, self.margin, self.level) for fit in self.fits])
         table.insert(list(table.columns).index("quantile"), "level", self.level)
         if self.dataset.lifetimes.dimension == 2:
             table[TAIL_DEPENDENCE] = [_tail_dependence(fit) for fit in self.fits]
-        return table
+        return table.assign(question=str(self.question), answer=[one.quantile for one in self.rows])
+
+    def columns(self) -> pd.DataFrame:
+        """What a reader is shown of `table`. A fit with flaws ended in those, and has no ΔAIC."""
+        table = self.table()
+        table["status"] = table["flaws"].where(table["flaws"] != "", table["status"])
+        table.loc[list(map(self.is_set_aside, self.fits)), ["delta_aic", "delta_bic"]] = math.nan
+        return table[[column for column in COLUMNS if column in table]]
 
     def readable(self) -> pd.DataFrame:
         """The table as plain text."""
-        table = self.table()
-        shown = {name: read for name, (_, read) in COLUMNS.items() if name in table}
-        return pd.DataFrame({self.title(name): table[name].map(read) for name, read in shown.items()})
+        table = self.columns()
+        return pd.DataFrame({name: table[name].map(COLUMNS[name][1]) for name in table}).rename(
+            columns=self.title
+        )
 
     def remarks(self) -> list[str]:
         """What a reader must know to take the figures rightly, as plain text."""
-        estimate = derived.estimate(self.dataset, self.margin)
-        found, start = [], estimate.start
-        if estimate.leftover > 1 - self.level or estimate.events.sum() * (1 - self.level) < 1:
-            found.append(f"The {self.quantile_title} lies beyond the data, so it is an extrapolation.")
-        if threshold := self.dataset.choices.excess_over:
-            found.append(f"Quantiles are of the excess over {number(threshold, 8)}.")
-        if start:
-            found.append(f"With delayed entry, quantiles and plots are for values beyond {number(start)}.")
+        best = figure(self.fits[0], self.margin, self.question)
+        found = [f"The figures are for {best.population}."]
+        if best.beyond_data:
+            found.append("The data alone cannot give this one, so it rests on the models.")
+        else:
+            band = f"{number(best.observed_low)} to " * (best.observed_low < best.observed)
+            found.append(f"The data alone say {band}{number(best.observed)}.")
         if any(fit.dataset.lifetimes.covariate_names for fit in self.fits):
             found.append(
                 "With covariates, curves are of all rows together, and the index of the average row."
@@ -126,6 +169,22 @@ class Standings:
         if unfinished := sum(fit.result.status in ("max_iter", "stopped") for fit in self.fits):
             found.append(f"{unfinished} of the fits did not converge, and may rank too low.")
         return found
+
+
+def quantile_at(level: float) -> Question:
+    return Question("quantile", (level,))
+
+
+def figure_title(dataset: Dataset, margin: int, level: float, asked: Question | None) -> str:
+    return (
+        title(asked, field_of(derived.lifetime(dataset, margin))) if asked else f"{percent(level)} quantile"
+    )
+
+
+@derived.remembered
+def figure(fit: SavedFit, margin: int, question: Question) -> Answer:
+    """Of all the rows together, without an interval."""
+    return answer(fit.dataset.lifetimes, fit.result, question, by=False, lifetime=margin, level=None)[0]
 
 
 @derived.remembered

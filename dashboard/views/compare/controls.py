@@ -1,9 +1,12 @@
-"""The choice of quantile and of lifetime, and the way back to the fits of other data."""
+"""The choice of figure and of lifetime, and the way back to the fits of other data."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import streamlit as st
 
+from siph import ModelError
+from siph.answers import Question
 from siph.comparison import USUAL_LEVEL
 from ...components import data_panel, derived
 from ...components.charts import switch
@@ -12,11 +15,15 @@ from ...session.dataset import Dataset
 from ...text import markdown_text, percent
 
 LEVELS = (0.9, 0.99, 0.995, 0.999, 0.9999)
+ASK_HELP = (
+    "What the models are compared on: a quantile, or one that you type, such as `layer 50 xs 50`, "
+    "`tvar 99%`, `mean`, `survival 5`, `restricted mean 5`, `B10` or `failures 1000`."
+)
 
 
 def level_and_margin(dataset: Dataset) -> tuple[float, int]:
     names, margin = dataset.lifetimes.names, 0
-    st.markdown("Quantile", width="content", help="The level at which the models' tails are compared.")
+    st.markdown("Compare on", width="content", help=ASK_HELP)
     level = switch("Level of the quantile", LEVELS, USUAL_LEVEL, "compare_level", percent)
     if len(names) > 1:
         margin = st.selectbox(
@@ -29,6 +36,23 @@ def level_and_margin(dataset: Dataset) -> tuple[float, int]:
             persist_state="session",
         )
     return level, margin
+
+
+def question(dataset: Dataset, complain: Callable[[str], object]) -> Question | None:
+    """The figure that the user typed, if any. `complain` is told why one cannot be read."""
+    text = st.text_input(
+        "Another figure",
+        key=f"compare_ask_{dataset.lifetimes.fingerprint}",
+        placeholder="or type: tvar 99%",
+        label_visibility="collapsed",
+        width=170,
+        persist_state="session",
+    )
+    try:
+        return Question.parse(text) if text.strip() else None
+    except ModelError as error:
+        complain(markdown_text(f"{error} Until then, the quantile is compared."))
+        return None
 
 
 def other_data(dataset: Dataset) -> None:

@@ -10,7 +10,7 @@ from ...components.exports.menu import workspace_menu
 from ...components.guard import guarded
 from ...components.preview import data_preview
 from ...session import state
-from . import controls, ranking, results, search
+from . import automatic, controls, ranking, results, search
 
 
 def show() -> None:
@@ -23,18 +23,22 @@ def show() -> None:
         with st.container(gap="xsmall"):
             data_panel.data_summary()
         workspace_menu()
-    with st.container(horizontal=True, vertical_alignment="center", key="compare_bar"):
+    bar = st.container(horizontal=True, vertical_alignment="center", key="compare_bar")
+    with st.container(key="grid"):
+        complaint, progress = st.empty(), st.container()
+    with bar:
         start = st.container(width="content")
         st.space("stretch")
         with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
             level, margin = controls.level_and_margin(dataset)
+            asked = controls.question(dataset, complaint.warning)
         with start:
             search.search_button(grid, margin, level, blocked=data_panel.pending())
 
     job = search.running()
-    with st.container(key="grid"):
+    with progress:
         if job is not None:
-            search.live_view(job, dataset, margin, level)
+            search.live_view(job, dataset, margin, level, asked)
         else:
             search.aftermath(dataset)
 
@@ -42,13 +46,14 @@ def show() -> None:
     if job is not None and search.searches(job, dataset):
         return
     if fits:
-        standings = Standings.of(dataset, fits, margin, level)
+        standings = Standings.of(dataset, fits, margin, level, asked)
         if overlaid.tell_apart(overlaid.shown(standings)):
-            standings = Standings.of(dataset, state.fits().single(dataset), margin, level)
+            standings = Standings.of(dataset, state.fits().single(dataset), margin, level, asked)
         shown = overlaid.shown(standings)
         with st.container(key="comparison"):
             with st.container(), guarded():
                 results.lesson(standings, shown)
+            automatic.summary(dataset, margin, level, asked)
             ranking.ranking_table(standings, shown)
             with st.container(), guarded():
                 results.overlays(standings, shown)
@@ -57,11 +62,12 @@ def show() -> None:
         controls.other_data(dataset)
     else:
         with st.container(key="nothing_yet"):
-            st.info(
-                "No fits of these data yet. Press **Find the best model**, or fit some on the Fit page: "
-                "each one joins the table here.",
-                icon=":material/leaderboard:",
-            )
+            if not automatic.summary(dataset, margin, level, asked):
+                st.info(
+                    "No fits of these data yet. Press **Find the best model**, or fit some on the Fit page: "
+                    "each one joins the table here.",
+                    icon=":material/leaderboard:",
+                )
             ranking.undo_button()
             controls.other_data(dataset)
             data_preview(dataset)

@@ -14,18 +14,32 @@ from ...components.comparison.standings import COLUMNS, TAIL_DEPENDENCE, Standin
 from ...components.navigation import go_to
 from ...session import state
 from ...session.state import SavedFit
-from ...text import number
+from ...text import markdown_text, number
 
 OPEN, REMOVE = ":material/open_in_new:", ":material/delete:"
 ROW_HEIGHT, BUTTON_WIDTH, MOST_ROWS = 31, 36, 10
 HUGE = 1e15
-WORDS = ("model", "tail_class", "status")
+WORDS = ("model", "tail_check", "tail_class", "status")
+# The columns that are always shown, in widths that fit a laptop's screen together.
+WIDTHS = {
+    "model": 240,
+    "delta_aic": 58,
+    "answer": 112,
+    "tail_check": 80,
+    "tail_class": 122,
+    "tail_index": 52,
+    TAIL_DEPENDENCE: 52,
+    "status": 100,
+    "n_params": 40,
+}
 HELP = {
     "model": "Double-click a name to change it.",
     "delta_aic": "AIC less the lowest AIC. Up to 2 is a tie; beyond 10 a model is out of the running.",
     "tail_index": "The index of a regularly varying tail (lower is heavier), or the Weibull shape.",
     TAIL_DEPENDENCE: "Upper tail dependence: the chance that one value is extreme when the other is.",
-    "status": "At a limit: a parameter ran to the end of its range. The Fit page says what that means.",
+    "tail_check": "Whether the model expects about as many of the largest values as there are.",
+    "status": "At a limit: a parameter ran to the end of its range. A fit with a spike on tied values, or "
+    "with too many parameters, is set aside. The Fit page says more.",
     "n_params": "The number of identifiable parameters.",
     "distance": "The largest gap between the model's survival curve and the Kaplan-Meier or Turnbull curve.",
     "delta_bic": "BIC less the lowest BIC. It charges more for each parameter than AIC does.",
@@ -84,16 +98,17 @@ def undo_button() -> None:
 
 
 def _frame(standings: Standings) -> pd.DataFrame:
-    table = standings.table().set_axis([fit.id for fit in standings.fits])
-    table = table[[column for column in COLUMNS if column in table]]
-    table["quantile"] = table["quantile"].map(_squeezed)
+    table = standings.columns().set_axis([fit.id for fit in standings.fits])
+    if not st.session_state.get("ranking_wide"):
+        table = table[[column for column in table if column in WIDTHS]]
+    table = table.assign(answer=table["answer"].map(_squeezed))
     return table.assign(**{column: table[column].map(COLUMNS[column][1]) for column in WORDS})
 
 
 def _styled(table: pd.DataFrame) -> Any:
     """The numbers stay numbers, so that they sort as such."""
     formats = {name: read for name, (_, read) in COLUMNS.items() if name in table and name not in WORDS}
-    return table.style.format(formats | {"quantile": lambda value: number(_unsqueezed(value))})
+    return table.style.format(formats | {"answer": lambda value: number(_unsqueezed(value))})
 
 
 def _squeezed(value: float) -> float:
@@ -106,12 +121,17 @@ def _unsqueezed(value: float) -> float:
 
 
 def _layout(standings: Standings, table: pd.DataFrame) -> dict[str, Any]:
+    hints = HELP | {"answer": markdown_text(standings.figure_title)}
     config = {
-        column: st.column_config.Column(standings.title(column), help=HELP.get(column))
+        column: st.column_config.Column(
+            standings.title(column), help=hints.get(column), width=WIDTHS.get(column)
+        )
         for column in COLUMNS
         if column in table
     }
-    config["model"] = st.column_config.TextColumn("Model", help=HELP["model"], width=245, max_chars=120)
+    config["model"] = st.column_config.TextColumn(
+        "Model", help=HELP["model"], width=WIDTHS["model"], max_chars=120
+    )
     return {
         "column_config": config,
         "hide_index": True,
@@ -127,7 +147,7 @@ def _buttons(action: str, hint: str, fits: Sequence[SavedFit]) -> Any:
 
     def act() -> None:
         fit = fits[st.session_state[key].row]
-        _open(fit) if action == "open" else _remove([fit])
+        open_fit(fit) if action == "open" else _remove([fit])
 
     look: dict[str, Any] = {"width": BUTTON_WIDTH, "type": "tertiary"}
     return st.column_config.ButtonColumn("", help=hint, key=key, on_click=act, **look)
@@ -135,12 +155,14 @@ def _buttons(action: str, hint: str, fits: Sequence[SavedFit]) -> Any:
 
 def _shortcuts(standings: Standings, shown: Sequence[SavedFit]) -> None:
     fingerprint = standings.dataset.lifetimes.fingerprint
-    with st.container(horizontal=True, width="content"):
+    with st.container(horizontal=True, width="content", vertical_alignment="center"):
         undo_button()
         if fingerprint in overlaid.choices():
             st.button("Tick the leaders", type="tertiary", on_click=_reset, args=(fingerprint,))
         if others := [fit for fit in standings.fits if fit not in shown]:
             st.button("Remove the unticked", type="tertiary", on_click=_remove, args=(others,))
+        hint = "The log-likelihood, the distance from the data, AIC and BIC."
+        st.toggle("More columns", key="ranking_wide", help=hint, persist_state="session")
 
 
 def _apply_edits(key: str, fits: Sequence[SavedFit], shown: Sequence[SavedFit]) -> None:
@@ -160,7 +182,7 @@ def _apply_edits(key: str, fits: Sequence[SavedFit], shown: Sequence[SavedFit]) 
         overlaid.choose(fits[0].fingerprint, ticked)
 
 
-def _open(fit: SavedFit) -> None:
+def open_fit(fit: SavedFit) -> None:
     state.fits().select(fit.id)
     if fit.dataset.key != data_panel.current_dataset().key:
         data_panel.open_dataset(fit.dataset)

@@ -16,7 +16,7 @@ from ...session.state import SavedFit
 from ...text import markdown_text
 
 LESSON_HELP = (
-    "The leaders by AIC, best first, each with its ratio to the best one's quantile. Coloured ones are "
+    "The leaders by AIC, best first, each with its ratio to the best one's figure. Coloured ones are "
     "ticked in the table. A hatched bar is longer than the plot.",
     "The ticked models over the largest values. A diamond marks each one's quantile.",
 )

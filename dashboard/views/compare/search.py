@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 import siph
+from siph.answers import Question
 from siph.comparison import (
     USUAL_INTENSITIES,
     USUAL_PHASES,
@@ -17,13 +18,13 @@ from siph.comparison import (
     grid_specs,
 )
 from siph.fitting import DEFAULT_STRUCTURE, AnySpec
+from siph.intensities import FITTED_INTENSITIES
 from siph.laws import LAWS
 from siph.scalings import JOINT_SCALINGS, SCALINGS
 from ...components.charts import chart
 from ...components.comparison import panels
-from ...components.comparison.standings import Standings, row
+from ...components.comparison.standings import Standings, figure, quantile_at, row
 from ...components.progress import watch
-from ...components.tables import INTENSITY_LABELS
 from ...palette import PALETTE
 from ...session import jobs, state
 from ...session.dataset import Dataset
@@ -33,6 +34,9 @@ from . import ranking
 JOB = "grid"
 FRAME_SECONDS = 0.8
 PHASES = (1, 2, 3, 4, 5, 6, 8, 10)
+# Two fits of one model that are this close in log-likelihood have found the same maximum.
+SAME_MAXIMUM = 0.01
+FINISHED = ("converged", "limit")
 
 
 @dataclass(frozen=True)
@@ -49,12 +53,13 @@ def grid_picker(dataset: Dataset) -> Grid:
     scalings = JOINT_SCALINGS if dimension == 2 else SCALINGS
     with st.sidebar.container(gap="xsmall"):
         st.markdown("**Models to try**", help="Find the best model fits every combination of these.")
-        intensities = _pills("Intensities", INTENSITY_LABELS, USUAL_INTENSITIES)
+        clocks = {name: family.label for name, family in FITTED_INTENSITIES.items()}
+        intensities = _pills("Intensities", clocks, USUAL_INTENSITIES)
         labels = {name: family.label for name, family in scalings.items()}
         mixings = _pills("Scalings", labels, USUAL_SCALINGS, f"_{len(labels)}")
         phases = _pills("Phases", {count: str(count) for count in PHASES}, USUAL_PHASES)
         baselines = dimension == 1 and st.toggle(
-            "Classical baselines",
+            "Classical laws",
             True,
             key="grid_baselines",
             help=", ".join(law.label for law in LAWS.values()),
@@ -64,7 +69,9 @@ def grid_picker(dataset: Dataset) -> Grid:
         try:
             specs += grid_specs(dimension, intensities, mixings, phases, DEFAULT_STRUCTURE)
         except siph.ModelError:
-            st.warning("The fractional intensity needs Mittag-Leffler scaling. Choose that too.")
+            for name in intensities:
+                if needed := FITTED_INTENSITIES[name].tied_to:
+                    st.warning(f"The {name} intensity needs {labels[needed]} scaling. Choose that too.")
             specs = []
     choice = {"intensities": intensities, "scalings": mixings, "phases": phases, "baselines": baselines}
     return Grid(dataset, choice, tuple(each_once(specs, dataset.lifetimes)))
@@ -96,6 +103,18 @@ def _pills(title: str, labels: dict[Any, str], usual: tuple[Any, ...], variant: 
             persist_state="session",
         )
     return [option for option in labels if option in chosen]
+
+
+def is_listed(fits: state.Fits, dataset: Dataset, result: siph.FitResult) -> bool:
+    """Whether the table has this model already, under any of its names, and fitted as well."""
+    data = dataset.lifetimes
+    return any(
+        fit.dataset.lifetimes.covariate_names == data.covariate_names
+        and fit.result.spec.same_as(data) == result.spec.same_as(data)
+        and (fit.result.flaws, fit.result.status in FINISHED) == (result.flaws, result.status in FINISHED)
+        and fit.result.loglik > result.loglik - SAME_MAXIMUM
+        for fit in fits.single(dataset)
+    )
 
 
 def running() -> jobs.Job | None:
@@ -150,19 +169,19 @@ def _start(grid: Grid, margin: int, level: float) -> None:
         """A restart takes the place of this search's first try."""
         if first := own.pop(result.spec, None):
             fits.remove(first.id)
-        before = fits.single(dataset)
-        fit = fits.add(dataset, result)
-        if fit not in before:
-            own[result.spec] = fit
+        if is_listed(fits, dataset, result):
+            return
+        own[result.spec] = fit = fits.add(dataset, result)
         # Worked out here, so that the page does not wait for it. The page reports any error.
         with contextlib.suppress(Exception):
             row(fit, margin, level)
+            figure(fit, margin, quantile_at(level))
 
     if running() is None:
         jobs.start(JOB, work, grid)
 
 
-def live_view(job: jobs.Job, dataset: Dataset, margin: int, level: float) -> None:
+def live_view(job: jobs.Job, dataset: Dataset, margin: int, level: float, asked: Question | None) -> None:
     """Progress, Stop, and the table so far. When the job ends, the whole page is drawn again."""
 
     def status(so_far: siph.Comparison | None) -> tuple[float, str]:
@@ -175,7 +194,7 @@ def live_view(job: jobs.Job, dataset: Dataset, margin: int, level: float) -> Non
 
     def table() -> None:
         if searches(job, dataset) and (fits := state.fits().single(dataset)):
-            standings = Standings.of(dataset, fits, margin, level)
+            standings = Standings.of(dataset, fits, margin, level, asked)
             ranking.plain_table(standings)
             heat_map(standings)
 
@@ -190,9 +209,9 @@ def heat_map(standings: Standings) -> None:
     job, failed = jobs.get(JOB), []
     if job is not None and job.snapshot.progress and searches(job, standings.dataset):
         failed = [spec for spec in job.about.specs if spec.label in job.snapshot.progress.failures]
-    if (figure := panels.heat_map(standings, failed)) is not None:
+    if (picture := panels.heat_map(standings, failed)) is not None:
         hint = "From the darkest: within 2 of the best AIC, within 5, within 10, and out of the running."
-        chart(figure, "heat_map", panels.HEAT_MAP, hint)
+        chart(picture, "heat_map", panels.HEAT_MAP, hint)
 
 
 def aftermath(dataset: Dataset) -> None:
