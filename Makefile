@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint docs benchmark
 
 run: .venv/.installed
 	$(BIN)/siph dashboard
@@ -15,6 +15,9 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+docs: .venv/.installed-docs
+	$(BIN)/mkdocs build
 
 benchmark: .venv/.installed-benchmark
 	$(BIN)/python -m benchmarks.speed
