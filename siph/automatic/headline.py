@@ -14,12 +14,14 @@ from siph.data.lifetimes import Lifetimes
 from siph.fitting.summary import number
 from siph.uncertainty.figures import quantile_of
 
-_PROBABLY = 0.9
+_PROBABLY = 0.95
+_FEWEST_EVENTS = 15
+_NOT_YET = 1.5  # a power tail whose index is this many times its slope beyond the data has not begun there
 # With more than this share beyond the last time of follow-up, the tail is not in the data.
 _UNSEEN = 0.1
 # An index above the first leaves the first four moments finite. Under the second, a power law is in question.
 _LIGHT, _IN_QUESTION = 4.0, 3.0
-_CLEARLY_HEAVY = 5.0  # an interval for the index that ends below this
+_CLEARLY_HEAVY = 5.0  # a slope that nine in ten plausible models stay under
 _A_GOOD_SHARE = 0.3  # of the plausible models
 # At the edge of the data, an exponential tail has this Weibull shape or more, nearly always.
 _EXPONENTIAL_SHAPE = 0.75
@@ -49,24 +51,28 @@ def _on_one(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
             f"The data do not reach the tail: about {left:.0%} last beyond {number(end)}, where they end. "
             f"Any figure further out is an extrapolation, so read its interval.{cure}"
         )
-    # The slope of the survival curve, on log scales, over the decade of rarity at which the data end.
+    if (events := float(data.weights @ ~data.right_censored)) < _FEWEST_EVENTS:
+        return f"With {events:.3g} events, the data are too few to say how heavy the tail is."
+    # The slope of the survival curve, on log scales, over the first decade of rarity beyond the data.
     rarest = float(np.clip(max(left, 1 / data.n_obs), 1e-6, 0.02))
     edges = np.array([one.isf(one.sf(start) * rarest * np.array([10, 10**0.5, 1, 0.1])) for one in draws])
+    limits = np.array([one.tail().moment_limit for one in draws])
     with np.errstate(all="ignore"):
-        slopes = math.log(10) / np.log((edges[:, 3] + data.threshold) / (edges[:, 2] + data.threshold))
-    indices = np.fmin(np.nan_to_num(slopes), [one.tail().moment_limit for one in draws])
-    low, middle, high = (
-        float(quantile_of(indices, share)) for share in ((1 - _PROBABLY) / 2, 0.5, (1 + _PROBABLY) / 2)
-    )
-    if middle > _LIGHT:
-        stretched = _weibull_shape(edges, rarest) < _EXPONENTIAL_SHAPE and low < 2 * _LIGHT
+        ratios = (edges[:, 3] + data.threshold) / (edges[:, 2] + data.threshold)
+        slopes = np.fmin(np.nan_to_num(math.log(10) / np.log(ratios)), limits)
+    powers = limits < _NOT_YET * slopes + 1e-9
+    indices = limits[powers] if powers.mean() > _A_GOOD_SHARE / 3 else slopes
+    low, high = (float(f"{quantile_of(indices, (1 + side * _PROBABLY) / 2):.2g}") for side in (-1, 1))
+    stretched = _weibull_shape(edges, rarest) < _EXPONENTIAL_SHAPE and low < 2 * _LIGHT
+    steep = np.median(slopes) > (_LIGHT if powers.mean() > _A_GOOD_SHARE else _IN_QUESTION)
+    if steep or not stretched:
         finding = "Somewhat heavier than exponential, but" if stretched else "No sign of a heavy tail:"
-        doubt = " The data are too few to rule out a power law further out." * (low < _IN_QUESTION)
+        in_question = quantile_of(slopes, (1 - _PROBABLY) / 2) < _IN_QUESTION
+        doubt = " The data do not rule out a power law further out." * bool(in_question)
         return f"{finding} the mean and the variance are probably finite.{doubt}"
-    low, high = float(f"{low:.2g}"), float(f"{high:.2g}")
-    thins = float(np.mean([math.isinf(one.tail().moment_limit) for one in draws])) > _A_GOOD_SHARE
-    finding = "Heavy-tailed" if high <= _CLEARLY_HEAVY else "Possibly heavy-tailed"
-    reach = f"between {low:g} and {high:g}" if high < 10 else f"above {low:g}"
+    thins = 1 - float(powers.mean()) > _A_GOOD_SHARE
+    finding = "Heavy-tailed" if quantile_of(slopes, 0.9) <= _CLEARLY_HEAVY else "Possibly heavy-tailed"
+    reach = f"between {low:g} and {high:g}" if low < high else f"about {low:g}"
     rival = " A tail that thins out further on, as the lognormal's does, fits about as well." * thins
     return f"{finding}: the index is probably {reach}, so {_moments(low, high, thins)}.{rival}"
 
@@ -75,8 +81,8 @@ def _weibull_shape(edges: Array, rarest: float) -> float:
     """The median shape with which the gaps between the quantiles grow: 1 for an exponential tail."""
     hazards = -np.log(rarest * np.array([10**0.75, 10**-0.5]))
     with np.errstate(all="ignore"):
-        growth = (edges[:, 3] - edges[:, 2]) / (2 * (edges[:, 1] - edges[:, 0]))
-        return float(1 / max(1 + np.log(np.nanmedian(growth)) / np.log(hazards[1] / hazards[0]), 0.01))
+        growth = np.nan_to_num((edges[:, 3] - edges[:, 2]) / (2 * (edges[:, 1] - edges[:, 0])), nan=1e300)
+        return float(1 / max(1 + np.log(np.median(growth)) / np.log(hazards[1] / hazards[0]), 0.01))
 
 
 def _moments(low: float, high: float, may_thin_out: bool) -> str:

@@ -125,6 +125,11 @@ class AutoFit:
             notes.append(
                 f"Nothing below {start + data.threshold:,.6g} could be seen, so the share there is a guess."
             )
+        if data.n_obs < np.count_nonzero(data.weights) / 2:
+            notes.append(
+                f"Weights count observations, and these add up to only {data.n_obs:.3g}. "
+                "If they are shares, multiply them by the size of the sample."
+            )
         if self.stopped:
             notes.append(
                 f"The search was stopped after {self.finished} fits, so the answer rests on fewer models."
