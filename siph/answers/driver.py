@@ -9,7 +9,7 @@ from scipy.special import betaincinv
 
 from siph.answers.effects import Effects
 from siph.answers.groups import Group
-from siph.answers.populations import ABOVE, GROUND_UP, OBSERVED, POPULATIONS, populations, share_above
+from siph.answers.populations import ABOVE, GROUND_UP, OBSERVED, POPULATIONS, population_names, share_above
 from siph.answers.questions import MAX_QUESTIONS, Question, usual_questions
 from siph.answers.result import DIFFERENCE, RATIO, Answer, Answers
 from siph.answers.wording import field_of
@@ -172,7 +172,7 @@ def _rows(
     rows = []
     for (index, question), (place, head) in itertools.product(enumerate(asked), enumerate(heads)):
         part = parts[head[0]]
-        words = populations(data, field, part.seen.start)
+        words = population_names(data, field, part.seen.start)
         narrowed = ABOVE in words and (head[0] or part.narrowed[index])
         whom = words.get(ABOVE if narrowed else key, words[OBSERVED])
         value, low, high, observed, observed_low = numbers[place * len(asked) + index].tolist()

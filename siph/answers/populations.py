@@ -60,7 +60,7 @@ def share_above(data: Lifetimes) -> float:
     return data.n_obs / (data.n_obs + data.n_below)
 
 
-def populations(data: Lifetimes, field: str, start: float | None = None) -> dict[str, str]:
+def population_names(data: Lifetimes, field: str, start: float | None = None) -> dict[str, str]:
     """The populations that differ for one lifetime's data, each in words. The observed one is first.
 
     `start` is where their empirical curve starts, if that is not at the first entry.

@@ -5,7 +5,7 @@ import json
 import streamlit as st
 
 import siph
-from siph.answers import FIELDS, KINDS, Answers, Question, kind_name, populations, title
+from siph.answers import FIELDS, KINDS, Answers, Question, kind_name, population_names, title
 from ...components import asking, derived
 from ...components.charts import heading, switch, table
 from ...components.findings import findings_of
@@ -140,7 +140,7 @@ def _controls(fit: SavedFit, margin: int, view: View) -> str | None:
             _form(fit, margin, field)
             _setting(fit, margin, "Wording", "field", field, {name: name.title() for name in FIELDS})
             data, start = derived.lifetime(fit.dataset, margin), derived.estimate(fit.dataset, margin).start
-            if len(whom := populations(data, field, start)) > 1:
+            if len(whom := population_names(data, field, start)) > 1:
                 _setting(fit, margin, "Answer for", "population", asking.population(fit, margin), whom)
     return contrast
 
