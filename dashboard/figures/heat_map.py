@@ -18,8 +18,8 @@ from ..text import fixed, plot_text
 from .style import DATA, axis, new_figure, translucent
 
 _ORDER = list(FITTED_INTENSITIES)
-_LAWS_ACROSS = 5
-_ROW_HEIGHT, _LAW_HEIGHT, _GAP = 27, 56, 14
+_LAWS_ACROSS = 2
+_ROW_HEIGHT, _LAW_HEIGHT, _GAP = 27, 38, 14
 # The upper edges of the classes of ΔAIC, with their shades. They are translucent to suit both themes.
 _CLASSES = {
     TIE: translucent(PALETTE[0], 0.55),
@@ -39,19 +39,17 @@ class _Cell(NamedTuple):
 def heat_map_figure(gaps: Sequence[tuple[AnySpec, str, float]], failed: Sequence[AnySpec] = ()) -> go.Figure:
     """`gaps` holds each fit's model, name and ΔAIC, best first, with NaN for one that is set aside.
 
-    A cell shows the best of its fits. The laws stand below the grid, and also in it where they belong.
+    A cell shows the best of its fits. The laws stand below the grid.
     """
     cells = [(spec, _cell(name, gap)) for spec, name, gap in gaps]
     cells += [(spec, _Cell(len(_CLASSES) - 1, "failed", spec.label)) for spec in failed]
     laws = {spec.law: cell for spec, cell in reversed(cells) if isinstance(spec, LawSpec)}
-    twins = [(spec.twin if isinstance(spec, LawSpec) else spec, cell) for spec, cell in reversed(cells)]
-    only_laws = all(isinstance(spec, LawSpec) for spec, _ in cells)
-    grid = {(_line(spec), spec.scaling): cell for spec, cell in twins if spec and not only_laws}
+    grid = {(_line(spec), spec.scaling): cell for spec, cell in reversed(cells) if isinstance(spec, Spec)}
     lines = sorted({line for line, _ in grid})
     scalings = [name for name in JOINT_SCALINGS if any(scaling == name for _, scaling in grid)]
 
     plain = {"showgrid": False, "zeroline": False, "fixedrange": True, "tickfont": {"size": 12.5}}
-    columns = [_wrapped(JOINT_SCALINGS[name].label) for name in scalings]
+    columns = ["<br>".join(textwrap.wrap(JOINT_SCALINGS[name].label, 10)) for name in scalings]
     law_rows = math.ceil(len(laws) / _LAWS_ACROSS)
     below = _LAW_HEIGHT * law_rows
     inner = _ROW_HEIGHT * len(lines) + below + _GAP * bool(grid and laws)
@@ -70,7 +68,7 @@ def heat_map_figure(gaps: Sequence[tuple[AnySpec, str, float]], failed: Sequence
         figure.update_layout(yaxis_domain=[1 - _ROW_HEIGHT * len(lines) / inner, 1])
     if laws:
         named = [
-            laws[name]._replace(text=f"{_wrapped(law.label)}<br>{laws[name].text}")
+            laws[name]._replace(text=f"{law.label}<br>{laws[name].text}")
             for name, law in LAWS.items()
             if name in laws
         ]
@@ -124,10 +122,6 @@ def _draw(figure: go.Figure, cells: Mapping[tuple[int, int], _Cell], axes: str) 
     )
     text, font = [cell.text for cell in cells.values()], {"size": 13, "weight": 600}
     figure.add_scatter(x=places, y=rows, text=text, mode="text", textfont=font, hoverinfo="skip", **on)
-
-
-def _wrapped(label: str) -> str:
-    return "<br>".join(textwrap.wrap(label, 12))
 
 
 def _line(spec: Spec) -> Line:

@@ -105,7 +105,7 @@ def test_every_law_is_ranked_mapped_and_overlaid():
         app.session_state["compare_ticked"] = {data.fingerprint: frozenset(ticked)}
         assert table(app.run()).overlay.sum() == 5
     cells = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][-1]["text"]
-    assert {" ".join(cell.split("<br>")[:-1]) for cell in cells} == labels
+    assert {cell.split("<br>")[0] for cell in cells} == labels
 
 
 def test_a_flawed_fit_wins_nothing_and_a_failed_check_shows():

@@ -9,7 +9,7 @@ from siph import diagnostics
 from siph.answers import share_above
 from siph.comparison import tail_index
 from siph.diagnostics import Hill, spans_decades
-from siph.fitting import AnySpec
+from siph.fitting import AnySpec, Spec
 from ...figures import comparison, joint, univariate
 from ...figures.heat_map import heat_map_figure
 from ...session.dataset import Dataset
@@ -49,8 +49,19 @@ def lesson_figures(standings: Standings, shown: Sequence[SavedFit]) -> dict[str,
 
 def heat_map(standings: Standings, failed: Iterable[AnySpec] = ()) -> go.Figure | None:
     """None while the fits are too few to make a grid."""
-    gaps = [(fit.result.spec, fit.name, standings.gap(fit)) for fit in standings.fits]
-    return heat_map_figure(gaps, list(failed)) if len(gaps) > 3 else None
+    if len(standings.fits) < 4:
+        return None
+    data, grid = standings.dataset.lifetimes, [fit.result.spec for fit in standings.fits]
+    grid = [spec for spec in grid if spec.law is None and spec.dimension == 1]
+    # A law also fills the cells of the one-phase models that it equals.
+    places = {Spec(one.intensity, other.scaling, (1,)) for one in grid for other in grid}
+    equals = {place: law for place in places if (law := place.same_as(data)).law}
+    gaps = [
+        (spec, fit.name, standings.gap(fit))
+        for fit in standings.fits
+        for spec in (fit.result.spec, *(place for place, law in equals.items() if law == fit.result.spec))
+    ]
+    return heat_map_figure(gaps, list(failed))
 
 
 def pair_figures(fits: Sequence[SavedFit], pair: tuple[int, int], log: bool) -> dict[str, go.Figure]:

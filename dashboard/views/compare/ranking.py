@@ -122,9 +122,10 @@ def _unsqueezed(value: float) -> float:
 
 def _layout(standings: Standings, table: pd.DataFrame) -> dict[str, Any]:
     hints = HELP | {"answer": markdown_text(standings.figure_title)}
+    short = {"answer": str(standings.asked).capitalize()} if standings.asked else {}
     config = {
         column: st.column_config.Column(
-            standings.title(column), help=hints.get(column), width=WIDTHS.get(column)
+            short.get(column) or standings.title(column), help=hints.get(column), width=WIDTHS.get(column)
         )
         for column in COLUMNS
         if column in table
