@@ -28,10 +28,13 @@ class Verdict:
         return f"{self.ranking} {self.spread}".strip()
 
 
-def judge(rows: Sequence[Row], level: float) -> Verdict:
-    """The verdict on at least one row. Rows with flaws take no part, unless all have them."""
+def judge(rows: Sequence[Row], figure: float | str) -> Verdict:
+    """The verdict on at least one row. Rows with flaws take no part, unless all have them.
+
+    `figure` says what the rows' `quantile` holds: it is a level, or the title of any other figure.
+    """
     sound = sorted([row for row in rows if not row.flaws] or rows, key=lambda row: row.aic)
-    verdict, best, ranking = _judge(sound, level), sound[0], []
+    verdict, best, ranking = _judge(sound, figure), sound[0], []
     if best.flaws:
         ranking.append(f"Every fit is flawed ({best.flaws}), so try a classical law.")
     elif ahead := [row for row in rows if row.aic < best.aic]:
@@ -42,8 +45,12 @@ def judge(rows: Sequence[Row], level: float) -> Verdict:
     return replace(verdict, spread=" ".join([verdict.spread, *ranking]))
 
 
-def _judge(rows: Sequence[Row], level: float) -> Verdict:
-    best, quantile = rows[0], f"{100 * level:.10g}% quantile"
+def _judge(rows: Sequence[Row], figure: float | str) -> Verdict:
+    best = rows[0]
+    noun, of = (
+        ("figure", f" for “{figure}”") if isinstance(figure, str) else (f"{100 * figure:.10g}% quantile", "")
+    )
+    quantile = noun + of
     tied, running = (tuple(row for row in rows if row.aic <= best.aic + gap) for gap in (TIE, RUNNING))
     if len(rows) == 1:
         alone = f"Its {quantile} is {_figure(best.quantile)}. Fit others to see how much that depends on it."
@@ -52,7 +59,7 @@ def _judge(rows: Sequence[Row], level: float) -> Verdict:
     if len(tied) > 1:
         ranking = f"The data cannot tell the {len(tied)} leading models apart: they are within 2 in AIC."
         if _factor(tied) > _CLOSE_FACTOR:
-            return Verdict(ranking, f"Yet their {quantile}s {_range(tied)}.", tied)
+            return Verdict(ranking, f"Yet their {noun}s{of} {_range(tied)}.", tied)
         about = "" if math.isinf(best.quantile) else "about "
         agreement = f"They agree that the {quantile} is {about}{_figure(best.quantile)}"
         if _factor(running) <= _CLOSE_FACTOR:

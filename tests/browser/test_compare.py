@@ -102,7 +102,7 @@ def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
 def test_a_search_shows_rows_as_they_come_and_stops(open_page):
     page = open_page("compare")
     part(page, "grid_phases").get_by_text("10", exact=True).click()
-    expect(part(page, "grid_start")).to_contain_text("of 37")
+    expect(part(page, "grid_start")).to_contain_text("of 41")
     part(page, "grid_start").get_by_role("button").first.click()
     expect(part(page, "heat_map")).to_contain_text("best")
     part(page, "grid_stop").get_by_role("button").first.click()

@@ -83,14 +83,7 @@ class Standings:
 
     @cached_property
     def verdict(self) -> Verdict:
-        verdict = judge(self.rows, self.level)
-        if self.asked is None:
-            return verdict
-        usual, name = f"{100 * self.level:.10g}% quantile", f"figure for “{self.figure_title}”"
-        spread = verdict.spread.replace(f"{usual}s", name.replace("figure", "figures", 1)).replace(
-            usual, name
-        )
-        return replace(verdict, spread=spread)
+        return judge(self.rows, self.figure_title if self.asked else self.level)
 
     @property
     def figure_title(self) -> str:
