@@ -61,7 +61,7 @@ def hill(y: np.ndarray, seen: np.ndarray, survival: float, threshold: float) -> 
 
 def one_sample(task: tuple[str, str, int]) -> dict:
     design, name, number = task
-    rng = np.random.default_rng([2026, number, *f"{design}{name}".encode()])
+    rng = np.random.default_rng([2027, number, *f"{design}{name}".encode()])
     law = STUDIED.get(name) or random_law(int(name.split()[1]), rng)
     y = law.draw(1000 if design == CENSORED else int(design), rng)
     # A fifth of the values are censored, about as often in the tail as in the body.

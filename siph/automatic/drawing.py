@@ -16,8 +16,9 @@ from siph.uncertainty.maxima import own_maximum
 from siph.uncertainty.plausible import Heartbeat, Plausible, apportion, draws_at
 
 METHOD = "all the contenders"
-# The weights are raised to this power, which evens them out. It was chosen by simulation.
-_EVENNESS = 0.8
+# Beyond a threshold the weights are raised to this power, which was chosen by simulation. Even weights steady
+# the average, but in an interval they would give too much say to contenders that fit the tail badly.
+_SHARPNESS = 1.4
 # A contender that only leads up to another's threshold reuses so many draws.
 _MOST_FOR_THE_BODY = 24
 
@@ -32,7 +33,7 @@ def around_contenders(
 ) -> Plausible:
     """`count` distributions. Below its own threshold, a contender gives way to one drawn for that stretch."""
     rng, starts = np.random.default_rng([seed, 2]), [0.0, *thresholds]
-    weights = np.array([one.weights for one in contenders]) ** _EVENNESS
+    weights = np.array([one.weights for one in contenders]) ** np.array([1, *[_SHARPNESS] * len(thresholds)])
     # Each chain runs from the far tail down to the body, as (contender, the stretch at which it starts).
     chains: list[list[tuple[int, int]]] = [[] for _ in range(count)]
     for column in reversed(range(len(starts))):
