@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs benchmark
+.PHONY: run test lint docs pictures benchmark
 
 run: .venv/.installed
 	$(BIN)/siph dashboard
@@ -18,6 +18,9 @@ lint: .venv/.installed-dev
 
 docs: .venv/.installed-docs
 	$(BIN)/mkdocs build
+
+pictures: .venv/.installed-dev
+	$(BIN)/python -m docs.tools.pictures
 
 benchmark: .venv/.installed-benchmark
 	$(BIN)/python -m benchmarks.speed

@@ -46,6 +46,7 @@ nav:
       - guides/failures.md
   - Using siph:
       - dashboard.md
+      - answers.md
       - data.md
       - samples.md
       - comparing.md
