@@ -5,6 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from siph.dashboard.components.exports.report import fit_report
+from siph.dashboard.components.findings import Findings
 from siph.dashboard.session.dataset import Dataset, sample_dataset
 from siph.dashboard.session.workspace import Workspace, read_workspace, write_workspace
 from siph.dashboard.views.fit.finding import ENDINGS
@@ -125,6 +127,9 @@ def test_a_question_of_ones_own_joins_the_answers_and_a_bad_one_is_explained():
     assert list(rows.iloc[0, [0, 2]]) == [f"{500 * np.log(40) + 500:,.0f}", "beyond the data"]
     assert "takes two numbers" in words(app.text_input(key="ask_0").set_value("layer 5").run())
     assert answers(app).index[0] == "TVaR 97.5%"
+    app.number_input(key="ask_0_quantile_level").set_value(0.5)
+    add = next(button for button in app.button if button.label == "Add")
+    assert list(answers(settled(add.click().run())).index[:2]) == ["VaR 0.5%", "TVaR 97.5%"]
 
 
 def test_an_upload_is_fitted_automatically_saved_and_its_models_open():
@@ -144,6 +149,14 @@ def test_an_upload_is_fitted_automatically_saved_and_its_models_open():
     assert_drawn(app, 7)
     assert "If this model (Lomax) is right" in words(app.selectbox(key=chooser).select("Lomax").run())
     assert_drawn(app, 6)
+
+
+def test_joint_data_are_fitted_automatically():
+    app = opened(sample_dataset("retinopathy")).selectbox(key="fit_shortcut").select("Automatic").run()
+    assert_drawn(fitted(app.selectbox(key="fit_phases").select(1).run()), 4)
+    assert "λ_U" in words(app)
+    (fit,) = app.session_state["fits"].all()
+    assert "Answers on control" in fit_report(fit, Findings()).decode()
 
 
 def test_fixing_one_control_narrows_the_search():

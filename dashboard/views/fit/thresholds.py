@@ -18,7 +18,7 @@ JOB = "thresholds"
 ADVICE = (
     "Each point is the answer of a generalised Pareto law fitted above that threshold alone, without "
     "covariates. Choose the lowest threshold beyond which the answer stays level and the mean excess is "
-    "straight, and set it with the data's options. An automatic fit needs no threshold."
+    "straight, and enter it under Columns, as Excess over. An automatic fit needs no threshold."
 )
 
 
