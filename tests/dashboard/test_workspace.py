@@ -5,8 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from siph.dashboard.components.keeping import work
 from siph.dashboard.session import workspace as module
-from siph.dashboard.session.workspace import read_workspace, write_workspace
+from siph.dashboard.session.dataset import sample_dataset
+from siph.dashboard.session.members import to_bytes
+from siph.dashboard.session.state import Fits
+from siph.dashboard.session.workspace import Workspace, read_workspace, write_workspace
 
 import siph
 
@@ -125,3 +129,15 @@ def test_a_workspace_that_could_not_be_opened_is_not_saved(monkeypatch):
     monkeypatch.setattr(module, "MAX_FITS", 3)
     with pytest.raises(siph.DataError, match="Remove some fits"):
         write_workspace(workspace)
+
+
+def test_a_search_that_was_running_comes_back_as_stopped(monkeypatch):
+    dataset, fits = sample_dataset("generator_fans"), Fits()
+    monkeypatch.setattr(work.state, "fits", lambda: fits)
+    reports = []
+    siph.fit_auto(dataset.lifetimes, callback=lambda now: reports.append(now) or now.finished > 2)
+    root, members = work.Work(Workspace(dataset, []), "Sample", (), (dataset, reports[-1]), ()).packed()
+    monkeypatch.setattr(work, "open_dataset", lambda *_: None)
+    assert work.restore(root, lambda name: to_bytes(members[name]))
+    (fit,) = fits.all()
+    assert (fit.result.weights, fit.result.stopped) == (reports[-1].weights, True)
