@@ -10,6 +10,8 @@ from siph.diagnostics import Empirical, empirical
 # Of n events, the thresholds leave n to these powers beyond them: about 200, 100, 50 and 20 of 1,000.
 POWERS = (0.767, 0.667, 0.567, 0.434)
 _FEWEST, _FEWEST_A_COVARIATE = 15, 40
+# With more survivors than this for each event, a part is the end of the follow-up and not the tail.
+_MOST_SURVIVORS = 2
 # Rows whose interval holds the threshold are left out, which is harmless only while they are this few.
 _MOST_UNCLEAR = 0.1
 
@@ -48,7 +50,13 @@ def upper_parts(data: Lifetimes) -> list[Upper]:
             count >= max(_FEWEST, _FEWEST_A_COVARIATE * len(data.covariate_names)) and len(values) - index > 3
         )
         new = threshold > (parts[-1].threshold if parts else data.entry.min()) and count <= 0.6 * at.sum()
-        if enough and new and (upper := censored_below(data, threshold, curve)):
+        survivors = data.weights @ (data.right_censored & (data.time >= threshold))
+        if (
+            enough
+            and new
+            and survivors <= _MOST_SURVIVORS * count
+            and (upper := censored_below(data, threshold, curve))
+        ):
             parts.append(Upper(level, threshold, count, upper))
     return parts
 
