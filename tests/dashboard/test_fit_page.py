@@ -137,7 +137,7 @@ def test_an_upload_is_fitted_automatically_saved_and_its_models_open():
     assert [app.session_state[f"fit_{axis}"] for axis in ("intensity", "scaling", "phases")] == ["Auto"] * 3
     assert_drawn(fitted(app), 6)
     assert "eavy-tailed" in words(app)
-    assert "green-badge[Automatic]" in words(app)
+    assert "blue-badge[Automatic]" in words(app)
     (fit,) = app.session_state["fits"].all()
     (again,) = read_workspace(write_workspace(Workspace(fit.dataset, [fit]))).fits
     assert (again.result.weights, again.extras) == (fit.result.weights, fit.extras)

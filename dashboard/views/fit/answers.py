@@ -55,15 +55,29 @@ def seek(fit: SavedFit, margin: int, view: View) -> jobs.Job | None:
 
 
 def first_answer(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -> None:
-    """The main figure and the covariates' effects, which go above the plots."""
+    """The main figure, the covariates' effects and the box to ask in, which go above the plots."""
     found = asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)
-    with st.container(key="first_answer", gap="xxsmall"):
+    row, key = st.container(horizontal=True, vertical_alignment="center", key="asking"), f"ask_{margin}"
+    with row.container(key="first_answer", gap="xxsmall"):
         if found:
             st.markdown(_lead(found))
             if found.effects:
                 st.container(key="effects_line").markdown(effects_line(found), help=EFFECTS_HELP)
         elif job and not job.snapshot.done:
             st.markdown(":material/hourglass_top: Working out the answers and their intervals")
+    row.text_input(
+        "Ask for a figure",
+        key=key,
+        placeholder=f"Ask: {EXAMPLES[asking.field(fit, margin)]}",
+        on_change=_take_text,
+        args=(fit, margin, key),
+        label_visibility="collapsed",
+        icon=":material/add:",
+        width=300,
+    )
+    with st.empty():
+        if problem := st.session_state.pop("ask_problem", None):
+            st.warning(markdown_text(problem), icon=":material/help:")
 
 
 def effects_line(found: Answers) -> str:
@@ -80,13 +94,13 @@ def effects_line(found: Answers) -> str:
 
 
 def answers_panel(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -> None:
-    """The box to ask in, and the table."""
+    """The table of answers, and its settings."""
     found = asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)
     with st.container(key="answers", gap="xsmall"):
         whom = f" for {markdown_text(found.population)}" if found else ""
         with heading(f"Answers{whom}" + " with the chosen profile" * bool(view.profile), ASK_HELP):
             contrast = _controls(fit, margin, view)
-        if problem := st.session_state.pop("ask_problem", None):
+        if problem := st.session_state.pop("form_problem", None):
             st.warning(markdown_text(problem), icon=":material/help:")
         _own_questions(fit, margin)
         if job and job.snapshot.error:
@@ -120,18 +134,8 @@ def _lead(found: Answers) -> str:
 
 def _controls(fit: SavedFit, margin: int, view: View) -> str | None:
     """Returns how groups are to be compared."""
-    field, key, contrast = asking.field(fit, margin), f"ask_{margin}", None
+    field, contrast = asking.field(fit, margin), None
     with st.container(horizontal=True, vertical_alignment="center", width="content"):
-        st.text_input(
-            "Ask for a figure",
-            key=key,
-            placeholder=f"Ask: {EXAMPLES[field]}",
-            on_change=_take_text,
-            args=(fit, margin, key),
-            label_visibility="collapsed",
-            icon=":material/add:",
-            width=330,
-        )
         if view.factor:
             contrast = switch(
                 "Compare groups by", ["difference", "ratio"], "difference", "contrast", str.title
@@ -187,25 +191,26 @@ def _own_questions(fit: SavedFit, margin: int) -> None:
 
 
 def _take_text(fit: SavedFit, margin: int, key: str) -> None:
-    if st.session_state[key].strip() and _add(fit, margin, st.session_state[key]):
+    if st.session_state[key].strip() and _add(fit, margin, st.session_state[key], "ask_problem"):
         st.session_state[key] = ""
 
 
 def _take_form(fit: SavedFit, margin: int, kind: str, keys: dict[str, str]) -> None:
     typed = [(st.session_state[key], "%" * (name == "level")) for key, name in keys.items()]
     if any(value is None for value, _ in typed):
-        st.session_state.ask_problem = "A number is missing. Fill in each box, then press Add."
+        st.session_state.form_problem = "A number is missing. Fill in each box, then press Add."
     else:
-        _add(fit, margin, " ".join([kind, *(f"{value!r}{unit}" for value, unit in typed)]))
+        _add(fit, margin, " ".join([kind, *(f"{value!r}{unit}" for value, unit in typed)]), "form_problem")
 
 
-def _add(fit: SavedFit, margin: int, text: str) -> bool:
+def _add(fit: SavedFit, margin: int, text: str, problem: str) -> bool:
+    """Any refusal is left in the session under `problem`, to be shown beside the control that was used."""
     try:
         questions = dict.fromkeys([Question.parse(text), *asking.own_questions(fit, margin)])
         if len(questions) > asking.MOST_OWN:
             raise siph.ModelError(f"There is room for {asking.MOST_OWN} questions. Remove one first.")
     except siph.SiphError as error:
-        st.session_state.ask_problem = str(error)
+        st.session_state[problem] = str(error)
         return False
     asking.change(fit, margin, questions=list(map(str, questions)))
     return True

@@ -55,7 +55,7 @@ def standing(fit: SavedFit) -> str:
     """Markdown: a badge, which is never green for a fit in doubt, and the scores."""
     result = fit.result
     if fit.automatic:
-        colour, ending = "green", "Automatic"
+        colour, ending = "blue", "Automatic"  # not green, which would vouch for a tail that may be unseen
         scores = f"Combines **{len(result.contenders)}** of {result.finished} fits"
         leader = next(iter(result.weights))
         scores += f" · most weight in the tail: {markdown_text(leader)} (**{result.weights[leader]:.0%}**)"
