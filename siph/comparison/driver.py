@@ -11,7 +11,7 @@ from siph.comparison.grid import Nesting, baseline_specs, each_once, grid_specs,
 from siph.comparison.result import Comparison, rank
 from siph.comparison.scoring import require_same_data, scored
 from siph.data.lifetimes import Lifetimes
-from siph.errors import ModelError
+from siph.errors import DataError, ModelError
 from siph.fitting.driver import as_lifetimes
 from siph.fitting.job import Job, Workbench
 from siph.fitting.result import FitResult
@@ -110,8 +110,12 @@ class _Grid:
         self._new = [spec for spec in specs if spec not in self._fits]
         self._failures: dict[AnySpec, str] = {}
         self._tried: set[tuple[AnySpec, float]] = set()
-        self._nesting, self._bench = Nesting(data), Workbench(data, seed)
-        self._finished, self._total = len(self._fits), len(specs)
+        self._nesting = Nesting(data)
+        try:
+            self._bench = Workbench(data, seed)
+        except DataError as error:  # no model can be fitted, and each says why
+            self._failures, self._new = dict.fromkeys(self._new, str(error)), []
+        self._finished, self._total = len(self._fits) + len(self._failures), len(specs)
 
     def comparison(self) -> Comparison:
         results = sorted(self._results(), key=rank)

@@ -4,7 +4,6 @@ from siph.fitting.preparation import prepare
 from siph.fitting.progress import Callback, Progress
 from siph.fitting.spec import (
     DEFAULT_STRUCTURE,
-    FRACTIONAL,
     MAX_FITTED_ATOMS,
     MAX_PHASES,
     AnySpec,

@@ -25,7 +25,6 @@ from siph.models.structures import STRUCTURES
 from siph.models.univariate import Model
 from siph.scalings import JOINT_SCALINGS, JointScaling, NoScaling
 
-FRACTIONAL = "fractional"
 DEFAULT_STRUCTURE = "general_coxian"
 MAX_FITTED_ATOMS = 10
 _WITHOUT_TWIN = {"intensity": (), "scaling": None, "phases": (), "structure": None, "atoms": None}

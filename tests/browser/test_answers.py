@@ -92,6 +92,5 @@ def test_a_b10_life_and_the_failures_to_come(page, tmp_path):
     assert (numbers(failures[0]), failures[2].strip()) == ([13.1], "beyond the data")
     settle(page)
     page.get_by_role("radio", name="Weibull").click()
-    expect(part(page, "qq_0")).to_contain_text("on Weibull paper")
-    expect(part(page, "qq_0")).to_contain_text("95% band")
+    expect(part(page, "qq_0").filter(has_text="on Weibull paper").first).to_contain_text("95% band")
     assert_reported(page, tmp_path, [*b10, *failures])

@@ -123,7 +123,8 @@ def test_the_bootstrap_and_the_downloads(page, browser, tmp_path):
     run = subprocess.run(
         [sys.executable, downloaded(page, "script", tmp_path)], capture_output=True, text=True
     )
-    assert f"{float(run.stdout.split()[-1]):.2f}".replace("-", "−") in part(page, "results").inner_text()
+    loglik = float(run.stdout.split("Log-likelihood: ")[1].split()[0])
+    assert f"{loglik:.2f}".replace("-", "−") in part(page, "results").inner_text()
 
     for kind, start in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
         part(page, "figure_format").get_by_text(kind).click()

@@ -80,7 +80,7 @@ def test_names_show_literally(page, tmp_path):
 
     fit_one_phase(page)
     expect(page.locator(".st-key-results .xtitle").filter(has_text=NAME).first).to_be_visible()
-    expect(page.locator(".st-key-effects_line")).to_contain_text(f"(95% intervals): {NAME} g={NAME} 2")
+    expect(page.locator(".st-key-effects_line")).to_contain_text(f"{NAME} g: {NAME} 2 against {NAME} 1")
     expect(page.locator(".st-key-uncertainty")).to_contain_text(f"β of {NAME} g={NAME} 2")
     assert_literal(page)
     reports = [download_report(page, tmp_path / "fit.html")]

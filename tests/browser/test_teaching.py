@@ -112,7 +112,8 @@ def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
 
     for name in STUDIES:
         shown = part(page, f"lesson_{name}")
-        expect(shown.locator(".st-key-study_table")).to_contain_text("–")
+        expect(shown.locator(".st-key-study_table").filter(has_text="–").first).to_be_visible()
+        settle(page)
         press(shown, "study_run")
         expect(shown.locator(".st-key-study_result")).to_contain_text("Verdict")
         expect(shown.locator(".st-key-study_table")).not_to_contain_text("–")
@@ -125,6 +126,7 @@ def test_a_chart_reads_out_its_main_curve_and_leaves_the_buttons_free(open_page)
     page = open_page("lessons?lesson=light-tails&phases=4")
     chart = part(page, "lesson_light_tails")
     chart.locator("svg text").first.wait_for()
+    settle(page)
     chart.hover(position={"x": 480, "y": 300})  # far past the cliff, where only the Pareto curve is in sight
     expect(chart).to_contain_text(re.compile(r"Phase-type at [\d,.]+: "))
     toolbar = chart.get_by_test_id("stElementToolbar").bounding_box()

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 import time
+import types
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -64,7 +65,9 @@ def test_a_task_that_fails_costs_only_itself():
     assert "ended abruptly" in outcomes["fatal"].error
 
 
-def test_a_process_executor_gives_what_threads_do():
+def test_a_process_executor_gives_what_threads_do(monkeypatch):
+    # Streamlit's tests leave a page as `__main__`, which a spawned process would run.
+    monkeypatch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))
     data = siph.read_lifetimes(LUNG, time="time", event="status")
     grid = {"intensities": "weibull", "scalings": "gamma", "phases": 2, "baselines": "lognormal"}
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:

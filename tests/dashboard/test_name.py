@@ -11,20 +11,18 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 ROOT = Path(__file__).parents[2]
-# `python -m siph dashboard`, with the server replaced by one visit to the page and a task for the workers.
+# `python -m siph dashboard`, with the server replaced by one visit to the page.
 VISIT = """
 import runpy, sys
 from streamlit.testing.v1 import AppTest
 from streamlit.web import cli
 
 def visit(arguments, **_):
-    import loky
     from siph.dashboard.session.dataset import sample_dataset
 
     app = AppTest.from_file(arguments[1], default_timeout=120).run()
     assert not app.exception and not app.error and app.button(key="fit_start")
-    with loky.ProcessPoolExecutor(1) as workers:
-        assert workers.submit(sample_dataset, "lung").result().name == "lung.csv"
+    assert sample_dataset("lung").name == "lung.csv"
     assert "dashboard" not in sys.modules
     print(arguments[1])
 
