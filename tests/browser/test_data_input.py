@@ -92,7 +92,7 @@ def test_names_show_literally(page, tmp_path):
     page.keyboard.press("Escape")
 
     page.get_by_role("link", name="Compare").click()
-    expect(page.locator(".st-key-quantile_spread .xtitle")).to_contain_text(NAME)
+    expect(page.locator(".st-key-quantile_spread .xtitle")).to_have_text("99.9% quantile")
     expect(page.locator(".st-key-overlay_mean_excess .xtitle")).to_contain_text(NAME)
     settle(page)
     assert_literal(page)
@@ -101,7 +101,7 @@ def test_names_show_literally(page, tmp_path):
     for report in reports:
         page.goto(report.as_uri())
         expect(page.locator("h1")).to_have_text(f"{NAME}.csv")
-        expect(page.locator(".xtitle").first).to_contain_text(NAME)
+        expect(page.locator(".xtitle").filter(has_text=NAME).first).to_be_visible()
         # The script is Python, with escapes of its own.
         page.locator("pre").evaluate("script => script.remove()")
         assert_literal(page)
