@@ -1,6 +1,6 @@
 """How often the 95% intervals hold the truth, on data simulated from known models.
 
-    python benchmarks/coverage.py [--scale FACTOR] [--case NAME]...
+    python benchmarks/interval_coverage.py [--scale FACTOR] [--case NAME]...
 
 It runs in one process and prints a Markdown table. The seeds are fixed.
 """
