@@ -1,17 +1,25 @@
 // The browser's half of keeper.py. IndexedDB holds each tab's work: a record under [id, ""], and its
 // members under [id, name]. The tab's own note, in sessionStorage, has its id and says what the work was.
 // The note is written at once, while the store may wait behind the plots, so it has the latest list of fits too.
+// While a tab has work it leaves a mark in localStorage, so that others know whose answer to wait for.
 
 // Named after the app's own address, since a proxy may serve several under one host.
 const PLACE = `siph ${new URL("../..", document.querySelector("script[type=module][src]").src).pathname}`;
 const DAY_MS = 86_400_000;
 const NOTE_BYTES = 1_000_000;
 const RENEW_MS = 60_000;
-const ANSWER_MS = 250;
+const ANSWER_MS = 5_000;
+const OPEN = `${PLACE} open `;
 const OPENING_MS = 15_000;
 
 const newId = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 const everythingOf = (id) => IDBKeyRange.bound([id], [id, []]);
+// Where a browser refuses marks, an open tab is taken for closed, and its work is copied.
+function withMarks(use) {
+  try {
+    return use(localStorage);
+  } catch {}
+}
 const result = (request) =>
   new Promise((resolve, reject) => {
     request.onsuccess = () => resolve(request.result);
@@ -71,11 +79,15 @@ class Tab {
       this.note = JSON.parse(sessionStorage.getItem(PLACE));
     } catch {} // A browser that refuses storage says so at the first save.
     this.channel.onmessage = ({ data }) => {
-      if (data.ask && this.id) this.channel.postMessage({ open: this.id });
-      if (data.open) this.others?.add(data.open);
+      if (data.ask && this.marked) {
+        this.mark(); // It is removed if the answer comes late.
+        this.channel.postMessage({ open: this.id, owner: this.owner });
+      }
+      if (data.open) this.hear?.(data);
       // A tab that was asleep has been taken for closed. Saving again moves its work to a new id.
       if (data.took === this.id && this.letter) this.next(() => this.save(this.letter, true));
     };
+    addEventListener("pagehide", () => withMarks((marks) => marks.removeItem(OPEN + this.owner)));
     // Streamlit does not run the page after reconnecting, though the server may have forgotten it.
     const app = document.querySelector("[data-test-connection-state]");
     new MutationObserver(() => {
@@ -100,11 +112,27 @@ class Tab {
     this.remember({ label, root, names, whole: Boolean(root), listing: short ? listing : null });
   }
 
+  mark() {
+    this.marked = true;
+    withMarks((marks) => marks.setItem(OPEN + this.owner, ""));
+  }
+
+  // The ids of the tabs that answer. One that has crashed or is asleep does not, and loses its mark.
   async openElsewhere() {
-    this.others = new Set();
-    this.channel.postMessage({ ask: true });
-    await new Promise((resolve) => setTimeout(resolve, ANSWER_MS));
-    return this.others;
+    const open = new Set();
+    const silent = new Set(withMarks(Object.keys)?.filter((key) => key.startsWith(OPEN)));
+    silent.delete(OPEN + this.owner);
+    await new Promise((resolve) => {
+      this.hear = (answer) => {
+        open.add(answer.open);
+        silent.delete(OPEN + answer.owner);
+        if (!silent.size) resolve();
+      };
+      this.channel.postMessage({ ask: true });
+      setTimeout(resolve, silent.size && ANSWER_MS);
+    });
+    for (const key of silent) localStorage.removeItem(key);
+    return open;
   }
 
   // A tab gets its own work back, a duplicate gets a copy, and a new tab gets that of the last one closed.
@@ -121,6 +149,7 @@ class Tab {
       if (!record) return;
       if (!this.id && !open.has(record.id)) {
         store.put({ ...record, owner: this.owner }, [(this.id = record.id), ""]);
+        this.mark();
         this.channel.postMessage({ took: this.id });
       }
       for (const name of await namesOf(store, record.id))
@@ -145,6 +174,7 @@ class Tab {
   async write(store, { label, root, names, members }) {
     let record = await result(store.get([this.id, ""]));
     if (record && record.owner !== this.owner) [this.id, record] = [newId(), null];
+    if (label.length) this.mark();
     const held = await namesOf(store, this.id);
     const whole = Boolean(root) && names.every((name) => name in members || held.includes(name));
     const stamp = { label, whole, owner: this.owner, time: Date.now() };
