@@ -1,14 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs pictures benchmark
+.PHONY: run test compiled lint docs pictures benchmark
 
 run: .venv/.installed
 	$(BIN)/siph dashboard
 
-test: .venv/.installed-dev
-	$(BIN)/python -c 'import siph; siph.fitting.prepare()'  # compile once, not in every test process
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+test: compiled
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+# Once, and not in every test process.
+compiled: .venv/.installed-dev
+	$(BIN)/python -c 'import siph; siph.fitting.prepare()'
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

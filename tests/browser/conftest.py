@@ -24,9 +24,11 @@ FLAGS = [
 
 
 def pytest_collection_modifyitems(items):
+    """These take longest, so they go first, and the short tests even out the processes at the end."""
     for item in items:
         if Path(__file__).parent in item.path.parents:
             item.add_marker(pytest.mark.browser)
+    items.sort(key=lambda item: item.get_closest_marker("browser") is None)
 
 
 def unavailable(reason):
