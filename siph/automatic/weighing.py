@@ -12,6 +12,7 @@ from siph.automatic.tails import Upper
 from siph.comparison.rows import one_lifetime
 from siph.data.lifetimes import Lifetimes
 from siph.fitting.result import FitResult
+from siph.fitting.summary import number
 from siph.models.mixture import Mixture
 from siph.models.spliced import Spliced
 
@@ -159,4 +160,4 @@ def _eligible(entries: Sequence[Entry], data: Lifetimes) -> list[Entry]:
 
 def _name(entry: Entry, data: Lifetimes) -> str:
     label = entry.result.spec.label
-    return label if entry.level == WHOLE else f"{label} above {entry.threshold + data.threshold:,.6g}"
+    return label if entry.level == WHOLE else f"{label} above {number(entry.threshold + data.threshold)}"

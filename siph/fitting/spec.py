@@ -18,6 +18,7 @@ from siph.intensities import FITTED_INTENSITIES, Constant, Intensity
 from siph.laws import LAWS, Law
 from siph.likelihood.layout import Layout
 from siph.likelihood.observations import Standard, standardise
+from siph.models.combination import Combination
 from siph.models.joint import MAX_DIMENSION, JointModel
 from siph.models.named import NAMED_MODELS, ONE_PHASE_LAWS
 from siph.models.phase_type import MAX_PHASES as MAX_PHASES
@@ -322,6 +323,11 @@ def spec_of(model: Any) -> AnySpec:
     """The smallest model that holds `model`."""
     if isinstance(model, Law):
         return LawSpec(model.name)
+    if isinstance(model, Combination):
+        raise ModelError(
+            "This model combines several fits, as an automatic fit does, so it has no AIC or intervals of its "
+            "own. Open the workspace that holds it, or fit the data again. In Python, siph.load reads it."
+        )
     if not isinstance(model, Model | JointModel):
         raise ModelError(
             f"{model!r:.40} is not a model that one fit gives. Use a phase-type model or a classical law."
