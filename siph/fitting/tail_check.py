@@ -191,9 +191,13 @@ def _counts(data: Lifetimes, thresholds: Array, model: Any, lifetime: int) -> It
         # Rows that are counted by their chance vary less than those that are seen.
         variance = float(weights @ (expected * (1 - expected) - observed * (1 - observed)))
         variance = max(variance, 0.02 * float(weights @ (expected * (1 - expected))), 1e-300)
-        if data.cluster is not None:
-            residuals = np.bincount(data.cluster, weights * (observed - expected))
-            variance = max(variance, float(residuals @ residuals))
+        # The residuals give a second estimate, shrunk so that an excess does not pass for more variance.
+        residuals, shrink = observed - expected, mean / total if total > mean else 1.0
+        if data.cluster is None:  # under censoring the two err in opposite directions
+            second = (variance + shrink * float(weights @ residuals**2)) / 2
+        else:
+            second = shrink * float(np.sum(np.bincount(data.cluster, weights * residuals) ** 2))
+        variance = max(variance, second)
         # Values at the threshold may have been rounded down to it, so they count in the model's favour.
         at = float(weights[data.event & (data.time == threshold)].sum())
         ties = at if at > weights.min() else 0.0

@@ -37,6 +37,23 @@ def test_it_seldom_fails_the_right_family_and_does_fail_a_light_tail(design):
     assert "FAILED" in wrong.summary()
 
 
+def test_under_heavy_censoring_the_true_law_seldom_fails():
+    rng, law = np.random.default_rng(2), laws.Exponential(rate=1)
+    samples = (law.rvs((2, 300), random_state=rng) for _ in range(500))
+    checks = [tail_check(siph.Lifetimes(np.minimum(y, 2 * c), y < 2 * c), law) for y, c in samples]
+    assert np.mean([not check.passed for check in checks]) <= 0.05
+
+
+def test_clusters_neither_hide_a_light_tail_nor_fail_the_right_one():
+    rng, clusters = np.random.default_rng(0), np.arange(200).repeat(5)
+    alarms = 0
+    for _ in range(40):
+        data = siph.Lifetimes(rng.exponential(size=1000) / rng.gamma(2, size=200)[clusters], cluster=clusters)
+        alarms += not tail_check(data, siph.fit(data.time, law="lomax")).passed
+        assert "too light" in tail_check(data, siph.fit(data.time, law="exponential")).sentence
+    assert alarms <= 2
+
+
 def test_it_fails_a_tail_that_is_too_heavy():
     assert (
         "too heavy"
