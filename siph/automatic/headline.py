@@ -61,7 +61,10 @@ def _on_one(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
         ratios = (edges[:, 3] + data.threshold) / (edges[:, 2] + data.threshold)
         slopes = np.fmin(np.nan_to_num(math.log(10) / np.log(ratios)), limits)
     powers = limits < _NOT_YET * slopes + 1e-9
-    indices = limits[powers] if powers.mean() > _A_GOOD_SHARE / 3 else slopes
+    # Tails that thin out count by their slope, unless they are so many that the sentence names them apart.
+    thins = 1 - float(powers.mean()) > _A_GOOD_SHARE
+    apart = thins and powers.mean() > _A_GOOD_SHARE / 3
+    indices = limits[powers] if apart else np.where(powers, limits, slopes)
     low, high = (float(f"{quantile_of(indices, (1 + side * _PROBABLY) / 2):.2g}") for side in (-1, 1))
     stretched = _weibull_shape(edges, rarest) < _EXPONENTIAL_SHAPE and low < 2 * _LIGHT
     steep = np.median(slopes) > (_LIGHT if powers.mean() > _A_GOOD_SHARE else _IN_QUESTION)
@@ -70,7 +73,6 @@ def _on_one(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
         in_question = quantile_of(slopes, (1 - _PROBABLY) / 2) < _IN_QUESTION
         doubt = " The data do not rule out a power law further out." * bool(in_question)
         return f"{finding} the mean and the variance are probably finite.{doubt}"
-    thins = 1 - float(powers.mean()) > _A_GOOD_SHARE
     finding = "Heavy-tailed" if quantile_of(slopes, 0.9) <= _CLEARLY_HEAVY else "Possibly heavy-tailed"
     reach = f"between {low:g} and {high:g}" if low < high else f"about {low:g}"
     rival = " A tail that thins out further on, as the lognormal's does, fits about as well." * thins

@@ -325,8 +325,8 @@ def spec_of(model: Any) -> AnySpec:
         return LawSpec(model.name)
     if isinstance(model, Combination):
         raise ModelError(
-            "This model combines several fits, as an automatic fit does, so it has no AIC or intervals of its "
-            "own. Open the workspace that holds it, or fit the data again. In Python, siph.load reads it."
+            "This model combines several fits, as an automatic fit does, so it has no AIC or intervals of "
+            "its own. Open the workspace that holds it, or fit the data again. In Python, siph.load reads it."
         )
     if not isinstance(model, Model | JointModel):
         raise ModelError(

@@ -38,6 +38,16 @@ def test_the_answer_on_the_danish_losses_covers_both_maxima(danish, auto):
     assert all(word in auto.summary() for word in ("95% interval", "Tail check", next(iter(auto.weights))))
 
 
+def test_the_reporting_threshold_does_not_make_it_sure_of_an_infinite_variance(sample):
+    sentence = siph.fit_auto(sample("danish_fire", time="loss", entry="threshold")).sentence
+    assert "the mean is finite and the variance may not be" in sentence
+
+
+def test_a_combination_is_no_start_for_one_fit(danish, auto):
+    with pytest.raises(siph.ModelError, match="combines several fits"):
+        siph.fit(danish, init=auto.model)
+
+
 def test_another_seed_and_unit_hardly_move_it(danish, auto):
     other = siph.fit_auto(danish.time * 1e6, seed=5)
     assert other.model.ppf(0.999) / 1e6 == pytest.approx(auto.model.ppf(0.999), rel=0.05)
