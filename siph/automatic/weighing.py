@@ -24,15 +24,18 @@ _LEAST_WEIGHT = 0.005
 
 # The numbers below were chosen by simulation: see docs/automatic.md.
 # Among the fits to all the data: the price of a parameter in log-likelihood, and how much of a lead counts.
-_PRICE, _TRUST = 2.0, 0.4
+_PRICE, _TRUST = 2.0, 0.5
+# The weight that each level starts with. The highest part has so few values that it is the noisiest.
+_LEVEL_WEIGHTS = {WHOLE: 2.5, 0: 1.0, 1: 1.0, 2: 1.0, 3: 0.5}
 # The laws that are fitted to each upper part, with their shares of its weight. So few values hardly tell them
 # apart, and following their likelihood there only added noise.
-TAIL_LAWS = {"weibull": 0.14, "lognormal": 0.38, "lomax": 0.1, "loglogistic": 0.19, "frechet": 0.19}
-# Beyond a threshold: the price of a parameter of a fit to all the data and of one to a part, and the trust.
-_TAIL_PRICES, _TAIL_TRUST = (1.5, 1.0), 0.35
-# A law of one or two parameters that is the best fit by BIC gets this much weight besides, where each upper
-# part and all the data have 1. It loses that quickly if it does worse than the others in the tail.
-_SIMPLE_WEIGHT, _SIMPLE_DISTRUST = 4.5, 0.8
+TAIL_LAWS = {"weibull": 0.22, "lognormal": 0.35, "lomax": 0.05, "loglogistic": 0.19, "frechet": 0.19}
+# Beyond a threshold: the price of a parameter of a fit to all the data and of one to a part, and how much of
+# a lead counts on that threshold's part and on each lower one.
+_TAIL_PRICES, _TAIL_TRUST, _LOWER_TRUST = (1.5, 1.0), 0.25, 0.1
+# A law of one or two parameters that is the best fit by BIC gets its level's weight once more, and in the
+# body this many times. It loses that quickly if it does worse than the others in the tail.
+_SIMPLE_IN_BODY, _SIMPLE_DISTRUST = 4.5, 0.65
 
 
 class Contender(NamedTuple):
@@ -91,22 +94,24 @@ def _weights(entries: Sequence[Entry], data: Lifetimes) -> Array:
     sizes, logliks = np.array([(one.n_params - len(data.covariate_names), one.loglik) for one in results]).T
     overall = np.where(whole, _TRUST * (logliks - _PRICE * sizes), -np.inf)
     shares = [TAIL_LAWS.get(one.spec.law or "", 1.0) for one in results]
-    prior = np.where(whole, overall - logsumexp(overall), np.log(shares))
+    levels = np.log([_LEVEL_WEIGHTS[entry.level] for entry in entries])
+    prior = levels + np.where(whole, overall - logsumexp(overall), np.log(shares))
     events = max(float(np.sum(data.weights @ ~data.right_censored)), 8.0)
     by_bic = np.where(whole, logliks - math.log(events) / 2 * sizes, -np.inf)
     is_simple = (sizes <= 2) & [one.spec.law is not None for one in results]
-    simple = np.where(is_simple, math.log(_SIMPLE_WEIGHT) + by_bic - by_bic.max(), -np.inf)
+    simple = np.where(is_simple, levels + by_bic - by_bic.max(), -np.inf)
 
-    columns = [np.logaddexp(np.where(whole, prior, -np.inf), simple)]
+    columns = [np.logaddexp(np.where(whole, prior, -np.inf), simple + math.log(_SIMPLE_IN_BODY))]
+    lower = np.zeros(len(entries))
     for beyond in np.array([entry.tail_logliks for entry in entries]).T:
         scores = np.where(np.isfinite(beyond), beyond - np.where(whole, *_TAIL_PRICES) * sizes, -np.inf)
         if not np.isfinite(prior + scores).any():
             columns.append(columns[-1])
             continue
         scores -= logsumexp(prior + scores) - logsumexp(prior[np.isfinite(scores)])
-        columns.append(
-            np.logaddexp(prior + _TAIL_TRUST * scores, simple + _SIMPLE_DISTRUST * np.minimum(scores, 0))
-        )
+        doubt = _SIMPLE_DISTRUST * np.minimum(scores, 0) + np.minimum(lower, 0)
+        columns.append(np.logaddexp(prior + _TAIL_TRUST * scores + lower, simple + doubt))
+        lower += _LOWER_TRUST * np.where(np.isfinite(scores), scores, 0)
     weights = np.maximum(softmax(columns, axis=1) - _LEAST_WEIGHT, 0)
     return np.asarray((weights / weights.sum(axis=1, keepdims=True)).T)
 
