@@ -11,14 +11,13 @@ from siph.automatic.weighing import Contender
 from siph.comparison.result import Comparison
 from siph.comparison.rows import one_lifetime, typical
 from siph.data.lifetimes import Lifetimes
+from siph.fitting.remarks import TAIL_UNSEEN, UNSEEN, share_unseen
 from siph.fitting.summary import number
 from siph.uncertainty.figures import quantile_of
 
 _PROBABLY = 0.95
 _FEWEST_EVENTS = 15
 _NOT_YET = 1.5  # a power tail whose index is this many times its slope beyond the data has not begun there
-# With more than this share beyond the last time of follow-up, the tail is not in the data.
-_UNSEEN = 0.1
 # An index above the first leaves the first four moments finite. Under the second, a power law is in question.
 _LIGHT, _IN_QUESTION = 4.0, 3.0
 _CLEARLY_HEAVY = 5.0  # a slope that nine in ten plausible models stay under
@@ -39,16 +38,15 @@ def headline(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
 
 
 def _on_one(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
-    start, last = float(data.entry.min()), float(np.max(np.where(data.right_censored, data.time, data.upper)))
-    left = math.exp(model.logsf(last) - model.logsf(start))
+    start, (left, last) = float(data.entry.min()), share_unseen(model, data)
     cured = float(np.mean([one.cure_fraction > 0 for one in draws]))
     if np.isfinite(data.cutoff).all():
         return "Only values below their cutoffs were seen, so the tail rests on the models' shapes alone."
-    if data.right_censored.any() and (left > _UNSEEN or cured > 0.5):
+    if data.right_censored.any() and (left > UNSEEN or cured > 0.5):
         cure = f" Some {'probably' if cured > 0.5 else 'may'} never have the event." * (cured > 0.05)
         end = last + data.threshold
         return (
-            f"The data do not reach the tail: about {left:.0%} last beyond {number(end)}, where they end. "
+            f"{TAIL_UNSEEN}: about {left:.0%} last beyond {number(end)}, where they end. "
             f"Any figure further out is an extrapolation, so read its interval.{cure}"
         )
     if (events := float(data.weights @ ~data.right_censored)) < _FEWEST_EVENTS:

@@ -16,6 +16,7 @@ from siph.comparison.result import Comparison
 from siph.comparison.rows import one_lifetime, typical
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError, SiphError
+from siph.fitting.remarks import TAIL_UNSEEN
 from siph.fitting.report import LEVELS, check_parts, note_parts
 from siph.fitting.result import FitResult
 from siph.fitting.summary import Part, Summary, Table, number
@@ -111,7 +112,7 @@ class AutoFit:
         """What the user should know about the data and the answer."""
         data, leader = self.data, max(self.contenders, key=lambda one: one.weights[0]).result
         notes = [*data.notes, *self.tail_check.notes]
-        if own := [note for note in leader.notes if note not in notes]:
+        if own := [note for note in leader.notes if note not in notes and not note.startswith(TAIL_UNSEEN)]:
             notes += [f"{leader.spec.label}, which leads in the body: {own[0]}", *own[1:]]
         if flawed := [one for one in self.comparison.results if one.flaws and one.aic < leader.aic]:
             notes.append(

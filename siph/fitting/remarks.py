@@ -15,6 +15,8 @@ from siph.numerics.logs import log1mexp
 SPIKE, TOO_MANY_PARAMETERS = "spike", "too many parameters"
 # Fewer events than this for each parameter leave a phase-type model free to follow chance.
 _EVENTS_A_PARAMETER = 5
+# With more than this share beyond the last time of follow-up, the tail is not in the data.
+UNSEEN, TAIL_UNSEEN = 0.1, "The data do not reach the tail"
 _DECISIVE = 3.0  # half the 95% point of chi-squared, for the two parameters that the limit commonly lacks
 
 
@@ -35,6 +37,8 @@ def remarks(model: Any, spec: AnySpec, data: Lifetimes, loglik: float) -> Remark
     notes += [note for found in flawed.values() for note in found]
     if np.isfinite(data.cutoff).all():
         notes.append(_beyond_cutoff(model, data, loglik))
+    if data.dimension == 1 and not data.covariate_names and model.tail().moment_limit <= 2:
+        notes += _unseen_tail(model, data)
     if data.cluster is not None and not spec.is_scaled:
         notes.append("This model has no scaling for a cluster to share, so it takes the rows as independent.")
     return Remarks(notes, tuple(name for name, found in flawed.items() if found))
@@ -74,6 +78,21 @@ def _unused_parts(model: Any, spec: Spec) -> list[str]:
             "of α and each coefficient) can be estimated. It is the unscaled model, written otherwise."
         )
     return notes
+
+
+def share_unseen(model: Any, data: Lifetimes) -> tuple[float, float]:
+    """The share of one lifetime that `model` puts beyond the end of the data, and that end."""
+    last = float(np.max(np.where(data.right_censored, data.time, data.upper)))
+    return math.exp(model.logsf(last) - model.logsf(float(data.entry.min()))), last
+
+
+def _unseen_tail(model: Any, data: Lifetimes) -> list[str]:
+    left, last = share_unseen(model, data)
+    note = (
+        f"{TAIL_UNSEEN}: the model has {left:.0%} last beyond {last + data.threshold:,.6g}, "
+        "where they end. Its heavy tail is an assumption, and no finding."
+    )
+    return [note] * (left > UNSEEN and bool(data.right_censored.any()))
 
 
 def _beyond_cutoff(model: Any, data: Lifetimes, loglik: float) -> str:

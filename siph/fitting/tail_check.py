@@ -126,7 +126,7 @@ def _strikingness(count: _Count) -> float:
 
 def _sentence(count: _Count, passed: bool, data: Lifetimes) -> str:
     whose = f" of {data.names[count.lifetime]}" if data.dimension > 1 else ""
-    about = "" if count.observed.is_integer() else ", allowing for censoring"
+    about = "" if count.observed.is_integer() else ", if censored rows count by their chance"
     place = (
         f"{count.threshold + data.threshold:,.6g}"
         if count.threshold < 1e5

@@ -96,6 +96,13 @@ def test_more_parameters_than_the_data_determine(case):
     assert siph.fit(units, law="weibull").flaws == ()
 
 
+def test_a_heavy_tail_beyond_the_follow_up_is_called_an_assumption():
+    y = stats.weibull_min(2).rvs(300, random_state=0)
+    short = siph.Lifetimes(np.minimum(y, 0.5), y < 0.5)
+    assert "Its heavy tail is an assumption" in siph.fit(short, law="frechet").notes[-1]
+    assert siph.fit(short, law="weibull").notes == siph.fit(y, law="frechet").notes == ()
+
+
 def test_a_spike_is_marked_and_wins_no_ranking(case):
     comparison = siph.compare(case("tied_failures"), intensities="weibull", scalings="none", phases=[1, 3])
     table = comparison.table()
