@@ -1,7 +1,7 @@
 """The steps of the reader, for an interface that shows them one by one. Import them from `siph.io`."""
 
 from siph.io.meaning.building import build_reading
-from siph.io.meaning.covariates import read_levels
+from siph.io.meaning.covariates import control_level, read_levels
 from siph.io.meaning.guessing import guess_roles, own_status
 from siph.io.meaning.roles import describe_roles
 from siph.io.meaning.sentences import describe_counts
@@ -14,6 +14,7 @@ __all__ = [
     "ORDERS",
     "Table",
     "build_reading",
+    "control_level",
     "describe_counts",
     "describe_roles",
     "guess_roles",

@@ -70,11 +70,11 @@ def test_a_layer_is_priced_without_choosing_a_model(page, tmp_path):
 def test_the_arms_of_a_trial_are_compared(page, tmp_path):
     open_file(page, "sample_data/colon_trial.csv")
     part(page, "fit_by_groups").get_by_role("button").first.click()
-    expect(part(page, "effects_line")).to_contain_text("arm: Obs against Lev+5FU")
+    expect(part(page, "effects_line")).to_contain_text("arm: Lev+5FU against Obs")
     settle(page)
     enter(page, "ask_0", "restricted mean 5")
     cells, seen = row(page, "Restricted mean to 5"), row(page, "Restricted mean to 5", below=1)
-    assert numbers(" ".join(seen)) == [3.972, 3.667, -0.305]
+    assert numbers(" ".join(seen)) == [3.667, 3.972, 0.305]
     for cell, (observed,) in zip(cells, map(numbers, seen), strict=True):
         value, low, high = numbers(cell)
         assert low < observed < high

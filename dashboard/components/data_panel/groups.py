@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from siph import DataError
-from siph.io import read_levels
+from siph.io import Table, control_level, read_levels
 from .draft import choose, panel
 
 MOST_LEVELS = 4
@@ -18,12 +18,18 @@ def unused_groups() -> str | None:
     used = {name for _, name in draft.choices.roles()}
     for name in (name for name in draft.table.names[:50] if name not in used):
         with suppress(DataError):
-            levels = read_levels(draft.table.columns[name][:ROWS_LOOKED_AT], name, limit=MOST_LEVELS).levels
+            levels = _levels(draft.table, name)
             if 1 < len(levels) <= len(draft.table) / 10 and any(level[:1].isalpha() for level in levels):
                 return name
     return None
 
 
 def use_groups(name: str) -> None:
-    """Make that column the covariate."""
-    choose(covariates=[name])
+    """Make that column the covariate, with any control group as its baseline."""
+    table = panel().draft.table
+    control = control_level(_levels(table, name)) if table is not None and name in table.columns else None
+    choose(covariates=[name], baselines={name: control} if control else {})
+
+
+def _levels(table: Table, name: str) -> tuple[str, ...]:
+    return read_levels(table.columns[name][:ROWS_LOOKED_AT], name, limit=MOST_LEVELS).levels

@@ -11,7 +11,8 @@ from siph.arrays import Array
 from siph.data.factors import Factor
 from siph.errors import DataError
 from siph.io.limits import MAX_COVARIATE_CELLS, MAX_COVARIATES, MAX_LEVELS
-from siph.io.meaning.status import level_key
+from siph.io.meaning.status import level_key, name_words
+from siph.io.meaning.vocabulary import CONTROLS
 from siph.io.questions import listing, quoted
 from siph.io.tables.bands import is_band
 from siph.io.tables.cells import Cells, distinct, is_missing, spread_sample
@@ -84,6 +85,12 @@ def read_levels(cells: Cells, name: str, baseline: str | None = None, limit: int
     )
     chosen = None if baseline is None else spellings[level_key(baseline)]
     return Covariate(name, positions[codes], tuple(spellings[key] for key in order), chosen)
+
+
+def control_level(levels: Sequence[str]) -> str | None:
+    """The one level that is named like the group with which others are compared, such as "Placebo"."""
+    found = [level for level in levels if CONTROLS.intersection(name_words(level))]
+    return found[0] if len(found) == 1 else None
 
 
 def design_matrix(covariates: Sequence[Covariate], values: Array) -> Design:

@@ -19,6 +19,7 @@ LIFETIME_HINTS = LIFETIME | words(
 LESSER_HINTS = NET | words(
     "delay delays lag wait waiting latency incubation downtime repair ttr km kilometres ageout"
 )
+UNIT_NAMES = words("unit units avalu einheit")
 STEPS = words("hour day week month year cycle period interval")
 GROSS = words("gross ground groundup fgu gu brutto")
 AMOUNTS = NET | GROSS | words("loss losses amount severity claim claims cost incurred size schaden")
@@ -48,7 +49,7 @@ DEDUCTIBLES = words(
 )
 LIMITS = words("limit limits cap deckungssumme plafond")
 COVER = words("policy cover coverage claim occurrence per of liability indemnity eur usd gbp")
-FILLERS = words("age time at bound limit end left")
+FILLERS = words("age time at bound limit end left reporting notification")
 
 WEIGHTS = words("weights freq frequency count counts")
 QUANTITIES = words(
@@ -78,6 +79,7 @@ ENDPOINTS = words(
     "os pfs dfs efs rfs ttp dss dor ttf dmfs overall_survival "
     "progression-free_survival progression_free_survival"
 )
+CONTROLS = words("placebo control controls obs observation standard soc sham untreated comparator reference")
 CLUSTERS = words("cluster clinic centre center hospital site family litter household ward batch lot")
 LABELS = words("id ids no nr num number index idx row rowid key code serial ref unnamed zip phone year")
 SUBJECTS = words(
@@ -92,5 +94,5 @@ OTHER_OUTCOMES = (
     | AMOUNTS
     | ENDPOINTS
     | EVENTS
-    | words("total reserve premium expense expenses alae value")
+    | words("total reserve outstanding premium expense expenses alae value")
 )
