@@ -117,7 +117,7 @@ def _role_control(role: str, label: str, meaning: str, choices: Choices, table: 
         table.names if shown is None or shown in table.columns else [shown, *table.names],
         index=None,
         help=meaning,
-        placeholder="A column, or type a number" if typed else "None",
+        placeholder="A column or a number" if typed else "None",
         accept_new_options=typed,
         **bound(role, shown, take),
     )

@@ -32,6 +32,8 @@ def data_summary() -> None:
             _reading(draft, draft.dataset)
         if draft.table is not None:
             _preview(draft.table, unfolded=draft.error is not None)
+        if draft.error is not None:
+            st.caption(f"Below is still {markdown_text(current_dataset().name)} as it was, with its fits.")
 
 
 def _reading(draft: Draft, dataset: Dataset) -> None:
@@ -62,7 +64,6 @@ def _problem(draft: Draft) -> None:
         same_file = draft.content is current_dataset().content
         back = "Undo the change" if same_file else f"Go back to {markdown_text(current_dataset().name)}"
         st.button(back, key="data_back", on_click=go_back, type="tertiary", icon=":material/undo:")
-    st.caption(f"Below is still {markdown_text(current_dataset().name)} as it was, with its fits.")
 
 
 def _answers(error: AmbiguityError) -> None:

@@ -68,7 +68,14 @@ class Unused:
     def doubts(self) -> Iterator[Doubt]:
         """Every doubt, at most one a column, with those first whose answers bear on the others."""
         single = len(self.choices.time) == 1 and not self.choices.pair
-        finders = [self._stacked, self._last_seen, self._deductible, self._entry, self._above] * single
+        finders = [
+            self._stacked,
+            self._last_seen,
+            self._deductible,
+            self._entry,
+            self._limit,
+            self._above,
+        ] * single
         seen: set[str] = set()
         for finder in [*finders, self._counts, *[self._cluster] * single]:
             for doubt in finder():
@@ -88,7 +95,8 @@ class Unused:
                 names = listing((quoted(column.name) for column in likely), "or")
                 notes.append(f"Nothing is taken as censored, though {names} could be a status.")
         if uncensored and len(choices.time) == 1 and not (choices.pair or choices.upper):
-            limits = (column.name for column in self.free if is_named_as_limit(column.name))
+            doubted = {doubt.column for doubt in self._limit()}
+            limits = (c.name for c in self.free if is_named_as_limit(c.name) and c.name not in doubted)
             notes += [
                 f"Nothing is taken as censored, though {quoted(name)} could be a policy limit."
                 for name in limits
@@ -188,6 +196,21 @@ class Unused:
                     answers["start"] = {column.name: "Lifetimes are measured from it"}
                 what = f"an entry time or a threshold, since {quoted(self.time.name)} is never below it"
                 yield Doubt(column.name, what, answers, "clear" if stata else "unclear")
+
+    def _limit(self) -> Iterator[Doubt]:
+        """A policy limit that values reach, beside a status about something else, such as open claims."""
+        choices, status = self.choices, self.columns.get(next(iter(self.choices.event), None) or "")
+        if status is None or choices.limit is not None or choices.upper:
+            return
+        limits = [column for column in self._numbers() if is_named_as_limit(column.name)]
+        for column in limits:
+            reached = (column.values > 0) & (self.time.values >= column.values)
+            events = status.events(choices.event_values)
+            if reached.any() and (events is None or events[reached].mean() > 0.5):
+                answers: Answers = {"limit": {column.name: "A value that reaches it is censored"}}
+                what = f"a policy limit, which {quoted(self.time.name)} reaches"
+                clear = len(limits) == 1 and self.time.never_above(column)
+                yield Doubt(column.name, what, answers, "clear" if clear else "unclear")
 
     def _above(self) -> Iterator[Doubt]:
         """A column that no lifetime is above: a cutoff, an upper bound or a limit."""

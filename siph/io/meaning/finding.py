@@ -272,7 +272,15 @@ def _question(
     likely: list[Column], possible: list[Column], dates: list[Column], free: list[Column]
 ) -> DataError:
     bands = [column for column in free if column.kind == "bands"]
-    offered = [column.name for column in (*possible, *bands, *dates)] or [
+    # A limit or a threshold is no lifetime, and nor is a date without another to measure it from.
+    unclaimed = _unclaimed(possible)
+    numbers = (
+        [c for c in possible if c in unclaimed or c in likely]
+        if len(likely) > 1 and likely is not possible
+        else possible
+    )
+    dates = dates if len(dates) > 1 or not numbers else []
+    offered = [column.name for column in (*numbers, *bands, *dates)] or [
         c.name for c in free if c.kind == "numbers"
     ]
     if not offered:
@@ -282,7 +290,7 @@ def _question(
         doubt = "The only numbers look like identifiers or row numbers, not lifetimes or losses."
     others: Answers = {}
     for low, high in (likely, likely[::-1]) if len(likely) == 2 else ():
-        if low.tellingly_below(high):
+        if low.tellingly_below(high) and not (low.words & v.NET and high.words & {"incurred", "total"}):
             doubt += f" {quoted(low.name)} is never above {quoted(high.name)}."
             others = ordered_answers(low, high)
             others["entry"] = {

@@ -11,7 +11,7 @@ from siph.io.meaning import vocabulary as v
 from siph.io.meaning.doubts import Unused
 from siph.io.meaning.finding import find_lifetime
 from siph.io.meaning.roles import resolve, selected
-from siph.io.meaning.status import STATUS_NAMES, level_key, name_words, usual_event_values
+from siph.io.meaning.status import STATUS_NAMES, name_words, read_status
 from siph.io.meaning.survey import Column, all_differ, is_named_as_limit, status_columns
 from siph.io.questions import AmbiguityError, listing, quoted
 from siph.io.tables.table import Table
@@ -121,14 +121,23 @@ def _status(table: Table, free: list[Column], time: Column, choices: Choices) ->
         ignore = {"ignore": {(*choices.ignore, *names): "None of them: nothing is censored"}}
         question = f"{listing(map(quoted, names), 'or')} could be the status."
         raise AmbiguityError(question, "event", {name: name for name in names}, ignore)
+    if found and found[0].kind == "text" and time.words & v.AMOUNTS:
+        _ask_unless_usual(found[0], choices)
     return [column.name for column in found[:1]]
 
 
-def _events(column: Column) -> tuple[bool, ...] | str:
+def _ask_unless_usual(status: Column, choices: Choices) -> None:
+    """A claim's status, such as open or closed, need not censor its amount at all."""
+    try:
+        read_status(status.cells, status.name, choices.event_values)
+    except AmbiguityError as error:
+        question = (
+            f"Is an amount final only for some values of {quoted(status.name)}? The others are then censored."
+        )
+        ignore = {(*choices.ignore, status.name): f"All are final: leave {quoted(status.name)} unused"}
+        raise AmbiguityError(question, error.option, error.choices, {"ignore": ignore}) from None
+
+
+def _events(column: Column) -> bytes | str:
     """Which rows of the sample have the event, or the column's name if no convention says."""
-    events = usual_event_values(sorted(column.levels), column.name)
-    return (
-        column.name
-        if events is None
-        else tuple(level_key(cell) in events for cell in column.sample.to_pylist())
-    )
+    return column.name if (events := column.events()) is None else events.tobytes()

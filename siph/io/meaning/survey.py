@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Literal
@@ -12,7 +13,7 @@ import numpy as np
 from siph.arrays import Array, Mask
 from siph.errors import DataError
 from siph.io.meaning import vocabulary as v
-from siph.io.meaning.status import STATUS_NAMES, level_key, name_words, speaks_for_itself
+from siph.io.meaning.status import STATUS_NAMES, level_key, name_words, speaks_for_itself, usual_event_values
 from siph.io.tables.bands import is_band
 from siph.io.tables.cells import Cells, is_missing, matches, spread_sample
 from siph.io.tables.dates import holds_dates, read_dates
@@ -146,6 +147,12 @@ class Column:
         return bool(self.words & (v.WEIGHTS | v.QUANTITIES)) or (
             first in v.NUMBER_OF | v.THINGS and rest <= things
         )
+
+    def events(self, chosen: Sequence[str] = ()) -> Mask | None:
+        """Which rows of the sample this status calls events: those `chosen`, or else by a convention."""
+        values = list(map(level_key, chosen)) or usual_event_values(sorted(self.levels), self.name)
+        cells = self.sample.to_pylist()
+        return None if values is None else np.array([level_key(cell) in values for cell in cells], bool)
 
     def never_above(self, other: Column) -> bool:
         """Whether no row has a larger value here than in `other`, and some row has a smaller one."""
