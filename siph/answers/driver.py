@@ -72,7 +72,7 @@ def answer(
     fit.checked(whole) if hasattr(fit, "checked") else require_same_data(whole, fit)
     data, model = whole.marginal(lifetime), one_lifetime(fit.model, lifetime)
     field = field_of(data, field)
-    asked = usual_questions(data, field) if questions is None else _read(questions)
+    asked = usual_questions(data, field) if questions is None else _read(questions, data.unit)
     if population not in POPULATIONS:
         raise ModelError(f"population is {population!r:.40}. Choose from: {', '.join(POPULATIONS)}.")
     share, ground_up = 1.0 if population == ABOVE else share_above(data), population == GROUND_UP
@@ -138,12 +138,12 @@ def usual_groups(data: Lifetimes) -> str:
     return ""
 
 
-def _read(questions: Any) -> list[Question]:
+def _read(questions: Any, unit: str) -> list[Question]:
     several = np.iterable(questions) and not isinstance(questions, str)
     listed = list(itertools.islice(questions, MAX_QUESTIONS + 1)) if several else [questions]
     if len(listed) > MAX_QUESTIONS:
         raise ModelError(f"There are more than {MAX_QUESTIONS} questions. Ask them in several goes.")
-    return list(dict.fromkeys(map(Question.parse, listed)))
+    return list(dict.fromkeys(Question.parse(one, unit) for one in listed))
 
 
 def _plausible_shares(data: Lifetimes, share: float) -> Iterator[float]:

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
+from siph.answers.phrases import Number, read_phrase
 from siph.answers.wording import field_of
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, empirical, round_width
 from siph.errors import ModelError
 
 MAX_QUESTIONS = 60
-_LONGEST_TEXT = 200
-_NUMBER = re.compile(r"(-?(?:\d{1,3}(?:,\d{3})+|\d+|(?=\.\d))(?:\.\d*)?(?:e[-+]?\d+)?|\binf\b)\s*(%|[km]\b)?")
-_SUFFIXES = {"": 1.0, "%": 0.01, "k": 1e3, "m": 1e6}
 
 
 class Kind(NamedTuple):
@@ -62,15 +60,23 @@ KINDS = {
         ("value", "events a year"),
         lambda law, y, rate: _ratio(1, law.sf(y) * rate),
     ),
-    "mean": Kind("mean", (), lambda law: law.area(0, math.inf), ("mttf",)),
+    "mean": Kind(
+        "mean",
+        (),
+        lambda law: law.area(0, math.inf),
+        ("mttf", "mean life", "mean loss", "mean survival", "mean time to failure"),
+    ),
     "limited_mean": Kind(
         "limited mean {}",
         ("limit",),
         lambda law, limit: law.area(0, limit),
-        ("restricted mean", "rmst", "lev", "limited expected value"),
+        ("restricted mean", "restricted mean survival", "rmst", "lev", "limited expected value"),
     ),
     "layer": Kind(
-        "layer {} xs {}", ("width", "attachment"), lambda law, width, start: law.area(start, start + width)
+        "layer {} xs {}",
+        ("width", "attachment"),
+        lambda law, width, start: law.area(start, start + width),
+        ("xs",),
     ),
     "ilf": Kind(
         "ilf {} over {}",
@@ -100,6 +106,7 @@ KINDS = {
     "failures": Kind("failures {}", ("further",), lambda law, span: law.failures(span), ("events",)),
 }
 _BY_WORD = {word: name for name, kind in KINDS.items() for word in (name.replace("_", " "), *kind.names)}
+_MEDIANS = ("median", "median life", "median loss", "median survival", "median survival time")
 _MAY_BE_ZERO, _MAY_BE_INFINITE = ("attachment", "reached", "value"), ("width", "limit")
 
 
@@ -144,26 +151,28 @@ class Question:
         )
 
     @classmethod
-    def parse(cls, text: Any) -> Question:
-        """Read a name and its numbers, such as "VaR 99.5%", "rmst 5", "B10" or "layer 50 xs 50"."""
+    def parse(cls, text: Any, unit: str = "") -> Question:
+        """Read a name and its numbers, such as "VaR 99.5%", "5-year survival", "B10" or "layer 50 xs 50".
+
+        A time that is written with a unit is converted to `unit`, the data's, and refused without one.
+        """
         if isinstance(text, Question):
             return text
-        plain = str(text)[:_LONGEST_TEXT].lower().replace("_", " ").strip()
-        if plain == "median":
+        name, typed = read_phrase(str(text))
+        if name in _MEDIANS and not typed:
             return cls("quantile", (0.5,))
-        found = list(_NUMBER.finditer(plain))
-        lead = " ".join(re.findall(r"[a-z]+", plain[: found[0].start()] if found else plain))
-        word = re.sub(r"( (at|of|to|over|above|beyond|after|in|within|the|next))+$", "", lead)
-        if word not in _BY_WORD:
+        name = "quantile" if name in ("in", "in loss") else name
+        if name not in _BY_WORD:
             raise ModelError(
-                f"{text!r:.60} is not a question that siph knows. Write one like 'quantile 99.5%', "
-                f"'layer 50 xs 50' or 'limited mean 5'. The kinds are: {', '.join(KINDS).replace('_', ' ')}."
+                f"{text!r:.60} is not a question that siph knows. Write one like 'VaR 99.5%', "
+                f"'layer 50 xs 50', 'survival 5', 'restricted mean 5' or 'B10'. The kinds are: "
+                f"{', '.join(KINDS).replace('_', ' ')}."
             )
-        numbers = [float(one[1].replace(",", "")) * _SUFFIXES[one[2] or ""] for one in found]
-        kind = _BY_WORD[word]
-        if KINDS[kind].inputs == ("level",) and found and not found[0][2] and (word == "b" or numbers[0] > 1):
-            numbers[0] /= 100
-        return cls(kind, tuple(numbers))
+        kind = _BY_WORD[name]
+        if KINDS[kind].inputs == ("level",):
+            return cls(kind, _level(typed, name))
+        wanted = chain(("years" if one == "years" else unit for one in KINDS[kind].inputs), repeat(unit))
+        return cls(kind, tuple(map(Number.in_unit, typed, wanted)))
 
     @property
     def is_share(self) -> bool:
@@ -173,6 +182,18 @@ class Question:
     def measure(self, law: Any) -> float:
         """The figure for a population, which has `sf`, `isf`, `area` and `failures`."""
         return float(KINDS[self.kind].measure(law, *self.numbers))
+
+
+def _level(typed: list[Number], name: str) -> tuple[float, ...]:
+    """A level may be written 0.995, 99.5, 99.5% or "1 in 200"."""
+    if any(one.unit for one in typed):
+        raise ModelError(
+            "A level is a share of the values, not of years. For once in 200 years, give the events a year "
+            "too: 'return level 200 years at 20 a year'."
+        )
+    if len(typed) == 2 and typed[0].value == 1 and typed[1].value > 1:
+        return (1 - 1 / typed[1].value,)
+    return tuple(one.value / (100 if one.bare and (name[0] == "b" or one.value > 1) else 1) for one in typed)
 
 
 def usual_questions(

@@ -27,7 +27,7 @@ _WORDS: dict[str, list[tuple[str, str]]] = {
         ("Restricted mean", "Restricted mean to {}"),
     ],
     "layer": [
-        ("Layer cost", "Layer {} xs {}, cost a loss"),
+        ("Layer cost", "Layer {} xs {}, cost per loss"),
         ("Time lived in a period", "Mean time lived in the {} after {}"),
     ],
     "ilf": [

@@ -17,7 +17,6 @@ _OPTIONS = (
         "questions",
         multiple=True,
         metavar="TEXT",
-        callback=lambda _, __, texts: [Question.parse(text) for text in texts] or None,
         help="A figure to give, such as 'VaR 99.5%', 'layer 50 xs 50', 'survival 5', 'rmst 5', 'B10' or "
         "'failures 1000'. Repeatable. [default: those usual in the field]",
     ),
@@ -51,9 +50,10 @@ def question_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
-def take_questions(options: dict[str, Any]) -> dict[str, Any]:
+def take_questions(options: dict[str, Any], data: Lifetimes) -> dict[str, Any]:
     """The keywords of `siph.answer` that the user gave."""
-    asked = {name: options.pop(name) for name in ("questions", "by", "population", "field", "level")}
+    asked = {name: options.pop(name) for name in ("by", "population", "field", "level")}
+    asked["questions"] = [Question.parse(text, data.unit) for text in options.pop("questions")] or None
     asked = {name: value for name, value in asked.items() if value is not None}
     return asked | ({"level": None} if options.pop("no_intervals") else {})
 

@@ -79,7 +79,7 @@ def compare_command(
     """
     if len(questions) > MAX_QUESTIONS:
         raise click.BadParameter(f"Ask at most {MAX_QUESTIONS} questions at once.", param_hint="--ask")
-    asked = list(map(Question.parse, questions))
+    asked = [Question.parse(text, data.unit) for text in questions]
     loaded = [load(path) for path in models]
     with progress_bar() as bar:
 

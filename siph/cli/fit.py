@@ -87,7 +87,7 @@ def fit_command(data: Lifetimes, auto: bool, save: Path | None, as_json: bool, *
     """
     if save is not None:
         _check_destination(save)
-    asked = take_questions(options)
+    asked = take_questions(options, data)
     if asked.get("by") not in (None, *factors(data)):
         known = ", ".join(factors(data)) or "none"
         raise ModelError(f"--by takes a covariate. The data have: {known:.300}. Add it with --covariate.")

@@ -25,7 +25,7 @@ class ProgressBar:
 
     def __init__(self) -> None:
         self.stop_requested = False
-        self._due = 0.0
+        self._due, self._line = 0.0, ""
         self._bar: tqdm | None = None
 
     def is_due(self) -> bool:
@@ -35,7 +35,9 @@ class ProgressBar:
         on_terminal = sys.stderr.isatty()
         self._due = time.monotonic() + (0.1 if on_terminal else 5.0)
         if not on_terminal:
-            print(f"{fraction:4.0%} {text}", file=sys.stderr, flush=True)
+            before, self._line = self._line, f"{fraction:4.0%} {text}"
+            if self._line != before:
+                print(self._line, file=sys.stderr, flush=True)
             return
         if self._bar is None:
             self._bar = tqdm(total=_STEPS, leave=False, bar_format=_LAYOUT, dynamic_ncols=True)

@@ -15,7 +15,17 @@ from siph.data.tables import refuse_table
 from siph.errors import DataError
 
 _BY_ROW = ("time", "upper", "entry", "weights", "covariates", "cutoff", "cluster")
-_LABELS = ("names", "covariate_names", "notes", "factors", "cluster_labels", "threshold", "n_below", "field")
+_LABELS = (
+    "names",
+    "covariate_names",
+    "notes",
+    "factors",
+    "cluster_labels",
+    "threshold",
+    "n_below",
+    "field",
+    "unit",
+)
 
 
 class Lifetimes:
@@ -37,6 +47,7 @@ class Lifetimes:
         factors: Which covariates are the indicators of which levels.
         threshold, n_below: What `excess_over` subtracted, and the weight of the rows that it left out.
         field: "losses", "reliability" or "survival", if known. It changes only the wording.
+        unit: Such as "days" or "months", if known. A question in another unit of time is converted to it.
         names: What to call the d lifetimes. A Series or DataFrame supplies its own.
         covariate_names: What to call the k covariates. A DataFrame supplies its own.
         notes: Remarks on how the data were read; a fit repeats them.
@@ -70,6 +81,7 @@ class Lifetimes:
         threshold: float = 0.0,
         n_below: float = 0.0,
         field: str = "",
+        unit: str = "",
     ) -> None:
         if event is None and names is None:
             refuse_table(time)
@@ -95,7 +107,7 @@ class Lifetimes:
         self.factors = among(factors, self.covariate_names)
         self.cluster, self.cluster_labels = _clusters(cluster, cluster_labels, len(lower))
         self.threshold, self.n_below = float(threshold), float(n_below)
-        self.field = str(field)
+        self.field, self.unit = str(field), str(unit)
 
     def __len__(self) -> int:
         return len(self.time)

@@ -26,8 +26,8 @@ LOSSES = np.loadtxt(DANISH, delimiter=",", skiprows=1, usecols=0)
         ("B1", "quantile", (0.01,)),
         ("B0.1", "quantile", (0.001,)),
         ("median", "quantile", (0.5,)),
-        ("Survival at 5 years", "beyond", (5,)),
-        ("restricted mean to 24 months", "limited_mean", (24,)),
+        ("Survival at 5", "beyond", (5,)),
+        ("restricted mean to 24", "limited_mean", (24,)),
         ("layer 2m xs 500,000", "layer", (2e6, 5e5)),
         ("layer inf xs 1e3", "layer", (math.inf, 1000)),
         ("mean excess over 10", "mean_excess", (10,)),
@@ -35,7 +35,11 @@ LOSSES = np.loadtxt(DANISH, delimiter=",", skiprows=1, usecols=0)
     ],
 )
 def test_questions_are_read_and_written(text, kind, numbers):
-    assert Question.parse(text) == Question(kind, numbers) == Question.parse(str(Question(kind, numbers)))
+    assert (
+        Question.parse(text, "hours")
+        == Question(kind, numbers)
+        == Question.parse(str(Question(kind, numbers)))
+    )
 
 
 @pytest.mark.parametrize(

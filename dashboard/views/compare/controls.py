@@ -49,7 +49,7 @@ def question(dataset: Dataset, complain: Callable[[str], object]) -> Question | 
         persist_state="session",
     )
     try:
-        return Question.parse(text) if text.strip() else None
+        return Question.parse(text, dataset.lifetimes.unit) if text.strip() else None
     except ModelError as error:
         complain(markdown_text(f"{error} Until then, the quantile is compared."))
         return None

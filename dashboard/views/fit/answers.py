@@ -126,7 +126,8 @@ def _lead(found: Answers) -> str:
     if groups := [row for row in rows if row.group and row.contrast != "ratio"]:
         groups = groups if len(groups) <= 3 else [row for row in groups if not row.contrast]
         parts = (f"{markdown_text(row.whose)} **{asking.with_span(row)}**" for row in groups)
-        return f"{name} · {' · '.join(parts)}"
+        beyond = f" · {asking.BEYOND}" * any(row.beyond_data for row in groups)
+        return f"{name} · {' · '.join(parts)}{beyond}"
     seen = asking.observed(rows[0])
     seen = seen if rows[0].beyond_data else f"{found.source} {seen}"
     return f"{name}: **{asking.with_span(rows[0])}** for {markdown_text(rows[0].population)} · {seen}"
@@ -206,7 +207,8 @@ def _take_form(fit: SavedFit, margin: int, kind: str, keys: dict[str, str]) -> N
 def _add(fit: SavedFit, margin: int, text: str, problem: str) -> bool:
     """Any refusal is left in the session under `problem`, to be shown beside the control that was used."""
     try:
-        questions = dict.fromkeys([Question.parse(text), *asking.own_questions(fit, margin)])
+        added = Question.parse(text, fit.dataset.lifetimes.unit)
+        questions = dict.fromkeys([added, *asking.own_questions(fit, margin)])
         if len(questions) > asking.MOST_OWN:
             raise siph.ModelError(f"There is room for {asking.MOST_OWN} questions. Remove one first.")
     except siph.SiphError as error:

@@ -19,7 +19,7 @@ from siph.io.meaning.guessing import guess_roles
 from siph.io.meaning.ledger import Ledger
 from siph.io.meaning.pairs import read_membership, refuse_clusters, shared_weights, spread_covariates
 from siph.io.meaning.roles import describe_roles, resolve, selected
-from siph.io.meaning.sentences import describe_counts, guess_field
+from siph.io.meaning.sentences import describe_counts, guess_field, guess_unit
 from siph.io.meaning.survey import Column
 from siph.io.questions import AmbiguityError, counted, quoted
 from siph.io.tables.table import Table, row_list
@@ -43,7 +43,9 @@ def build_reading(table: Table, choices: Choices) -> Reading:
     data, covariates = _observations(table, choices, notes)
     columns = {name: Column(table, name) for name in table.names}
     remarks = Unused(table, columns, choices).notes(uncensored=bool(np.isfinite(data.upper).all()))
-    data = data.replace(field=guess_field(columns, choices), notes=[*data.notes, *remarks])
+    data = data.replace(
+        field=guess_field(columns, choices), unit=guess_unit(columns, choices), notes=[*data.notes, *remarks]
+    )
     if choices.excess_over is not None:
         data = data.excess_over(choices.excess_over)
     # Levels become indicators only now that the rows are final.

@@ -3,8 +3,10 @@
 import numpy as np
 
 from siph.data.lifetimes import Lifetimes
+from siph.data.units import unit_named
 from siph.io.choices import Choices
 from siph.io.meaning import vocabulary as v
+from siph.io.meaning.status import name_words
 from siph.io.meaning.survey import Column
 from siph.io.questions import counted, quoted
 
@@ -49,6 +51,20 @@ def guess_field(columns: dict[str, Column], choices: Choices) -> str:
         return "losses"
     failing = any(c.levels == {"f", "s"} or c.levels & {"failed", "failure", "suspended"} for c in used)
     return "reliability" if failing or words & v.MACHINES else "survival"
+
+
+def guess_unit(columns: dict[str, Column], choices: Choices) -> str:
+    """The lifetimes' unit of time, if their cells, their names or a column of units give just one."""
+    found = set()
+    labels = [c for c in columns.values() if c.words & v.UNIT_NAMES and c.words <= v.UNIT_NAMES | v.LIFETIME]
+    for time in (columns[name] for name in choices.time):
+        if time.kind in ("dates", "durations"):
+            found.add("days" if time.kind == "dates" else "hours")
+            continue
+        in_cells = {word for text in time.texts for word in name_words(text)}
+        named = {unit_named(word, True) for word in in_cells.union(*(label.levels for label in labels))}
+        found |= (named | {unit_named(word) for word in time.words}) - {""} or {""}
+    return found.pop() if len(found) == 1 else ""
 
 
 def describe_counts(data: Lifetimes) -> str:
