@@ -15,7 +15,7 @@ def unused_groups() -> str | None:
     draft = panel().draft
     if draft.table is None or draft.dataset is None or draft.choices.covariates:
         return None
-    used = {name for _, name in draft.choices.roles()}
+    used = {name for _, name in draft.choices.roles()} | set(draft.choices.ignore)
     for name in (name for name in draft.table.names[:50] if name not in used):
         with suppress(DataError):
             levels = _levels(draft.table, name)
