@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy
 from scipy import stats
 
 import siph
@@ -79,7 +80,8 @@ def test_numpy_seeds_the_draws_and_scipy_can_test_them(model):
         np.random.seed(3)  # noqa: NPY002
         draws.append(model.rvs(5))
     np.testing.assert_array_equal(*draws)
-    assert stats.kstest(model.rvs, model.cdf, N=500).pvalue > 0.01
+    takes_samplers = np.lib.NumpyVersion(scipy.__version__) < "1.18.0"  # 1.18 refuses even its own
+    assert stats.kstest(model.rvs if takes_samplers else model.rvs(500), model.cdf, N=500).pvalue > 0.01
 
 
 def test_diagnostics_need_only_the_contract():
