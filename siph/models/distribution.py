@@ -141,7 +141,7 @@ class Distribution(Saveable):
         return self._sample(math.prod(shape), generator(random_state)).reshape(shape)[()]
 
     # SciPy 1.17's `kstest` tries to convert a sampler, even one of its own, to an array. It leaves alone
-    # what looks like an array of unknown length, and then calls it as documented. SciPy 1.18 takes no sampler.
+    # what looks like an array of unknown length, and then calls it as documented. 1.18 takes no sampler.
     rvs.__dict__.update(__array_namespace__=lambda **_: np, shape=(None,))
 
     def moment(self, order: float) -> float:
