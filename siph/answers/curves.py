@@ -15,6 +15,7 @@ from siph.diagnostics.shapes import area_beyond
 
 _LOWEST_LOG = -1e4
 _LARGEST_LOG = 700.0
+_NEGLIGIBLE_LOG = -800.0  # no float holds such a probability, and times any value it is below 1e-40
 _ZOOMS = 3
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -108,6 +109,18 @@ class Exact(Tabulated):
         half = (upper - lower) / 2
         u = lower[:, None] + half[:, None] * (1 + _NODES)
         return np.asarray(half * (np.exp(self._logsf(np.exp(u)) + u) @ _WEIGHTS))
+
+
+def count_needed(logs: Array) -> int:
+    """How many of a table's first values reach well past the point where its `logs` are negligible."""
+    return int(np.sum(logs.reshape(len(logs), -1).max(axis=1) > 2 * _NEGLIGIBLE_LOG)) + 1
+
+
+def until_negligible(logsf: Callable[[Array], Array], values: Array, count: int) -> Array:
+    """`logsf` at the first `count` values, and at the rest, which cost most, only if they may matter."""
+    near, rest = logsf(values[:count]), values[count:]
+    matters = len(rest) and near[-1].max() > _NEGLIGIBLE_LOG
+    return np.concatenate([near, logsf(rest) if matters else np.full((len(rest), *near.shape[1:]), -np.inf)])
 
 
 def table_values(seen: Empirical, start: float, exact_at: list[float], quick: bool = False) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from siph.answers.curves import Exact, Tabulated, table_values
+from siph.answers.curves import Exact, Tabulated, count_needed, table_values, until_negligible
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, average_profile, factors
@@ -43,6 +43,7 @@ class Effects:
         shares = seen.event_quantile([0.5, 0.1, 0.9]) if len(seen) else np.full(3, seen.end)
         self._at, self._threshold = float(shares[0]), data.threshold
         self._names, self._steps, self._profiles = _changes(data, model.covariate_names)
+        self._needed = count_needed(self._logs(model, self._values))
         values = table_values(seen, 0.0, [])
         pairs = [[Exact(values, partial(model.logsf, covariates=x)) for x in pair] for pair in self._profiles]
 
@@ -55,7 +56,7 @@ class Effects:
 
     def quickly(self, model: Any) -> Array:
         """The ratios of another model, to about three digits."""
-        logs = model.logsf(self._values[:, None, None], self._profiles)
+        logs = until_negligible(partial(self._logs, model), self._values, self._needed)
         curves = [[Tabulated(self._values, one) for one in pair.T] for pair in logs.transpose(1, 0, 2)]
         times = [after.isf(before.sf(self._at)) / self._at for before, after in curves]
         return self._ratios(model, self._at, times)
@@ -67,8 +68,11 @@ class Effects:
         numbers = np.column_stack([self.values, low, high, near]).tolist()
         return [Effect(*label, *row) for label, row in zip(labels, numbers, strict=True)]
 
+    def _logs(self, model: Any, values: Array) -> Array:
+        return np.asarray(model.logsf(values[:, None, None], self._profiles))
+
     def _ratios(self, model: Any, y: float, times: list[float]) -> Array:
-        first, last = model.logsf(np.array([self._start, y])[:, None, None], self._profiles)
+        first, last = self._logs(model, np.array([self._start, y]))
         with np.errstate(all="ignore"):
             hazards = (first - last)[:, 1] / (first - last)[:, 0]
             return np.asarray(np.append(times, hazards) ** np.tile(1 / self._steps, 2))

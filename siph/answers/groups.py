@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from siph.answers.curves import Exact, Observed, Tabulated, table_values
+from siph.answers.curves import Exact, Observed, Tabulated, count_needed, table_values, until_negligible
 from siph.answers.populations import BelowThresholdError, Population
 from siph.answers.questions import Question
 from siph.arrays import Array
@@ -44,6 +44,7 @@ class Group:
         places = [x for one in questions for x in (*one.numbers, sum(one.numbers))]
         places = [x - data.threshold for x in places] + [self._stop]
         self._values = table_values(seen, self._start, places, quick=True)
+        self._needed = count_needed(self._quick.up_to(self._stop).logsf(self._values))
         self._survivors = np.flatnonzero(data.right_censored & (data.weights > 0))
 
         self.narrowed = [False] * len(questions)
@@ -66,7 +67,7 @@ class Group:
             passed = np.cumsum(weights)
             weights = np.full(_QUICK_SURVIVORS, passed[-1] / _QUICK_SURVIVORS)
             rows = rows[np.searchsorted(passed, np.cumsum(weights) - weights / 2)]
-        logs = self._quick.of(model).up_to(self._stop).logsf(self._values)
+        logs = until_negligible(self._quick.of(model).up_to(self._stop).logsf, self._values, self._needed)
         return self._measured(Tabulated(self._values, logs), share, self._failures(model, rows, weights))
 
     def observed(self, upper: bool) -> Array:

@@ -8,6 +8,7 @@ from scipy import integrate, stats
 
 import siph
 from siph.answers import FIELDS, KINDS, Answers, Question, across_thresholds, survival_band, title
+from siph.answers.curves import count_needed, until_negligible
 from siph.comparison import scored
 from siph.diagnostics import on_paper
 from siph.laws import LAWS, Lomax, Weibull
@@ -188,3 +189,11 @@ def test_a_figure_against_the_threshold_is_the_peaks_over_threshold_estimate():
 def test_a_law_is_straight_on_its_paper(paper, law):
     y = np.geomspace(0.2, 3, 7)
     assert on_paper(paper, law.sf(y)) == pytest.approx(2 * np.log(y), abs=1e-9)
+
+
+@pytest.mark.parametrize(("rate", "lookups"), [(1, 1), (0.01, 2)])
+def test_a_table_skips_only_values_that_cannot_matter(rate, lookups):
+    values, asked = np.geomspace(1, 1e6, 50), []
+    logs = until_negligible(lambda y: asked.append(y) or -rate * y, values, count_needed(-values))
+    np.testing.assert_array_equal(np.exp(logs), np.exp(-rate * values))
+    assert len(asked) == lookups
