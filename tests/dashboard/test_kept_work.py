@@ -64,8 +64,8 @@ def test_only_changes_are_sent_and_nothing_above_the_limit(monkeypatch):
         own = keeper.Keeper()
         own.post()
         some_work()
-        own.post()
-        own.post()
+        for _ in range(keeper.LISTING_SENDS + 1):
+            own.post()
         state.fits().rename(1, "Mine")
         own.post()
         monkeypatch.setattr(keeper, "MOST_BYTES", 1000)
@@ -74,7 +74,8 @@ def test_only_changes_are_sent_and_nothing_above_the_limit(monkeypatch):
         return own.problem
 
     assert "over 200 MB" in in_new_session(visit)
-    untouched, first, same, renamed, too_large = sent
+    untouched, first, *repeats, same, renamed, too_large = sent
+    assert {tuple(one["members"]) for one in repeats} == {(first["root"],)}
     assert (untouched["label"], untouched["members"]) == ([], {})
     assert sorted(first["members"]) == first["names"]
     assert (same["root"], same["members"]) == (first["root"], {})

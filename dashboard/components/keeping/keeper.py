@@ -1,6 +1,6 @@
 """The server's half of store.js: it gets the work back when a session begins, and sends every change.
 
-A message is sent once, and the browser answers only if it then lacks something.
+A member is sent once, and the browser answers only if it then lacks something.
 """
 
 from __future__ import annotations
@@ -24,6 +24,8 @@ from .work import Work, restore
 
 TOO_LARGE = f"it is over {MOST_BYTES // MEGABYTE} MB"
 PROBLEMS = {"full": "this browser's storage is full", "refused": "this browser does not let siph store it"}
+# A quick second run can replace a message unread. So a short listing, which changes most, is sent this often.
+LISTING_SENDS = 4
 SCRIPT = Path(__file__).with_name("store.js").read_text(encoding="utf-8")
 
 
@@ -46,6 +48,7 @@ class Keeper:
         self._root: str | None = None
         self._members: dict[str, Member] = {}
         self._held: set[str] = set()
+        self._sends = 0
         self._file_name = lru_cache(2)(name_of)
 
     def open_door(self) -> None:
@@ -68,7 +71,10 @@ class Keeper:
             self._pack(work if label else None)
         root = None if self.problem else self._root
         names = set(self._members) if root else set()
-        members = {name: _encoded(self._members[name]) for name in names - self._held}
+        self._sends += 1
+        again = root and self._sends <= LISTING_SENDS and size_of(self._members[root]) < MEGABYTE
+        wanted = (names - self._held) | ({root} if root and again else set())
+        members = {name: _encoded(self._members[name]) for name in wanted}
         self._send(line, "save", label=label, root=root, names=sorted(names), members=members)
         self._held = names or self._held
         visits.current().expendable = bool(root) or not label
@@ -85,7 +91,7 @@ class Keeper:
         except Exception as error:
             self.problem = explain(error).rstrip(".")
             return
-        self._root, self._members = root, members
+        self._root, self._members, self._sends = root, members, 0
         if sum(map(size_of, members.values())) > MOST_BYTES:
             self.problem = TOO_LARGE
         # A browser that has refused the data is offered them again only once some have gone.

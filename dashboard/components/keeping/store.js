@@ -107,7 +107,9 @@ class Tab {
   }
 
   takeNote({ label, root, names, members }) {
-    const listing = root === this.note?.root ? this.note?.listing : members[root];
+    const same = root === this.note?.root;
+    const listing = members[root] ?? (same ? this.note?.listing : null);
+    if (!same) document.documentElement.dataset.kept = "";
     const short = listing?.length < NOTE_BYTES;
     this.remember({ label, root, names, whole: Boolean(root), listing: short ? listing : null });
   }
@@ -190,7 +192,7 @@ class Tab {
     const { visit, keep, label, root, names } = letter;
     // Most runs, such as those of a slider, change nothing that is kept.
     const state = `${visit} ${root} ${label} ${Math.floor(Date.now() / RENEW_MS)}`;
-    if (state === this.saved && !again) return;
+    if (state === this.saved && !again) return this.show(letter, Boolean(root));
     this.letter = { ...letter, members: {} };
     let held = [];
     let problem = null;
@@ -204,7 +206,12 @@ class Tab {
     this.saved = whole || !root ? state : null;
     this.remember(this.note); // The id may have changed.
     if (root && !whole) this[letter.line]("reply", { visit, held, problem });
-    document.documentElement.dataset.kept = whole ? label.join("; ") : "";
+    this.show(letter, whole);
+  }
+
+  // The page's mark names the work only while the store holds the latest of it.
+  show({ root, label }, whole) {
+    document.documentElement.dataset.kept = whole && root === this.note.root ? label.join("; ") : "";
   }
 
   // Other open tabs keep their work. That of closed ones goes too, or the next tab would bring it back.
@@ -229,6 +236,11 @@ export default function ({ data, setTriggerValue }) {
   const mark = `${data.visit} ${data.turn}`;
   if (tab.done[data.line] === mark || !data.step) return;
   tab.done[data.line] = mark;
-  if (data.step === "save") tab.takeNote(data);
+  if (data.step === "save") {
+    // One line may overtake the other, and older work must not replace newer.
+    if (data.visit === tab.latest?.visit && data.turn < tab.latest.turn) return;
+    tab.latest = { visit: data.visit, turn: data.turn };
+    tab.takeNote(data);
+  }
   tab.next(() => tab[data.step](data));
 }
