@@ -24,8 +24,8 @@ def live_seconds(page: Page, url: str) -> dict[str, list[float]]:
     """Fit the opening sample with 30 phases and stop it, several times."""
     page.goto(url)
     page.locator(".main-svg").first.wait_for()
-    page.locator(".st-key-fit_phases input").click()
-    page.locator(".st-key-fit_phases input").fill("30")
+    page.locator("[class*=st-key-fit_phases-] input").click()
+    page.locator("[class*=st-key-fit_phases-] input").fill("30")
     page.get_by_role("option", name="30", exact=True).click()
     seconds: dict[str, list[float]] = {step: [] for step in STEPS}
     for _ in range(ROUNDS):

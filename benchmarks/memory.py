@@ -31,7 +31,7 @@ def _visit(chromium: Browser, url: str, seed: int) -> None:
             {"name": "losses.csv", "mimeType": "text/csv", "buffer": content}
         )
         page.locator("html[data-kept='losses.csv']").wait_for(state="attached")
-        page.locator(".st-key-fit_shortcut input").click()
+        page.locator("[class*=st-key-fit_shortcut-] input").click()
         page.get_by_role("option", name="Lomax", exact=True).click()
         page.locator(".st-key-fit_start button").first.click()
         page.locator("html[data-kept='losses.csv with 1 fit'] .st-key-downloads").wait_for(state="attached")

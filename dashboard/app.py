@@ -37,7 +37,8 @@ def main() -> None:
     forward = st.Page(lambda: st.switch_page(pages["fit"]), title="Fit", url_path="fit", visibility="hidden")
     with guarded():
         visits.current()
-        with_kept_work(st.navigation([*pages.values(), forward], position="top").run, save_button)
+        page = st.navigation([*pages.values(), forward], position="top")
+        with_kept_work(page.run, page.title, save_button)
 
 
 # Worker processes import this file again, under another name.

@@ -111,6 +111,14 @@ def press_fit(page):
     part(page, "fit_start").get_by_role("button").first.click()
 
 
+def start_endless_fit(page):
+    page.get_by_text("Structure and search").click()
+    select(page, "fit_phases", "10")
+    enter(page, "fit_starts", 1000)
+    press_fit(page)
+    expect(part(page, "fit_progress")).to_contain_text("best log-likelihood")
+
+
 def expect_plots(page, *keys):
     for key in keys:
         expect(part(page, key).locator(".scatterlayer .trace path").first).to_be_attached()

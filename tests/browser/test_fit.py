@@ -7,13 +7,13 @@ import pytest
 
 from tests.browser.steps import (
     controls_loading_late,
-    enter,
     expect,
     expect_plots,
     part,
     press_fit,
     select,
     settle,
+    start_endless_fit,
     upload,
 )
 
@@ -24,14 +24,6 @@ def open_data(page, name, content):
     upload(page, name, content)
     expect(part(page, "data_summary")).to_contain_text(name)
     settle(page)
-
-
-def start_endless_fit(page):
-    page.get_by_text("Structure and search").click()
-    select(page, "fit_phases", "10")
-    enter(page, "fit_starts", 1000)
-    press_fit(page)
-    expect(part(page, "fit_progress")).to_contain_text("best log-likelihood")
 
 
 def expect_dependence_plots(page):

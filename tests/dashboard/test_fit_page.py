@@ -33,6 +33,14 @@ def opened(dataset, app=None):
     return app.run()
 
 
+def control(widgets, name):
+    return next(widget for widget in widgets if widget.key.startswith(f"{name}-"))
+
+
+def chosen(app, name, value):
+    return control(app.selectbox, f"fit_{name}").select(value).run()
+
+
 def fitted(app):
     app.button(key="fit_start").click().run()
     return settled(settled(app))
@@ -104,7 +112,7 @@ def test_a_trial_leads_with_its_effects_on_linear_axes():
     dataset = Dataset.read(
         "lung.csv", sample_dataset("lung").content, Choices(time="time", event="status", covariates="sex")
     )
-    app = fitted(opened(dataset).selectbox(key="fit_shortcut").select("Exponential").run())
+    app = fitted(chosen(opened(dataset), "shortcut", "Exponential"))
     assert app.session_state["visit"].jobs["intervals"].wait(120)
     # An exponential rate is events over exposure, and its log has variance 1 / events.
     data = dataset.lifetimes
@@ -120,8 +128,8 @@ def test_a_trial_leads_with_its_effects_on_linear_axes():
 
 def test_a_question_of_ones_own_joins_the_answers_and_a_bad_one_is_explained():
     dataset = table({"y": [100.0, 200.0, 400.0, 1300.0]}, time=("y",))
-    app = fitted(opened(dataset).selectbox(key="fit_shortcut").select("Exponential").run())
-    app.radio(key="ask_field_0").set_value("losses").run()
+    app = fitted(chosen(opened(dataset), "shortcut", "Exponential"))
+    control(app.radio, "ask_field_0").set_value("losses").run()
     rows = answers(settled(app.text_input(key="ask_0").set_value("TVaR 97.5%").run()))
     assert rows.index[0] == "TVaR 97.5%"
     assert list(rows.iloc[0, [0, 2]]) == [f"{500 * np.log(40) + 500:,.0f}", "beyond the data"]
@@ -152,8 +160,8 @@ def test_an_upload_is_fitted_automatically_saved_and_its_models_open():
 
 
 def test_joint_data_are_fitted_automatically():
-    app = opened(sample_dataset("retinopathy")).selectbox(key="fit_shortcut").select("Automatic").run()
-    assert_drawn(fitted(app.selectbox(key="fit_phases").select(1).run()), 4)
+    app = chosen(opened(sample_dataset("retinopathy")), "shortcut", "Automatic")
+    assert_drawn(fitted(chosen(app, "phases", 1)), 4)
     assert "λ_U" in words(app)
     (fit,) = app.session_state["fits"].all()
     assert "Answers on control" in fit_report(fit, Findings()).decode()
@@ -161,15 +169,15 @@ def test_joint_data_are_fitted_automatically():
 
 def test_fixing_one_control_narrows_the_search():
     app = opened(table({"y": siph.laws.Lomax(alpha=2).rvs(100, random_state=1)}, time=("y",)))
-    app.selectbox(key="fit_scaling").select("gamma").run()
-    assert_drawn(fitted(app.selectbox(key="fit_phases").select(1).run()), 6)
+    chosen(app, "scaling", "gamma")
+    assert_drawn(fitted(chosen(app, "phases", 1)), 6)
     specs = [one.spec for one in app.session_state["fits"].all()[0].result.comparison.results]
     assert len(specs) > 1
     assert {(spec.scaling, spec.phases) for spec in specs} == {("gamma", (1,))}
 
 
 def test_a_fit_that_fails_the_tail_check_is_not_green():
-    app = fitted(opened(sample_dataset("danish_fire")).selectbox(key="fit_shortcut").select("Gamma").run())
+    app = fitted(chosen(opened(sample_dataset("danish_fire")), "shortcut", "Gamma"))
     assert "too light" in app.warning[0].value
     assert "orange-badge[Converged, but in doubt" in words(app)
     assert app.button(key="fit_automatically")
@@ -178,8 +186,8 @@ def test_a_fit_that_fails_the_tail_check_is_not_green():
 def test_parameters_are_held_and_the_lognormal_scale_is_freed():
     app = opened(sample_dataset("generator_fans"))
     assert "26,297" in str([one.value for one in fitted(app).table]).replace("\\", "")  # survreg's scale
-    fitted(app.selectbox(key="fit_intensity").select("lognormal").run())
-    app.selectbox(key="fit_shortcut").select("Weibull").run()
+    fitted(chosen(app, "intensity", "lognormal"))
+    chosen(app, "shortcut", "Weibull")
     app.multiselect(key="fit_held").select("shape").run()
     fitted(app.number_input(key="fit_held_shape").set_value(2).run())
     _, freed, held = (fit.result for fit in app.session_state["fits"].all())
@@ -205,22 +213,22 @@ def test_three_lifetimes_with_a_covariate_and_negative_dependence():
     columns = {"a": a, "b": rng.uniform(0.5, 2, 150) / a, "c": c, "x": x}
     app = opened(table(columns, time=("a", "b", "c"), covariates=("x",)))
     assert "negative dependence between **a** and **b**" in app.warning[0].value
-    app.selectbox(key="fit_shortcut").select("Matrix-Burr").run()
-    assert_drawn(fitted(app.selectbox(key="fit_phases").select(1).run()), 7)
+    chosen(app, "shortcut", "Matrix-Burr")
+    assert_drawn(fitted(chosen(app, "phases", 1)), 7)
 
 
 def test_a_fit_that_cannot_be_made_says_why_until_the_choice_changes():
     app = opened(table({"y": [1.0, 2.0, 4.0]}, time=("y",)))
-    app.selectbox(key="fit_shortcut").select("Matrix-Burr").run()
-    app = fitted(app.selectbox(key="fit_phases").select(3).run())
+    chosen(app, "shortcut", "Matrix-Burr")
+    app = fitted(chosen(app, "phases", 3))
     assert "parameters" in app.error[0].value
-    assert not app.selectbox(key="fit_shortcut").select("Exponential").run().error
+    assert not chosen(app, "shortcut", "Exponential").error
     assert "If this model (Exponential) is right, the tail is exponential" in words(fitted(app))
 
 
 def test_changing_controls_or_data_loses_no_fit():
     app = fitted(opened(sample_dataset("generator_fans")))
-    assert "135.15" in words(app.selectbox(key="fit_scaling").select("zeta").run())
+    assert "135.15" in words(chosen(app, "scaling", "zeta"))
     assert "135.15" not in words(opened(sample_dataset("lung"), app))
     assert "135.15" in words(opened(sample_dataset("generator_fans"), app))
 
@@ -239,13 +247,13 @@ def test_an_unconverged_fit_says_so_and_can_be_continued():
 
 def test_shortcuts_and_families_follow_each_other():
     app = opened(sample_dataset("danish_fire"))
-    app.selectbox(key="fit_shortcut").select("Matrix-Pareto").run()
+    chosen(app, "shortcut", "Matrix-Pareto")
     assert (app.session_state["fit_intensity"], app.session_state["fit_scaling"]) == ("pareto", "none")
     assert "Regularly varying" in words(app)
-    app.selectbox(key="fit_intensity").select("fractional").run()
-    assert app.selectbox(key="fit_shortcut").value == "Matrix Mittag-Leffler"
-    app.selectbox(key="fit_scaling").select("gamma").run()
-    assert app.selectbox(key="fit_shortcut").value == "Matrix-Burr"
+    chosen(app, "intensity", "fractional")
+    assert control(app.selectbox, "fit_shortcut").value == "Matrix Mittag-Leffler"
+    chosen(app, "scaling", "gamma")
+    assert control(app.selectbox, "fit_shortcut").value == "Matrix-Burr"
 
 
 def test_every_way_that_a_fit_ends_has_a_badge():

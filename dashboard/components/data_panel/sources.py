@@ -38,7 +38,7 @@ def data_controls() -> Dataset:
             required=True,
             label_visibility="collapsed",
             width="stretch",
-            **bound("source", state.source, _switch_source),
+            **bound("source", state.source, _switch_source, default=state.source),
         )
         {SAMPLE: _sample_list, UPLOAD: _uploader, PASTE: _paste_box}[state.source]()
         with st.container():
@@ -62,12 +62,14 @@ def _switch_source(source: str) -> None:
 
 
 def _sample_list() -> None:
+    shown = panel().draft.sample
+    index = list(SAMPLES).index(shown) if shown else None
     st.selectbox(
         "Sample",
         SAMPLES,
         format_func=lambda key: SAMPLES[key].label,
         label_visibility="collapsed",
-        **bound("sample", panel().draft.sample, lambda key: show(sample_draft(key))),
+        **bound("sample", shown, lambda key: show(sample_draft(key)), index=index),
     )
 
 

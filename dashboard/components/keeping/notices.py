@@ -14,8 +14,8 @@ from .policy import DAYS, is_on
 CHECKPOINT_SECONDS = 1
 
 
-def with_kept_work(page: Callable[[], None], save_button: Callable[[str], None]) -> None:
-    """Draw `page` once the browser's work is back, and then keep what it has changed."""
+def with_kept_work(page: Callable[[], None], name: str, save_button: Callable[[str], None]) -> None:
+    """Draw the `page` of that `name` once the browser's work is back, and then keep what it has changed."""
     if (own := keeper()) is None:
         return page()
     with st.container(key="keeper"):
@@ -28,9 +28,15 @@ def with_kept_work(page: Callable[[], None], save_button: Callable[[str], None])
     else:
         with guarded():
             page()
+
+        def keep() -> None:
+            _keep(own, save_button)
+
+        # Streamlit knows a fragment by its name, and the last page's timer must find none: see `go_to`.
+        keep.__qualname__ += name
         # A job goes on adding to the work while the user looks at another page.
         with place:
-            st.fragment(_keep, run_every=CHECKPOINT_SECONDS if jobs.busy() else None)(own, save_button)
+            st.fragment(keep, run_every=CHECKPOINT_SECONDS if jobs.busy() else None)()
 
 
 def start_afresh_button() -> None:

@@ -10,6 +10,7 @@ from ...components import asking, derived
 from ...components.charts import heading, switch, table
 from ...components.findings import findings_of
 from ...components.progress import wait_for
+from ...components.widgets import bound
 from ...session import jobs
 from ...session.state import SavedFit
 from ...text import markdown_text
@@ -166,15 +167,17 @@ def _form(fit: SavedFit, margin: int, field: str) -> None:
 
 
 def _setting(fit: SavedFit, margin: int, label: str, name: str, now: str, options: dict[str, str]) -> None:
-    key = f"ask_{name}_{margin}"
-    st.session_state[key] = now if now in options else next(iter(options))
+    now = now if now in options else next(iter(options))
+
+    def change(new: str) -> None:
+        asking.change(fit, margin, **{name: new})
+
     st.radio(
         label,
         list(options),
         format_func=options.__getitem__,
-        key=key,
         horizontal=name == "field",
-        on_change=lambda: asking.change(fit, margin, **{name: st.session_state[key]}),
+        **bound(f"ask_{name}_{margin}", now, change, index=list(options).index(now)),
     )
 
 

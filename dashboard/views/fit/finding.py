@@ -8,6 +8,7 @@ from ...components import derived, tables
 from ...components.charts import table
 from ...components.derived import tail
 from ...components.headline import doubts, headline, is_extrapolated, own_notes, tail_check
+from ...components.widgets import bound
 from ...session import state
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
@@ -112,14 +113,12 @@ def _chooser(fit: SavedFit, dataset: Dataset) -> None:
     fits = state.fits()
     names = {other.id: other.name for other in reversed(fits.of(dataset))}
     if len(names) > 1:
-        st.session_state.fit_shown = fit.id
         st.selectbox(
             "Fit shown",
             list(names),
             format_func=names.__getitem__,
-            key="fit_shown",
-            on_change=lambda: fits.select(st.session_state.fit_shown),
             label_visibility="collapsed",
             icon=":material/history:",
             width=300,
+            **bound("fit_shown", fit.id, fits.select, index=list(names).index(fit.id)),
         )

@@ -1,6 +1,7 @@
 """The sidebar's choice of model, and what that choice means before any fitting."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,7 @@ from siph.laws import LAWS
 from siph.models import NAMED_MODELS, STRUCTURES, tail_classes
 from siph.scalings import JOINT_SCALINGS, SCALINGS
 from ...components.tables import INTENSITY_LABELS
+from ...components.widgets import bound
 from ...session.dataset import Dataset
 from ...text import markdown_text
 
@@ -34,8 +36,9 @@ def model_picker(dataset: Dataset) -> dict[str, Any]:
     with st.sidebar.container(gap="xsmall"):
         models = [AUTOMATIC, *(LAW_NAMES if len(names) == 1 else ()), *NAMED_MODELS, CUSTOM]
         hint = "Automatic, a classical law, or a well-known combination of the choices below."
-        index = _index("fit_shortcut", models)
-        st.selectbox("Model", models, index, key="fit_shortcut", on_change=_take_shortcut, help=hint)
+        shortcut = _shortcut()
+        tied = bound("fit_shortcut", shortcut, _take_shortcut, index=models.index(shortcut))
+        st.selectbox("Model", models, help=hint, **tied)
         story = getattr(FITTED_INTENSITIES.get(state.fit_intensity), "story", "")
         hint = f"A change of time that is the same for everyone. {story}"
         choice = {"intensity": _axis("Intensity H", "intensity", INTENSITY_LABELS, hint)}
@@ -104,15 +107,20 @@ def tail_class(choice: dict[str, Any]) -> str:
 
 
 def _axis(label: str, axis: str, labels: dict[Any, str], hint: str) -> Any:
-    more = {"on_change": _follow, "args": (axis,), "placeholder": "Not part of this law"}
-    return _select(label, axis, {AUTO: AUTO} | labels, hint + AUTO_HELP, **more)
-
-
-def _select(label: str, option: str, labels: dict[Any, str], hint: str, **more: Any) -> Any:
-    key = f"fit_{option}"
+    key, labels = f"fit_{axis}", {AUTO: AUTO} | labels
     return st.selectbox(
-        label, list(labels), _index(key, labels), labels.__getitem__, key, hint, **more, **KEPT
+        label,
+        list(labels),
+        format_func=labels.__getitem__,
+        help=hint + AUTO_HELP,
+        placeholder="Not part of this law",
+        **bound(key, st.session_state[key], partial(_follow, axis), index=_index(key, labels)),
     )
+
+
+def _select(label: str, option: str, labels: dict[Any, str], hint: str) -> Any:
+    key = f"fit_{option}"
+    return st.selectbox(label, list(labels), _index(key, labels), labels.__getitem__, key, hint, **KEPT)
 
 
 def _index(key: str, options: Iterable[Any]) -> int | None:
@@ -125,7 +133,7 @@ def _each(value: str | tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _prepare(dataset: Dataset, scalings: dict[str, Any]) -> None:
-    """Take up a newly opened sample's suggestion, and name the shortcut that the choices amount to."""
+    """Take up a newly opened sample's suggestion, and drop choices that the data do not allow."""
     state = st.session_state
     for option, value in (OPEN | {"structure": DEFAULT_STRUCTURE, "law": None}).items():
         state.setdefault(f"fit_{option}", value)
@@ -136,17 +144,21 @@ def _prepare(dataset: Dataset, scalings: dict[str, Any]) -> None:
         _choose(OPEN | {"structure": DEFAULT_STRUCTURE} | dataset.suggested)
     if state.fit_law and dataset.lifetimes.dimension > 1:
         _choose(OPEN)
-    if state.fit_law:
-        state.fit_shortcut = LAWS[state.fit_law].label
-        return
-    if state.fit_scaling not in scalings:
+    if not state.fit_law and state.fit_scaling not in scalings:
         state.fit_scaling = AUTO
+
+
+def _shortcut() -> str:
+    """The name of the model that the choices amount to."""
+    state = st.session_state
+    if state.fit_law:
+        return LAWS[state.fit_law].label
     matching = (
         label
         for label, model in ({AUTOMATIC: OPEN} | NAMED_MODELS).items()
         if all(state[f"fit_{option}"] == value for option, value in model.items())
     )
-    state.fit_shortcut = next(matching, CUSTOM)
+    return next(matching, CUSTOM)
 
 
 def _choose(model: dict[str, Any]) -> None:
@@ -154,23 +166,24 @@ def _choose(model: dict[str, Any]) -> None:
     st.session_state.update(chosen, fit_each=False)
 
 
-def _take_shortcut() -> None:
+def _take_shortcut(shortcut: str) -> None:
     state = st.session_state
-    if law := LAW_NAMES.get(state.fit_shortcut):
+    if law := LAW_NAMES.get(shortcut):
         twin = LawSpec(law).twin
         _choose({axis: twin and twin.keywords()[axis] for axis in AXES} | {"law": law})
-    elif state.fit_shortcut == AUTOMATIC:
+    elif shortcut == AUTOMATIC:
         _choose(OPEN)
     else:
         now = {axis: state[f"fit_{axis}"] or AUTO for axis in AXES}
-        _choose(now | NAMED_MODELS.get(state.fit_shortcut, {}))
-        if state.fit_shortcut.startswith(("Matrix", "Phase")) and state.fit_phases == 1:
+        _choose(now | NAMED_MODELS.get(shortcut, {}))
+        if shortcut.startswith(("Matrix", "Phase")) and state.fit_phases == 1:
             state.fit_phases = USUAL_PHASES
 
 
-def _follow(changed: str) -> None:
+def _follow(changed: str, value: Any) -> None:
     """A change ends the choice of a law. An intensity that is tied to a scaling comes and goes with it."""
     state = st.session_state
+    state[f"fit_{changed}"] = value
     state.update({f"fit_{axis}": state[f"fit_{axis}"] or AUTO for axis in AXES}, fit_law=None)
     if tie := getattr(FITTED_INTENSITIES.get(state.fit_intensity), "tied_to", None):
         if changed == "scaling":
@@ -199,7 +212,8 @@ def _held(spec: AnySpec, dataset: Dataset) -> dict[str, Any]:
         return parameter.label + symbol + f" of the {owner}" * bool(rest) + whose
 
     labels = {name: label(name) for name in holdable}
-    st.session_state.fit_held = [name for name in st.session_state.get("fit_held", ()) if name in holdable]
+    if not holdable.keys() >= set(held := st.session_state.get("fit_held", ())):
+        st.session_state.fit_held = [name for name in held if name in holdable]
     look: dict = {
         "placeholder": "None",
         "help": "A held parameter is not estimated, or counted in the AIC.",
