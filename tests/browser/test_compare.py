@@ -80,6 +80,10 @@ def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
     ticked = ["Observed rate", "=<b>mine</b>", "Exponential"]
     expect(legend(page)).to_have_text(ticked)
     before = table(page, tmp_path)
+    part(page, "ranking").get_by_test_id("stDataFrame").hover()
+    expect(part(page, "ranking").get_by_role("button", name="Fullscreen")).to_be_visible()
+    expect(part(page, "ranking").get_by_label("Download as CSV")).to_be_attached()
+    expect(part(page, "ranking").get_by_label("Download as CSV")).to_be_hidden()  # it would not escape "="
     assert [row["model"] for row in before] == ["'=<b>mine</b>", "Gompertz", "Exponential"]
 
     page.get_by_role("button", name="Save or open").click()
