@@ -14,6 +14,7 @@ from tests.browser.steps import (
     press_fit,
     select,
     settle,
+    until,
     upload,
 )
 
@@ -65,6 +66,26 @@ def test_a_layer_is_priced_without_choosing_a_model(page, tmp_path):
     part(page, "fit_stop").get_by_role("button").first.click()
     expect(part(page, "standing")).to_contain_text("stopped early")
     assert row(page, "Layer 50 xs 50")[2] == cells[2]
+
+
+def test_another_wording_keeps_the_population_and_the_figure(page):
+    select(page, "fit_shortcut", "Lomax")
+    press_fit(page)
+    cells = row(page, "VaR 99%")
+    settle(page)
+    part(page, "ask_more_0").get_by_role("button").first.click()
+    select(page, "kind_0", "Exceedance probability")
+    part(page, "ask_population_0").get_by_text("losses above 1").click()
+    until(page, lambda: row(page, "VaR 99%") != cells)
+    settle(page)
+    for field, population, figure in (
+        ("Survival", "subjects that last beyond 1", "Survival at a time"),
+        ("Losses", "losses above 1", "Exceedance probability"),
+    ):
+        part(page, "ask_field_0").get_by_text(field, exact=True).click()
+        settle(page)
+        expect(page.get_by_role("radio", name=population)).to_be_checked()
+        expect(part(page, "kind_0").locator("input")).to_have_value(figure)
 
 
 def test_the_arms_of_a_trial_are_compared(page, tmp_path):

@@ -1,6 +1,7 @@
 """The answers: the usual figures and the user's own, each with its interval and the data's own value."""
 
 import json
+from functools import partial
 
 import streamlit as st
 
@@ -152,9 +153,11 @@ def _controls(fit: SavedFit, margin: int, view: View) -> str | None:
 
 
 def _form(fit: SavedFit, margin: int, field: str) -> None:
-    kind = st.selectbox(
-        "Figure", list(KINDS), format_func=lambda k: kind_name(k, field), key=f"kind_{margin}"
-    )
+    names, held = {kind: kind_name(kind, field) for kind in KINDS}, f"kind_{margin}"
+    kind = st.session_state.setdefault(held, next(iter(names)))
+    keep = partial(st.session_state.__setitem__, held)
+    tied = bound(held, kind, keep, names[kind], index=list(names).index(kind))
+    st.selectbox("Figure", list(names), format_func=names.__getitem__, **tied)
     with (
         st.form(f"ask_form_{margin}", border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
@@ -177,7 +180,7 @@ def _setting(fit: SavedFit, margin: int, label: str, name: str, now: str, option
         list(options),
         format_func=options.__getitem__,
         horizontal=name == "field",
-        **bound(f"ask_{name}_{margin}", now, change, index=list(options).index(now)),
+        **bound(f"ask_{name}_{margin}", now, change, options[now], index=list(options).index(now)),
     )
 
 

@@ -120,5 +120,5 @@ def _chooser(fit: SavedFit, dataset: Dataset) -> None:
             label_visibility="collapsed",
             icon=":material/history:",
             width=300,
-            **bound("fit_shown", fit.id, fits.select, index=list(names).index(fit.id)),
+            **bound("fit_shown", fit.id, fits.select, fit.name, index=list(names).index(fit.id)),
         )
