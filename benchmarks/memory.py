@@ -30,7 +30,7 @@ def _visit(chromium: Browser, url: str, seed: int) -> None:
         page.get_by_test_id("stSidebar").locator("input[type=file]").set_input_files(
             {"name": "losses.csv", "mimeType": "text/csv", "buffer": content}
         )
-        page.locator("html[data-kept='losses.csv']").wait_for(state="attached")
+        page.locator("html[data-kept='losses.csv'] [data-test-script-state=notRunning]").wait_for()
         page.locator("[class*=st-key-fit_shortcut-] input").click()
         page.get_by_role("option", name="Lomax", exact=True).click()
         page.locator(".st-key-fit_start button").first.click()
