@@ -126,6 +126,14 @@ def test_a_trial_leads_with_its_effects_on_linear_axes():
     assert app.session_state[f"fit_axes_0_{data.fingerprint}_True"] == "Linear"
 
 
+def test_the_first_answer_names_its_population_once():
+    app = fitted(chosen(opened(sample_dataset("danish_fire")), "shortcut", "Lomax"))
+    for field, whom in (("losses", "all 2,167 losses"), ("survival", "subjects that last beyond 1")):
+        settled(control(app.radio, "ask_field_0").set_value(field).run())
+        (lead,) = (one.value for one in app.markdown if "· Data alone" in one.value)
+        assert plain(lead).count(whom) == 1
+
+
 def test_a_question_of_ones_own_joins_the_answers_and_a_bad_one_is_explained():
     dataset = table({"y": [100.0, 200.0, 400.0, 1300.0]}, time=("y",))
     app = fitted(chosen(opened(dataset), "shortcut", "Exponential"))

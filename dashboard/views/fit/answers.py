@@ -132,7 +132,9 @@ def _lead(found: Answers) -> str:
         return f"{name} · {' · '.join(parts)}{beyond}"
     seen = asking.observed(rows[0])
     seen = seen if rows[0].beyond_data else f"{found.source} {seen}"
-    return f"{name}: **{asking.with_span(rows[0])}** for {markdown_text(rows[0].population)} · {seen}"
+    # The title names any other population.
+    whom = f" for {markdown_text(found.population)}" * (rows[0].population == found.population)
+    return f"{name}: **{asking.with_span(rows[0])}**{whom} · {seen}"
 
 
 def _controls(fit: SavedFit, margin: int, view: View) -> str | None:
