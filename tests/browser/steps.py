@@ -15,7 +15,8 @@ expect = pytest.importorskip("playwright.sync_api").expect
 
 
 def part(page, key):
-    return page.locator(f'.st-key-{key}, [class*="st-key-{key}-"]')
+    """A replaced widget lingers for a moment, hidden and stale, beside the new one."""
+    return page.locator(f'.st-key-{key}, [class*="st-key-{key}-"]:not([data-stale=true])')
 
 
 def follow_runs(page):
