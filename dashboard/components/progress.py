@@ -21,15 +21,12 @@ def watch(
     `picture` draws below the bar.
     """
 
-    @st.fragment(run_every=every)
-    @guarded()
-    def frame() -> None:
+    def draw() -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"{key}_progress"):
             if st.button("Stop", key=f"{key}_stop", icon=":material/stop:", width=110):
                 job.stop()
-                job.wait(every)
-            if job.snapshot.done:
-                st.rerun()
+                if job.wait(every):
+                    st.rerun()
             share, text = status(job.snapshot.progress)
             text = COMPILING_NOTICE if job.snapshot.progress is None and is_compiling() else text
             text = "Stopping, and keeping what was found" if job.stopping else text
@@ -37,12 +34,26 @@ def watch(
         if picture:
             picture()
 
-    frame()
+    _until_done(job, every, draw)
 
 
-@st.fragment(run_every=0.3)
 def wait_for(job: Job, doing: str) -> None:
     """A line on what a short job is `doing`. The whole page is drawn again once it has ended."""
-    if job.snapshot.done:
-        st.rerun()
-    st.caption(f":material/hourglass_top: {doing} · {job.seconds:.0f} s")
+    _until_done(job, 0.3, lambda: st.caption(f":material/hourglass_top: {doing} · {job.seconds:.0f} s"))
+
+
+def _until_done(job: Job, every: float, draw: Callable[[], object]) -> None:
+    on_timer = False
+
+    @st.fragment(run_every=every)
+    @guarded()
+    def frame() -> None:
+        # Starting again in the middle of the page would lose a click on any button further down.
+        if on_timer and job.snapshot.done:
+            st.rerun()
+        draw()
+
+    try:
+        frame()
+    finally:
+        on_timer = True
