@@ -113,8 +113,10 @@ def press_fit(page):
 
 
 def start_endless_fit(page):
+    """Plain EM takes minutes over these starts. The accelerated method would be done in seconds."""
     page.get_by_text("Structure and search").click()
     select(page, "fit_phases", "10")
+    select(page, "fit_method", "Plain EM")
     enter(page, "fit_starts", 1000)
     press_fit(page)
     expect(part(page, "fit_progress")).to_contain_text("best log-likelihood")

@@ -61,6 +61,7 @@ def test_a_layer_is_priced_without_choosing_a_model(page, tmp_path):
     assert low < min(value, burning_cost) <= max(value, burning_cost) < high < 0.5
     assert_reported(page, tmp_path, cells)
 
+    select(page, "fit_phases", "10")  # or the search could end before Stop is pressed
     press_fit(page)
     expect(part(page, "fit_progress")).to_contain_text("of about")
     part(page, "fit_stop").get_by_role("button").first.click()

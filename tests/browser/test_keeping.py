@@ -13,7 +13,17 @@ import pytest
 from siph.dashboard.session.workspace import read_workspace
 
 from tests.browser.server import ROOT, Server, free_port, wait_for_port
-from tests.browser.steps import downloaded, enter, expect, part, press_fit, select, settle, until, upload
+from tests.browser.steps import (
+    downloaded,
+    expect,
+    part,
+    press_fit,
+    select,
+    settle,
+    start_endless_fit,
+    until,
+    upload,
+)
 
 LUNG = (ROOT / "sample_data" / "lung.csv").read_bytes()
 # Calls `change(store, key)` for everything in siph's store, and returns how many keys there were.
@@ -81,11 +91,8 @@ def test_a_refresh_brings_back_data_roles_names_a_running_fit_and_an_open_questi
     summary, fits = part(page, "data_summary").inner_text(), saved_fits(page, tmp_path)
     assert ("claims.csv", "=mine") in fits
 
-    page.get_by_text("Structure and search").click()
     select(page, "fit_shortcut", "Matrix-Burr")
-    select(page, "fit_phases", "10")
-    enter(page, "fit_starts", 1000)
-    press_fit(page)
+    start_endless_fit(page)
     expect_kept(page, "claims.csv with 5 fits")
     page.reload()
     expect(part(page, "results")).to_contain_text("The fit was interrupted")
