@@ -57,7 +57,9 @@ def test_asymptote_over_survival_tends_to_one(intensity, scaling, law):
     y = model.isf(0.999) * np.geomspace(1, 1e290, 1500)
     exact, tail = model.logsf(y[:1]), model.tail()
     while len(exact) < len(y) and exact[-1] > -1e4:
-        exact = np.append(exact, model.logsf(y[len(exact) : len(exact) + 2]))
+        # Values far past the end are slow to compute, so the stride is long only while the fall is steady.
+        steady = len(exact) > 100 and exact[-1] > 2 * exact[-51] > -5e3
+        exact = np.append(exact, model.logsf(y[len(exact) :][: 50 if steady else 2]))
     y, exact = y[: len(exact)][exact > -1e6], exact[exact > -1e6]
     error = np.abs(tail.logsf(y) - exact)
     assert error[-1] < 3e-3 < error[0]
