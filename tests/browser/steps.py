@@ -39,11 +39,15 @@ def follow_runs(page):
     page.on("websocket", connected)
 
 
+def painted(page):
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
 def until(page, condition):
     """Look at `condition` whenever the page has been painted, until it holds."""
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while True:
-        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        painted(page)
         if condition():
             return
         assert time.monotonic() < deadline, "The condition did not come to hold."
@@ -80,9 +84,12 @@ def controls_loading_late(page, path):
 
 
 def select(page, key, option):
-    part(page, key).locator("input").click()
+    box = part(page, key).locator("input")
+    box.hover()  # Scrolling to the box in the same frame as the click would close its list again.
+    painted(page)
+    box.click()
     if key in ("fit_shortcut", "fit_phases", "data_sample"):  # a long list draws only the options in view
-        part(page, key).locator("input").fill(option)
+        box.fill(option)
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 
