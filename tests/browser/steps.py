@@ -2,7 +2,7 @@
 
 import re
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from urllib.parse import urljoin
 
 import pytest
@@ -11,7 +11,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.browser.server import PATIENCE_MS
 
-expect = pytest.importorskip("playwright.sync_api").expect
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
 
 
 def part(page, key):
@@ -83,14 +84,29 @@ def controls_loading_late(page, path):
     page.unroute(late)
 
 
+def choose(page, box, choice, typed=None):
+    """Open the list of `box`, and click `choice`. A list closes if the page scrolls or shifts under it."""
+
+    def offered():
+        box.hover()
+        painted(page)
+        if box.get_attribute("aria-expanded") != "true":
+            box.click()
+        if typed:
+            box.fill(typed)
+        with suppress(playwright.TimeoutError):
+            choice.wait_for(timeout=3000)
+            painted(page)
+        return choice.is_visible()
+
+    until(page, offered)
+    choice.click()
+
+
 def select(page, key, option):
-    box = part(page, key).locator("input")
-    box.hover()  # Scrolling to the box in the same frame as the click would close its list again.
-    painted(page)
-    box.click()
-    if key in ("fit_shortcut", "fit_phases", "data_sample"):  # a long list draws only the options in view
-        box.fill(option)
-    page.get_by_role("option", name=option, exact=True).click()
+    long = key in ("fit_shortcut", "fit_phases", "data_sample")  # draws only the options in view
+    choice = page.get_by_role("option", name=option, exact=True)
+    choose(page, part(page, key).locator("input"), choice, option if long else None)
     settle(page)
 
 

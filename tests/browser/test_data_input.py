@@ -1,29 +1,17 @@
 """Getting data in, in a real browser."""
 
-import contextlib
 import re
 from pathlib import Path
 
-import pytest
-
-from tests.browser.steps import expect, select, settle, upload
-
-playwright = pytest.importorskip("playwright.sync_api")
+from tests.browser.steps import choose, expect, select, settle, upload
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 NAME = "![x](x.png) <b>$a$ **y**"
 
 
 def pick(page, label, option):
-    """A list closes if the sidebar scrolls under it, as it does while a fold opens; typing opens it again."""
     settle(page)
-    box, choice = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option)
-    for _ in range(20):
-        box.click()
-        box.fill(option)
-        with contextlib.suppress(playwright.TimeoutError):
-            return choice.click(timeout=2000)
-    pytest.fail(f"{label} does not offer {option}")
+    choose(page, page.get_by_role("combobox", name=label), page.get_by_role("option", name=option), option)
 
 
 def summary(page):
