@@ -4,7 +4,7 @@ import re
 
 from siph.dashboard.views.lessons import LESSONS, STUDIES
 
-from tests.browser.steps import controls_loading_late, expect, grid_cell, part, settle
+from tests.browser.steps import choose, controls_loading_late, expect, grid_cell, part, settle
 
 
 def press(page, key):
@@ -101,8 +101,7 @@ def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
         elif name == "em":
             press(page, "lessons_play")
         elif name == "phase-type":
-            shown.get_by_role("combobox").click()
-            page.get_by_role("option", name="Two humps").click()
+            choose(page, shown.get_by_role("combobox"), page.get_by_role("option", name="Two humps"))
         else:
             shown.get_by_role("slider").first.press("ArrowLeft")
         expect(reading).not_to_have_text(before)

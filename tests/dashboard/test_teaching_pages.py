@@ -250,6 +250,4 @@ def test_a_click_that_still_carries_the_last_url_stays_on_its_study():
     question = checked(app.button(key="lessons_next").click().run()).title[0].value
     app.query_params["lesson"] = "mittag-leffler"
     checked(app.button(key="study_run").click().run())
-    for job in app.session_state["visit"].jobs.values():
-        job.stop()
     assert app.title[0].value == question
