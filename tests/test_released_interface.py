@@ -1,14 +1,15 @@
-"""What commit 2232b76 released keeps working: its names, arguments, flags, JSON keys, manual and files.
+"""What each release promised keeps working: its names, arguments, flags, JSON keys, manual and files.
 
-`released/interface.json` is what `interface()` gave at that commit, less the helper methods of `Spec`,
-which is not exported. `released/manual.json` holds the
-examples of its manual. Neither is ever regenerated.
+`released/interface.json` and `interface-0.2.json` are what `interface()` gave at commits 2232b76 and 27d5285,
+less the helper methods of the specs, which are not exported. `manual.json` and `manual-0.2.json` hold the
+examples of their manuals. None is ever regenerated.
 """
 
 import dataclasses
 import importlib
 import inspect
 import json
+import shlex
 import shutil
 from functools import cache
 from pathlib import Path
@@ -21,11 +22,13 @@ from siph.cli import main
 
 TESTS = Path(__file__).parent
 SAMPLES = TESTS.parent / "sample_data"
-PACKAGES = ("siph", "siph.intensities", "siph.scalings", "siph.diagnostics")
+PACKAGES = ("siph", "siph.intensities", "siph.scalings", "siph.diagnostics", "siph.laws", "siph.answers")
 IMPORTED_BY_THE_MANUAL = {
     "siph.families": ["Parameter"],
     "siph.scalings.base": ["PowerDecay", "Scaling", "Spread"],
+    "siph.models": ["Distribution", "Mixture"],
 }
+MANUALS = ("manual", "manual-0.2")
 QUICK = ["--scaling", "none", "--phases", "1", "--intensity", "weibull", "--json"]
 ONE = [str(SAMPLES / "veterans.csv"), "--time", "time", "--event", "status", "--covariate", "celltype"]
 TWO = [str(SAMPLES / "retinopathy.csv"), "--time", "treated", "--time", "control"]
@@ -68,6 +71,7 @@ def keys(value):
     return {"members": {key: keys(item) for key, item in value.items()}} if isinstance(value, dict) else {}
 
 
+@cache
 def returned_objects():
     """One of each kind of object that the exported functions hand out, for the attributes that it has."""
     data = siph.read_lifetimes(SAMPLES / "generator_fans.csv")
@@ -75,7 +79,15 @@ def returned_objects():
     result = siph.fit(data, "weibull", "none", 1, callback=steps.append)
     curve, law = siph.diagnostics.empirical(data), siph.diagnostics.FittedLaw(result.model)
     pair = siph.diagnostics.Pair(siph.Lifetimes([[1, 2], [2, 3], [3, 1]]))
+    automatic = siph.fit_auto(data, laws=["weibull", "lognormal"])
+    answers = siph.answer(data, result, "B10")
     return {
+        "AutoFit": automatic,
+        "Contender": automatic.contenders[0],
+        "Answers": answers,
+        "Answer": answers[0],
+        "TailCheck": result.tail_check,
+        "LawSpec": automatic.contenders[0].result.spec,
         "Lifetimes": data,
         "FitResult": result,
         "Spec": result.spec,
@@ -121,6 +133,10 @@ def interface():
     for command in ("fit", "compare"):
         found[f"JSON of siph {command}"] = printed(command, *ONE, *QUICK)
         found[f"JSON of a joint siph {command}"] = printed(command, *TWO, *QUICK)
+    found["JSON of siph fit --auto"] = printed("fit", *ONE, "--auto", "--law", "weibull", "--json")
+    found["JSON of siph compare --ask"] = printed("compare", *ONE, *QUICK, "--ask", "median")
+    for name in ("FitResult", "AutoFit", "Answers"):
+        found[f"{name}.to_dict()"] = keys(returned_objects()[name].to_dict())
     return found
 
 
@@ -158,10 +174,11 @@ def released(name):
     return json.loads((TESTS / "released" / f"{name}.json").read_text(encoding="utf-8"))
 
 
-def test_every_name_argument_flag_and_key_is_kept():
+@pytest.mark.parametrize("release", ["interface", "interface-0.2"])
+def test_every_name_argument_flag_and_key_is_kept(release):
     now = interface()
     assert [
-        fault for name, then in released("interface").items() for fault in breaks(then, now.get(name), name)
+        fault for name, then in released(release).items() for fault in breaks(then, now.get(name), name)
     ] == []
 
 
@@ -171,16 +188,30 @@ def test_the_comparison_sees_a_break():
     assert len(list(breaks(then, now, "m"))) == 5
 
 
-def test_every_reading_keyword_is_kept():
-    for keyword in released("manual")["reading keywords"]:
+@pytest.mark.parametrize("manual", MANUALS)
+def test_every_reading_keyword_is_kept(manual):
+    for keyword in released(manual)["reading keywords"]:
         assert len(siph.read_lifetimes(b"y\n1\n5\n", **{keyword: None})) == 2
 
 
-@pytest.mark.parametrize("page", released("manual")["pages"])
-def test_the_released_manual_runs(page, tmp_path, monkeypatch):
+def examples_since_changed():
+    """Those of each released page, unless `test_docs.py` runs them as part of today's page."""
+    today = "".join(
+        page.read_text(encoding="utf-8")
+        for page in (TESTS.parent / "README.md", *(TESTS.parent / "docs").rglob("*.md"))
+    )
+    for manual in MANUALS:
+        for page, examples in released(manual)["pages"].items():
+            lines = [*examples["python"], *map(shlex.join, examples["commands"])]
+            if not all(line in today.replace('"', "'") or line in today for line in lines):
+                yield pytest.param(page, examples, id=f"{manual}-{page}")
+
+
+@pytest.mark.parametrize(("page", "examples"), list(examples_since_changed()))
+def test_the_released_manual_runs(page, examples, tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
-    examples, namespace = released("manual")["pages"][page], {"__name__": "__main__"}
+    namespace = {"__name__": "__main__"}
     exec(compile("\n".join(examples["python"]), page, "exec"), namespace)
     for words in examples["commands"]:
         result = CliRunner().invoke(main, words, catch_exceptions=False)
