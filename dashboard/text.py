@@ -1,8 +1,10 @@
 """Show users' text literally, and numbers readably."""
 
 import html
+import itertools
 import math
 import re
+from collections.abc import Collection
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit makes emoji, icons, arrows and links of these even when they are escaped. An invisible word
@@ -62,3 +64,9 @@ def ratio(beta: float) -> str:
 
 def _without_trailing_zeros(digits: str) -> str:
     return digits.rstrip("0").rstrip(".") if "." in digits else digits
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """`name`, with a number after it if it is `taken`."""
+    candidates = itertools.chain([name], (f"{name} ({copy})" for copy in itertools.count(2)))
+    return next(candidate for candidate in candidates if candidate not in taken)

@@ -7,11 +7,11 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Any
 
 from siph import Lifetimes
 from siph.io import Choices, Table, build_reading, read_table
 from ..samples import FOLDER, SAMPLES
+from .settings import Json
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Dataset:
     content: bytes = field(repr=False)
     choices: Choices
     lifetimes: Lifetimes
-    suggested: dict[str, Any] = field(default_factory=dict)
+    suggested: dict[str, Json] = field(default_factory=dict)
 
     @classmethod
     def read(
@@ -33,7 +33,7 @@ class Dataset:
         name: str,
         content: bytes,
         choices: Choices,
-        suggested: Mapping[str, Any] | None = None,
+        suggested: Mapping[str, Json] | None = None,
         table: Table | None = None,
     ) -> Dataset:
         """Read `content`, or raise `DataError`. A `table` already cut from it saves parsing it again."""
@@ -52,6 +52,34 @@ class Dataset:
         digest.update(json.dumps(self.choices.as_keywords(), sort_keys=True).encode())
         digest.update(self.lifetimes.fingerprint.encode() + self.lifetimes.covariates.tobytes())
         return digest.hexdigest()[:16]
+
+    def accepts_fits_of(self, other: Dataset) -> bool:
+        """Whether a fit to `other` describes these data too, and can be ranked with their own fits.
+
+        The observations must be the same. So must the values of the fit's covariates: either these data
+        have them, or they come from the same rows of the same file.
+        """
+        if self._observations != other._observations:
+            return False
+        own, theirs = self._covariates, other._covariates
+        if any(own[name] != theirs[name] for name in own.keys() & theirs.keys()):
+            return False
+        return theirs.keys() <= own.keys() or self._rows == other._rows
+
+    @cached_property
+    def _observations(self) -> tuple[object, ...]:
+        data = self.lifetimes
+        return data.fingerprint, data.threshold, data.n_below
+
+    @cached_property
+    def _covariates(self) -> dict[str, bytes]:
+        data = self.lifetimes
+        digests = (hashlib.sha256(column.tobytes()).digest() for column in data.covariates.T)
+        return dict(zip(data.covariate_names, digests, strict=True))
+
+    @cached_property
+    def _rows(self) -> tuple[object, ...]:
+        return hashlib.sha256(self.content).digest(), self.choices.sheet, self.choices.where
 
 
 @cache

@@ -5,14 +5,19 @@ from __future__ import annotations
 import itertools
 import threading
 from collections import Counter
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from siph import AutoFit
+from siph.fitting import Progress
+from siph.io import counted
 from ..palette import PALETTE
+from ..text import unused_name
 from .dataset import Dataset
+from .settings import Json
 
 ASKING = "asking"
 
@@ -42,16 +47,24 @@ class SavedFit:
         return isinstance(self.result, AutoFit)
 
 
+@dataclass(frozen=True, eq=False)
+class Unfinished:
+    """A fit that is running: its last report, and the keywords that it was started with."""
+
+    dataset: Dataset
+    progress: Progress | AutoFit
+    keywords: Mapping[str, Json]
+
+
 class Fits:
-    """Fits grouped by their data's fingerprint, oldest first. A job may add to it from its own thread."""
+    """Every fit, oldest first. A job may add to it from its own thread."""
 
     def __init__(self) -> None:
         self._fits: dict[int, SavedFit] = {}
-        self._selected: dict[str, int] = {}
+        self._selected: dict[int, None] = {}  # ids, the one last selected at the end
         self._ids = itertools.count(1)
         self._lock = threading.RLock()
-        # While a fit runs: its data and its last report, whose `model` is the best so far.
-        self.unfinished: tuple[Dataset, Any] | None = None
+        self.unfinished: Unfinished | None = None
 
     def all(self) -> list[SavedFit]:
         with self._lock:
@@ -59,7 +72,7 @@ class Fits:
 
     def of(self, dataset: Dataset) -> list[SavedFit]:
         """The fits whose likelihoods can be compared with one of `dataset`. Their covariates may differ."""
-        return [fit for fit in self.all() if fit.fingerprint == dataset.lifetimes.fingerprint]
+        return [fit for fit in self.all() if dataset.accepts_fits_of(fit.dataset)]
 
     def single(self, dataset: Dataset) -> list[SavedFit]:
         """Those of `of` that are one model each, and so can be ranked."""
@@ -82,21 +95,33 @@ class Fits:
             for other in others:
                 if name in (None, other.name) and _same(other.result, result):
                     return other
-            name = _unused(name or _default_name(dataset, result), others)
-            fit = SavedFit(next(self._ids), name, colour or self.next_colour(dataset), dataset, result)
-            for other in others:  # what was asked of these data is asked of every fit to them
-                fit.extras.update(
-                    {key: item for key, item in other.extras.copy().items() if key.startswith(ASKING)}
-                )
-            fit.extras.update(extras or {})
-            self._fits[fit.id] = fit
+            name, colour = name or _default_name(dataset, result), colour or self.next_colour(dataset)
+            return self.insert(SavedFit(next(self._ids), name, colour, dataset, result, dict(extras or {})))
+
+    def insert(self, fit: SavedFit) -> SavedFit:
+        """Keep `fit` under its own id. One that was removed is then ticked and selected as it was."""
+        with self._lock:
+            others = self.of(fit.dataset)
+            fit = replace(fit, name=_unused(fit.name, others))
+            self._fits = dict(sorted((self._fits | {fit.id: fit}).items()))
+            _share_questions([*others, fit], fit)
             return fit
 
-    def take(self, saved: SavedFit) -> SavedFit:
-        """Keep a fit that was saved or removed, with its name, colour and extras."""
-        fit = self.add(saved.dataset, saved.result, saved.name, saved.colour)
-        fit.extras.update(saved.extras)
-        return fit
+    def take(self, saved: SavedFit, claimed: Collection[int] = ()) -> SavedFit:
+        """Keep a fit from a file, with its name, colour and extras.
+
+        One that is here already, and whose id is not `claimed`, keeps its own and gains what it lacks.
+        """
+        with self._lock:
+            others = self.of(saved.dataset)
+            twins = [one for one in others if one.id not in claimed and _same(one.result, saved.result)]
+            if not twins:
+                return self.insert(replace(saved, id=next(self._ids), extras=dict(saved.extras)))
+            twin = min(twins, key=lambda one: one.name != saved.name)
+            for key, item in saved.extras.items():
+                twin.extras.setdefault(key, item)
+            _share_questions(others, saved)
+            return twin
 
     def next_colour(self, dataset: Dataset) -> str:
         """The colour that the next fit of `dataset` will get: the first of those least used."""
@@ -122,13 +147,24 @@ class Fits:
 
     def select(self, fit_id: int) -> None:
         """Make this the fit that the Fit page shows for its data."""
-        if fit := self.get(fit_id):
-            self._selected[fit.fingerprint] = fit_id
+        with self._lock:
+            self._selected.pop(fit_id, None)
+            self._selected[fit_id] = None
 
     def selected(self, dataset: Dataset) -> SavedFit | None:
-        """The fit to show for `dataset`: the selected one, or else the newest."""
-        chosen = self.get(self._selected.get(dataset.lifetimes.fingerprint, 0))
-        return chosen or next(reversed(self.of(dataset)), None)
+        """The fit to show for `dataset`: the one last selected, or else the newest."""
+        with self._lock:
+            own = {fit.id: fit for fit in self.of(dataset)}
+            return next((own[one] for one in reversed([*own, *self._selected]) if one in own), None)
+
+    def every_selected(self, dataset: Dataset) -> list[SavedFit]:
+        """The fit that is shown for `dataset`, and for each data set that it cannot stand for."""
+        found: list[SavedFit] = []
+        others = {fit.dataset.key: fit.dataset for fit in self.all()}
+        for one in [dataset, *others.values()]:
+            if not any(one.accepts_fits_of(fit.dataset) for fit in found) and (fit := self.selected(one)):
+                found.append(fit)
+        return found
 
 
 def fits() -> Fits:
@@ -145,13 +181,29 @@ def _same(first: Any, second: Any) -> bool:
     return outcomes[0] == outcomes[1] and first.model.to_dict() == second.model.to_dict()
 
 
+def _share_questions(fits: list[SavedFit], newcomer: SavedFit) -> None:
+    """What was asked of some data is asked of every fit to them. The `newcomer` only adds to that."""
+    shared: dict[str, dict[str, Json]] = {}
+    for fit in [*fits, newcomer]:
+        for key, asking in fit.extras.copy().items():
+            if key.startswith(ASKING) and isinstance(asking, dict):
+                known = shared.get(key, {})
+                questions = dict.fromkeys([*_questions(known), *_questions(asking)])
+                shared[key] = asking | known | {"questions": list(questions)}
+    for fit in fits:
+        fit.extras.update({key: asking for key, asking in shared.items() if fit.extras.get(key) != asking})
+
+
+def _questions(asking: Mapping[str, Json]) -> list[str]:
+    questions = asking.get("questions")
+    return [str(one) for one in questions] if isinstance(questions, list) else []
+
+
 def _default_name(dataset: Dataset, result: Any) -> str:
     count = len(dataset.lifetimes.covariate_names)
     label = "Automatic" if isinstance(result, AutoFit) else result.spec.label
-    return label + (f", {count} covariate{'s' * (count > 1)}" if count else "")
+    return f"{label}, {counted(count, 'covariate')}" if count else label
 
 
 def _unused(name: str, others: list[SavedFit]) -> str:
-    taken = {other.name for other in others}
-    candidates = itertools.chain([name], (f"{name} ({copy})" for copy in itertools.count(2)))
-    return next(candidate for candidate in candidates if candidate not in taken)
+    return unused_name(name, {other.name for other in others})

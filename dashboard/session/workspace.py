@@ -4,9 +4,9 @@ import io
 import json
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -16,6 +16,7 @@ from siph.comparison import require_same_data
 from siph.io import MAX_BYTES, MEGABYTE, Choices
 from .dataset import Dataset
 from .members import Member, fetch, name_of, stow, to_bytes
+from .settings import Json
 from .state import SavedFit
 
 FORMAT, VERSION = "siph-workspace", 2
@@ -41,6 +42,7 @@ class Workspace:
     fits: Sequence[SavedFit]
     selected: frozenset[int] = frozenset()
     overlaid: frozenset[int] = frozenset()
+    settings: Mapping[str, Json] = field(default_factory=dict)
 
     def datasets(self) -> list[Dataset]:
         """Each different reading of a file, the open one first."""
@@ -109,6 +111,7 @@ def pack(workspace: Workspace, members: dict[str, Member]) -> dict[str, Any]:
             }
             for fit in workspace.fits
         ],
+        "settings": dict(workspace.settings),
     }
 
 
@@ -139,7 +142,9 @@ def unpack(manifest: Any, read: Read, size: Callable[[str], int]) -> Workspace:
     return Workspace(
         datasets[0],
         [_fit(index, saved, datasets, member) for index, saved in fits.items()],
-        *(frozenset(index for index in fits if fits[index][mark]) for mark in ("selected", "overlaid")),
+        selected=frozenset(index for index, saved in fits.items() if saved["selected"]),
+        overlaid=frozenset(index for index, saved in fits.items() if saved["overlaid"]),
+        settings=dict(manifest.get("settings", {})),
     )
 
 

@@ -150,7 +150,9 @@ def test_a_question_of_ones_own_joins_the_answers_and_a_bad_one_is_explained():
 
 def test_an_upload_is_fitted_automatically_saved_and_its_models_open():
     app = opened(table({"y": siph.laws.Lomax(alpha=1.5).rvs(400, random_state=1)}, time=("y",)))
-    assert [app.session_state[f"fit_{axis}"] for axis in ("intensity", "scaling", "phases")] == ["Auto"] * 3
+    assert [control(app.selectbox, f"fit_{axis}").value for axis in ("intensity", "scaling", "phases")] == [
+        "Auto"
+    ] * 3
     assert_drawn(fitted(app), 6)
     assert "eavy-tailed" in words(app)
     assert "blue-badge[Automatic]" in words(app)
@@ -196,8 +198,8 @@ def test_parameters_are_held_and_the_lognormal_scale_is_freed():
     assert "26,297" in str([one.value for one in fitted(app).table]).replace("\\", "")  # survreg's scale
     fitted(chosen(app, "intensity", "lognormal"))
     chosen(app, "shortcut", "Weibull")
-    app.multiselect(key="fit_held").select("shape").run()
-    fitted(app.number_input(key="fit_held_shape").set_value(2).run())
+    control(app.multiselect, "fit_held").select("shape").run()
+    fitted(control(app.number_input, "fit_held_shape").set_value(2).run())
     _, freed, held = (fit.result for fit in app.session_state["fits"].all())
     assert (freed.n_params, freed.spec.held) == (3, {})
     assert (held.model.shape, held.n_params) == (2, 1)
@@ -243,8 +245,8 @@ def test_changing_controls_or_data_loses_no_fit():
 
 def test_an_unconverged_fit_says_so_and_can_be_continued():
     app = opened(sample_dataset("generator_fans"))
-    app.selectbox(key="fit_method").select("em")
-    app = fitted(app.number_input(key="fit_max_iter").set_value(1).run())
+    chosen(app, "method", "em")
+    app = fitted(control(app.number_input, "fit_max_iter").set_value(1).run())
     assert "Not converged" in words(app)
     app.button(key="fit_continue").click().run()
     assert all(job.wait(120) for job in app.session_state["visit"].jobs.values())
@@ -256,7 +258,10 @@ def test_an_unconverged_fit_says_so_and_can_be_continued():
 def test_shortcuts_and_families_follow_each_other():
     app = opened(sample_dataset("danish_fire"))
     chosen(app, "shortcut", "Matrix-Pareto")
-    assert (app.session_state["fit_intensity"], app.session_state["fit_scaling"]) == ("pareto", "none")
+    assert [control(app.selectbox, f"fit_{axis}").value for axis in ("intensity", "scaling")] == [
+        "pareto",
+        "none",
+    ]
     assert "Regularly varying" in words(app)
     chosen(app, "intensity", "fractional")
     assert control(app.selectbox, "fit_shortcut").value == "Matrix Mittag-Leffler"

@@ -9,7 +9,7 @@ from siph.dashboard.components.keeping import work
 from siph.dashboard.session import workspace as module
 from siph.dashboard.session.dataset import sample_dataset
 from siph.dashboard.session.members import to_bytes
-from siph.dashboard.session.state import Fits
+from siph.dashboard.session.state import Fits, Unfinished
 from siph.dashboard.session.workspace import Workspace, read_workspace, write_workspace
 
 import siph
@@ -136,7 +136,9 @@ def test_a_search_that_was_running_comes_back_as_stopped(monkeypatch):
     monkeypatch.setattr(work.state, "fits", lambda: fits)
     reports = []
     siph.fit_auto(dataset.lifetimes, callback=lambda now: reports.append(now) or now.finished > 2)
-    root, members = work.Work(Workspace(dataset, []), "Sample", (), (dataset, reports[-1]), ()).packed()
+    root, members = work.Work(
+        Workspace(dataset, []), "Sample", (), Unfinished(dataset, reports[-1], {}), ()
+    ).packed()
     monkeypatch.setattr(work, "open_dataset", lambda *_: None)
     assert work.restore(root, lambda name: to_bytes(members[name]))
     (fit,) = fits.all()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import streamlit as st
@@ -33,16 +35,27 @@ class Draft:
     dataset: Dataset | None = None
     error: DataError | None = None
 
+    @cached_property
+    def file(self) -> str:
+        """Equal for drafts of one file, however it is read. Two samples may share a file."""
+        digest = hashlib.sha256(self.content)
+        digest.update(repr((self.name, self.sample)).encode())
+        return digest.hexdigest()[:16]
+
 
 @dataclass
 class Panel:
-    """`shelf` keeps each source's latest draft, so that a look at a sample does not cost the upload."""
+    """`shelf` keeps each source's latest draft, so that a look at a sample does not cost the upload.
+
+    `history` keeps the last good reading of every file of this visit, the oldest first.
+    """
 
     draft: Draft
     dataset: Dataset
     good: Draft
     source: str = SAMPLE
     shelf: dict[str, Draft] = field(default_factory=dict)
+    history: dict[str, Draft] = field(default_factory=dict)
     uploader: int = 0
 
 
@@ -65,6 +78,49 @@ def pending() -> bool:
 
 def open_dataset(dataset: Dataset, source: str = UPLOAD) -> None:
     """Make `dataset` the current one, with the controls set to match. Call it from any page."""
+    return_to(_draft_of(dataset, source))
+
+
+def earlier_drafts() -> list[Draft]:
+    """The other files of this visit that could be read, the latest first."""
+    state = panel()
+    return [draft for draft in reversed(state.history.values()) if draft.file != state.good.file]
+
+
+def return_to(draft: Draft) -> None:
+    """Show `draft` in place of whatever the uploader holds."""
+    show(draft)
+    panel().uploader += 1
+
+
+def list_dataset(dataset: Dataset) -> None:
+    """Offer `dataset` among the earlier data, unless its file is there."""
+    draft = _draft_of(dataset, UPLOAD)
+    if draft.file not in panel().history:
+        remember(draft)
+
+
+def remember(draft: Draft) -> None:
+    """Put `draft` among the earlier data. A sample as it comes has a list of its own."""
+    if draft.sample and draft.choices == sample_dataset(draft.sample).choices:
+        return
+    history = panel().history
+    history.pop(draft.file, None)
+    # The table is the bulk of a draft, and is cut again on return.
+    history[draft.file] = replace(draft, table=None) if draft.table is not None else draft
+
+
+def forget(draft: Draft) -> None:
+    """Take a file out of the earlier data."""
+    state = panel()
+    state.history.pop(draft.file, None)
+    if draft.source in state.shelf and state.shelf[draft.source].file == draft.file:
+        del state.shelf[draft.source]
+        state.shelf.setdefault(SAMPLE, sample_draft(FIRST))
+        state.shelf.setdefault(state.good.source, state.good)
+
+
+def _draft_of(dataset: Dataset, source: str) -> Draft:
     same_file = [
         key
         for key, sample in SAMPLES.items()
@@ -74,12 +130,9 @@ def open_dataset(dataset: Dataset, source: str = UPLOAD) -> None:
     source = PASTE if source == PASTE else SAMPLE if sample else UPLOAD
     if sample and dataset.key == sample_dataset(sample).key:
         dataset = sample_dataset(sample)
-    show(
-        Draft(
-            source, dataset.name, dataset.content, dataset.choices, sample, dataset.suggested, dataset=dataset
-        )
+    return Draft(
+        source, dataset.name, dataset.content, dataset.choices, sample, dataset.suggested, dataset=dataset
     )
-    panel().uploader += 1
 
 
 def sample_draft(key: str) -> Draft:
@@ -135,6 +188,7 @@ def _store(draft: Draft) -> None:
     state.draft = state.shelf[draft.source] = draft
     if draft.dataset is not None:
         state.good, state.dataset = draft, draft.dataset
+        remember(draft)
 
 
 def _read(draft: Draft) -> Draft:

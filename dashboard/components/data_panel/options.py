@@ -3,8 +3,9 @@
 import streamlit as st
 
 from siph.io import ORDERS
+from ..widgets import bound
 from .draft import Draft, choose
-from .widgets import bound, choice
+from .widgets import choice
 
 _SEPARATORS = {
     "comma": "Comma",
@@ -34,7 +35,7 @@ _ENCODINGS = {
 def sheet_choice(draft: Draft) -> None:
     if draft.sheets and len(draft.sheets) > 1:
         sheet = draft.table.sheet if draft.table else draft.choices.sheet
-        st.selectbox("Sheet", draft.sheets, **bound("sheet", sheet, lambda name: choose(sheet=name)))
+        st.selectbox("Sheet", draft.sheets, **bound("data_sheet", sheet, lambda name: choose(sheet=name)))
 
 
 def file_options(draft: Draft) -> None:
@@ -44,7 +45,7 @@ def file_options(draft: Draft) -> None:
             "Leave out exact zeros",
             help="Otherwise a 0 is left-censored at the smallest positive value.",
             **bound(
-                "zeros", choices.zeros == "drop", lambda drop: choose(zeros="drop" if drop else "censor")
+                "data_zeros", choices.zeros == "drop", lambda drop: choose(zeros="drop" if drop else "censor")
             ),
         )
         st.checkbox(
@@ -62,7 +63,7 @@ def file_options(draft: Draft) -> None:
                 help="The date the data were drawn. For a date of each row's own, see More roles.",
                 placeholder="2024-12-31",
                 **bound(
-                    "open_until",
+                    "data_open_until",
                     choices.open_until or "",
                     lambda text: choose(open_until=text.strip() or None),
                 ),

@@ -7,8 +7,9 @@ import streamlit as st
 from siph import DataError
 from siph.io import Choices, Table, level_key, own_status, read_levels, status_levels, usual_event_values
 from ...text import markdown_text
+from ..widgets import bound
 from .draft import Draft, choose, panel
-from .widgets import bound, choice
+from .widgets import choice
 
 _MORE = {
     "limit": ("Policy limit", "A loss that reaches its limit is censored: the full loss is at least that."),
@@ -39,13 +40,15 @@ _MOST_VALUES = 200
 
 def role_controls(draft: Draft, table: Table) -> None:
     choices = draft.choices
+    times = [name for name in choices.time if name in table.names]
+    covariates = [name for name in choices.covariates if name in table.names]
     st.multiselect(
         "Lifetime or loss",
         table.names,
         help="Choose two or more columns for a joint fit.",
         placeholder="Choose a column",
         select_all=False,
-        **bound("time", list(choices.time), partial(_set_lifetimes, table)),
+        **bound("data_time", times, partial(_set_lifetimes, table), default=times),
     )
     # Controls that come and go have a container, or the fold below would move and close.
     with st.container():
@@ -56,7 +59,7 @@ def role_controls(draft: Draft, table: Table) -> None:
         help="They multiply the intensity. Text becomes indicators against a baseline.",
         placeholder="None",
         select_all=False,
-        **bound("covariates", list(choices.covariates), _set_covariates),
+        **bound("data_covariates", covariates, _set_covariates, default=covariates),
     )
     joint = len(choices.time) > 1 or choices.pair is not None
     threshold = st.container()
@@ -119,7 +122,7 @@ def _role_control(role: str, label: str, meaning: str, choices: Choices, table: 
         help=meaning,
         placeholder="A column or a number" if typed else "None",
         accept_new_options=typed,
-        **bound(role, shown, take),
+        **bound(f"data_{role}", shown, take),
     )
 
 
@@ -142,7 +145,7 @@ def _row_controls(choices: Choices, table: Table) -> None:
         help="Such as the endpoint, when several are stacked in one table.",
         placeholder="All rows are kept",
         select_all=False,
-        **bound("where", list(wanted), set_columns),
+        **bound("data_where", list(wanted), set_columns, default=list(wanted)),
     )
     for index, (name, kept) in enumerate(choices.where):
         if name in table.columns:
@@ -150,7 +153,7 @@ def _row_controls(choices: Choices, table: Table) -> None:
                 f"{markdown_text(name)} is",
                 list(dict.fromkeys([*values(name), *kept])),
                 select_all=False,
-                **bound(f"where_{index}", list(kept), partial(set_values, name)),
+                **bound(f"data_where_{index}", list(kept), partial(set_values, name), default=list(kept)),
             )
 
 
@@ -162,7 +165,7 @@ def _status_controls(choices: Choices, table: Table) -> None:
             index=None,
             help="Says whether each value was seen or is censored.",
             placeholder="None" if choices.limit else "None: nothing is censored",
-            **bound(f"event_{index}", status, partial(_set_status, time)),
+            **bound(f"data_event_{index}", status, partial(_set_status, time)),
         )
     offered, chosen = _event_values(choices, table)
     if not offered:
@@ -173,7 +176,7 @@ def _status_controls(choices: Choices, table: Table) -> None:
         selection_mode="multi",
         format_func=markdown_text,
         help="Every other value means censored. Rows without a status are left out.",
-        **bound("event_values", chosen, partial(_set_event_values, table)),
+        **bound("data_event_values", chosen, partial(_set_event_values, table), default=chosen),
     )
 
 
@@ -186,7 +189,12 @@ def _level_controls(draft: Draft, table: Table) -> None:
             help="Covariates whose numbers are codes, each level with an effect of its own.",
             placeholder="None",
             select_all=False,
-            **bound("categorical", list(choices.categorical), _set_categorical),
+            **bound(
+                "data_categorical",
+                list(choices.categorical),
+                _set_categorical,
+                default=list(choices.categorical),
+            ),
         )
     baselines = draft.dataset.baselines if draft.dataset else {}
     for index, name in enumerate(choices.covariates):
@@ -194,7 +202,7 @@ def _level_controls(draft: Draft, table: Table) -> None:
             st.selectbox(
                 f"Baseline of {markdown_text(name)}",
                 read_levels(table.columns[name], name).levels,
-                **bound(f"baseline_{index}", baselines[name], partial(_set_baseline, name)),
+                **bound(f"data_baseline_{index}", baselines[name], partial(_set_baseline, name)),
             )
 
 

@@ -1,12 +1,14 @@
 """The sidebar: where the data come from."""
 
 import streamlit as st
+from streamlit.typing import UploadedFile
 
 from siph.io import MAX_BYTES, MEGABYTE
 from ...samples import SAMPLES
 from ...session.dataset import Dataset
 from ...text import markdown_text
 from ..keeping.policy import whereabouts
+from ..widgets import bound, uploads
 from .draft import (
     PASTE,
     SAMPLE,
@@ -21,9 +23,9 @@ from .draft import (
     show,
     withdraw,
 )
+from .earlier import earlier_data
 from .options import file_options, sheet_choice
 from .roles import role_controls
-from .widgets import bound
 
 
 def data_controls() -> Dataset:
@@ -38,13 +40,14 @@ def data_controls() -> Dataset:
             required=True,
             label_visibility="collapsed",
             width="stretch",
-            **bound("source", state.source, _switch_source, default=state.source),
+            **bound("data_source", state.source, _switch_source, default=state.source),
         )
         {SAMPLE: _sample_list, UPLOAD: _uploader, PASTE: _paste_box}[state.source]()
         with st.container():
             if state.source != SAMPLE:
                 st.container(key="kept").caption(whereabouts(briefly=True), help=whereabouts())
             sheet_choice(draft)
+            earlier_data()
         with st.expander("Columns", expanded=draft.needed_help and draft.table is not None):
             if draft.table is not None:
                 role_controls(draft, draft.table)
@@ -69,25 +72,22 @@ def _sample_list() -> None:
         SAMPLES,
         format_func=lambda key: SAMPLES[key].label,
         label_visibility="collapsed",
-        **bound("sample", shown, lambda key: show(sample_draft(key)), index=index),
+        **bound("data_sample", shown, lambda key: show(sample_draft(key)), index=index),
     )
 
 
 def _uploader() -> None:
     state = panel()
-    # An uploader cannot be emptied, only replaced by one with another key.
-    key = f"data_upload_{state.uploader}"
 
-    def take() -> None:
-        if file := st.session_state[key]:
+    def take(file: UploadedFile | None) -> None:
+        if file is not None:
             show(Draft(UPLOAD, file.name, file.getvalue(), guessing=True))
         else:
             withdraw()
 
     shown = st.file_uploader(
         "CSV, text or Excel file",
-        key=key,
-        on_change=take,
+        **uploads("data_upload", take, state.uploader),
         max_upload_size=min(MAX_BYTES // MEGABYTE, st.get_option("server.maxUploadSize")),
     )
     if shown is None and state.draft.source == UPLOAD:
@@ -102,11 +102,12 @@ def _paste_box() -> None:
             withdraw()
 
     pasted = panel().shelf.get(PASTE)
+    text = pasted.content.decode() if pasted else ""
     st.text_area(
         "Numbers or a table",
         placeholder="6, 7, 9+, 10, 13, 17+\nor cells copied from a spreadsheet",
         label_visibility="collapsed",
-        **bound("paste", pasted.content.decode() if pasted else "", take),
+        **bound("data_paste", text, take, value=text),
     )
     # Leaving the box sends its text, so the button only has to be somewhere to click.
     st.button("Use these numbers", width="stretch")

@@ -1,20 +1,11 @@
 """The data panel's widgets, which show what its draft holds."""
 
-from collections.abc import Callable
-from typing import Any
-
-from .. import widgets
+from ..widgets import Keywords, bound
 from .draft import choose, panel
 
 
-def bound(name: str, value: Any, apply: Callable[[Any], None], **default: Any) -> dict[str, Any]:
-    """`widgets.bound`, under a key of the panel's."""
-    return widgets.bound(f"data_{name}", value, apply, **default)
-
-
-def choice(option: str) -> dict[str, Any]:
+def choice(option: str) -> Keywords:
     """The keywords that tie a widget to one of the draft's choices."""
     value = getattr(panel().draft.choices, option)
-    return bound(
-        option, list(value) if isinstance(value, tuple) else value, lambda new: choose(**{option: new})
-    )
+    shown = list(value) if isinstance(value, tuple) else value
+    return bound(f"data_{option}", shown, lambda new: choose(**{option: new}))

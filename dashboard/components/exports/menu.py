@@ -1,8 +1,10 @@
 """The Save or open menu: the workspace out, and a workspace or a model in."""
 
 import streamlit as st
+from streamlit.typing import UploadedFile
 
 from siph.comparison import scored
+from siph.io import counted
 from siph.models import from_json
 from ...session import state
 from ...session.errors import explain
@@ -12,7 +14,8 @@ from .. import data_panel
 from ..guard import guarded
 from ..keeping.notices import start_afresh_button
 from ..keeping.policy import whereabouts
-from ..keeping.work import add_fits, workspace_maker
+from ..keeping.work import add_work, workspace_maker
+from ..widgets import uploads
 from .downloads import download
 from .script import file_stem
 
@@ -21,14 +24,10 @@ def workspace_menu() -> None:
     with st.popover("Save or open", icon=":material/folder_open:", key="workspace_menu"):
         st.caption(f"{whereabouts()} A workspace is a file of your own with the data, roles and all fits.")
         save_button("workspace")
-        # An uploader cannot be emptied, only replaced by one with another key.
-        key = f"workspace_upload_{st.session_state.get('workspace_uploads', 0)}"
         with st.container(key="workspace_upload"):
             st.file_uploader(
                 "Open a workspace (.siph) or a model (.json)",
-                key=key,
-                on_change=_take,
-                args=(key,),
+                **uploads("workspace_file", _take, st.session_state.get("workspace_uploads", 0)),
                 help="Its fits join those already here. A model is scored on the data now open.",
             )
         opened, message = st.session_state.get("workspace_outcome", (True, ""))
@@ -48,8 +47,8 @@ def save_button(key: str) -> None:
     download("Save the workspace", name, lambda: write_workspace(now()), key)
 
 
-def _take(key: str) -> None:
-    if (file := st.session_state[key]) is None:
+def _take(file: UploadedFile | None) -> None:
+    if file is None:
         return
     st.session_state.workspace_uploads = st.session_state.get("workspace_uploads", 0) + 1
     content = file.getvalue()
@@ -63,10 +62,10 @@ def _take(key: str) -> None:
 
 def open_workspace(content: bytes) -> str:
     workspace = read_workspace(content)
-    add_fits(workspace)
+    add_work(workspace)
     data_panel.open_dataset(workspace.dataset)
     count = len(workspace.fits)
-    return f"Opened {workspace.dataset.name} and {count} fit{'s' * (count != 1)}."
+    return f"Opened {workspace.dataset.name} and {counted(count, 'fit')}."
 
 
 def open_model(name: str, content: bytes) -> str:

@@ -6,6 +6,8 @@ from siph.io import MEGABYTE
 
 DAYS = 7
 MOST_BYTES = 200 * MEGABYTE
+# Files that were replaced without a fit are kept up to this, so that they cannot crowd out the work.
+EARLIER_BYTES = 50 * MEGABYTE
 
 
 def is_on() -> bool:

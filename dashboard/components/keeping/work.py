@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -12,14 +12,27 @@ from typing import Any, NamedTuple
 
 import siph
 from siph.comparison import scored
-from siph.io import Choices
+from siph.io import Choices, counted
 from ...samples import FIRST
 from ...session import state
-from ...session.dataset import Dataset, sample_dataset
+from ...session.dataset import sample_dataset
 from ...session.members import Member, name_of
+from ...session.settings import settings
+from ...session.state import Unfinished
 from ...session.workspace import Read, Workspace, pack, pack_dataset, unpack, unpack_dataset
 from ..comparison import overlaid
-from ..data_panel.draft import SAMPLE, Draft, current_dataset, open_dataset, panel, show
+from ..data_panel.draft import (
+    SAMPLE,
+    Draft,
+    current_dataset,
+    earlier_drafts,
+    list_dataset,
+    open_dataset,
+    panel,
+    remember,
+    show,
+)
+from .policy import EARLIER_BYTES
 
 INTERRUPTED = "The fit was interrupted. This is the best model that it had reached."
 
@@ -33,6 +46,7 @@ class Aside(NamedTuple):
     choices: Choices
     guessing: bool
     shown: bool
+    readable: bool
 
 
 @dataclass(frozen=True)
@@ -42,21 +56,15 @@ class Work:
     workspace: Workspace
     source: str
     asides: tuple[Aside, ...]
-    unfinished: tuple[Dataset, Any] | None
+    unfinished: Unfinished | None
     extras: tuple[int, ...]
 
     @classmethod
     def now(cls) -> Work:
         """This session's work."""
-        data, unfinished = panel(), state.fits().unfinished
         workspace = workspace_maker()()
-        asides = tuple(
-            Aside(one.source, one.name, one.content, one.choices, one.guessing, one is data.draft)
-            for one in data.shelf.values()
-            if one is not data.good and one.source != SAMPLE
-        )
         extras = tuple(id(extra) for fit in workspace.fits for extra in list(fit.extras.values()))
-        return cls(workspace, data.good.source, asides, unfinished, extras)
+        return cls(workspace, panel().good.source, _asides(), state.fits().unfinished, extras)
 
     def label(self) -> list[str]:
         """What there is to lose, file by file, in words. It is empty for the untouched first sample."""
@@ -64,8 +72,10 @@ class Work:
         counts = Counter({aside.name: 0 for aside in self.asides})
         if dataset.key != sample_dataset(FIRST).key:
             counts[dataset.name] = 0
-        counts.update(one.name for one in [*fitted, *(self.unfinished or ())[:1]])
-        return [f"{name} with {n} fit{'s' * (n > 1)}" if n else name for name, n in counts.items()]
+        counts.update(one.name for one in fitted)
+        if self.unfinished:
+            counts[self.unfinished.dataset.name] += 1
+        return [f"{name} with {counted(n, 'fit')}" if n else name for name, n in counts.items()]
 
     def packed(self, file_name: Callable[[bytes], str] = name_of) -> tuple[str, dict[str, Member]]:
         """The members, and the name of the one that lists the others."""
@@ -77,40 +87,60 @@ class Work:
             for aside in self.asides
         ]
         if self.unfinished:
-            dataset, progress = self.unfinished
+            dataset, progress = self.unfinished.dataset, self.unfinished.progress
             reached = progress if isinstance(progress, siph.AutoFit) else progress.model
-            manifest["unfinished"] = [pack_dataset(dataset, members), reached.to_dict()]
+            manifest["unfinished"] = [
+                pack_dataset(dataset, members),
+                reached.to_dict(),
+                self.unfinished.keywords,
+            ]
         text = json.dumps(manifest).encode()
         members[root := name_of(text)] = text
         return root, members
 
 
+def _asides() -> tuple[Aside, ...]:
+    """The earlier files, the oldest first, and then those that cannot be read yet."""
+    data = panel()
+    on_shelf = {one.file for one in data.shelf.values()}
+    asides, room = list[Aside](), EARLIER_BYTES
+    for one in earlier_drafts():
+        if one.source != SAMPLE and (one.file in on_shelf or len(one.content) <= room):
+            asides.insert(0, Aside(one.source, one.name, one.content, one.choices, False, False, True))
+            room -= len(one.content)
+    for one in data.shelf.values():
+        if one.source != SAMPLE and one.dataset is None and one is not data.history.get(one.file):
+            shown = one is data.draft
+            asides.append(Aside(one.source, one.name, one.content, one.choices, one.guessing, shown, False))
+    return tuple(asides)
+
+
 def workspace_maker() -> Callable[[], Workspace]:
     """A function for any thread. What it returns includes the fits that a job has added since."""
     fits, dataset, ticked = state.fits(), current_dataset(), overlaid.choices()
+    chosen = settings()
 
     def make() -> Workspace:
         every = fits.all()
-        shown = [fits.selected(fit.dataset) for fit in {fit.fingerprint: fit for fit in every}.values()]
-        return Workspace(
-            dataset, every, frozenset(fit.id for fit in shown if fit), frozenset().union(*ticked.values())
-        )
+        selected = frozenset(fit.id for fit in fits.every_selected(dataset))
+        return Workspace(dataset, every, selected, frozenset().union(*ticked.values()), chosen.all())
 
     return make
 
 
-def add_fits(workspace: Workspace) -> None:
-    """Let a workspace's fits join this session's, selected and ticked as they were."""
-    fits = state.fits()
-    ticked: dict[str, frozenset[int]] = {}
+def add_work(workspace: Workspace) -> None:
+    """Let a workspace's fits and settings join this session's. Nothing that is here is lost."""
+    fits, claimed = state.fits(), set[int]()
     for saved in workspace.fits:
-        fit = fits.take(saved)
+        fit = fits.take(saved, claimed)
+        claimed.add(fit.id)
         if saved.id in workspace.selected:
             fits.select(fit.id)
         if saved.id in workspace.overlaid:
-            ticked[fit.fingerprint] = ticked.get(fit.fingerprint, frozenset()) | {fit.id}
-    for fingerprint, ids in ticked.items():
-        overlaid.choose(fingerprint, ids)
+            overlaid.choose(fit.fingerprint, {*overlaid.choices().get(fit.fingerprint, ()), fit.id})
+    for dataset in workspace.datasets():
+        list_dataset(dataset)
+    settings().add_saved(workspace.settings)
 
 
 def restore(root: str, read: Read) -> bool:
@@ -131,7 +161,7 @@ def restore(root: str, read: Read) -> bool:
         for aside in manifest["asides"]:
             attempt(_restore_aside, aside, read)
         if "unfinished" in manifest:
-            attempt(_restore_unfinished, *manifest["unfinished"], read)
+            attempt(_restore_unfinished, read, *manifest["unfinished"])
 
     attempt(everything)
     return not failures
@@ -141,7 +171,7 @@ def _restore_dataset(manifest: dict[str, Any], position: int, read: Read) -> Non
     fits = [fit | {"dataset": 0} for fit in manifest["fits"] if fit["dataset"] == position]
     part = manifest | {"datasets": [manifest["datasets"][position]], "fits": fits}
     workspace = unpack(part, read, lambda name: len(read(name)))
-    add_fits(workspace)
+    add_work(workspace)
     if position == 0:
         open_dataset(workspace.dataset, manifest["source"])
 
@@ -149,17 +179,30 @@ def _restore_dataset(manifest: dict[str, Any], position: int, read: Read) -> Non
 def _restore_aside(saved: dict[str, Any], read: Read) -> None:
     choices = Choices.from_keywords(saved["choices"])
     draft = Draft(saved["source"], saved["name"], read(saved["content"]), choices, guessing=saved["guessing"])
-    panel().shelf[draft.source] = draft
+    data = panel()
+    if saved.get("readable"):
+        remember(draft)
+        draft = data.history[draft.file]
+    if draft.source != data.good.source or not saved.get("readable"):
+        data.shelf[draft.source] = draft
     if saved["shown"]:
         show(draft)
 
 
-def _restore_unfinished(saved: dict[str, Any], model: dict[str, Any], read: Read) -> None:
-    dataset, fits = unpack_dataset(saved, read), state.fits()
-    result: Any
+def _restore_unfinished(
+    read: Read, saved: dict[str, Any], model: dict[str, Any], keywords: Mapping[str, Any] | None = None
+) -> None:
+    dataset, fits, keywords = unpack_dataset(saved, read), state.fits(), keywords or {}
+    data = dataset.lifetimes
     if "contenders" in model:
-        result = siph.AutoFit.from_dict(model | {"stopped": True}, dataset.lifetimes)
+        auto = siph.AutoFit.from_dict(model | {"stopped": True}, data)
+        fits.select(fits.add(dataset, auto, extras={"search": keywords}).id)
+        return
+    if keywords.get("fixed"):
+        # Only a fit knows which parameters are held. This one ends at its first step.
+        result = siph.fit(data, init=model, fixed=keywords["fixed"], callback=lambda _: True)
     else:
-        result = scored(dataset.lifetimes, siph.from_dict(model))
-        result = replace(result, status="stopped", notes=(*dataset.lifetimes.notes, INTERRUPTED))
+        result = scored(data, siph.from_dict(model))
+    how = {name: keywords[name] for name in ("method", "seed") if name in keywords}
+    result = replace(result, status="stopped", notes=(*data.notes, INTERRUPTED), **how)
     fits.select(fits.add(dataset, result).id)

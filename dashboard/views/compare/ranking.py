@@ -199,7 +199,7 @@ def _remove(fits: Sequence[SavedFit]) -> None:
 
 def _put_back() -> None:
     for fit in st.session_state.pop("ranking_removed", ()):
-        state.fits().take(fit)
+        state.fits().insert(fit)
     _renew()
 
 

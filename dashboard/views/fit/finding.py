@@ -4,6 +4,7 @@ import math
 
 import streamlit as st
 
+from siph.io import counted
 from ...components import derived, tables
 from ...components.charts import table
 from ...components.derived import tail
@@ -13,7 +14,7 @@ from ...session import state
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
 from ...text import fixed, markdown_text, number, percent
-from .picker import choose_automatic
+from . import picker
 from .running import continue_fit, start_fit
 
 UNFINISHED = ("max_iter", "stopped", "loaded")
@@ -40,10 +41,8 @@ def finding(fit: SavedFit, dataset: Dataset) -> None:
             st.space("stretch")
             _chooser(fit, dataset)
         if not fit.automatic and result.status in UNFINISHED:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.warning(markdown_text(result.reason), icon=":material/warning:")
-                st.button("Continue", key="fit_continue", on_click=continue_fit, args=(fit,))
-        _check(fit)
+            _unfinished(fit, dataset)
+        _check(fit, dataset)
         if (used := fit.dataset.lifetimes.covariate_names) != dataset.lifetimes.covariate_names:
             made_with = f"the covariates {', '.join(used)}" if used else "no covariates"
             st.info(markdown_text(f"This fit has {made_with}. Press Fit to use those now chosen."))
@@ -64,14 +63,37 @@ def standing(fit: SavedFit) -> str:
         colour, ending = ENDINGS[result.status]
         scores = (
             f"Log-likelihood **{fixed(result.loglik)}** · AIC **{fixed(result.aic, 1)}** · BIC "
-            f"**{fixed(result.bic, 1)}** · {result.n_params} parameter{'s' * (result.n_params != 1)}"
+            f"**{fixed(result.bic, 1)}** · {counted(result.n_params, 'parameter')}"
         )
     if reasons := doubts(fit):
         colour, ending = "orange", f"{ending}, but in doubt: {markdown_text(', '.join(reasons))}"
     return f":{colour}-badge[{ending}]&ensp; {scores}"
 
 
-def _check(fit: SavedFit) -> None:
+def _unfinished(fit: SavedFit, dataset: Dataset) -> None:
+    result = fit.result
+    crawled = result.method == "em" and result.status == "max_iter"
+    advice = (
+        " Plain EM is slow near a maximum. The accelerated method needs far fewer steps." if crawled else ""
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(markdown_text(result.reason + advice), icon=":material/warning:")
+        hint = "Go on from here, with the method and the most iterations set in the sidebar."
+        st.button("Continue", key="fit_continue", help=hint, on_click=_continue, args=(fit, dataset))
+        if crawled:
+            st.button("Continue accelerated", key="fit_accelerate", on_click=_accelerate, args=(fit, dataset))
+
+
+def _continue(fit: SavedFit, dataset: Dataset) -> None:
+    continue_fit(fit, picker.solver_options(dataset))
+
+
+def _accelerate(fit: SavedFit, dataset: Dataset) -> None:
+    picker.choose_accelerated()
+    continue_fit(fit, picker.solver_options(dataset) | {"method": picker.ACCELERATED})
+
+
+def _check(fit: SavedFit, dataset: Dataset) -> None:
     check = tail_check(fit)
     with st.container(horizontal=True, vertical_alignment="center", key="tail_check"):
         if check.passed:
@@ -79,15 +101,17 @@ def _check(fit: SavedFit) -> None:
         else:
             st.warning(markdown_text(check.sentence), icon=":material/warning:")
             if not fit.automatic:
-                st.button("Fit automatically", key="fit_automatically", on_click=_automatically, args=(fit,))
+                st.button(
+                    "Fit automatically", key="fit_automatically", on_click=_automatically, args=(fit, dataset)
+                )
         if check.thresholds:
             with st.popover("Counts", type="tertiary"):
                 rows = tables.check_rows(check, fit.dataset.lifetimes)
                 table(rows, "tail_counts", "Tail check", CHECK_HELP)
 
 
-def _automatically(fit: SavedFit) -> None:
-    start_fit(fit.dataset, choose_automatic())
+def _automatically(fit: SavedFit, dataset: Dataset) -> None:
+    start_fit(fit.dataset, picker.choose_automatic(dataset))
 
 
 def asymptote_note(fit: SavedFit, margin: int) -> str:

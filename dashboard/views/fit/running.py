@@ -42,22 +42,23 @@ class Attempt:
     """
 
     dataset: Dataset
-    choice: dict[str, Any]
+    choice: picker.Choice
     colour: str
     trail: list[tuple[float, float]] = field(default_factory=list)
     tails: dict[str, Any] = field(default_factory=dict)
 
 
-def start_fit(dataset: Dataset, choice: dict[str, Any]) -> None:
+def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
     """Fit in the background, with a `choice` from the picker. The result joins the session's fits."""
     fits = state.fits()
     attempt = Attempt(dataset, choice, fits.next_colour(dataset))
+    keywords = {name: value for name, value in choice.get("search", choice).items() if name != "init"}
 
     def work(job: jobs.Job) -> state.SavedFit:
         due = 0.0
 
         def publish(progress: Any) -> bool:
-            fits.unfinished = dataset, progress
+            fits.unfinished = state.Unfinished(dataset, progress, keywords)
             return job.report(progress)
 
         def report(progress: Progress) -> bool:
@@ -91,13 +92,18 @@ def start_fit(dataset: Dataset, choice: dict[str, Any]) -> None:
     jobs.start(JOB, work, attempt).wait(0.03)
 
 
-def continue_fit(fit: state.SavedFit) -> None:
-    """Go on from where an unfinished fit ended. The result is a new fit."""
+def continue_fit(fit: state.SavedFit, solver: picker.Choice) -> None:
+    """Go on from where an unfinished fit ended, with any `solver` options. The result is a new fit."""
     result = fit.result
-    start_fit(fit.dataset, {"init": result, "method": result.method, "seed": result.seed})
+    choice = {"init": result, "method": result.method, "seed": result.seed} | solver
+    if result.spec.law:  # EM is for phase-type models only
+        choice["method"] = picker.ACCELERATED
+    if held := result.spec.keywords().get("fixed"):
+        choice["fixed"] = held
+    start_fit(fit.dataset, choice)
 
 
-def fit_bar(dataset: Dataset, choice: dict[str, Any], blocked: bool) -> jobs.Job | None:
+def fit_bar(dataset: Dataset, choice: picker.Choice, blocked: bool) -> jobs.Job | None:
     """The Fit button beside what it would fit. Returns the running job, if there is one."""
     # Read before the button is drawn, so that the same run can draw it disabled.
     pressed = st.session_state.get("fit_start") or st.session_state.get("fit_by_groups")
@@ -138,13 +144,13 @@ def _busy() -> bool:
     return job is not None and not job.snapshot.done
 
 
-def _running_job(dataset: Dataset, choice: dict[str, Any]) -> jobs.Job | None:
+def _running_job(dataset: Dataset, choice: picker.Choice) -> jobs.Job | None:
     """Clear away a finished job. A failed one stays until the data or the choice change."""
     job = jobs.get(JOB)
     if job is None or not job.snapshot.done:
         return job
     attempt, fit = job.about, job.snapshot.result
-    if fit and fit.fingerprint != dataset.lifetimes.fingerprint:
+    if fit and not dataset.accepts_fits_of(fit.dataset):
         st.toast(f"The fit of {markdown_text(fit.dataset.name)} is kept. Go back to those data to see it.")
     if fit or (attempt.dataset.key, attempt.choice) != (dataset.key, choice):
         if job.snapshot.error:

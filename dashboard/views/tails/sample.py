@@ -60,7 +60,7 @@ def _csv(sample: pd.DataFrame) -> bytes:
 
 
 def _send(sample: pd.DataFrame, model: Model) -> None:
-    suggested = {
+    suggested: dict[str, str | int] = {
         "intensity": model.intensity.name,
         "scaling": model.scaling.name,
         "phases": model.phase_type.phases,
