@@ -10,6 +10,7 @@ import webbrowser
 from pathlib import Path
 
 from siph import SiphError
+from . import internals
 
 APP = Path(__file__).with_name("app.py")
 USUAL_PORTS = range(8501, 8601)
@@ -25,18 +26,14 @@ def launch(
     With `keep`, each browser keeps its user's work. The kernels are compiled or loaded meanwhile, unless
     the environment has SIPH_PREPARE=0.
     """
-    from starlette.formparsers import MultiPartParser
-    from streamlit import net_util
     from streamlit.web import cli
 
     from siph.fitting import prepare
 
     port = _free_port(host, port)
     _share_the_processor()
-    # Streamlit asks an outside service for this machine's public address, and no setting turns that off.
-    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
-    # An upload of over 1 MB would otherwise pass through a temporary file.
-    MultiPartParser.spool_max_size = sys.maxsize
+    internals.prevent_address_lookup()
+    internals.keep_uploads_in_memory()
     os.environ["SIPH_KEEP"] = str(int(keep))
 
     options = [f"--server.address={host}", f"--server.port={port}"]

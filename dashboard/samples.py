@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from siph.io import Choices
 
@@ -18,12 +17,12 @@ class Sample:
     label: str
     file: str
     choices: Choices
-    suggested: dict[str, Any]
+    suggested: dict[str, str | int]
     about: str
     credit: str
 
 
-def _model(intensity: str, scaling: str, phases: int) -> dict[str, Any]:
+def _model(intensity: str, scaling: str, phases: int) -> dict[str, str | int]:
     return {"intensity": intensity, "scaling": scaling, "phases": phases}
 
 

@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-import os
 import queue
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from functools import cache
-from typing import Any, NamedTuple, Self
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext, suppress
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from siph.errors import ModelError, SiphError
+from siph.turns import cores, current_work, give_way, has_turn, turn
+
+if TYPE_CHECKING:
+    from threadpoolctl import ThreadpoolController
 
 _TICK_SECONDS = 0.1
 _busy: set[int] = set()
 _blas_lock = threading.Lock()
-_blas_limit: list[Any] = []
-
-
-def cores() -> int:
-    """The number of threads that siph uses: `SIPH_THREADS`, or one for each core that it may run on."""
-    if (wanted := os.environ.get("SIPH_THREADS", "")).isdecimal() and int(wanted) > 0:
-        return min(int(wanted), 256)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_restore_blas: list[Callable[[], None]] = []
 
 
 def spare_cores() -> int:
@@ -34,13 +30,14 @@ def spare_cores() -> int:
 @contextmanager
 def busy() -> Iterator[None]:
     """Count this thread as using a core. While any does, BLAS keeps to one thread: the matrices are small."""
+    give_way()
     thread = threading.get_ident()
     if thread in _busy:
         yield
         return
     with _blas_lock:
         if not _busy:
-            _blas_limit.append(_blas().limit(limits=1, user_api="blas"))
+            _restore_blas.append(_blas().limit(limits=1, user_api="blas").restore_original_limits)
         _busy.add(thread)
     try:
         yield
@@ -48,11 +45,11 @@ def busy() -> Iterator[None]:
         with _blas_lock:
             _busy.discard(thread)
             if not _busy:
-                _blas_limit.pop().restore_original_limits()
+                _restore_blas.pop()()
 
 
 @cache
-def _blas() -> Any:
+def _blas() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401  # its BLAS must be loaded to be found
     from threadpoolctl import ThreadpoolController
 
@@ -68,20 +65,25 @@ class Outcome(NamedTuple):
 
 
 class StopSignal:
-    """Tells a task whether to give up. A copy in another process is never set."""
+    """Tells a task whether to give up. A copy in another process is never set.
+
+    Asking is also the task's chance to let others have its core.
+    """
 
     def __init__(self) -> None:
         self.is_set = False
 
     def __call__(self) -> bool:
+        if not self.is_set:
+            give_way()
         return self.is_set
 
 
 class Workers:
     """A queue of tasks. Leaving the `with` block drops those that wait and stops those that run.
 
-    Without an executor they run on new threads, one for each core. The caller's executor is left open, and
-    tasks running in its other processes cannot be stopped.
+    Without an executor they run on new threads, one for each core, which take turns with those of other
+    queues. The caller's executor is left open, and tasks running in its other processes cannot be stopped.
     """
 
     def __init__(self, executor: Executor | None) -> None:
@@ -90,8 +92,11 @@ class Workers:
         self._owned = executor is None
         self._executor = ThreadPoolExecutor(cores(), "siph") if executor is None else executor
         self._signal = StopSignal()
-        self._running: dict[Any, Any] = {}
-        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._running: dict[Future[Any], Any] = {}
+        self._ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+        self._work = current_work()
+        # A task that waits for tasks of its own lends them its turn.
+        self._turn = nullcontext if has_turn() else turn
 
     def __enter__(self) -> Self:
         return self
@@ -103,18 +108,22 @@ class Workers:
         if self._owned:
             self._executor.shutdown(wait=False)
 
-    def add(self, tag: Any, function: Callable[..., Any], *arguments: Any) -> None:
+    def add(self, tag: Any, function: Callable[..., Any], *arguments: object) -> None:
         """Queue `function(stop_signal, *arguments)`."""
+        task = partial(function, self._signal, *arguments)
         try:
-            future = self._executor.submit(function, self._signal, *arguments)
+            future = self._executor.submit(partial(self._in_turn, task) if self._owned else task)
         except BrokenExecutor as error:
-            self._running[error] = tag
-            self._ended.put(error)
+            future = Future()
+            future.set_exception(error)
         except RuntimeError as error:
             raise ModelError(f"The executor takes no work ({error}). Pass one that is open.") from None
-        else:
-            self._running[future] = tag
-            future.add_done_callback(self._ended.put)
+        self._running[future] = tag
+        future.add_done_callback(self._ended.put)
+
+    def _in_turn(self, task: Callable[[], Any]) -> Any:
+        with self._work.on_this_thread(), self._turn():
+            return task()
 
     def outcomes(self) -> Iterator[list[Outcome]]:
         """What has finished, in batches. An empty one comes ten times a second, as a chance to stop."""
@@ -126,10 +135,8 @@ class Workers:
                     done.append(self._ended.get_nowait())
             yield [self._collect(future) for future in done]
 
-    def _collect(self, future: Any) -> Outcome:
+    def _collect(self, future: Future[Any]) -> Outcome:
         tag = self._running.pop(future)
-        if isinstance(future, BaseException):
-            return Outcome(tag, None, _reason(future))
         if future.cancelled():
             return Outcome(tag, None, "The executor cancelled it.")
         error = future.exception()

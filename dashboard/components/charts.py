@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,6 +9,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ..text import markdown_text
+from . import inputs
+from .inputs import Option
 
 
 def heading(title: str, help: str | None = None) -> DeltaGenerator:
@@ -21,7 +22,7 @@ def heading(title: str, help: str | None = None) -> DeltaGenerator:
 
 def chart(figure: go.Figure, key: str, title: str | None = None, help: str | None = None) -> None:
     """Draw `figure` under its `title` (Markdown). The camera in its toolbar saves it under the name `key`."""
-    form = st.session_state.get("figure_format", "svg")
+    form = inputs.one_of("figure_format", ["svg", "png"], "svg")
     config = {
         "displaylogo": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
@@ -48,10 +49,11 @@ def chart_row(*charts: tuple[go.Figure, str, str, str | None]) -> None:
             chart(*arguments)
 
 
-def switch(label: str, options: Sequence[Any], default: Any, key: str, name: Callable = str) -> Any:
-    """A row of choices, of which one is always on. It keeps its choice while other pages are open."""
-    always: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "persist_state": "session"}
-    return st.segmented_control(label, options, default=default, format_func=name, key=key, **always)
+def switch(
+    label: str, options: Sequence[Option], default: Option, key: str, name: Callable[[Option], str] = str
+) -> Option:
+    """A row of choices, of which one is always on. `name` gives an option's label."""
+    return inputs.segments(key, label, {option: name(option) for option in options}, default)
 
 
 def log_switch(label: str, default: bool, key: str) -> bool:
@@ -59,9 +61,8 @@ def log_switch(label: str, default: bool, key: str) -> bool:
     return bool(switch(label, [True, False], default, key, lambda log: "Log" if log else "Linear"))
 
 
-def pair_choice(names: Sequence[str], key: str, **look: Any) -> tuple[int, int]:
+def pair_choice(names: Sequence[str], key: str, **look: object) -> tuple[int, int]:
     """Which two lifetimes to show. There is a control only if there are more."""
-    pairs = {both: " and ".join(names[i] for i in both) for both in combinations(range(len(names)), 2)}
-    return (
-        st.selectbox("Pair", pairs, format_func=pairs.__getitem__, key=key, **look) if names[2:] else (0, 1)
-    )
+    pairs = list(combinations(range(len(names)), 2))
+    labels = {index: f"{names[first]} and {names[second]}" for index, (first, second) in enumerate(pairs)}
+    return pairs[inputs.select(key, "Pair", labels, 0, **look) if len(pairs) > 1 else 0]

@@ -14,7 +14,9 @@ from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.typing import UploadedFile
+from streamlit.typing import DataframeState, UploadedFile
+
+from .navigation import current_page
 
 Keywords = dict[str, Any]  # for one of Streamlit's widgets
 
@@ -25,6 +27,7 @@ class _Widget:
     generation: int
     first: object
     worded: str
+    page: str | None
     holds: object = field(init=False)
 
     def __post_init__(self) -> None:
@@ -33,6 +36,11 @@ class _Widget:
     @property
     def key(self) -> str:
         return f"{self.name}-{self.generation}"
+
+    @property
+    def is_alive(self) -> bool:
+        """Streamlit forgets a widget that a run leaves out, and on another page its key means a new one."""
+        return self.key in st.session_state and self.page == current_page()
 
 
 def bound(
@@ -66,10 +74,34 @@ def tabs(name: str, labels: Sequence[str], index: int, apply: Callable[[int], ob
     return st.tabs(labels, default=str(widget.first), key=widget.key, on_change=listener)[index]
 
 
+def selection(
+    name: str,
+    rows: Sequence[int],
+    worded: str,
+    tick: Callable[[Sequence[int]], object],
+    click_title: Callable[[str], object],
+) -> Keywords:
+    """The keywords that make a table show `rows` as ticked, and report new ticks and clicks on a title.
+
+    `worded` tells which rows the table has, and in what order.
+    """
+    value = {"selection": {"rows": sorted(rows), "columns": [], "cells": []}}
+    widget = _widget(name, value, worded)
+
+    def apply(reported: DataframeState) -> None:
+        chosen = reported["selection"]
+        if chosen["columns"]:
+            click_title(chosen["columns"][0])
+        else:
+            tick(chosen["rows"])
+
+    return {"key": widget.key, "on_select": _listener(widget, apply), "selection_default": value}
+
+
 def uploads(name: str, apply: Callable[[UploadedFile | None], object], emptied: int) -> Keywords:
     """The keywords that make an uploader pass each new file to `apply`. Counting `emptied` up empties it."""
     last = _widgets().get(name)
-    if last is None or last.key not in st.session_state or last.worded != str(emptied):
+    if last is None or not last.is_alive or last.worded != str(emptied):
         last = _new_widget(name, None, str(emptied))
     return {"key": last.key, "on_change": _listener(last, apply)}
 
@@ -81,14 +113,16 @@ def _widgets() -> dict[str, _Widget]:
 
 def _widget(name: str, value: object, worded: str) -> _Widget:
     last = _widgets().get(name)
-    if last is None or last.key not in st.session_state or (last.holds, last.worded) != (value, worded):
+    if last is None or not last.is_alive or (last.holds, last.worded) != (value, worded):
         return _new_widget(name, value, worded)
     return last
 
 
 def _new_widget(name: str, value: object, worded: str) -> _Widget:
     last = _widgets().get(name)
-    widget = _widgets()[name] = _Widget(name, last.generation + 1 if last else 1, value, worded)
+    widget = _widgets()[name] = _Widget(
+        name, last.generation + 1 if last else 1, value, worded, current_page()
+    )
     return widget
 
 

@@ -6,12 +6,12 @@ import gc
 import threading
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Protocol
 
 import pyarrow
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from .. import internals
 
 # A session whose work the browser holds waits this long for a dropped connection to come back.
 GRACE_SECONDS = 30
@@ -19,20 +19,23 @@ _closing: dict[str, asyncio.TimerHandle] = {}
 _collector: list[threading.Timer] = []
 
 
+class Stoppable(Protocol):
+    def stop(self) -> None: ...
+
+
 @dataclass
 class Visit:
     """One session's jobs by name. It is `expendable` while ending it would lose no data or fit."""
 
-    session_id: str
-    jobs: dict[str, Any] = field(default_factory=dict)
+    session_id: str | None
+    jobs: dict[str, Stoppable] = field(default_factory=dict)
     expendable: bool = False
 
 
 def current() -> Visit:
     """This session's visit. Call it in every run, so that the end of the connection is noticed."""
-    context = get_script_run_ctx()
     # The session state outlives a dropped connection, so what a stopped job found is there on return.
-    visit: Visit = st.session_state.setdefault("visit", Visit(context.session_id if context else ""))
+    visit: Visit = st.session_state.setdefault("visit", Visit(internals.session_id()))
     _watch(visit)
     return visit
 
@@ -40,6 +43,8 @@ def current() -> Visit:
 def _leave(visit: Visit) -> None:
     for job in list(visit.jobs.values()):
         job.stop()
+    if visit.session_id is None:
+        return
     if earlier := _closing.pop(visit.session_id, None):
         earlier.cancel()
     # Streamlit drops a session only when another connects, and cannot close one that is past its time.
@@ -57,8 +62,7 @@ def _watch(_visit: Visit) -> Visit:
 
 def _close(session_id: str) -> None:
     del _closing[session_id]
-    if not runtime.get_instance().is_active_session(session_id):
-        runtime.get_instance().close_session(session_id)
+    if internals.close_if_disconnected(session_id):
         # A class leaves together, and one collection serves them all.
         for earlier in _collector:
             earlier.cancel()

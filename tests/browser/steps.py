@@ -2,7 +2,7 @@
 
 import re
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from urllib.parse import urljoin
 
 import pytest
@@ -85,21 +85,12 @@ def controls_loading_late(page, path):
 
 
 def choose(page, box, choice, typed=None):
-    """Open the list of `box`, and click `choice`. A list closes if the page scrolls or shifts under it."""
-
-    def offered():
-        box.hover()
-        painted(page)
-        if box.get_attribute("aria-expanded") != "true":
-            box.click()
-        if typed:
-            box.fill(typed)
-        with suppress(playwright.TimeoutError):
-            choice.wait_for(timeout=3000)
-            painted(page)
-        return choice.is_visible()
-
-    until(page, offered)
+    """Open the list of `box`, and click `choice`."""
+    box.scroll_into_view_if_needed()
+    painted(page)  # A list closes when the page scrolls, and the browser reports that with the next frame.
+    box.click()
+    if typed:
+        box.fill(typed)
     choice.click()
 
 

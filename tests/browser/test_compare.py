@@ -7,13 +7,14 @@ from pathlib import Path
 
 import pytest
 from siph.dashboard.palette import PALETTE
-from siph.dashboard.views.compare.ranking import BUTTON_WIDTH, ROW_HEIGHT
+from siph.dashboard.views.compare.ranking import BUTTON_WIDTH, BUTTONS, ROW_HEIGHT, WIDTHS
 
 from tests.browser.steps import (
     downloaded,
+    enter,
     expect,
     expect_plots,
-    grid_cell,
+    painted,
     part,
     press_fit,
     select,
@@ -22,24 +23,29 @@ from tests.browser.steps import (
 
 SAVED = Path(__file__).parents[1] / "saved" / "workspace-v1.siph"
 OVERLAYS = ("histogram_and_densities", "survival", "qq_plot", "hazard", "mean_excess", "hill_plot")
-COLUMNS = {"tick": 0, "name": 2}
+# The widths of the table's first columns, from the left. It is painted on a canvas.
+PLACES = {"tick": 32, "colour": 36, "model": WIDTHS["model"]} | dict.fromkeys(BUTTONS, BUTTON_WIDTH)
+PLACES |= {column: WIDTHS[column] for column in ("delta_aic", "answer")}
 
 
-def cell(page, column, row):
+def click_cell(page, column, row):
+    """Row -1 has the titles."""
     settle(page)
-    grid = part(page, "ranking").get_by_test_id("stDataFrame")
-    grid_cell(grid, COLUMNS[column], row).dispatch_event("click")
+    canvas = part(page, "ranking_rows").get_by_test_id("data-grid-canvas")
+    expect(canvas.locator("tbody tr").first).to_be_attached()
+    columns = list(PLACES)
+    x = sum(PLACES[one] for one in columns[: columns.index(column)]) + PLACES[column] / 2
+    part(page, "ranking_rows").scroll_into_view_if_needed()
+    corner = canvas.bounding_box()
+    page.mouse.move(corner["x"] + x, corner["y"] + ROW_HEIGHT * (row + 1.5))
+    painted(page)
+    page.mouse.down()
+    painted(page)
+    page.mouse.up()
 
 
-def press_in_row(page, button, row):
-    """These buttons answer to the pointer alone, so they are found from the name's editor beside them."""
-    cell(page, "name", row)
-    editor = page.locator("[id^=gdg-overlay]")
-    name = editor.bounding_box()
-    page.keyboard.press("Escape")
-    editor.wait_for(state="detached")
-    x = name["x"] + name["width"] + BUTTON_WIDTH * (["open", "remove"].index(button) + 0.5)
-    page.mouse.click(x, name["y"] + ROW_HEIGHT / 2, delay=60)
+def names(page):
+    return part(page, "ranking_rows").locator("td[data-testid^=glide-cell-2-]")
 
 
 def table(page, folder):
@@ -72,11 +78,10 @@ def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
     expect(legend(page)).to_have_text(["Observed rate", "Weibull", "Gompertz", "Exponential"])
     expect_plots(page, "tail_fan", *(f"overlay_{name}" for name in OVERLAYS))
 
-    cell(page, "tick", 1)
+    click_cell(page, "tick", 1)
     expect(legend(page)).to_have_text(["Observed rate", "Weibull", "Exponential"])
-    cell(page, "name", 0)
-    page.locator("textarea:focus").fill("=<b>mine</b>")
-    page.keyboard.press("Enter")
+    click_cell(page, "rename", 0)
+    enter(page, "ranking_name", "=<b>mine</b>")
     ticked = ["Observed rate", "=<b>mine</b>", "Exponential"]
     expect(legend(page)).to_have_text(ticked)
     before = table(page, tmp_path)
@@ -94,12 +99,17 @@ def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
     expect(legend(page)).to_have_text(ticked)
     assert table(page, tmp_path) == before
 
-    press_in_row(page, "remove", 0)
+    click_cell(page, "model", -1)
+    expect(names(page)).to_have_text(["=<b>mine</b>", "Exponential", "Gompertz"])
+    click_cell(page, "model", -1)
+    expect(names(page)).to_have_text(["Gompertz", "Exponential", "=<b>mine</b>"])
+    click_cell(page, "remove", 2)
+    expect(names(page)).to_have_text(["Gompertz", "Exponential"])
     expect(part(page, "ranking")).to_contain_text("2 fits")
     part(page, "ranking_undo").get_by_role("button").click()
     expect(part(page, "ranking")).to_contain_text("3 fits")
-    settle(page)
-    press_in_row(page, "open", 1)
+    expect(legend(page)).to_have_text(ticked)
+    click_cell(page, "open", 0)
     expect(part(page, "histogram_0").first).to_contain_text("Gompertz")
 
 

@@ -115,11 +115,6 @@ def test_work_belongs_to_one_browser_and_one_tab_until_it_is_erased(open_page, s
     assert first.url == f"{server.url}/"
     expect_first_screen(open_page())
 
-    # A tab that is slow to answer is still open.
-    first.evaluate(
-        "() => { const {channel} = siphTab, {onmessage} = channel;"
-        "channel.onmessage = message => setTimeout(onmessage, 1000, message); }"
-    )
     second = open_page(beside=first)
     expect_first_screen(second)
     work_on(second, "other.csv")

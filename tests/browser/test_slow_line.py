@@ -66,8 +66,6 @@ def test_the_chosen_model_stays_chosen(page, line):
 
 def test_a_button_that_changes_the_page_leaves_it_drawn(page, line):
     page.get_by_role("link", name="Tails").click()
-    expect(page.get_by_role("tab", name="Sample")).to_be_visible()
-    settle(page)
     page.get_by_role("tab", name="Sample").click()
     settle(page)
     with line.slow():

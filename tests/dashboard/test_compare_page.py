@@ -7,20 +7,9 @@ from dataclasses import replace
 import pytest
 from siph.dashboard.session.dataset import sample_dataset
 from siph.dashboard.session.state import Fits
-from streamlit.testing.v1 import AppTest
 
 import siph
-
-
-def script(page="compare"):
-    from importlib import import_module
-
-    import streamlit as st
-    from siph.dashboard.components import data_panel
-
-    if "to_open" in st.session_state:
-        data_panel.open_dataset(st.session_state.pop("to_open"))
-    import_module(f"siph.dashboard.views.{page}.page").show()
+from tests.dashboard.pages import control, open_saved, session
 
 
 def opened(sample, *models):
@@ -28,9 +17,7 @@ def opened(sample, *models):
     dataset, fits = sample_dataset(sample), Fits()
     for model in models:
         fits.add(dataset, siph.fit(dataset.lifetimes, *model, 1) if isinstance(model, tuple) else model)
-    app = AppTest.from_function(script, default_timeout=120)
-    app.session_state["to_open"], app.session_state["fits"] = dataset, fits
-    return app.run()
+    return session("compare", dataset, fits)
 
 
 def ranked(app):
@@ -43,9 +30,11 @@ def table(app):
     return next(one.value for one in app.dataframe if "delta_aic" in one.value).set_index("model")
 
 
-def upload(app, name, content):
-    (uploader,) = [one for one in app.file_uploader if one.key.startswith("workspace")]
-    return uploader.set_value((name, content, "application/octet-stream")).run()
+def ticked(app):
+    (grid,) = (one for one in app.dataframe if "delta_aic" in one.value)
+    return [
+        grid.value.model.iloc[row] for row in json.loads(grid.proto.selection_default)["selection"]["rows"]
+    ]
 
 
 @pytest.mark.parametrize(
@@ -68,10 +57,9 @@ def test_other_data_are_ranked_apart_and_can_be_gone_back_to():
 
 
 def test_a_loaded_model_is_shown_on_the_fit_page_and_can_be_continued():
-    app = AppTest.from_function(script, args=("fit",), default_timeout=120)
-    app.session_state["to_open"] = dataset = sample_dataset("generator_fans")
+    app = session("fit", dataset := sample_dataset("generator_fans"))
     model = siph.Model(siph.PhaseType([1], [[-1e-3]]))
-    upload(app.run(), "mine.json", json.dumps(model.to_dict()).encode())
+    open_saved(app, "mine.json", json.dumps(model.to_dict()).encode())
     assert not app.error
     assert any("Loaded" in text.value for text in app.markdown)
     app.button(key="fit_continue").click().run()
@@ -83,7 +71,7 @@ def test_a_loaded_model_is_shown_on_the_fit_page_and_can_be_continued():
 def test_a_model_file_joins_the_table_and_a_bad_file_changes_nothing():
     app = opened("generator_fans", ("weibull", "none"))
     model = siph.Model(siph.PhaseType([1], [[-1e-3]]))
-    assert ranked(upload(app, "mine.json", json.dumps(model.to_dict()).encode())) == [
+    assert ranked(open_saved(app, "mine.json", json.dumps(model.to_dict()).encode())) == [
         ["Weibull", "mine.json"]
     ]
     pair = siph.JointModel([model, model], siph.scalings.Gamma(1))
@@ -91,7 +79,7 @@ def test_a_model_file_joins_the_table_and_a_bad_file_changes_nothing():
         (b"PK\x03\x04 cut", "damaged"),
         (json.dumps(pair.to_dict()).encode(), "2 lifetimes"),
     ):
-        assert ranked(upload(app, "bad", content)) == [["Weibull", "mine.json"]]
+        assert ranked(open_saved(app, "bad", content)) == [["Weibull", "mine.json"]]
         assert message in app.error[0].value
 
 
@@ -101,9 +89,9 @@ def test_every_law_is_ranked_mapped_and_overlaid():
     labels = {law.label for law in siph.laws.LAWS.values()}
     assert set(table(app).index) == labels
     ids = [fit.id for fit in app.session_state["fits"].all()]
-    for ticked in (ids[:5], ids[5:]):
-        app.session_state["compare_ticked"] = {data.fingerprint: frozenset(ticked)}
-        assert table(app.run()).overlay.sum() == 5
+    for some in (ids[:5], ids[5:]):
+        app.session_state["compare_ticked"] = {data.fingerprint: frozenset(some)}
+        assert len(ticked(app.run())) == 5
     cells = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][-1]["text"]
     assert {cell.split("<br>")[0] for cell in cells} == labels
 
@@ -111,10 +99,10 @@ def test_every_law_is_ranked_mapped_and_overlaid():
 def test_a_flawed_fit_wins_nothing_and_a_failed_check_shows():
     data = sample_dataset("danish_fire").lifetimes
     spiked = replace(siph.fit(data, law="lomax"), flaws=("spike",))
-    rows = table(opened("danish_fire", spiked, siph.fit(data, law="exponential")))
+    rows = table(app := opened("danish_fire", spiked, siph.fit(data, law="exponential")))
     assert list(rows.index) == ["Exponential", "Lomax"]
     assert list(rows.tail_check) == ["✗ Fails", "Passed"]
-    assert list(rows.overlay) == [True, False]
+    assert ticked(app) == ["Exponential"]
     assert rows.status["Lomax"] == "✗ Spike" and math.isnan(rows.delta_aic["Lomax"])
 
 
@@ -124,12 +112,11 @@ def test_any_figure_is_compared_in_the_users_amounts():
     mean, share = data.time.mean(), 2156 / 2167
     quantile = 1 + mean * math.log(1000 * share)
     assert table(app).answer["Exponential"] == pytest.approx(quantile, rel=1e-4)
-    key = f"compare_ask_{data.fingerprint}"
-    app.text_input(key=key).set_value("layer 5 xs 3").run()
+    control(app.text_input, "compare_ask").set_value("layer 5 xs 3").run()
     layer = share * mean * (math.exp(-2 / mean) - math.exp(-7 / mean))
     assert table(app).answer["Exponential"] == pytest.approx(layer, rel=1e-4)
     assert any("Layer 5 xs 3" in text.value and "only fit" in text.value for text in app.markdown)
-    app.text_input(key=key).set_value("the moon").run()
+    control(app.text_input, "compare_ask").set_value("the moon").run()
     assert "not a question" in app.warning[0].value
     assert table(app).answer["Exponential"] == pytest.approx(quantile, rel=1e-4)
 

@@ -123,7 +123,7 @@ def test_a_trial_leads_with_its_effects_on_linear_axes():
     shown = re.search(r"Hazard ratio · sex: one more \*\*×(\S+)\*\* \((\S+) to (\S+)\)", words(app.run()))
     assert list(map(float, shown.groups())) == pytest.approx([middle, low, high], rel=0.03)
     assert f"Time ratio · sex: one more **×{1 / middle:.3g}**" in words(app)
-    assert app.session_state[f"fit_axes_0_{data.fingerprint}_True"] == "Linear"
+    assert control(app.button_group, f"fit_axes_0_{data.fingerprint}_True").value == "Linear"
 
 
 def test_the_first_answer_names_its_population_once():
@@ -207,7 +207,7 @@ def test_parameters_are_held_and_the_lognormal_scale_is_freed():
 
 def test_a_bootstrap_is_saved_with_its_fit():
     app = fitted(opened(sample_dataset("generator_fans")))
-    app.session_state["bootstrap_replicates"] = 99
+    control(app.button_group, "bootstrap_replicates").set_value(99).run()
     before = settled(app.button(key="bootstrap_start").click().run()).table
     (fit,) = app.session_state["fits"].all()
     (again,) = read_workspace(write_workspace(Workspace(fit.dataset, [fit]))).fits

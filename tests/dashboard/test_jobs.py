@@ -15,7 +15,7 @@ def test_a_job_reports_progress_and_stops_with_what_it_has():
             steps += 1
         return steps
 
-    job = Job(work)
+    job = Job(work, None)
     assert reported.wait(10)
     earlier = job.snapshot
     job.stop()
@@ -29,7 +29,7 @@ def failing(error):
     def work(job):
         raise error
 
-    job = Job(work)
+    job = Job(work, None)
     assert job.wait(10)
     return job.snapshot.error
 

@@ -7,18 +7,20 @@ from streamlit.testing.v1 import AppTest
 def page(line):
     import streamlit as st
     from siph.dashboard.components import progress
+    from siph.dashboard.components.poller import polling
     from siph.dashboard.session import jobs
 
     state = st.session_state
-    if state.pop("ending", False):
-        job = jobs.start("short", lambda *_: None, None)
-        assert job.wait(60)
-        if line == "watch":
-            progress.watch(job, "short", 0.3, lambda _: (1.0, "Working"))
-        else:
-            progress.wait_for(job, "Working")
-    if st.button("Below", key="below"):
-        state.clicked = True
+    with polling(st.container()):
+        if state.pop("ending", False):
+            job = jobs.start("short", lambda *_: None, None)
+            assert job.wait(60)
+            if line == "watch":
+                progress.watch(job, "short", 0.3, lambda _: (1.0, "Working"))
+            else:
+                progress.wait_for(job, "Working")
+        if st.button("Below", key="below"):
+            state.clicked = True
 
 
 @pytest.mark.parametrize("line", ["watch", "wait_for"])

@@ -12,7 +12,6 @@ from siph.dashboard.figures.tails import PAPERS, in_view
 from siph.dashboard.views.lessons import LESSONS
 from siph.dashboard.views.tails.curves import frame_for
 from siph.dashboard.views.tails.sample import python_code
-from streamlit.testing.v1 import AppTest
 
 from siph import Model, PhaseType
 from siph.intensities import INTENSITIES, Gompertz, Loglogistic
@@ -20,6 +19,7 @@ from siph.scalings import JOINT_SCALINGS, SCALINGS, Discrete, Gamma
 from siph.teaching import SPECIAL_CASES
 from siph.teaching.presets import PHASE_PRESETS
 from siph.teaching.references import log_curves
+from tests.dashboard.pages import checked, control, press, session, words
 
 AWKWARD = [
     Model(PhaseType([1 / 3, 2 / 3], [[-1e-7, 1e-8], [0, -2e22]]), Loglogistic(1e6, 0.1), Gamma(5000)),
@@ -28,20 +28,7 @@ AWKWARD = [
 
 
 def opened(page, **link):
-    app = AppTest.from_string(
-        f"from siph.dashboard.views.{page}.page import show; show()", default_timeout=60
-    )
-    app.query_params.update(link)
-    return checked(app.run())
-
-
-def checked(app):
-    assert not app.exception
-    return app
-
-
-def words(app):
-    return " ".join(item.value for item in app.markdown).replace("\\", "")
+    return session(page, link=link)
 
 
 def metrics(app):
@@ -77,9 +64,9 @@ def test_lomax_figures_and_axes_that_hold_still():
     app = opened("tails", intensity="constant", phases="exponential", **{"gamma.alpha": "1"})
     assert metrics(app)[:5] == ["1", "1 in 11", "1 in 101", "Order < 1", "∞"]
     before = charts(app)
-    checked(app.select_slider(key="tails_gamma_alpha").set_value(3.0).run())
+    checked(control(app.select_slider, "tails_gamma_alpha").set_value(3.0).run())
     assert metrics(app)[3:5] == ["Order < 3", "0.5 ± 0.866"]
-    assert app.number_input(key="tails_gamma_alpha_typed").value == 3
+    assert control(app.number_input, "tails_gamma_alpha_typed").value == 3
     for old, new in zip(before, charts(app), strict=True):
         assert (old["xAxis"], old["yAxis"]) == (new["xAxis"], new["yAxis"])
         assert old["series"][0]["data"] != new["series"][0]["data"]
@@ -87,17 +74,17 @@ def test_lomax_figures_and_axes_that_hold_still():
 
 def test_a_typed_value_may_leave_the_slider_but_not_the_domain():
     app = opened("tails")
-    checked(app.number_input(key="tails_gamma_alpha_typed").set_value(50.00001).run())
-    assert app.select_slider(key="tails_gamma_alpha").value == 50.00001
-    checked(app.number_input(key="tails_gamma_alpha_typed").set_value(-1).run())
+    checked(control(app.number_input, "tails_gamma_alpha_typed").set_value(50.00001).run())
+    assert control(app.select_slider, "tails_gamma_alpha").value == 50.00001
+    checked(control(app.number_input, "tails_gamma_alpha_typed").set_value(-1).run())
     assert "above 0" in app.toast[0].value
-    assert app.number_input(key="tails_gamma_alpha_typed").value == 50.00001
+    assert control(app.number_input, "tails_gamma_alpha_typed").value == 50.00001
 
 
 def test_pins_and_references_survive_in_the_link():
     app = opened("tails", references="lognormal_pareto", axes="weibull")
     app.button(key="tails_pin").click().run()
-    checked(app.selectbox(key="tails_scaling").set_value("stable").run())
+    checked(control(app.selectbox, "tails_scaling").set_value("stable").run())
     names = [series["name"] for series in charts(app)[0]["series"]]
     assert names[2:] == ["Pin 1: Gamma α = 2", "Lognormal, σ = 1", "Pareto, index 2"]
     assert charts(opened("tails", **app.query_params)) == charts(app)
@@ -210,7 +197,7 @@ def test_a_special_case_opens_in_tails_as_it_is(name):
 
 def test_the_fractional_clock_follows_its_scaling():
     app = opened("tails", intensity="fractional", scaling="gamma", tab="ingredients")
-    checked(app.select_slider(key="tails_mittag_leffler_alpha").set_value(0.6).run())
+    checked(control(app.select_slider, "tails_mittag_leffler_alpha").set_value(0.6).run())
     assert "index 0.6" in words(app)
     assert any("index 0.6" in caption.value.replace("\\", "") for caption in app.caption)
 
@@ -231,17 +218,11 @@ def test_no_two_curves_of_tails_differ_by_colour_alone():
     assert len({str(curve["lineStyle"]["type"]) for curve in survival}) == len(survival) == 9
 
 
-def finished(app, key):
-    app.button(key=key).click().run()
-    assert all(job.wait(120) for job in app.session_state["visit"].jobs.values())
-    return checked(app.run())
-
-
 def test_a_study_shows_its_phases_and_a_new_sample_gets_its_own_verdict():
-    app = finished(opened("lessons", lesson="bivariate", view="phases"), "study_run")
+    app = press(opened("lessons", lesson="bivariate", view="phases"), "study_run")
     assert "a fit with 0.263 is only 0.70 lower" in words(app)
     assert [len(table.value) for table in app.table] == [6, 3, 2]
-    assert "Verdict" in words(finished(app, "study_redraw"))
+    assert "Verdict" in words(press(app, "study_redraw"))
     assert "0.70 lower" not in words(app)
 
 

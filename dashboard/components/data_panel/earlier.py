@@ -13,7 +13,7 @@ def earlier_data() -> None:
     drafts = earlier_drafts()
     if not drafts:
         return
-    with st.expander("Earlier data", type="compact"), st.container(key="earlier_data", gap=None):
+    with st.expander("Earlier data", type="compact"), st.container(key="earlier_data", gap="xxsmall"):
         names: list[str] = []
         for draft in drafts:
             names.append(unused_name(draft.name, names))
@@ -23,7 +23,7 @@ def earlier_data() -> None:
 
 def _row(draft: Draft, name: str) -> None:
     rows = f" · {len(draft.dataset.lifetimes):,} rows" if draft.dataset else ""
-    with st.container(horizontal=True, horizontal_alignment="distribute", wrap=False, gap=None):
+    with st.container(horizontal=True, horizontal_alignment="distribute", wrap=False, gap="xsmall"):
         st.button(
             markdown_text(name) + rows,
             key=f"data_earlier_{draft.file}",

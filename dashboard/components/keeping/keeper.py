@@ -6,8 +6,10 @@ A member is sent once, and the browser answers only if it then lacks something.
 from __future__ import annotations
 
 import base64
+import math
 import secrets
 import threading
+import time
 import zlib
 from functools import lru_cache
 from pathlib import Path
@@ -19,6 +21,7 @@ from siph.io import MEGABYTE
 from ...session import visits
 from ...session.errors import explain
 from ...session.members import Member, name_of, size_of, to_bytes
+from ...session.settings import Json
 from .policy import DAYS, MOST_BYTES, is_on
 from .work import Work, restore
 
@@ -26,14 +29,23 @@ TOO_LARGE = f"it is over {MOST_BYTES // MEGABYTE} MB"
 PROBLEMS = {"full": "this browser's storage is full", "refused": "this browser does not let siph store it"}
 # A quick second run can replace a message unread. So a short listing, which changes most, is sent this often.
 LISTING_SENDS = 4
-SCRIPT = Path(__file__).with_name("store.js").read_text(encoding="utf-8")
+# While a job runs, what it has reached is kept this often.
+CHECKPOINT_SECONDS = 1
+SILENT = "this browser's storage has not answered"
+SCRIPT = "\n".join(
+    Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8")
+    for name in ("internals", "presence", "store")
+)
+# The two lines to the browser. An answer on the first runs the whole page, and on the second one frame.
+PAGE, FRAME = "page", "frame"
 
 
 class Keeper:
     """What one session knows of its browser's store.
 
     Attributes:
-        ready: Whether the browser has said what it holds. No page is drawn before that.
+        ready: Whether the browser has said what it holds. Nothing is saved before that, or it would
+            replace the work that is there.
         missing: What could not be brought back, until the user has been told.
         problem: Why the work is not being kept, if it is not.
         erasing: Whether the user has asked to start afresh.
@@ -48,27 +60,40 @@ class Keeper:
         self._root: str | None = None
         self._members: dict[str, Member] = {}
         self._held: set[str] = set()
-        self._sends = 0
+        self._sends = self._greetings = 0
+        self._began, self._packed_at = time.monotonic(), -math.inf
         self._file_name = lru_cache(2)(name_of)
 
-    def open_door(self) -> None:
-        """Draw the line that runs the whole page: for the greeting, a reconnection, and erasing.
+    def is_opening(self, patience: float) -> bool:
+        """Whether the page should still wait for the browser's work, which it does for `patience` seconds."""
+        return is_on() and not self.ready and time.monotonic() < self._began + patience
 
-        At other times it carries what has changed since the last run, before the browser is busy with plots.
-        """
-        if self.ready and not (self.erasing or self.missing):
-            self.post("door")
+    def before_page(self) -> None:
+        """Greet the browser, erase, or send what has changed before the browser is busy with plots."""
+        if self.erasing:
+            self._send(PAGE, "erase")
+        elif not self.ready:
+            self._send(PAGE, "greet", days=DAYS, attempt=self._greetings)
+        elif self.missing:
+            self._send(PAGE, None)
         else:
-            self._send("door", "erase" if self.erasing else None if self.ready else "greet", days=DAYS)
+            self.post(PAGE)
 
-    def post(self, line: str = "post") -> None:
-        """Send what the browser lacks of the work as it is now."""
-        work = Work.now()
+    def after_page(self, on_timer: bool) -> None:
+        """Send what the page or a job has changed."""
+        if self.ready:
+            self.post(FRAME, repack=not on_timer or time.monotonic() > self._packed_at + CHECKPOINT_SECONDS)
+        elif is_on():
+            self.problem = SILENT
+
+    def post(self, line: str = FRAME, repack: bool = True) -> None:
+        """Send what the browser lacks of the work: as it is now, or without `repack` as it last was."""
+        work = Work.now() if repack or self._work is None else self._work
         label = work.label()
         if not is_on():
             label = label and ["your data and fits"]
         elif work != self._work:
-            self._pack(work if label else None)
+            self._pack(work)
         root = None if self.problem else self._root
         names = set(self._members) if root else set()
         self._sends += 1
@@ -82,12 +107,13 @@ class Keeper:
     def try_again(self) -> None:
         """Offer the work to the browser once more."""
         self.problem = self._work = None
+        self._greetings += 1
 
-    def _pack(self, work: Work | None) -> None:
-        before = set(self._members) - {self._root}
+    def _pack(self, work: Work) -> None:
+        before, self._packed_at = set(self._members) - {self._root}, time.monotonic()
         self._work, self._root, self._members = work, None, {}
         try:
-            root, members = work.packed(self._file_name) if work else (None, {})
+            root, members = work.packed(self._file_name) if work.label() else (None, {})
         except Exception as error:
             self.problem = explain(error).rstrip(".")
             return
@@ -98,7 +124,7 @@ class Keeper:
         elif self.problem not in PROBLEMS.values() or before - set(members):
             self.problem = None
 
-    def _send(self, line: str, step: str | None, **message: Any) -> None:
+    def _send(self, line: str, step: str | None, **message: Json) -> None:
         key = f"keeper_{line}"
         self._turn += 1
         message |= {"line": line, "step": step, "visit": self._visit, "turn": self._turn, "keep": is_on()}
@@ -116,8 +142,8 @@ class Keeper:
             return
         with self._lock:
             if not self.ready:
-                self._take_back(reply["found"])
-                self.ready = True
+                self.ready, self.problem = True, None
+                self._take_back(reply.get("found") or {})
 
     def _take_back(self, found: dict[str, Any]) -> None:
         if not (label := found.get("label")):
@@ -133,9 +159,13 @@ class Keeper:
             self._held.add(name)
             return content
 
-        whole = restore(str(found.get("root")), read) and found.get("whole")
+        # An answer that comes late leaves alone the data that the user has opened meanwhile.
+        opening = not Work.now().label()
+        whole = restore(str(found.get("root")), read, opening) and found.get("whole")
         back = Work.now().label()
         lost = [str(item) for item in label if item not in back] if isinstance(label, list) else ["your work"]
+        if whole and not opening:
+            lost = []
         self.missing = lost or ([] if whole else ["your latest changes"])
 
 

@@ -1,6 +1,7 @@
 """What the page says about kept work, and Start afresh."""
 
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -8,35 +9,40 @@ from ...session import jobs, state, visits
 from ...text import markdown_text
 from ..data_panel.draft import current_dataset
 from ..guard import guarded
+from ..poller import follow, polling
 from .keeper import Keeper, keeper
 from .policy import DAYS, is_on
 
-CHECKPOINT_SECONDS = 1
+OPENING_SECONDS = 8
 
 
-def with_kept_work(page: Callable[[], None], name: str, save_button: Callable[[str], None]) -> None:
-    """Draw the `page` of that `name` once the browser's work is back, and then keep what it has changed."""
-    if (own := keeper()) is None:
-        return page()
+def with_kept_work(page: Callable[[], None], save_button: Callable[[str], None]) -> None:
+    """Draw the `page` once the browser's work is back, and then keep what it has changed."""
+    own = keeper()
     with st.container(key="keeper"):
-        own.open_door()
+        if own is not None:
+            with guarded():
+                own.before_page()
         place = st.container()
-    if own.erasing or not own.ready:
-        st.container(key="waiting").caption("Erasing your work…" if own.erasing else "Opening…")
+    if own is None:
+        with polling(place), guarded():
+            page()
+    elif own.erasing or own.is_opening(OPENING_SECONDS):
+        with polling(place), st.container(key="waiting"):
+            _wait(own)
     elif own.missing:
         _say_what_is_missing(own)
     else:
-        with guarded():
+        with polling(place, partial(_keep, own, save_button)), guarded():
             page()
 
-        def keep() -> None:
-            _keep(own, save_button)
 
-        # Streamlit knows a fragment by its name, and the last page's timer must find none: see `go_to`.
-        keep.__qualname__ += name
-        # A job goes on adding to the work while the user looks at another page.
-        with place:
-            st.fragment(keep, run_every=CHECKPOINT_SECONDS if jobs.busy() else None)()
+def _wait(own: Keeper) -> None:
+    """For the browser's script. If that is broken or its storage hangs, the page opens all the same."""
+    if own.erasing:
+        st.caption("Erasing your work…")
+    else:
+        follow(lambda: st.caption("Opening…"), 1, lambda: not own.is_opening(OPENING_SECONDS))
 
 
 def start_afresh_button() -> None:
@@ -53,9 +59,8 @@ def _erase(own: Keeper) -> None:
     own.erasing = visits.current().expendable = True
 
 
-@guarded()
-def _keep(own: Keeper, save_button: Callable[[str], None]) -> None:
-    own.post()
+def _keep(own: Keeper, save_button: Callable[[str], None], on_timer: bool) -> None:
+    own.after_page(on_timer)
     if own.problem:
         with st.container(horizontal=True, vertical_alignment="center", key="not_kept"):
             st.warning(

@@ -143,11 +143,14 @@ def add_work(workspace: Workspace) -> None:
     settings().add_saved(workspace.settings)
 
 
-def restore(root: str, read: Read) -> bool:
-    """Put back every part of packed work that is sound, and say whether that was all of it."""
+def restore(root: str, read: Read, opening: bool = True) -> bool:
+    """Put back every part of packed work that is sound, and say whether that was all of it.
+
+    With `opening`, its data take the place of those now shown.
+    """
     read, failures = cache(read), []
 
-    def attempt(part: Callable[..., None], *arguments: Any) -> None:
+    def attempt(part: Callable[..., None], *arguments: object) -> None:
         failures.append(part)
         # Whatever the damage is, the remedy is the same: the page names what is missing.
         with suppress(Exception):
@@ -157,9 +160,9 @@ def restore(root: str, read: Read) -> bool:
     def everything() -> None:
         manifest = json.loads(read(root))
         for position in range(len(manifest["datasets"])):
-            attempt(_restore_dataset, manifest, position, read)
+            attempt(_restore_dataset, manifest, position, read, opening)
         for aside in manifest["asides"]:
-            attempt(_restore_aside, aside, read)
+            attempt(_restore_aside, aside, read, opening)
         if "unfinished" in manifest:
             attempt(_restore_unfinished, read, *manifest["unfinished"])
 
@@ -167,16 +170,16 @@ def restore(root: str, read: Read) -> bool:
     return not failures
 
 
-def _restore_dataset(manifest: dict[str, Any], position: int, read: Read) -> None:
+def _restore_dataset(manifest: dict[str, Any], position: int, read: Read, opening: bool) -> None:
     fits = [fit | {"dataset": 0} for fit in manifest["fits"] if fit["dataset"] == position]
     part = manifest | {"datasets": [manifest["datasets"][position]], "fits": fits}
     workspace = unpack(part, read, lambda name: len(read(name)))
     add_work(workspace)
-    if position == 0:
+    if position == 0 and opening:
         open_dataset(workspace.dataset, manifest["source"])
 
 
-def _restore_aside(saved: dict[str, Any], read: Read) -> None:
+def _restore_aside(saved: dict[str, Any], read: Read, opening: bool) -> None:
     choices = Choices.from_keywords(saved["choices"])
     draft = Draft(saved["source"], saved["name"], read(saved["content"]), choices, guessing=saved["guessing"])
     data = panel()
@@ -185,7 +188,7 @@ def _restore_aside(saved: dict[str, Any], read: Read) -> None:
         draft = data.history[draft.file]
     if draft.source != data.good.source or not saved.get("readable"):
         data.shelf[draft.source] = draft
-    if saved["shown"]:
+    if saved["shown"] and opening:
         show(draft)
 
 

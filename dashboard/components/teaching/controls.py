@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import streamlit as st
@@ -11,43 +11,38 @@ from streamlit.delta_generator import DeltaGenerator
 from siph import SiphError
 from ...figures.moving import Options
 from ...text import markdown_text, number
+from ..widgets import Keywords, bound, tabs
 from .setting import Setting
 
 _ROUND = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
 MOST_SEEDS = 10**6
+Value = TypeVar("Value")
 
 
-def bound(key: str, value: Any, change: Callable[[Any], object]) -> dict[str, Any]:
-    """Keywords for a widget that shows `value` and passes a new one to `change`, which may refuse it.
+def explaining(change: Callable[[Value], object]) -> Callable[[Value], None]:
+    """`change`, which tells the user why if it refuses a value."""
 
-    Give the widget `value` as its default too. One whose code the browser loads late starts from its
-    default, and reports that as the user's choice.
-    """
-    # Only when it differs: a value sent to the browser would interrupt a drag.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-
-    def on_change() -> None:
+    def attempt(value: Value) -> None:
         try:
-            change(st.session_state[key])
+            change(value)
         except SiphError as error:
             st.toast(markdown_text(error), icon=":material/error:", duration="long")
 
-    return {"key": key, "on_change": on_change}
+    return attempt
 
 
-def _field(setting: Setting, field: str, value: Any) -> dict[str, Any]:
-    return bound(f"{setting.page}_{field}", value, lambda new: setting.update({field: new}))
+def _field(setting: Setting, field: str, value: str | float, /, **default: object) -> Keywords:
+    return bound(f"{setting.page}_{field}", value, lambda new: setting.update({field: new}), **default)
 
 
 def select(
-    setting: Setting, field: str, label: str, labels: Mapping[str, str], default: str, **more: Any
+    setting: Setting, field: str, label: str, labels: Mapping[str, str], default: str, **more: object
 ) -> str:
     value = setting.choice(field, labels, default)
     names = list(labels)
-    st.selectbox(
-        label, names, names.index(value), labels.__getitem__, **_field(setting, field, value), **more
-    )
+    keywords = _field(setting, field, value, index=names.index(value))
+    keywords |= more
+    st.selectbox(label, names, format_func=labels.__getitem__, **keywords)
     return value
 
 
@@ -57,39 +52,40 @@ def segments(
     label: str,
     labels: Mapping[str, str],
     default: str | None = None,
-    **more: Any,
+    **more: object,
 ) -> str:
     value = setting.choice(field, labels, default)
-    keywords: dict[str, Any] = (
-        {"label_visibility": "collapsed", "wrap": True, "default": value}
-        | _field(setting, field, value)
-        | more
-    )
+    keywords = _field(setting, field, value, default=value)
+    keywords |= {"label_visibility": "collapsed", "wrap": True} | more
     st.segmented_control(label, list(labels), format_func=labels.__getitem__, required=True, **keywords)
     return value
 
 
 def radio(setting: Setting, field: str, label: str, labels: Mapping[str, str]) -> str:
     value = setting.choice(field, labels)
-    st.radio(
-        label, list(labels), list(labels).index(value), labels.__getitem__, **_field(setting, field, value)
-    )
+    keywords = _field(setting, field, value, index=list(labels).index(value))
+    st.radio(label, list(labels), format_func=labels.__getitem__, **keywords)
     return value
 
 
 def open_tab(setting: Setting, labels: Mapping[str, str]) -> tuple[str, DeltaGenerator]:
     """A row of tabs. Returns the open one, which is the only one to fill."""
-    value, names = setting.choice("tab", labels), {label: name for name, label in labels.items()}
-    keywords = bound(f"{setting.page}_tab", labels[value], lambda new: setting.update({"tab": names[new]}))
-    return value, st.tabs(list(names), **keywords)[list(labels).index(value)]
+    value, names = setting.choice("tab", labels), list(labels)
+
+    def change(index: int) -> None:
+        setting.update({"tab": names[index]})
+
+    return value, tabs(f"{setting.page}_tab", list(labels.values()), names.index(value), change)
 
 
 def slider(
-    setting: Setting, field: str, label: str, stops: Sequence[float], default: float, **more: Any
+    setting: Setting, field: str, label: str, stops: Sequence[float], default: float, **more: object
 ) -> float:
     """A slider over `stops`, the only values that the field may take."""
     value = setting.read(field, lambda text: stops[stops.index(float(text))], default)
-    st.select_slider(label, stops, value, format_func=number, **_field(setting, field, value), **more)
+    keywords = _field(setting, field, value, value=value)
+    keywords |= more
+    st.select_slider(label, stops, format_func=number, **keywords)
     return value
 
 
@@ -98,16 +94,17 @@ def typed_slider(
 ) -> None:
     """A slider with a box beside it, which also takes values between and beyond the stops."""
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        stops = sorted({*stops, value})
-        st.select_slider(label, stops, value, format_func=_stop_label(stops), **bound(key, value, change))
+        stops, change = sorted({*stops, value}), explaining(change)
+        st.select_slider(
+            label, stops, format_func=_stop_label(stops), **bound(key, value, change, value=value)
+        )
         st.number_input(
             f"{label}, typed",
-            value=float(value),
             format="%g",
             step=0.01,
             width=72,
             label_visibility="collapsed",
-            **bound(f"{key}_typed", value, change),
+            **bound(f"{key}_typed", value, change, value=float(value)),
         )
 
 
@@ -145,5 +142,5 @@ def moving_chart(options: Options, key: str, height: int, alt: str) -> None:
 def titled_chart(options: Options, key: str, height: int, title: str, note: str = "") -> None:
     """A chart under its `title` and a small `note`, both in Markdown."""
     with st.container(gap=None):
-        st.markdown(f"**{title}**" + f"&ensp;:small[{note}]" * bool(note))
+        st.markdown(f"**{title}**&ensp;:small[{note}]" if note else f"**{title}**")
         moving_chart(options, key, height, title.replace("&ensp;", " "))

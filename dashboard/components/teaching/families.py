@@ -1,12 +1,13 @@
 """Intensities and scalings in a setting. Each family keeps its own values, as in `gamma.alpha=2`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from siph import ModelError
+from siph.arrays import Array
 from siph.families import Family, Parameter
 from siph.teaching import marked, shared_symbols
 from ...text import number
@@ -42,7 +43,7 @@ def _parameter(parameter: Parameter, text: str) -> float:
     return parameter.checked(float(text), "")
 
 
-def _halves(text: str) -> Any:
+def _halves(text: str) -> Array:
     return np.reshape(read_numbers(text), (2, -1))
 
 
@@ -104,18 +105,19 @@ def _set_parameter(setting: Setting, family: Family, parameter: Parameter, value
 
 
 def _atom_sliders(setting: Setting, scaling: Family) -> None:
-    family: Any = type(scaling)
+    family = type(scaling)
+    build: Callable[..., Family] = family
 
     def move(index: int, value: float) -> None:
         points, probs = _atoms(read_family(setting, family))
-        setting.update(family_fields(family([*points[:index], value, *points[index + 1 :]], probs)))
+        setting.update(family_fields(build([*points[:index], value, *points[index + 1 :]], probs)))
 
     def share(value: float) -> None:
         if not 0 < value < 1:
             raise ModelError(f"The share is {value:g}. Use a number between 0 and 1.")
         points, probs = _atoms(read_family(setting, family))
         others = np.maximum(probs[1:], 1e-300)
-        setting.update(family_fields(family(points, [value, *((1 - value) * (others / others.sum()))])))
+        setting.update(family_fields(build(points, [value, *((1 - value) * (others / others.sum()))])))
 
     (points, probs), key = _atoms(scaling), f"{setting.page}_{scaling.name}"
     for index, point in enumerate(points):

@@ -20,6 +20,8 @@ from .setting import Setting, read_numbers, setting_of, written
 
 PAGE = "tails"
 INTENSITY, SCALING, PHASES = "weibull", "gamma", "coxian"
+PIN_FIELDS = ("pin1", "pin2", "pin3", "pin4")
+KEPT_FIELDS = (*PIN_FIELDS, "references", "axes")
 OPEN_HELP = "Move the fitted parameters and watch the tail. Any covariates are at their averages."
 
 
@@ -125,5 +127,7 @@ def frame_text(model: Model) -> str:
 
 
 def open_model(model: Model) -> None:
-    """Show `model`, which has no covariates, on axes that suit it."""
-    setting_of(PAGE).replace(model_fields(model) | {"frame": frame_text(model)})
+    """Show `model`, which has no covariates, on axes that suit it. The curves to compare it with stay."""
+    setting = setting_of(PAGE)
+    kept = {field: text for field, text in setting.fields.items() if field in KEPT_FIELDS}
+    setting.replace(kept | model_fields(model) | {"frame": frame_text(model)})

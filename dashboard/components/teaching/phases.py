@@ -11,11 +11,13 @@ import streamlit as st
 
 from siph import ModelError
 from siph.arrays import Array
+from siph.io import counted
 from siph.models import MAX_PHASES, PhaseType
 from siph.teaching import PHASE_PRESETS, resized
 from ...figures.phases import phase_figure
 from ...text import markdown_text
 from ..charts import chart
+from ..widgets import bound
 from . import controls
 from .setting import Setting, read_numbers, written
 
@@ -91,19 +93,20 @@ def _law(text: str) -> PhaseType:
 
 def describe_law(law: PhaseType) -> str:
     preset = PHASE_PRESETS.get(law_text(law))
-    return preset.label if preset else f"{law.phases} phase{'s' * (law.phases > 1)} of your own"
+    return preset.label if preset else f"{counted(law.phases, 'phase')} of your own"
 
 
 def phase_picker(phases: Phases, label: str) -> PhaseType:
     law, labels = phases.law, {name: preset.label for name, preset in PHASE_PRESETS.items()}
     if (name := law_text(law)) not in labels:
         name, labels[OWN] = OWN, "Your own Ï€ and T"
-    keywords = controls.bound(
+    keywords = bound(
         f"{phases.setting.page}_{phases.field}",
         name,
         lambda new: phases.setting.update({phases.field: new, phases.draft_field: None}),
+        index=list(labels).index(name),
     )
-    st.selectbox(label, list(labels), list(labels).index(name), labels.__getitem__, **keywords)
+    st.selectbox(label, list(labels), format_func=labels.__getitem__, **keywords)
     st.caption(PHASE_PRESETS[name].story if name != OWN else "Edit them in the Phases tab.")
     return law
 
@@ -120,9 +123,9 @@ def phase_editor(phases: Phases, colour: str, height: int, title: str = "Start Ï
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{title}**", help=EDITOR_HELP, width="stretch")
             st.markdown("Phases", width="content")
-            size = controls.bound(f"{key}_count", len(rows), resize)
+            size = bound(f"{key}_count", len(rows), controls.explaining(resize), value=len(rows))
             st.number_input(
-                "Number of phases", 1, MAX_PHASES, len(rows), label_visibility="collapsed", width=130, **size
+                "Number of phases", 1, MAX_PHASES, label_visibility="collapsed", width=130, **size
             )
         _grid(phases, key)
         phases.warn()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,9 +11,11 @@ from typing import TypeVar
 
 import streamlit as st
 
+from ... import internals
 from ...text import markdown_text
 
 Value = TypeVar("Value")
+REMEMBERED_LINKS = 50
 
 
 class Setting:
@@ -22,7 +25,7 @@ class Setting:
         self.page = page
         self.fields = dict(fields or {})
         self.unread: list[str] = []
-        self.changed = False
+        self._links: deque[dict[str, str]] = deque(maxlen=REMEMBERED_LINKS)
 
     def read(self, field: str, parse: Callable[[str], Value], default: Value) -> Value:
         """`parse` raises ValueError for a text that will not do."""
@@ -42,7 +45,6 @@ class Setting:
 
     def update(self, fields: Mapping[str, str | float | None]) -> None:
         """None brings back a field's default."""
-        self.changed = True
         for field, value in fields.items():
             if value is None:
                 self.fields.pop(field, None)
@@ -50,17 +52,25 @@ class Setting:
                 self.fields[field] = value if isinstance(value, str) else written(value)
 
     def replace(self, fields: Mapping[str, str]) -> None:
-        self.fields, self.changed = dict(fields), True
+        self.fields = dict(fields)
 
-    def keep(self) -> None:
-        """The callback of a control that changes no field. A quick click may still carry the last URL."""
-        self.changed = True
+    def follow_link(self) -> None:
+        """Take the fields from the URL if the user has gone there.
+
+        Every request carries a URL. One that this page has had before is just out of date, unless the
+        browser's Back or Forward button has led to it.
+        """
+        link = st.query_params.to_dict()
+        if link and (link not in self._links or internals.is_history_navigation()):
+            self._links.append(link)
+            self.replace(link)
 
     def publish(self) -> None:
-        """Write the fields to the URL. A fragment that changes them has to do this itself."""
+        """Write the fields to the URL."""
+        if not self._links or self._links[-1] != self.fields:
+            self._links.append(dict(self.fields))
         if st.query_params.to_dict() != self.fields:
             st.query_params.from_dict(self.fields)
-        self.changed = False
 
 
 def read_number(text: str, low: float = -math.inf, high: float = math.inf) -> float:
@@ -89,10 +99,8 @@ def setting_of(page: str) -> Setting:
 def page_setting(page: str) -> Iterator[Setting]:
     """Draw a page inside this: it takes the setting from a link, and writes it back to the URL."""
     st.html(Path(__file__).with_name("style.css"))
-    setting, link = setting_of(page), st.query_params.to_dict()
-    # After a change of a control, the URL is the one that is out of date.
-    if link and not setting.changed:
-        setting.fields = link
+    setting = setting_of(page)
+    setting.follow_link()
     setting.unread = []
     notice = st.container(key="link_notice")
     yield setting

@@ -1,17 +1,21 @@
 """The choice of figure and of lifetime, and the way back to the fits of other data."""
 
-from collections import Counter
 from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import streamlit as st
 
 from siph import ModelError
 from siph.answers import Question
 from siph.comparison import USUAL_LEVEL
-from ...components import data_panel, derived
-from ...components.charts import switch
+from siph.io import counted
+from ...components import data_panel, derived, inputs
+from ...components.widgets import bound
 from ...session import state
 from ...session.dataset import Dataset
+from ...session.settings import settings
+from ...session.state import SavedFit
 from ...text import markdown_text, percent
 
 LEVELS = (0.9, 0.99, 0.995, 0.999, 0.9999)
@@ -21,56 +25,82 @@ ASK_HELP = (
 )
 
 
-def level_and_margin(dataset: Dataset) -> tuple[float, int]:
-    names, margin = dataset.lifetimes.names, 0
+class Figure(NamedTuple):
+    """What the models are compared on: what was `asked`, or else the quantile at `level`."""
+
+    margin: int
+    level: float
+    asked: Question | None
+
+
+def figure_choice(dataset: Dataset, complain: Callable[[str], object]) -> Figure:
+    """The buttons and the box make one choice. `complain` is told why a typed figure cannot be read."""
+    data, chosen = dataset.lifetimes, settings()
+    typed_name = f"compare_ask_{data.fingerprint}"
+    typed = chosen.get(typed_name, "", lambda text: isinstance(text, str))
+    level, asked = inputs.one_of("compare_level", LEVELS, USUAL_LEVEL), None
+    try:
+        asked = Question.parse(typed, data.unit) if typed.strip() else None
+    except ModelError as error:
+        complain(markdown_text(f"{error} Until then, the quantile is compared."))
+    if asked is not None and asked.kind == "quantile":
+        level = asked.numbers[0]
+    pressed = level if level in LEVELS and (asked is None or asked.kind == "quantile") else None
+
+    def press(new: float | None) -> None:
+        if new is not None:
+            chosen.set("compare_level", new)
+            chosen.set(typed_name, "")
+
     st.markdown("Compare on", width="content", help=ASK_HELP)
-    level = switch("Level of the quantile", LEVELS, USUAL_LEVEL, "compare_level", percent)
-    if len(names) > 1:
-        margin = st.selectbox(
-            "Lifetime",
-            range(len(names)),
-            format_func=lambda index: f"of {names[index]}",
-            key=f"compare_margin_{dataset.lifetimes.fingerprint}",
-            label_visibility="collapsed",
-            width=170,
-            persist_state="session",
-        )
-    return level, margin
-
-
-def question(dataset: Dataset, complain: Callable[[str], object]) -> Question | None:
-    """The figure that the user typed, if any. `complain` is told why one cannot be read."""
-    text = st.text_input(
+    st.segmented_control(
+        "Level of the quantile",
+        LEVELS,
+        format_func=percent,
+        required=True,
+        label_visibility="collapsed",
+        **bound("compare_level", pressed, press, default=pressed),
+    )
+    st.text_input(
         "Another figure",
-        key=f"compare_ask_{dataset.lifetimes.fingerprint}",
         placeholder="or type: tvar 99%",
         label_visibility="collapsed",
         width=170,
-        persist_state="session",
+        **bound("compare_ask", typed, partial(chosen.set, typed_name), value=typed),
     )
-    try:
-        return Question.parse(text, dataset.lifetimes.unit) if text.strip() else None
-    except ModelError as error:
-        complain(markdown_text(f"{error} Until then, the quantile is compared."))
-        return None
+    return Figure(_margin(dataset), level, asked)
+
+
+def _margin(dataset: Dataset) -> int:
+    data = dataset.lifetimes
+    if data.dimension == 1:
+        return 0
+    labels = {index: f"of {name}" for index, name in enumerate(data.names)}
+    name = f"compare_margin_{data.fingerprint}"
+    return inputs.select(name, "Lifetime", labels, 0, label_visibility="collapsed", width=170)
 
 
 def other_data(dataset: Dataset) -> None:
     """Likelihoods of other data, thresholds or censoring cannot be ranked with these, so they wait here."""
-    fits = [fit for fit in state.fits().all() if fit.fingerprint != dataset.lifetimes.fingerprint]
-    if not fits:
+    groups: list[list[SavedFit]] = []
+    for fit in reversed(state.fits().all()):
+        if not dataset.accepts_fits_of(fit.dataset):
+            group = next((one for one in groups if one[0].dataset.accepts_fits_of(fit.dataset)), None)
+            if group is None:
+                groups.append(group := [])
+            group.append(fit)
+    if not groups:
         return
-    counts = Counter(fit.fingerprint for fit in fits)
     with st.container(key="other_data", gap="xsmall"):
         hint = "Fits of other data, thresholds or censoring are kept, but never ranked with these."
         st.markdown("**Fits of other data**", help=hint)
-        for fingerprint, other in {fit.fingerprint: fit.dataset for fit in fits}.items():
-            data, count = other.lifetimes, counts[fingerprint]
+        for group in reversed(groups):
+            other = group[0].dataset
+            data = other.lifetimes
             columns = ", ".join(derived.axis_name(other, margin) for margin in range(data.dimension))
-            label = f"{other.name}: {columns}, {len(data):,} rows · {count} fit{'s' * (count > 1)}"
             st.button(
-                markdown_text(label),
-                key=f"other_data_{fingerprint}",
+                markdown_text(f"{other.name}: {columns}, {len(data):,} rows · {counted(len(group), 'fit')}"),
+                key=f"other_data_{other.key}",
                 icon=":material/swap_horiz:",
                 on_click=data_panel.open_dataset,
                 args=(other,),

@@ -15,7 +15,6 @@ from . import automatic, controls, ranking, results, search
 
 def show() -> None:
     """Draw the page."""
-    ranking.leave_if_asked()
     dataset = data_panel.data_controls()
     grid = search.grid_picker(dataset)
 
@@ -30,8 +29,7 @@ def show() -> None:
         start = st.container(width="content")
         st.space("stretch")
         with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
-            level, margin = controls.level_and_margin(dataset)
-            asked = controls.question(dataset, complaint.warning)
+            margin, level, asked = controls.figure_choice(dataset, complaint.warning)
         with start:
             search.search_button(grid, margin, level, blocked=data_panel.pending())
 

@@ -2,28 +2,32 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
+from pandas.io.formats.style import Styler
 
-from ...components import data_panel
+from siph.io import counted
+from ...components import data_panel, inputs
 from ...components.charts import heading
 from ...components.comparison import overlaid
 from ...components.comparison.standings import COLUMNS, TAIL_DEPENDENCE, Standings
 from ...components.navigation import go_to
+from ...components.widgets import Keywords, bound, selection
 from ...session import state
+from ...session.settings import settings
 from ...session.state import SavedFit
 from ...text import markdown_text, number
 
-OPEN, REMOVE = ":material/open_in_new:", ":material/delete:"
-ROW_HEIGHT, BUTTON_WIDTH, MOST_ROWS = 31, 36, 10
+ROW_HEIGHT, BUTTON_WIDTH, MOST_ROWS = 31, 32, 10
 HUGE = 1e15
 WORDS = ("model", "tail_check", "tail_class", "status")
 # The columns that are always shown, in widths that fit a laptop's screen together.
 WIDTHS = {
-    "model": 240,
-    "delta_aic": 58,
+    "model": 226,
+    "delta_aic": 66,
     "answer": 112,
     "tail_check": 80,
     "tail_class": 122,
@@ -33,7 +37,6 @@ WIDTHS = {
     "n_params": 40,
 }
 HELP = {
-    "model": "Double-click a name to change it.",
     "delta_aic": "AIC less the lowest AIC. Up to 2 is a tie; beyond 10 a model is out of the running.",
     "tail_index": "The index of a regularly varying tail (lower is heavier), or the Weibull shape.",
     TAIL_DEPENDENCE: "Upper tail dependence: the chance that one value is extreme when the other is.",
@@ -45,8 +48,21 @@ HELP = {
     "delta_bic": "BIC less the lowest BIC. It charges more for each parameter than AIC does.",
 }
 TABLE_HELP = (
-    "Tick the models to overlay. Click a column's title to sort, and double-click a name to change it."
+    "Tick the models to overlay. Click a column's title to sort by it, and again to turn the order round."
 )
+BUTTONS = {
+    "open": (":material/open_in_new:", "Open it on the Fit page."),
+    "rename": (":material/edit:", "Rename it."),
+    "remove": (":material/delete:", "Remove it."),
+}
+LONGEST_NAME = 120
+
+
+class Order(NamedTuple):
+    """The session holds it: the browser's own sorting is lost whenever the table is drawn anew."""
+
+    column: str = "delta_aic"
+    descending: bool = False
 
 
 def plain_table(standings: Standings) -> None:
@@ -55,40 +71,46 @@ def plain_table(standings: Standings) -> None:
 
 
 def ranking_table(standings: Standings, shown: Sequence[SavedFit]) -> None:
-    fingerprint, fits = standings.dataset.lifetimes.fingerprint, standings.fits
     table = _frame(standings)
-    table.insert(0, "overlay", [fit in shown for fit in fits])
-    table.insert(1, "colour", ["━━" if fit in shown else "" for fit in fits])
-    table.insert(3, "open", OPEN)
-    table.insert(4, "remove", REMOVE)
-    layout = _layout(standings, table)
-    narrow: dict[str, Any] = {"width": 36, "pinned": True}
-    layout["column_config"] |= {
-        "overlay": st.column_config.CheckboxColumn("", help="Overlay this model on the plots.", **narrow),
-        "colour": st.column_config.TextColumn("", **narrow),
-        "open": _buttons("open", "Open it on the Fit page.", fits),
-        "remove": _buttons("remove", "Remove it.", fits),
-    }
+    order = _order(table)
+    table = table.sort_values(order.column, ascending=not order.descending, kind="stable")
+    by_id = {fit.id: fit for fit in standings.fits}
+    fits = [by_id[fit_id] for fit_id in table.index]
+    layout = _layout(standings, table, order)
+    table.insert(0, "colour", ["━━" if fit in shown else "" for fit in fits])
+    layout["column_config"]["colour"] = st.column_config.TextColumn("", width=36)
+    for place, (action, (icon, hint)) in enumerate(BUTTONS.items(), 2):
+        table.insert(place, action, icon)
+        layout["column_config"][action] = _buttons(action, hint, fits)
     colours = [f"color: {fit.colour}; font-weight: bold" for fit in fits]
-    # Edits stay in the editor until its key changes, and would hide a change made elsewhere.
-    key = f"ranking_{fingerprint}_{st.session_state.get('ranking_version', 0)}"
     with st.container(key="ranking", gap="xxsmall"):
-        with heading(f"{len(fits)} fit{'s' * (len(fits) > 1)} of these data", TABLE_HELP):
+        with heading(f"{counted(len(fits), 'fit')} of these data", TABLE_HELP):
             _shortcuts(standings, shown)
-        st.data_editor(
+        _rename_box(fits)
+        st.dataframe(
             _styled(table).apply(lambda _: colours, subset=["colour"]),
-            key=key,
-            disabled=[column for column in table if column not in ("overlay", "model")],
-            on_change=_apply_edits,
-            args=(key, fits, shown),
+            selection_mode=["multi-row", "single-column"],
+            **selection(
+                "ranking_rows",
+                [row for row, fit in enumerate(fits) if fit in shown],
+                " ".join(map(str, table.index)),
+                partial(_tick, fits),
+                partial(_sort, order),
+            ),
             **layout,
         )
 
 
-def leave_if_asked() -> None:
-    """A callback cannot switch pages, so it leaves word for the run that follows it."""
-    if st.session_state.pop("ranking_leave", False):
-        go_to("fit")
+def _order(table: pd.DataFrame) -> Order:
+    column, descending = settings().get(
+        "ranking_order", list(Order()), lambda saved: len(saved) == 2 and saved[0] in table
+    )
+    return Order(str(column), bool(descending))
+
+
+def _sort(order: Order, column: str) -> None:
+    if column in COLUMNS:
+        settings().set("ranking_order", [column, column == order.column and not order.descending])
 
 
 def undo_button() -> None:
@@ -99,13 +121,13 @@ def undo_button() -> None:
 
 def _frame(standings: Standings) -> pd.DataFrame:
     table = standings.columns().set_axis([fit.id for fit in standings.fits])
-    if not st.session_state.get("ranking_wide"):
+    if not inputs.is_on("ranking_wide"):
         table = table[[column for column in table if column in WIDTHS]]
     table = table.assign(answer=table["answer"].map(_squeezed))
     return table.assign(**{column: table[column].map(COLUMNS[column][1]) for column in WORDS})
 
 
-def _styled(table: pd.DataFrame) -> Any:
+def _styled(table: pd.DataFrame) -> Styler:
     """The numbers stay numbers, so that they sort as such."""
     formats = {name: read for name, (_, read) in COLUMNS.items() if name in table and name not in WORDS}
     return table.style.format(formats | {"answer": lambda value: number(_unsqueezed(value))})
@@ -120,19 +142,17 @@ def _unsqueezed(value: float) -> float:
     return value if value < HUGE else HUGE * math.exp(1000 * (value / HUGE - 1))
 
 
-def _layout(standings: Standings, table: pd.DataFrame) -> dict[str, Any]:
+def _layout(standings: Standings, table: pd.DataFrame, order: Order | None = None) -> Keywords:
     hints = HELP | {"answer": markdown_text(standings.figure_title)}
-    short = {"answer": str(standings.asked).capitalize()} if standings.asked else {}
+    titles = {column: standings.title(column) for column in COLUMNS if column in table}
+    if standings.asked:
+        titles["answer"] = str(standings.asked).capitalize()
+    if order:
+        titles[order.column] = f"{'↓' if order.descending else '↑'} {titles[order.column]}"
     config = {
-        column: st.column_config.Column(
-            short.get(column) or standings.title(column), help=hints.get(column), width=WIDTHS.get(column)
-        )
-        for column in COLUMNS
-        if column in table
+        column: st.column_config.Column(title, help=hints.get(column), width=WIDTHS.get(column))
+        for column, title in titles.items()
     }
-    config["model"] = st.column_config.TextColumn(
-        "Model", help=HELP["model"], width=WIDTHS["model"], max_chars=120
-    )
     return {
         "column_config": config,
         "hide_index": True,
@@ -143,15 +163,21 @@ def _layout(standings: Standings, table: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _buttons(action: str, hint: str, fits: Sequence[SavedFit]) -> Any:
+def _buttons(action: str, hint: str, fits: Sequence[SavedFit]) -> object:
     key = f"ranking_{action}"
 
     def act() -> None:
         fit = fits[st.session_state[key].row]
-        open_fit(fit) if action == "open" else _remove([fit])
+        if action == "open":
+            open_fit(fit)
+        elif action == "rename":
+            st.session_state.ranking_renaming = fit.id
+        else:
+            _remove([fit])
 
-    look: dict[str, Any] = {"width": BUTTON_WIDTH, "type": "tertiary"}
-    return st.column_config.ButtonColumn("", help=hint, key=key, on_click=act, **look)
+    return st.column_config.ButtonColumn(
+        "", help=hint, key=key, on_click=act, width=BUTTON_WIDTH, type="tertiary"
+    )
 
 
 def _shortcuts(standings: Standings, shown: Sequence[SavedFit]) -> None:
@@ -159,54 +185,60 @@ def _shortcuts(standings: Standings, shown: Sequence[SavedFit]) -> None:
     with st.container(horizontal=True, width="content", vertical_alignment="center"):
         undo_button()
         if fingerprint in overlaid.choices():
-            st.button("Tick the leaders", type="tertiary", on_click=_reset, args=(fingerprint,))
+            st.button("Tick the leaders", type="tertiary", on_click=overlaid.choose, args=(fingerprint, None))
         if others := [fit for fit in standings.fits if fit not in shown]:
             st.button("Remove the unticked", type="tertiary", on_click=_remove, args=(others,))
         hint = "The log-likelihood, the distance from the data, AIC and BIC."
-        st.toggle("More columns", key="ranking_wide", help=hint, persist_state="session")
+        inputs.toggle("ranking_wide", "More columns", help=hint)
 
 
-def _apply_edits(key: str, fits: Sequence[SavedFit], shown: Sequence[SavedFit]) -> None:
-    before = {fit.id for fit in shown}
-    ticked = set(before)
-    for place, edits in st.session_state[key]["edited_rows"].items():
-        fit = fits[int(place)]
-        if "overlay" in edits:
-            (ticked.add if edits["overlay"] else ticked.discard)(fit.id)
-        if "model" in edits:
-            state.fits().rename(fit.id, edits["model"] or "")
-            _renew()
-    if len(ticked) > overlaid.MOST:
+def _rename_box(fits: Sequence[SavedFit]) -> None:
+    place = st.empty()  # always there, or the table would move and be drawn anew
+    fit = next((one for one in fits if one.id == st.session_state.get("ranking_renaming")), None)
+    if fit is None:
+        return
+
+    def close() -> None:
+        st.session_state.ranking_renaming = None
+
+    def rename(name: str) -> None:
+        state.fits().rename(fit.id, name)
+        close()
+
+    with place.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            f"New name for {markdown_text(fit.name)}",
+            help="Press Enter to keep it. An empty name brings back the model's own.",
+            max_chars=LONGEST_NAME,
+            width=360,
+            **bound("ranking_name", fit.name, rename, value=fit.name),
+        )
+        st.button("Done", key="ranking_renamed", on_click=close)
+
+
+def _tick(fits: Sequence[SavedFit], rows: Sequence[int]) -> None:
+    if len(rows) > overlaid.MOST:
         st.toast(f"At most {overlaid.MOST} models can be told apart by colour. Untick one first.")
-        _renew()
-    elif ticked != before:
-        overlaid.choose(fits[0].fingerprint, ticked)
+        return
+    fingerprint = fits[0].fingerprint
+    # A fit that was removed keeps its tick, for when it is put back.
+    unlisted = overlaid.choices().get(fingerprint, frozenset()) - {fit.id for fit in fits}
+    overlaid.choose(fingerprint, unlisted | {fits[row].id for row in rows})
 
 
 def open_fit(fit: SavedFit) -> None:
     state.fits().select(fit.id)
     if fit.dataset.key != data_panel.current_dataset().key:
         data_panel.open_dataset(fit.dataset)
-    st.session_state.ranking_leave = True
+    go_to("fit")
 
 
 def _remove(fits: Sequence[SavedFit]) -> None:
     for fit in fits:
         state.fits().remove(fit.id)
     st.session_state.ranking_removed = fits
-    _renew()
 
 
 def _put_back() -> None:
     for fit in st.session_state.pop("ranking_removed", ()):
         state.fits().insert(fit)
-    _renew()
-
-
-def _reset(fingerprint: str) -> None:
-    overlaid.choose(fingerprint, None)
-    _renew()
-
-
-def _renew() -> None:
-    st.session_state.ranking_version = st.session_state.get("ranking_version", 0) + 1

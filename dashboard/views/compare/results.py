@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from siph.diagnostics import spans_decades
-from ...components import derived
+from ...components import derived, inputs
 from ...components.charts import chart, chart_row, heading, log_switch, pair_choice
 from ...components.comparison import panels
 from ...components.comparison.standings import Standings
@@ -56,9 +56,9 @@ def overlays(standings: Standings, shown: Sequence[SavedFit]) -> None:
         _one_lifetime(standings, shown)
         return
     labels = ["Dependence", f"Margin: {markdown_text(names[margin])}"]
-    dependence, own = st.tabs(labels, key=f"compare_tab_{fingerprint}_{margin}", on_change="rerun")
-    with dependence if dependence.open else own, guarded():
-        (_dependence if dependence.open else _one_lifetime)(standings, shown)
+    index, tab = inputs.tabs(f"compare_tab_{fingerprint}", labels)
+    with tab, guarded():
+        (_dependence, _one_lifetime)[index](standings, shown)
 
 
 def _one_lifetime(standings: Standings, shown: Sequence[SavedFit]) -> None:

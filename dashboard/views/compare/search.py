@@ -2,8 +2,9 @@
 
 import contextlib
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 import streamlit as st
 
@@ -19,15 +20,19 @@ from siph.comparison import (
 )
 from siph.fitting import DEFAULT_STRUCTURE, AnySpec
 from siph.intensities import FITTED_INTENSITIES
+from siph.io import counted
 from siph.laws import LAWS
 from siph.scalings import JOINT_SCALINGS, SCALINGS
+from ...components import inputs
 from ...components.charts import chart
 from ...components.comparison import panels
 from ...components.comparison.standings import Standings, figure, quantile_at, row
+from ...components.inputs import Option
 from ...components.progress import watch
 from ...palette import PALETTE
 from ...session import jobs, state
 from ...session.dataset import Dataset
+from ...session.settings import settings
 from ...text import markdown_text
 from . import ranking
 
@@ -39,13 +44,23 @@ SAME_MAXIMUM = 0.01
 FINISHED = ("converged", "limit")
 
 
+class Choice(TypedDict):
+    intensities: list[str]
+    scalings: list[str]
+    phases: list[int]
+    baselines: bool
+
+
 @dataclass(frozen=True)
 class Grid:
     """`choice` holds keywords of `siph.compare`, and `specs` the models they stand for."""
 
     dataset: Dataset
-    choice: dict[str, Any]
+    choice: Choice
     specs: tuple[AnySpec, ...]
+
+
+SearchJob = jobs.Job[Grid, siph.Comparison, siph.Comparison]
 
 
 def grid_picker(dataset: Dataset) -> Grid:
@@ -56,53 +71,39 @@ def grid_picker(dataset: Dataset) -> Grid:
         clocks = {name: family.label for name, family in FITTED_INTENSITIES.items()}
         intensities = _pills("Intensities", clocks, USUAL_INTENSITIES)
         labels = {name: family.label for name, family in scalings.items()}
-        mixings = _pills("Scalings", labels, USUAL_SCALINGS, f"_{len(labels)}")
+        mixings = _pills("Scalings", labels, USUAL_SCALINGS)
         phases = _pills("Phases", {count: str(count) for count in PHASES}, USUAL_PHASES)
-        baselines = dimension == 1 and st.toggle(
-            "Classical laws",
-            True,
-            key="grid_baselines",
-            help=", ".join(law.label for law in LAWS.values()),
-            persist_state="session",
-        )
-        specs = baseline_specs(dimension, baselines, DEFAULT_STRUCTURE)
-        try:
-            specs += grid_specs(dimension, intensities, mixings, phases, DEFAULT_STRUCTURE)
-        except siph.ModelError:
-            for name in intensities:
-                if needed := FITTED_INTENSITIES[name].tied_to:
-                    st.warning(f"The {name} intensity needs {labels[needed]} scaling. Choose that too.")
-            specs = []
-    choice = {"intensities": intensities, "scalings": mixings, "phases": phases, "baselines": baselines}
+        hint = ", ".join(law.label for law in LAWS.values())
+        baselines = dimension == 1 and inputs.toggle("grid_baselines", "Classical laws", True, hint)
+        for name in list(intensities):
+            if (needed := FITTED_INTENSITIES[name].tied_to) and needed not in mixings:
+                st.caption(
+                    f"{clocks[name]} is tried only with {labels[needed]} scaling, which is not chosen."
+                )
+                intensities.remove(name)
+    specs = baseline_specs(dimension, baselines, DEFAULT_STRUCTURE)
+    specs += grid_specs(dimension, intensities, mixings, phases, DEFAULT_STRUCTURE)
+    choice = Choice(intensities=intensities, scalings=mixings, phases=phases, baselines=baselines)
     return Grid(dataset, choice, tuple(each_once(specs, dataset.lifetimes)))
 
 
-def _pills(title: str, labels: dict[Any, str], usual: tuple[Any, ...], variant: str = "") -> list[Any]:
-    key = f"grid_{title.lower()}{variant}"
-    st.session_state.setdefault(key, list(usual))
+def _pills(title: str, labels: Mapping[Option, str], usual: Sequence[Option]) -> list[Option]:
+    name = f"grid_{title.lower()}"
     with st.container(gap=None):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
             st.caption(title, width="content")
             if title != "Phases":
-                every = len(st.session_state[key]) == len(labels)
+                every = len(inputs.some_of(name, list(labels), usual)) == len(labels)
                 st.button(
                     ":small[The usual]" if every else ":small[All]",
-                    key=f"{key}_all",
+                    key=f"{name}_all",
                     type="tertiary",
-                    on_click=st.session_state.update,
-                    args=({key: list(usual if every else labels)},),
+                    on_click=settings().set,
+                    args=(name, list(usual if every else labels)),
                 )
-        chosen = st.pills(
-            title,
-            list(labels),
-            default=[option for option in st.session_state[key] if option in labels],
-            selection_mode="multi",
-            format_func=labels.__getitem__,
-            key=key,
-            label_visibility="collapsed",
-            persist_state="session",
+        return inputs.several(
+            st.pills, name, title, labels, usual, selection_mode="multi", label_visibility="collapsed"
         )
-    return [option for option in labels if option in chosen]
 
 
 def is_listed(fits: state.Fits, dataset: Dataset, result: siph.FitResult) -> bool:
@@ -117,14 +118,14 @@ def is_listed(fits: state.Fits, dataset: Dataset, result: siph.FitResult) -> boo
     )
 
 
-def running() -> jobs.Job | None:
+def running() -> SearchJob | None:
     job = jobs.get(JOB)
     return job if job is not None and not job.snapshot.done else None
 
 
 def search_button(grid: Grid, margin: int, level: float, blocked: bool) -> None:
     count = len(grid.specs)
-    hint = f"Fits the {count} model{'s' * (count != 1)} chosen in the sidebar, on all cores."
+    hint = f"Fits the {counted(count, 'model')} chosen in the sidebar, on all cores."
     st.button(
         f"Find the best model of {count}" if count > 1 else "Find the best model",
         key="grid_start",
@@ -142,16 +143,20 @@ def _start(grid: Grid, margin: int, level: float) -> None:
     earlier = [fit.result for fit in fits.single(dataset) if fit.dataset.key == dataset.key]
     seen = {id(result): result for result in earlier}
     own: dict[AnySpec, state.SavedFit] = {}
+    chosen, unfinished = settings(), _unfinished_name(dataset)
 
-    def work(job: jobs.Job) -> siph.Comparison:
+    def work(job: SearchJob) -> siph.Comparison:
         def report(so_far: siph.Comparison) -> bool:
             for result in so_far.results:
                 if id(result) not in seen:
                     seen[id(result)] = result
                     keep(result)
+            chosen.set(unfinished, [so_far.finished, so_far.total])
             return job.report(so_far)
 
         comparison = siph.compare(dataset.lifetimes, earlier, callback=report, **grid.choice)
+        if not comparison.stopped:
+            chosen.clear(unfinished)
         if own:
             settle(Standings.of(dataset, fits.single(dataset), margin, level))
         return comparison
@@ -178,10 +183,16 @@ def _start(grid: Grid, margin: int, level: float) -> None:
             figure(fit, margin, quantile_at(level))
 
     if running() is None:
+        chosen.set(unfinished, [0, len(grid.specs)])
         jobs.start(JOB, work, grid)
 
 
-def live_view(job: jobs.Job, dataset: Dataset, margin: int, level: float, asked: Question | None) -> None:
+def _unfinished_name(dataset: Dataset) -> str:
+    """How far an unfinished search got is kept with the work, so that it cannot pass for a finished one."""
+    return f"search_unfinished_{dataset.key}"
+
+
+def live_view(job: SearchJob, dataset: Dataset, margin: int, level: float, asked: Question | None) -> None:
     """Progress, Stop, and the table so far. When the job ends, the whole page is drawn again."""
 
     def status(so_far: siph.Comparison | None) -> tuple[float, str]:
@@ -201,8 +212,8 @@ def live_view(job: jobs.Job, dataset: Dataset, margin: int, level: float, asked:
     watch(job, "grid", FRAME_SECONDS, status, table)
 
 
-def searches(job: jobs.Job, dataset: Dataset) -> bool:
-    return bool(job.about.dataset.lifetimes.fingerprint == dataset.lifetimes.fingerprint)
+def searches(job: SearchJob, dataset: Dataset) -> bool:
+    return dataset.accepts_fits_of(job.about.dataset)
 
 
 def heat_map(standings: Standings) -> None:
@@ -214,23 +225,30 @@ def heat_map(standings: Standings) -> None:
         chart(picture, "heat_map", panels.HEAT_MAP, hint)
 
 
+def _are_counts(counts: list[int]) -> bool:
+    return list(map(type, counts)) == [int, int]
+
+
 def aftermath(dataset: Dataset) -> None:
     """How the last search of these data ended, if not well."""
+    finished, total = settings().get(_unfinished_name(dataset), [0, 0], _are_counts)
+    if total:
+        st.warning(
+            f"The search is not finished. Stopped after {finished} of {total} fits, so a better model may be "
+            "missing. Searching again goes on from there.",
+            icon=":material/warning:",
+        )
     job = jobs.get(JOB)
     if job is None or not job.snapshot.done or not searches(job, dataset):
         return
-    if job.snapshot.error:
+    if (comparison := job.snapshot.result) is None:
         st.error(markdown_text(job.snapshot.error), icon=":material/error:")
         return
-    comparison: siph.Comparison = job.snapshot.result
-    if comparison.stopped:
-        done = f"{comparison.finished} of {comparison.total}"
-        st.caption(f":material/info: Stopped after {done} fits. Searching again goes on from there.")
     by_reason = defaultdict(list)
     for name, reason in comparison.failures.items():
         by_reason[reason].append(name)
     if count := len(comparison.failures):
-        title = f"{count} model{'s' * (count > 1)} could not be fitted"
+        title = f"{counted(count, 'model')} could not be fitted"
         with st.expander(title, icon=":material/warning:", expanded=not comparison.results):
             for reason, names in by_reason.items():
                 st.markdown(f"**{markdown_text('; '.join(names))}**  \n{markdown_text(reason)}")

@@ -10,8 +10,9 @@ from siph import JointModel
 from siph.diagnostics import Pair, cell_centres, model_density
 from siph.scalings import PowerDecay, Scaling
 from siph.teaching import one_phase, recorded_pairs, typical_value
-from ...components.teaching.controls import bound, titled_chart
+from ...components.teaching.controls import titled_chart
 from ...components.teaching.setting import Setting
+from ...components.widgets import bound
 from ...figures.joint import RANKS
 from ...figures.moving import DASHES, Axis, Options, Plot
 from ...figures.style import DATA
@@ -94,9 +95,12 @@ def shapes_tab(setting: Setting, model: JointModel) -> None:
     with right:
         titled_chart(copula, "pair_copula", HEIGHT, "Contours of the copula density", "1 if independent")
         keywords = bound(
-            "dependence_pairs", dots, lambda on: setting.update({"pairs": "shown" if on else None})
+            "dependence_pairs",
+            dots,
+            lambda on: setting.update({"pairs": "shown" if on else None}),
+            value=dots,
         )
-        st.toggle(f"Show {DOTS} simulated pairs", dots, **keywords)
+        st.toggle(f"Show {DOTS} simulated pairs", **keywords)
 
 
 def tail_tab(model: JointModel) -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 
 from siph.diagnostics import PAPERS, spans_decades
 from siph.uncertainty import Band
-from ...components import derived
+from ...components import derived, inputs
 from ...components.charts import chart, heading, log_switch, switch
 from ...components.comparison.panels import OVERLAYS
 from ...components.findings import findings_of
@@ -67,7 +67,7 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
     with left, st.container(gap=None), guarded():
         title, hint = ("QQ plot of residuals", "residuals") if with_covariates else ("QQ plot", "qq")
         key = f"fit_paper_{scope}"
-        if st.session_state.get(key) in PAPERS:
+        if inputs.one_of(key, ["QQ", *PAPERS], "QQ") in PAPERS:
             title, hint = "Probability paper", "paper"
         with heading(title, HELP[hint]):
             paper = switch("Paper of the QQ plot", ["QQ", *PAPERS], "QQ", key)

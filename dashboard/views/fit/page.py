@@ -16,7 +16,7 @@ from .joint import dependence_warning, joint_results
 from .lifetime import lifetime_results
 from .parameters import parameters
 from .picker import model_picker
-from .running import fit_bar, give_head_start, live_view, preload_live_view
+from .running import fit_bar, live_view, preload_live_view
 from .thresholds import threshold_panel
 from .uncertainty import uncertainty_panel
 
@@ -54,7 +54,6 @@ def show() -> None:
     else:
         with _own_place("results"):
             finding(fit, dataset)
-            give_head_start()
             if fit.dataset.lifetimes.dimension == 1:
                 lifetime_results(fit)
             else:

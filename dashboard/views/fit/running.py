@@ -3,13 +3,13 @@
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
 import siph
 from siph import diagnostics
+from siph.arrays import Array
 from siph.diagnostics import FittedLaw, Histogram
 from siph.fitting import Progress
 from ...components import asking, data_panel, derived
@@ -24,7 +24,6 @@ from .searching import search_charts, search_status
 
 JOB = "fit"
 FRAME_SECONDS = 0.3
-HEAD_START_SECONDS = 0.15
 REPORT_SECONDS = 0.02
 FORMULA_HELP = (
     "S is the chance of exceeding y. A hidden chain starts in a phase by π and moves at the rates T until it "
@@ -45,7 +44,10 @@ class Attempt:
     choice: picker.Choice
     colour: str
     trail: list[tuple[float, float]] = field(default_factory=list)
-    tails: dict[str, Any] = field(default_factory=dict)
+    tails: dict[str, Array] = field(default_factory=dict)
+
+
+FitJob = jobs.Job[Attempt, Progress | siph.AutoFit, state.SavedFit]
 
 
 def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
@@ -54,10 +56,10 @@ def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
     attempt = Attempt(dataset, choice, fits.next_colour(dataset))
     keywords = {name: value for name, value in choice.get("search", choice).items() if name != "init"}
 
-    def work(job: jobs.Job) -> state.SavedFit:
+    def work(job: FitJob) -> state.SavedFit:
         due = 0.0
 
-        def publish(progress: Any) -> bool:
+        def publish(progress: Progress | siph.AutoFit) -> bool:
             fits.unfinished = state.Unfinished(dataset, progress, keywords)
             return job.report(progress)
 
@@ -66,7 +68,7 @@ def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
             nonlocal due
             attempt.trail.append((progress.loglik, progress.best_loglik))
             if (now := time.monotonic()) < due:
-                return job.stopping
+                return job.should_stop()
             due = now + REPORT_SECONDS
             return publish(progress)
 
@@ -85,11 +87,10 @@ def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
         fits.select(fit.id)
         if fit.automatic and dataset.lifetimes.dimension == 1:  # so that the answers come with the headline
             with suppress(siph.SiphError):  # the page asks again, and says what is wrong
-                asking.answers(fit, asking.last_request(fit, 0), lambda: job.stopping)
+                asking.answers(fit, asking.last_request(fit, 0), job.should_stop)
         return fit
 
-    # The short wait gives the first frame a model to draw.
-    jobs.start(JOB, work, attempt).wait(0.03)
+    jobs.start(JOB, work, attempt)
 
 
 def continue_fit(fit: state.SavedFit, solver: picker.Choice) -> None:
@@ -103,7 +104,7 @@ def continue_fit(fit: state.SavedFit, solver: picker.Choice) -> None:
     start_fit(fit.dataset, choice)
 
 
-def fit_bar(dataset: Dataset, choice: picker.Choice, blocked: bool) -> jobs.Job | None:
+def fit_bar(dataset: Dataset, choice: picker.Choice, blocked: bool) -> FitJob | None:
     """The Fit button beside what it would fit. Returns the running job, if there is one."""
     # Read before the button is drawn, so that the same run can draw it disabled.
     pressed = st.session_state.get("fit_start") or st.session_state.get("fit_by_groups")
@@ -144,7 +145,7 @@ def _busy() -> bool:
     return job is not None and not job.snapshot.done
 
 
-def _running_job(dataset: Dataset, choice: picker.Choice) -> jobs.Job | None:
+def _running_job(dataset: Dataset, choice: picker.Choice) -> FitJob | None:
     """Clear away a finished job. A failed one stays until the data or the choice change."""
     job = jobs.get(JOB)
     if job is None or not job.snapshot.done:
@@ -156,34 +157,31 @@ def _running_job(dataset: Dataset, choice: picker.Choice) -> jobs.Job | None:
         if job.snapshot.error:
             st.toast(markdown_text(job.snapshot.error), icon=":material/error:", duration="long")
         jobs.forget(JOB)
-        st.session_state.fit_just_ended = True
     return None
 
 
-def give_head_start() -> None:
-    """After a fit, let the browser paint what it has. It would otherwise first draw every plot as well."""
-    if st.session_state.pop("fit_just_ended", False):
-        time.sleep(HEAD_START_SECONDS)
-
-
-def live_view(job: jobs.Job) -> None:
+def live_view(job: FitJob) -> None:
     """Progress, Stop, and the fit so far. When the job ends, the whole page is drawn again."""
-    status: Any = search_status if "search" in job.about.choice else _status
-    watch(job, "fit", FRAME_SECONDS, partial(status, job.about.dataset), partial(_frame, job))
-    # If the next frame starts before this one is sent, Streamlit drops what is left, and a chart blinks.
-    time.sleep(HEAD_START_SECONDS)
-
-
-def _frame(job: jobs.Job) -> None:
     attempt = job.about
-    if "search" in attempt.choice:
-        search_charts(attempt.dataset, job.snapshot.progress, attempt.colour, attempt.tails)
-        return
-    with job.paused():
-        _live_charts(job, job.snapshot.progress)
+
+    def status(progress: Progress | siph.AutoFit | None) -> tuple[float, str]:
+        if isinstance(progress, Progress):
+            return _status(attempt.dataset, progress)
+        if "search" in attempt.choice:
+            return search_status(attempt.dataset, progress)
+        return 0, f"Fitting {markdown_text(attempt.dataset.name)}"
+
+    def picture() -> None:
+        progress = job.snapshot.progress
+        if "search" in attempt.choice and not isinstance(progress, Progress):
+            search_charts(attempt.dataset, progress, attempt.colour, attempt.tails)
+        else:
+            _live_charts(job, progress if isinstance(progress, Progress) else None)
+
+    watch(job, "fit", FRAME_SECONDS, status, picture)
 
 
-def _live_charts(job: jobs.Job, progress: Progress | None) -> None:
+def _live_charts(job: FitJob, progress: Progress | None) -> None:
     dataset, colour = job.about.dataset, job.about.colour
     names = [derived.axis_name(dataset, margin) for margin in range(min(dataset.lifetimes.dimension, 2))]
     *densities, trace = st.columns(len(names) + 1, gap="medium")
@@ -202,10 +200,8 @@ def preload_live_view() -> None:
     st.echarts_chart(live.trace_options((), DATA), key="live_preload", height=1)
 
 
-def _status(dataset: Dataset, progress: Progress | None) -> tuple[float, str]:
+def _status(dataset: Dataset, progress: Progress) -> tuple[float, str]:
     name = markdown_text(dataset.name)
-    if progress is None:
-        return 0, f"Fitting {name}"
     return progress.fraction, (
         f"{markdown_text(progress.stage)} · {name} · iteration {progress.iteration:,} · "
         f"best log-likelihood **{fixed(progress.best_loglik)}**"

@@ -6,7 +6,7 @@ import streamlit as st
 
 import siph
 from siph.uncertainty import USUAL_REPLICATES, bootstrap_bands
-from ...components import derived, findings
+from ...components import derived, findings, inputs
 from ...components.charts import chart, switch, table
 from ...components.findings import findings_of
 from ...components.guard import guarded
@@ -108,7 +108,11 @@ def _bootstrap(fit: SavedFit) -> None:
 
 
 def _start_bootstrap(fit: SavedFit) -> None:
-    found, replicates, dataset = findings_of(fit), st.session_state.bootstrap_replicates, fit.dataset
+    found, replicates, dataset = (
+        findings_of(fit),
+        inputs.one_of("bootstrap_replicates", REPLICATES, USUAL_REPLICATES),
+        fit.dataset,
+    )
 
     def work(job: jobs.Job) -> None:
         values = [

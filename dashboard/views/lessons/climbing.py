@@ -1,6 +1,6 @@
 """How EM climbs: plain against accelerated, step by step, and local maxima."""
 
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 import streamlit as st
@@ -9,7 +9,7 @@ from siph import diagnostics
 from siph.diagnostics import FittedLaw
 from siph.teaching import PHASES, Ascent, Iteration, ascent, iteration, random_start, summits
 from ...components import derived
-from ...components.guard import guarded
+from ...components.poller import follow
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
 from ...figures.moving import DASHES, Axis, Options, Plot
@@ -47,16 +47,33 @@ PREDICTION = Prediction(
 
 
 def show(setting: Setting) -> None:
-    playing = st.session_state.get(PLAYING, False)
-    st.fragment(_frame, run_every=FRAME_SECONDS if playing else None)(setting)
+    if _is_playing():
+        follow(partial(_play, setting), FRAME_SECONDS, lambda: not _is_playing())
+    else:
+        _frame(setting)
 
 
-@guarded()
-def _frame(setting: Setting) -> None:
-    playing = st.session_state.get(PLAYING, False)
-    if playing:
+def _is_playing() -> bool:
+    return bool(st.session_state.get(PLAYING))
+
+
+def _toggle(setting: Setting, step: int) -> None:
+    st.session_state[PLAYING] = not _is_playing()
+    if _is_playing() and step == STEPS[-1]:
+        setting.update({"step": None})
+
+
+def _play(setting: Setting) -> None:
+    if _is_playing():
         now = setting.number("step", -1)
-        setting.update({"step": next((step for step in STEPS if step > now), STEPS[-1])})
+        following = next((step for step in STEPS if step > now), STEPS[-1])
+        setting.update({"step": following})
+        st.session_state[PLAYING] = following != STEPS[-1]
+    _frame(setting)
+
+
+def _frame(setting: Setting) -> None:
+    playing = _is_playing()
     parts = stage(STORY)
     with parts.picture:
         in_numbers = controls.segments(setting, "view", "View", VIEWS) == "step"
@@ -64,21 +81,15 @@ def _frame(setting: Setting) -> None:
         step = int(controls.slider(setting, "step", "**Take steps**", STEPS, 0 if in_numbers else STEPS[-1]))
         start = int(controls.slider(setting, "start", "Random start", STARTS, 2))
         icon = ":material/pause:" if playing else ":material/play_arrow:"
-        pressed = st.button(
+        st.button(
             "Pause" if playing else "Play",
             "lessons_play",
-            on_click=setting.keep,
+            on_click=_toggle,
+            args=(setting, step),
             type="primary",
             icon=icon,
             width=110,
         )
-    if pressed or (playing and step == STEPS[-1]):
-        st.session_state[PLAYING] = not playing
-        if not playing and step == STEPS[-1]:
-            setting.update({"step": None})
-        st.rerun()
-    if not playing:
-        setting.publish()
 
     if in_numbers:
         with parts.picture, st.container(gap="xsmall"):

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from siph.io import counted
 from siph.teaching import imitate_pareto, pareto, parting_point
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
@@ -52,7 +53,7 @@ def show(setting: Setting) -> None:
     with parts.picture:
         controls.moving_chart(plot.options(), "lesson_light_tails", HEIGHT, "Phase-type and Pareto survival")
     parts.reading.markdown(
-        f"With **{phases} phase{'s' * (phases > 1)}**, "
+        f"With **{counted(phases, 'phase')}**, "
         f"λ = {number(model.phase_type.exponential_tail().rate, 3)}. "
         f"The curve is down to half of the Pareto's at **y = {number(parting_point(model, TARGET), 3)}**. "
         "One more phase moves the cliff, and never removes it."

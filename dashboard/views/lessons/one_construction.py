@@ -40,7 +40,7 @@ def show(setting: Setting) -> None:
     with parts.controls, st.container(key="reading_family", gap="xsmall"):
         st.markdown(f"**{case.label}**: {case.name}")
         st.markdown(f"{case.recipe}\n\n$S(y) = {case.survival}$")
-        if st.button("Open in Tails", "lessons_open", icon=":material/trending_down:", on_click=setting.keep):
+        if st.button("Open in Tails", "lessons_open", icon=":material/trending_down:"):
             open_model(case.model)
             go_to("tails")
     parts.reading.markdown(f"The tail of the member drawn is **{tail_words(case.model)}**.")

@@ -11,15 +11,23 @@ import streamlit as st
 from siph import Model
 from siph.teaching import REFERENCES, LogCurves, decades_of_rarity, log_curves, typical_value
 from ...components.teaching import controls
-from ...components.teaching.model import describe_model, frame_text, pin_text, read_frame, read_pin
+from ...components.teaching.model import (
+    PIN_FIELDS,
+    describe_model,
+    frame_text,
+    pin_text,
+    read_frame,
+    read_pin,
+)
 from ...components.teaching.setting import Setting
+from ...components.widgets import bound
 from ...figures.moving import DASHES, Axis, Dash
 from ...figures.style import DATA
 from ...figures.tails import PAPERS, Drawn, Frame, Paper, in_view, tail_plots
 from ...palette import PALETTE
 from ...text import number, percent
 
-PINS = {f"pin{slot}": PALETTE[slot] for slot in range(1, 5)}
+PINS = dict(zip(PIN_FIELDS, PALETTE[1:], strict=False))
 REFERENCE_COLOURS = dict(zip(REFERENCES, PALETTE[5:], strict=True))
 DASH_OF = dict(zip([*PINS, *REFERENCES], [DASHES[i] for i in (1, 3, 5, 6, 2, 4, 7)], strict=True))
 HEIGHT = 390
@@ -87,10 +95,9 @@ def _reference_pills(setting: Setting) -> list[str]:
             "References with the same median",
             names,
             format_func=str.capitalize,
-            default=chosen,
             selection_mode="multi",
             label_visibility="collapsed",
-            **controls.bound("tails_references", chosen, change),
+            **bound("tails_references", chosen, change, default=chosen),
         )
     return list(dict.fromkeys(chosen))
 

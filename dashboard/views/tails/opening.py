@@ -3,8 +3,8 @@
 import streamlit as st
 
 from ...components.derived import phase_type_model
-from ...components.teaching.controls import bound
 from ...components.teaching.model import OPEN_HELP, open_model
+from ...components.widgets import bound
 from ...session import state
 
 
@@ -22,7 +22,5 @@ def fit_menu() -> None:
             open_model(model)
 
     if found:
-        keywords = bound("tails_fit", None, change)
-        st.selectbox(
-            "**Or open a fit**", list(found), None, placeholder="Choose one", help=OPEN_HELP, **keywords
-        )
+        keywords = bound("tails_fit", None, change, index=None)
+        st.selectbox("**Or open a fit**", list(found), placeholder="Choose one", help=OPEN_HELP, **keywords)

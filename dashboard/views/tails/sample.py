@@ -37,7 +37,6 @@ def sample_tab(setting: Setting, model: Model) -> None:
             "tails_send",
             type="primary",
             icon=":material/arrow_forward:",
-            on_click=setting.keep,
         )
     if send:
         _send(sample, model)

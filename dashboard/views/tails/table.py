@@ -69,7 +69,7 @@ def _header(family: Family, alignment: Literal["left", "center"]) -> None:
     if alignment == "center" and len(family.to_dict()) == 2:
         values = f"{family.parameters[0].label.lower()} {values}"
     gap = "  \n" if alignment == "center" else " "
-    text = f"**{markdown_text(family.label)}**" + f"{gap}:small[{values}]" * bool(values)
+    text = f"**{markdown_text(family.label)}**" + (f"{gap}:small[{values}]" if values else "")
     st.markdown(text, text_alignment=alignment)
 
 

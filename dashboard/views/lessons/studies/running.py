@@ -64,16 +64,21 @@ def study(
     """
     words, pictures = (column.container(gap="xsmall") for column in st.columns([9, 11], gap="medium"))
     words.container(key="story").markdown(story)
-    key, seed = (
-        f"study {setting.fields.get('lesson')}",
-        int(setting.number("seed", 0, 0, controls.MOST_SEEDS)),
-    )
+    key = f"study {setting.fields.get('lesson')}"
     job = jobs.get(key)
+    # Turning the page drops the seed from the link, so the study goes on with the sample last run.
+    if job and job.about and "seed" not in setting.fields:
+        setting.update({"seed": job.about})
+    seed = int(setting.number("seed", 0, 0, controls.MOST_SEEDS))
     job = job if job and job.about == seed else None
 
     def start(new: int) -> None:
         setting.update({"seed": new or None})
-        jobs.start(key, lambda job: work(new, job.report), about=new)
+
+        def fit(job: jobs.Job[int, Progress, Sequence[FitResult]]) -> Sequence[FitResult]:
+            return work(new, job.report)
+
+        jobs.start(key, fit, new)
 
     fits: Sequence[FitResult] = ()
     with words.container():
@@ -117,7 +122,7 @@ def _phases(fits: Sequence[FitResult]) -> None:
         return
     margins = fits[0].model.margins
     for index, margin in enumerate(margins):
-        whose = f" of lifetime {index + 1}" * (len(margins) > 1)
+        whose = f" of lifetime {index + 1}" if len(margins) > 1 else ""
         table(phase_rows(margin.phase_type), f"study_phases_{index}", f"Start π and matrix T{whose}")
         if margin.log_factor:
             st.caption(f"Every rate is to be multiplied by exp({number(margin.log_factor, 8)}).")
