@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.fitting import Row, reference
-from siph.fitting.job import Workbench, objective_for
+from siph.fitting.job import PreparedData, objective_for
 from siph.fitting.spec import Spec
 from siph.fitting.starts import Starts
 from siph.solvers.run import Run
@@ -15,7 +15,7 @@ from siph.solvers.run import Run
 
 def against_scipy() -> Iterator[Row]:
     spec = Spec(("weibull",), "gamma", (3,))
-    objective = objective_for(spec, Workbench(reference("matrix-Burr")[0]).terms(spec)[3])
+    objective = objective_for(spec, PreparedData(reference("matrix-Burr")[0]).terms(spec)[3])
     starts = Starts(objective.layout, objective.observations.standards, np.random.default_rng(0))
     places = [x for turn in range(40) if objective(x := objective.layout.pack(starts.random(turn).point))]
 

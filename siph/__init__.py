@@ -6,9 +6,10 @@ from siph.automatic import AutoFit, fit_auto
 from siph.comparison import Comparison, compare
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ConvergenceWarning, DataError, FitError, ModelError, SiphError
-from siph.fitting.approximation import approximate
-from siph.fitting.driver import fit
-from siph.fitting.result import FitResult
+from siph.fits.approximation import approximate
+from siph.fits.contract import Fit
+from siph.fits.driver import fit
+from siph.fits.single import FitResult
 from siph.io.questions import AmbiguityError
 from siph.io.reading import read_lifetimes
 from siph.models.joint import JointModel
@@ -26,6 +27,7 @@ __all__ = [
     "ConvergenceWarning",
     "DataError",
     "Estimate",
+    "Fit",
     "FitError",
     "FitResult",
     "JointModel",

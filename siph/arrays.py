@@ -1,16 +1,21 @@
 """Array types and conversions shared by the whole library."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from siph.errors import SiphError
 
 Array = NDArray[np.floating[Any]]
+Reals = Array | float
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.signedinteger[Any]]
+# Values or levels by name, as a mapping or a DataFrame; or values by position.
+Covariates = Mapping[str, ArrayLike] | ArrayLike | None
 Seed = int | np.random.Generator | np.random.RandomState | None
+Element = TypeVar("Element", bound=np.generic)
 
 
 def as_floats(values: Any, name: str, error: type[SiphError]) -> Array:
@@ -26,7 +31,7 @@ def as_floats(values: Any, name: str, error: type[SiphError]) -> Array:
         raise error(f"{name} must hold numbers only ({cause}). Convert it to numbers first.") from None
 
 
-def frozen(values: NDArray[Any]) -> NDArray[Any]:
+def frozen(values: NDArray[Element]) -> NDArray[Element]:
     """Mark an array read-only and return it."""
     values.setflags(write=False)
     return values

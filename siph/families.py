@@ -12,7 +12,9 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.errors import ModelError
+from siph.saved import Json
 
+_LARGEST_LOG = 709.0  # of a float
 _SYMBOLS = {"alpha": "α", "eta": "η", "gamma": "γ", "mu": "μ", "rho": "ρ", "sigma": "σ", "sigma2": "σ²"}
 
 
@@ -51,6 +53,11 @@ class Parameter:
         return _SYMBOLS.get(self.name, self.name)
 
     @property
+    def title(self) -> str:
+        """The label, with the symbol if that says more."""
+        return self.label if self.symbol == self.label.lower() else f"{self.label} {self.symbol}"
+
+    @property
     def latex(self) -> str:
         """The paper's symbol in LaTeX."""
         if self.name.startswith("kappa"):
@@ -86,8 +93,8 @@ class Parameter:
         if math.isinf(self.lower):
             return coordinate
         if math.isinf(self.upper):
-            return self.lower + math.exp(coordinate)
-        return self.lower + (self.upper - self.lower) / (1 + math.exp(-coordinate))
+            return self.lower + (math.exp(coordinate) if coordinate < _LARGEST_LOG else math.inf)
+        return self.lower + (self.upper - self.lower) / (1 + math.exp(min(-coordinate, _LARGEST_LOG)))
 
 
 @dataclass(frozen=True)
@@ -125,7 +132,7 @@ class Family:
         """The first version of the `siph-model` format that can hold this member."""
         return 2 if any(p.held and getattr(self, p.name) != p.default for p in self.parameters) else 1
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """The family's name and the parameters, as plain JSON values."""
         usual = {p.name for p in self.parameters if p.held and getattr(self, p.name) == p.default}
         return {"family": self.name} | {
@@ -160,7 +167,7 @@ class Family:
 Entry = TypeVar("Entry")
 
 
-def look_up(registry: Mapping[str, Entry], name: Any, what: str) -> Entry:
+def look_up(registry: Mapping[str, Entry], name: object, what: str) -> Entry:
     """The entry called `name`, or an error that lists the choices."""
     if not isinstance(name, str) or name not in registry:
         raise ModelError(f"Unknown {what} {name!r:.60}. Choose one of: {', '.join(registry)}.")

@@ -24,12 +24,14 @@ def test_what_is_public_has_a_docstring(package):
     missing = []
     for name in package.__all__:
         thing = getattr(package, name)
-        if inspect.isfunction(thing) or inspect.isclass(thing):
-            # A dataclass without one gets its signature instead.
-            missing += [name] * (thing.__doc__ or f"{name}(").startswith(f"{name}(")
+        documented = inspect.isfunction(thing) or inspect.isclass(thing)
+        # A dataclass without one gets its signature instead.
+        if documented and (thing.__doc__ or f"{name}(").startswith(f"{name}("):
+            missing.append(name)
         for member, value in inspect.getmembers(thing) if inspect.isclass(thing) else ():
-            if not member.startswith("_") and (inspect.isroutine(value) or isinstance(value, property)):
-                missing += [f"{name}.{member}"] * (not inspect.getdoc(value))
+            is_member = inspect.isroutine(value) or isinstance(value, property)
+            if is_member and not member.startswith("_") and not inspect.getdoc(value):
+                missing.append(f"{name}.{member}")
     assert missing == []
 
 

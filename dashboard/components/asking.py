@@ -4,14 +4,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-import pandas as pd
-
 import siph
+from siph import report
 from siph.answers import (
     FIELDS,
     OBSERVED,
     POPULATIONS,
-    Answer,
     Answers,
     Question,
     field_of,
@@ -22,11 +20,9 @@ from siph.diagnostics import factors
 from ..session import state
 from ..session.dataset import Dataset
 from ..session.state import SavedFit
-from ..text import number, percent
 from . import derived
 
 MOST_OWN = 30
-BEYOND = "beyond the data"
 Request = dict[str, Any]  # keywords of `siph.answer`, as JSON values
 
 
@@ -49,7 +45,7 @@ def population(fit: SavedFit, margin: int) -> str:
     return str(chosen) if chosen in POPULATIONS else OBSERVED
 
 
-def change(fit: SavedFit, margin: int, **changes: Any) -> None:
+def change(fit: SavedFit, margin: int, **changes: object) -> None:
     """Change the `questions`, `field` or `population`, for every fit of these data."""
     asking = _asking(fit, margin) | changes
     for other in state.fits().of(fit.dataset):
@@ -94,71 +90,13 @@ def answers(fit: SavedFit, wanted: Request, callback: Callable[[], object] | Non
     return found
 
 
-def answer_rows(found: Answers, contrast: str | None = None) -> pd.DataFrame:
-    """Plain text. Groups stand side by side, with one kind of `contrast` or both, over the data's own row."""
-    if not any(row.group for row in found):
-        cells = [[found.title(row), _shown(row, row.value), span(row), observed(row)] for row in found]
-        return pd.DataFrame(cells, columns=["Figure", "Estimate", "95% interval", found.source])
-    lines: dict[Question, tuple[dict[str, str], dict[str, str]]] = {}
-    for row in found:
-        if row.group and (not row.contrast or contrast in (None, row.contrast)):
-            first = {"Figure": found.title(row)}, {"Figure": f"↳ {found.source}"}
-            model, data = lines.setdefault(row.question, first)
-            model[row.whose], data[row.whose] = with_span(row), observed(row)
-    return pd.DataFrame([line for pair in lines.values() for line in pair])
-
-
-def remarks(fit: SavedFit, found: Answers) -> list[str]:
-    """What a reader of the table should know, in plain text."""
-    said = ["In brackets are 95% intervals, and pp is percentage points."] * any(row.group for row in found)
-    if fit.automatic:
-        said.append("The intervals cover the choice of model too.")
-    else:
-        said.append(
-            "The intervals take this model as right. An automatic fit's cover the choice of model too."
-        )
-    said += ["The figures are of the loss before any policy limit."] * bool(fit.dataset.choices.limit)
-    return [*said, *found.notes]
-
-
-def effect_rows(found: Answers) -> pd.DataFrame:
-    """Plain text."""
-    cells = [
-        [one.name, found.effect_title(one), factor(one.value), factor_span(one)] for one in found.effects
-    ]
-    return pd.DataFrame(cells, columns=["Covariate", "Effect", "Estimate", "95% interval"])
-
-
-def factor(value: float) -> str:
-    """One near 1, as for a year of age, keeps the digits that tell it from 1."""
-    return "×" + number(value, next((d for d in range(3, 10) if abs(value - 1) > 10 ** (1.5 - d)), 3))
-
-
-def factor_span(effect: Any) -> str:
-    """An effect's interval."""
-    return "none" if pd.isna(effect.low) else f"{factor(effect.low)[1:]} to {factor(effect.high)[1:]}"
-
-
-def span(row: Answer) -> str:
-    """An answer's interval."""
-    return "none" if pd.isna(row.low) else f"{_shown(row, row.low, 3)} to {_shown(row, row.high, 3)}"
-
-
-def with_span(row: Answer) -> str:
-    """An answer, with its interval if it has one."""
-    return _shown(row, row.value) + ("" if pd.isna(row.low) else f" ({span(row)})")
-
-
-def observed(row: Answer) -> str:
-    """What the data alone say."""
-    band = f"{_shown(row, row.observed_low)} to " * (row.observed_low < row.observed)
-    return BEYOND if row.beyond_data else band + _shown(row, row.observed)
-
-
-def _shown(row: Answer, value: float, digits: int = 4) -> str:
-    if row.is_share and row.contrast:
-        return f"{number(100 * value, 3)} pp"
-    return percent(value, 3) if row.is_share else number(value, 3 if abs(value) < 1 else digits)
+def answer_table(fit: SavedFit, found: Answers, contrast: str | None = None) -> report.Table:
+    """With one kind of `contrast` between groups or both, and all that a reader should know."""
+    table = report.side_by_side(found, contrast)
+    remarks = [*table.remarks, *report.answer_remarks(fit.result, found)]
+    if fit.dataset.choices.limit:
+        remarks.append("The figures are of the loss before any policy limit.")
+    return table._replace(remarks=remarks)
 
 
 def _asking(fit: SavedFit, margin: int) -> dict[str, Any]:

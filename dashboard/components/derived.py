@@ -1,11 +1,11 @@
 """What the pages draw from a data set or a saved fit, computed once and kept as long as that is."""
 
 import functools
-from collections.abc import Callable
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from collections.abc import Callable, Hashable
+from typing import Concatenate, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
-from siph import JointModel, Lifetimes, Model, diagnostics
+from siph import JointModel, Lifetimes, Model, diagnostics, report
 from siph.diagnostics import Empirical, FittedLaw, Pair, at_profile, average_profile, select_pair
 from siph.laws import Law
 from siph.models import Tail
@@ -28,7 +28,7 @@ def remembered(
 
     Streamlit's own caches would hash a million rows on every run, and keep them after the session ends.
     """
-    kept: WeakKeyDictionary[Any, dict[Any, Value]] = WeakKeyDictionary()
+    kept: WeakKeyDictionary[Owner, dict[Hashable, Value]] = WeakKeyDictionary()
 
     @functools.wraps(function)
     def wrapper(owner: Owner, /, *args: Rest.args, **kwargs: Rest.kwargs) -> Value:
@@ -68,22 +68,18 @@ def axis_name(dataset: Dataset, margin: int) -> str:
     return f"{name} in excess of {number(threshold, 8)}" if threshold else name
 
 
-def marginal(model: Any, margin: int) -> Any:
-    return model.marginal(margin) if isinstance(model, JointModel) else model
-
-
 @remembered
 def curve(fit: SavedFit, margin: int) -> Curve:
     """The fit as the figures overlay it on `estimate`."""
     seen = estimate(fit.dataset, margin)
-    law = FittedLaw(marginal(fit.result.model, margin), lifetime(fit.dataset, margin), seen.start)
+    law = FittedLaw(fit.result.model.marginal(margin), lifetime(fit.dataset, margin), seen.start)
     return Curve(fit.name, fit.colour, law.up_to(seen.stop))
 
 
 @remembered
 def residuals(fit: SavedFit, margin: int) -> Empirical:
     """The empirical curve of the fit's Cox-Snell residuals."""
-    model = marginal(fit.result.model, margin)
+    model = fit.result.model.marginal(margin)
     return diagnostics.empirical(diagnostics.residuals(model, lifetime(fit.dataset, margin)))
 
 
@@ -105,19 +101,16 @@ def fitted_pair(fit: SavedFit, first: int, second: int) -> tuple[Pair, JointCurv
     return Pair(at_profile(model, data, profile)), JointCurve(fit.name, fit.colour, model.given(profile))
 
 
-def typical_model(fit: SavedFit, margin: int) -> Any:
-    """One lifetime's model, at the average of any covariates."""
-    model = marginal(fit.result.model, margin)
-    return model.given(average_profile(fit.dataset.lifetimes)) if model.covariate_names else model
-
-
 @remembered
-def phase_type_model(fit: SavedFit, margin: int) -> Model | None:
-    """`typical_model` as a phase-type model, which some laws are and a combination is not."""
-    model = None if fit.automatic else typical_model(fit, margin)
-    return model.as_phase_type() if isinstance(model, Law) else model
+def phase_type_model(fit: SavedFit, group: str, margin: int) -> Model | None:
+    """One of the fit's own models, at the average of any covariates, as a phase-type model if it is one."""
+    model = report.at_profile(fit.result.components[group], margin)
+    if isinstance(model, Law):
+        return model.as_phase_type()
+    return model if isinstance(model, Model) else None
 
 
 @remembered
 def tail(fit: SavedFit, margin: int) -> Tail:
-    return typical_model(fit, margin).tail()
+    """At the average of any covariates."""
+    return diagnostics.typical(fit.result.model.marginal(margin), fit.dataset.lifetimes).tail()

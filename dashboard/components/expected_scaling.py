@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from siph import Lifetimes, Model
+from siph.models import known_to_be
 from ..session.state import SavedFit
 from ..text import fixed, number
 from . import derived
@@ -24,7 +25,7 @@ _TITLES = {EXPECTED: "Expected Θ", RELATIVE: "Over the mean of Θ"}
 def expected_scalings(fit: SavedFit) -> None:
     """A folded panel, worked out when opened. There is none for a fit without a random Θ, or a joint one."""
     model, data = fit.result.model, fit.dataset.lifetimes
-    if not isinstance(model, Model) or model.scaling.effective().generalises is None:
+    if not isinstance(model, Model) or not model.scaling.effective().is_random:
         return
     unit = "row" if data.cluster is None else "cluster"
     panel = st.expander(f"Each {unit}'s expected Θ", key="expected_scaling", on_change="rerun")
@@ -59,7 +60,7 @@ def scaling_table(model: Model, data: Lifetimes) -> pd.DataFrame:
         columns += zip(data.covariate_names, data.covariates.T, strict=True)
     else:
         members = np.bincount(data.cluster, data.weights)
-        events = np.bincount(data.cluster, data.weights * np.isfinite(data.upper))
+        events = np.bincount(data.cluster, np.where(np.isfinite(data.upper), data.weights, 0))
         columns = [("cluster", list(data.cluster_labels)), ("members", members), ("events", events)]
     expected = model.cluster_scalings(data)
     columns.append((EXPECTED, expected))
@@ -71,7 +72,7 @@ def scaling_table(model: Model, data: Lifetimes) -> pd.DataFrame:
 
 @derived.remembered
 def _agreement(fit: SavedFit) -> str:
-    tau = fixed(fit.result.model.kendall_tau(), 3)
+    tau = fixed(known_to_be(Model, fit.result.model).kendall_tau(), 3)
     return f" Two members of a cluster have **Kendall's τ = {tau}**: 0 is independence, and 1 is lockstep."
 
 

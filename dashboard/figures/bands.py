@@ -8,7 +8,7 @@ from siph.diagnostics import Empirical
 from siph.uncertainty import Band
 from .comparison import band
 from .curve import Curve
-from .univariate import qq_figure, survival_figure
+from .univariate import survival_figure
 
 LABEL = "95% band"
 
@@ -18,17 +18,13 @@ def survival_values(estimate: Empirical, curve: Curve, log: bool) -> Array:
     return np.asarray(survival_figure(estimate, [curve], "", log).data[-1].x)[::3]
 
 
-def survival_band_figure(estimate: Empirical, curve: Curve, limits: Band, name: str, log: bool) -> go.Figure:
-    return underlaid(
-        survival_figure(estimate, [curve], name, log), limits.at, limits.low, limits.high, curve.colour
-    )
+def add_survival_band(figure: go.Figure, limits: Band, colour: str, **trace: object) -> go.Figure:
+    return underlaid(figure, limits.at, limits.low, limits.high, colour, **trace)
 
 
-def qq_band_figure(estimate: Empirical, curve: Curve, limits: Band, name: str, log: bool) -> go.Figure:
+def add_qq_band(figure: go.Figure, limits: Band, colour: str) -> go.Figure:
     """The band holds the model's quantile at each level, so it lies around the line of perfect fit."""
-    return underlaid(
-        qq_figure(estimate, [curve], name, log), limits.fitted, limits.low, limits.high, curve.colour
-    )
+    return underlaid(figure, limits.fitted, limits.low, limits.high, colour)
 
 
 def underlaid(

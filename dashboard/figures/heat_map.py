@@ -52,7 +52,7 @@ def heat_map_figure(gaps: Sequence[tuple[AnySpec, str, float]], failed: Sequence
     columns = ["<br>".join(textwrap.wrap(JOINT_SCALINGS[name].label, 10)) for name in scalings]
     law_rows = math.ceil(len(laws) / _LAWS_ACROSS)
     below = _LAW_HEIGHT * law_rows
-    inner = _ROW_HEIGHT * len(lines) + below + _GAP * bool(grid and laws)
+    inner = _ROW_HEIGHT * len(lines) + below + (_GAP if grid and laws else 0)
     across = {"tickvals": list(range(len(columns))), "ticktext": columns, "side": "top"}
     down = {"tickvals": list(range(len(lines))), "ticktext": list(map(_label, lines))}
     figure = new_figure(

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from siph.arrays import Array
 from siph.diagnostics import Empirical, FittedLaw, Histogram, round_width, thin, value_range
@@ -76,7 +77,7 @@ def _axis(title: str, low: float | None = None, high: float | None = None) -> Op
     return settings if low is None or high is None else settings | {"min": float(low), "max": float(high)}
 
 
-def _series(x: Any, y: Array, colour: str, width: float) -> Options:
+def _series(x: ArrayLike, y: Array, colour: str, width: float) -> Options:
     data = np.column_stack([x, y])[np.isfinite(y)].tolist()
     style = {"color": colour, "width": width}
     return {

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
+from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Mask
 from ..text import number
@@ -56,7 +57,7 @@ class Axis:
             return math.floor(math.log10(self.low) + 1e-9), math.ceil(math.log10(self.high) - 1e-9)
         return self.low, self.high
 
-    def place(self, values: Any) -> Array:
+    def place(self, values: ArrayLike | None) -> Array:
         """Where values go. Those far outside stay just out of sight, from where they can glide back."""
         low, high = self.ends
         with np.errstate(divide="ignore"):
@@ -114,15 +115,15 @@ class Plot:
     def line(
         self,
         name: str,
-        x: Any,
-        y: Any,
+        x: ArrayLike,
+        y: ArrayLike,
         colour: str,
         *,
         width: float = 3.5,
         dash: Dash = "solid",
         opacity: float = 1.0,
         legend: bool = True,
-        **more: Any,
+        **more: object,
     ) -> None:
         style = {"color": colour, "width": width, "type": dash, "opacity": opacity}
         shape = {"type": "line", "showSymbol": False, "lineStyle": style, "itemStyle": {"color": colour}}
@@ -139,7 +140,15 @@ class Plot:
         self._tooltip = {"trigger": "axis", "formatter": "{a} at {@[2]}: <b>{@[3]}</b>"}
 
     def dots(
-        self, name: str, x: Any, y: Any, colour: str, *, size: float = 6, legend: bool = True, **more: Any
+        self,
+        name: str,
+        x: ArrayLike,
+        y: ArrayLike,
+        colour: str,
+        *,
+        size: float = 6,
+        legend: bool = True,
+        **more: object,
     ) -> None:
         shape = {"type": "scatter", "symbolSize": size, "itemStyle": {"color": colour, "opacity": 0.9}}
         self._add(name, x, y, shape | more)
@@ -231,7 +240,7 @@ class Plot:
             "tooltip": self._tooltip
         }
 
-    def _add(self, name: str, x: Any, y: Any, shape: Options) -> None:
+    def _add(self, name: str, x: ArrayLike, y: ArrayLike, shape: Options) -> None:
         self._add_placed(name, np.column_stack([self.x.place(x), self.y.place(y)]), shape)
 
     def _add_placed(self, name: str, places: Array, shape: Options) -> None:

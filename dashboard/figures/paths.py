@@ -53,7 +53,7 @@ def paths_plot(paths: Sequence[Path], end: float) -> Options:
     titled = {"nameLocation": "middle", "nameTextStyle": {"fontSize": FONT + 1}}
     lives = lanes | titled | {"name": "Life", "data": [str(row + 1) for row in range(len(paths))]}
     totals = [
-        f"{'→ ' * bool(total > end)}{number(total, 3)}" for total in (path.stays.sum() for path in paths)
+        f"{'→ ' if total > end else ''}{number(total, 3)}" for total in (path.stays.sum() for path in paths)
     ]
     options = frame(Axis("Time", 0, end).options(), lives, series, legend)
     options["yAxis"] = [

@@ -1,12 +1,16 @@
 """Colours, axes and the empty figure that every plot starts from."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
+from siph.arrays import Array
 from ..palette import PALETTE
+
+Points = Array | Sequence[float | None]
 
 DATA = "#7d8794"
 GUIDE = "#8c95a1"
@@ -29,14 +33,16 @@ def translucent(hex_colour: str, opacity: float) -> str:
     return f"rgba({red}, {green}, {blue}, {opacity:g})"
 
 
-def axis(title: str, *, log: bool = False, span: Any = None, pad: float = 0.0) -> dict[str, Any]:
+def axis(
+    title: str, *, log: bool = False, span: ArrayLike | None = None, pad: float = 0.0
+) -> dict[str, object]:
     """Settings for one axis. `title` must be escaped already if it holds a user's text.
 
     Args:
         span: Values that the axis must cover, in the data's units. Those it cannot show are ignored.
         pad: Room to leave at each end, as a share of the range.
     """
-    settings: dict[str, Any] = {
+    settings: dict[str, object] = {
         "title": {"text": title, "standoff": 12, "font": {"size": 14}},
         "type": "log" if log else "linear",
         "tickfont": {"size": 13},
@@ -60,9 +66,9 @@ def axis(title: str, *, log: bool = False, span: Any = None, pad: float = 0.0) -
     return settings
 
 
-def _log_ticks(low: float, high: float) -> dict[str, Any]:
+def _log_ticks(low: float, high: float) -> dict[str, object]:
     """Label whole decades, or 1-2-5 when there are few, and write ordinary sizes out in full."""
-    ticks: dict[str, Any] = {"minorloglabels": "complete"}
+    ticks: dict[str, object] = {"minorloglabels": "complete"}
     if high - low > 2.5:
         ticks["dtick"] = math.ceil((high - low) / 7)
     elif high - low > 0.9:
@@ -72,7 +78,9 @@ def _log_ticks(low: float, high: float) -> dict[str, Any]:
     return ticks
 
 
-def new_figure(x: dict[str, Any], y: dict[str, Any], *, height: int = HEIGHT, **layout: Any) -> go.Figure:
+def new_figure(
+    x: dict[str, object], y: dict[str, object], *, height: int = HEIGHT, **layout: object
+) -> go.Figure:
     """An empty figure with the axes made by `axis` and the legend above the plot."""
     legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 13}}
     defaults = {
@@ -88,13 +96,15 @@ def new_figure(x: dict[str, Any], y: dict[str, Any], *, height: int = HEIGHT, **
     return go.Figure(layout=defaults | layout)
 
 
-def line(x: Any, y: Any, name: str, colour: str, *, dash: str = "solid", **trace: Any) -> go.Scatter:
+def line(x: Points, y: Points, name: str, colour: str, *, dash: str = "solid", **trace: object) -> go.Scatter:
     """A curve. `name` must be escaped already. Values that are not finite leave a gap."""
     style = {"color": colour, "dash": dash, "width": 2.6 if dash == "solid" else 1.7}
     return go.Scatter(x=x, y=y, name=name, **({"mode": "lines", "line": style} | _HOVER | trace))
 
 
-def points(x: Any, y: Any, name: str, colour: str, *, symbol: str = "circle", **trace: Any) -> go.Scatter:
+def points(
+    x: Points, y: Points, name: str, colour: str, *, symbol: str = "circle", **trace: object
+) -> go.Scatter:
     """Markers, smaller when there are many. `name` must be escaped already."""
     marker = {"color": colour, "symbol": symbol, "size": 6.5 if len(x) < 250 else 5, "opacity": 0.8}
     return go.Scatter(x=x, y=y, name=name, **({"mode": "markers", "marker": marker} | _HOVER | trace))
@@ -103,7 +113,7 @@ def points(x: Any, y: Any, name: str, colour: str, *, symbol: str = "circle", **
 _HOVER = {"hovertemplate": "%{x:,.5~g}, %{y:,.4~g}"}
 
 
-def grid(low: float, high: float, log: bool, count: int = 240) -> Any:
+def grid(low: float, high: float, log: bool, count: int = 240) -> Array:
     """Points to draw a curve through, evenly spaced on the axis. They stop just short of `low` = 0."""
     if log:
         return np.geomspace(low, high, count)

@@ -118,7 +118,7 @@ def _y_axes(paper: Paper, frame: Frame) -> tuple[Axis, Axis, Axis]:
 def sample_plot(values: Array, seen: Array, colour: str) -> Options:
     """Each value as a needle, in the order drawn. Of a long sample, the tallest of each stretch."""
     stretches = np.array_split(np.arange(len(values)), min(len(values), 500))
-    shown = np.array([rows[np.argmax(values[rows] * seen[rows])] for rows in stretches])
+    shown = np.array([rows[np.argmax(np.where(seen[rows], values[rows], 0))] for rows in stretches])
     shown = shown[seen[shown] > 0]
     plot = Plot(Axis("Draw", 0, len(values), format="localized"), Axis("Value", 0, round_up(values.max())))
     heights = np.column_stack([0 * shown, values[shown], 0 * shown]).ravel()

@@ -4,7 +4,6 @@ Every function takes the empirical curve, the models and the column's name as th
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -153,10 +152,17 @@ def _add_steps(figure: go.Figure, sample: Empirical, label: str, colour: str, lo
     x = np.concatenate([[sample.start], x, [sample.end]])
     y = np.concatenate([[1], y, [sample.leftover]])
     pooled = colour == DATA
-    shared: dict[str, Any] = {"legendgroup": label, "showlegend": pooled}
     stroke = {"color": colour, "width": 2.2 if pooled else 1.2}
     figure.add_trace(
-        line(x, np.where(y > 0, y, np.nan if log_y else 0), label, colour, line=stroke, **shared)
+        line(
+            x,
+            np.where(y > 0, y, np.nan if log_y else 0),
+            label,
+            colour,
+            line=stroke,
+            legendgroup=label,
+            showlegend=pooled,
+        )
     )
     if len(marks := sample.censored[:: len(sample.censored) // MOST_CENSORING_MARKS + 1]):
         tick = {"symbol": "line-ns-open", "size": 8, "color": colour, "line": {"width": 1}}

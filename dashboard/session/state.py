@@ -11,7 +11,7 @@ from typing import Any
 
 import streamlit as st
 
-from siph import AutoFit
+from siph import AutoFit, Fit, FitResult
 from siph.fitting import Progress
 from siph.io import counted
 from ..palette import PALETTE
@@ -34,7 +34,7 @@ class SavedFit:
     name: str
     colour: str
     dataset: Dataset
-    result: Any  # a FitResult or an AutoFit
+    result: Fit
     extras: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -42,9 +42,10 @@ class SavedFit:
         return self.dataset.lifetimes.fingerprint
 
     @property
-    def automatic(self) -> bool:
-        """Whether it combines many models, and so has no parameters or AIC of its own."""
-        return isinstance(self.result, AutoFit)
+    def record(self) -> FitResult:
+        """The result of a fit that is known to have an AIC, as every ranked one has."""
+        assert self.result.record is not None
+        return self.result.record
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +76,8 @@ class Fits:
         return [fit for fit in self.all() if dataset.accepts_fits_of(fit.dataset)]
 
     def single(self, dataset: Dataset) -> list[SavedFit]:
-        """Those of `of` that are one model each, and so can be ranked."""
-        return [fit for fit in self.of(dataset) if not fit.automatic]
+        """Those of `of` that have an AIC, and so can be ranked."""
+        return [fit for fit in self.of(dataset) if fit.result.record]
 
     def get(self, fit_id: int) -> SavedFit | None:
         return self._fits.get(fit_id)
@@ -84,7 +85,7 @@ class Fits:
     def add(
         self,
         dataset: Dataset,
-        result: Any,
+        result: Fit,
         name: str | None = None,
         colour: str | None = None,
         extras: dict[str, Any] | None = None,
@@ -173,12 +174,8 @@ def fits() -> Fits:
     return store
 
 
-def _same(first: Any, second: Any) -> bool:
-    outcomes = [
-        (one.weights, one.stopped) if isinstance(one, AutoFit) else (one.spec, one.status, one.loglik)
-        for one in (first, second)
-    ]
-    return outcomes[0] == outcomes[1] and first.model.to_dict() == second.model.to_dict()
+def _same(first: Fit, second: Fit) -> bool:
+    return first.outcome == second.outcome and first.model.to_dict() == second.model.to_dict()
 
 
 def _share_questions(fits: list[SavedFit], newcomer: SavedFit) -> None:
@@ -199,10 +196,9 @@ def _questions(asking: Mapping[str, Json]) -> list[str]:
     return [str(one) for one in questions] if isinstance(questions, list) else []
 
 
-def _default_name(dataset: Dataset, result: Any) -> str:
+def _default_name(dataset: Dataset, result: Fit) -> str:
     count = len(dataset.lifetimes.covariate_names)
-    label = "Automatic" if isinstance(result, AutoFit) else result.spec.label
-    return f"{label}, {counted(count, 'covariate')}" if count else label
+    return f"{result.label}, {counted(count, 'covariate')}" if count else result.label
 
 
 def _unused(name: str, others: list[SavedFit]) -> str:

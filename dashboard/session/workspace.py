@@ -11,8 +11,7 @@ from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from siph import AutoFit, DataError, FitResult, Lifetimes, SiphError
-from siph.comparison import require_same_data
+from siph import AutoFit, DataError, Fit, FitResult, Lifetimes, SiphError
 from siph.io import MAX_BYTES, MEGABYTE, Choices
 from .dataset import Dataset
 from .members import Member, fetch, name_of, stow, to_bytes
@@ -27,8 +26,8 @@ MAX_DATASETS = 100
 MAX_FITS = 2000
 # Version 1 has no lifetimes, so its files are read again. These choices make the reader do as it did then.
 VERSION_1_CHOICES: dict[str, Any] = {"reader_version": 1}
-# What a fit's result may be, by its `kind` in the file. Each class has `to_dict` and `from_dict`.
-KINDS: dict[str, Any] = {"fit": FitResult, "automatic": AutoFit}
+# What a fit's result may be, by its `kind` in the file.
+KINDS: dict[str, type[Fit]] = {FitResult.kind: FitResult, AutoFit.kind: AutoFit}
 
 Read = Callable[[str], bytes]
 _packed: WeakKeyDictionary[Dataset, tuple[dict[str, Any], dict[str, Member]]] = WeakKeyDictionary()
@@ -105,7 +104,7 @@ def pack(workspace: Workspace, members: dict[str, Member]) -> dict[str, Any]:
                 "colour": fit.colour,
                 "selected": fit.id in workspace.selected,
                 "overlaid": fit.id in workspace.overlaid,
-                "kind": next(kind for kind, cls in KINDS.items() if type(fit.result) is cls),
+                "kind": fit.result.kind,
                 "result": fit.result.to_dict(),
                 "extras": stow(dict(fit.extras), members),
             }
@@ -206,13 +205,8 @@ def _fit(index: int, saved: dict[str, Any], datasets: list[Dataset], read: Read)
     if (kind := saved.get("kind", "fit")) not in KINDS:
         raise _newer(f"holds a kind of fit, {kind!r:.20}, that this siph does not know")
     dataset = dict(enumerate(datasets))[saved["dataset"]]
-    result: Any
     try:
-        if KINDS[kind] is AutoFit:
-            result = AutoFit.from_dict(saved["result"], dataset.lifetimes)
-        else:
-            result = KINDS[kind].from_dict(saved["result"])
-            require_same_data(dataset.lifetimes, result)
+        result = KINDS[kind].from_dict(saved["result"], dataset.lifetimes)
     except DataError:
         raise DataError(
             "A fit in the workspace does not belong to the data saved with it, so the file was changed. "

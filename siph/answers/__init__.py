@@ -3,10 +3,10 @@
 from siph.answers.bands import survival_band
 from siph.answers.driver import answer, usual_groups
 from siph.answers.effects import Effect
-from siph.answers.populations import GROUND_UP, OBSERVED, POPULATIONS, population_names, share_above
 from siph.answers.questions import KINDS, MAX_QUESTIONS, Question, usual_questions
 from siph.answers.result import Answer, Answers
 from siph.answers.thresholds import across_thresholds
-from siph.answers.wording import FIELDS, field_of, kind_name, title
+from siph.fits.populations import GROUND_UP, OBSERVED, POPULATIONS, population_names, share_above
+from siph.report.wording import FIELDS, field_of, kind_name, title
 
 __all__ = ["Answer", "Answers", "Question", "answer"]

@@ -1,23 +1,25 @@
 """A band around a fit's survival curve."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from siph.arrays import Mask
-from siph.comparison.rows import one_lifetime
+from siph.arrays import Array, Mask
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import FittedLaw, empirical, value_range
+from siph.fits import Fit
+from siph.models import AnyModel
 from siph.uncertainty.bands import Band
-from siph.uncertainty.figures import estimate
+from siph.uncertainty.draws import heartbeat_for
+from siph.uncertainty.estimates import fit_of
 
+LEVEL = 0.95
 _PROFILES = 6
 
 
 def survival_band(
     data: Lifetimes,
-    fit: Any,
+    fit: Fit,
     lifetime: int = 0,
     rows: Mask | None = None,
     callback: Callable[[], object] | None = None,
@@ -29,10 +31,11 @@ def survival_band(
     values = np.union1d(np.geomspace(low, far, 60), np.linspace(low, 1.2 * end, 30))
     if rows is not None:
         seen = empirical(own := own.subset(rows))
-    law = FittedLaw(one_lifetime(fit.model, lifetime), own, seen.start, most=_PROFILES)
+    law = FittedLaw(fit.model.marginal(lifetime), own, seen.start, most=_PROFILES).up_to(seen.stop)
 
-    def curve(model: Any) -> Any:
-        return law.of(one_lifetime(model, lifetime)).up_to(seen.stop).sf(values)
+    def curve(model: AnyModel) -> Array:
+        return law.of(model.marginal(lifetime)).sf(values)
 
-    found: Any = estimate(data, fit, curve, callback=callback)
-    return Band(values, found.value, found.low, found.high)
+    draws, fitted = fit_of(data, fit).draws(LEVEL, callback), law.sf(values)
+    found = draws.interval(fitted, draws.measure(curve, values.shape, heartbeat_for(callback)), LEVEL)
+    return Band(values, fitted, found.low, found.high)

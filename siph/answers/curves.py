@@ -1,114 +1,120 @@
-"""Three survival curves that answer alike: a model's quick table, its exact curve, and the data's own.
+"""The curves that questions are asked of, all in the user's own amounts.
 
-Each has `sf(y)`, `isf(probability)` and `area(lower, upper)` for single numbers, on the scale of the fit.
+A fit's own answers come from its `Distribution`. Those of its draws come from one table of them all, and
+those of the data alone from their empirical curve.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Protocol
 
 import numpy as np
 from scipy.special import exprel
 
-from siph.arrays import Array
+from siph.arrays import Array, Indices, Reals
 from siph.diagnostics import Empirical
 from siph.diagnostics.shapes import area_beyond
+from siph.models import Distribution
 
 _LOWEST_LOG = -1e4
 _LARGEST_LOG = 700.0
 _NEGLIGIBLE_LOG = -800.0  # no float holds such a probability, and times any value it is below 1e-40
-_ZOOMS = 3
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+class Curve(Protocol):
+    """What a question needs of a survival curve. A table of several curves gives an entry for each."""
+
+    def sf(self, y: Reals) -> Reals:
+        """P(Y > y)."""
+
+    def isf(self, probability: Reals) -> Reals:
+        """The value exceeded with `probability`."""
+
+    def area(self, lower: Reals, upper: Reals) -> Reals:
+        """The integral of `sf`."""
+
+    def failures(self, span: float) -> Reals:
+        """The expected number of events among the survivors within a further `span`."""
+
+
+class Fitted:
+    """A distribution as a `Curve`."""
+
+    def __init__(self, distribution: Distribution, failures: Callable[[float], Reals]) -> None:
+        self.sf, self.isf, self.failures = distribution.sf, distribution.isf, failures
+        self._layer = distribution.layer
+
+    def area(self, lower: Reals, upper: Reals) -> Reals:
+        """The integral of `sf`."""
+        return self._layer(lower, upper - lower) if lower < math.inf else 0.0
 
 
 class Tabulated:
-    """A curve from its `logs` at rising `values`, the first of which is where it starts.
+    """Curves from their `logs`, a row for each, at rising `values` of which the first is where they start.
 
-    One evaluation of a model then serves every question, which is what makes intervals quick. It is a power
-    of y from each value to the next, and beyond the last.
+    One evaluation of each model then serves every question, which is what makes intervals quick. A curve is a
+    power of y from each value to the next, and beyond the last. A row of NaN gives NaN.
     """
 
-    def __init__(self, values: Array, logs: Array) -> None:
+    def __init__(self, values: Array, logs: Array, failures: Callable[[float], Reals]) -> None:
+        self.failures = failures
         self._start, self._u = float(values[0]), np.log(np.maximum(values, 1e-4 * values[1]))
-        self._logs = np.minimum.accumulate(np.fmax(logs, _LOWEST_LOG))
-        self._hazards = np.log(np.maximum(-self._logs, 1e-300))
+        self._rows = np.arange(len(logs))
+        self._unknown = np.where(np.isnan(logs).all(axis=1), np.nan, 0.0)
+        self._logs = np.minimum.accumulate(np.fmax(logs, _LOWEST_LOG), axis=1)
         self._slopes = np.diff(self._logs) / np.diff(self._u)
         heights = self._logs + self._u
-        pieces = np.exp(np.maximum(heights[:-1], heights[1:])) * exprel(-np.abs(np.diff(heights)))
-        self._pieces = pieces * np.diff(self._u)
-        decay = -1 - self._slopes[-1]
-        self._rest = 0.0 if self._logs[-1] == _LOWEST_LOG else math.inf
-        if decay > 1e-6:
-            self._rest = math.exp(heights[-1]) / decay
+        self._pieces = _power_areas(heights[:, :-1], heights[:, 1:], np.diff(self._u))
+        decay = -1 - self._slopes[:, -1]
+        endless = np.where(self._logs[:, -1] == _LOWEST_LOG, 0.0, math.inf)
+        self._rest = np.where(decay > 1e-6, np.exp(heights[:, -1]) / np.maximum(decay, 1e-6), endless)
 
-    def sf(self, y: float) -> float:
+    def sf(self, y: Reals) -> Array:
         """P(Y > y)."""
-        return 1.0 if y <= self._start else math.exp(np.interp(math.log(y), self._u, self._logs))
+        return np.exp(self._log_at(*self._place(y))) + self._unknown
 
-    def isf(self, probability: float) -> float:
-        """The value exceeded with `probability`."""
-        if not 0 < probability < 1:
-            return self._start if probability >= 1 else math.inf
-        if (short := math.log(probability) - self._logs[-1]) < 0:
-            further = short / min(self._slopes[-1], -1e-300)
-            return math.exp(self._u[-1] + further) if self._u[-1] + further < _LARGEST_LOG else math.inf
-        return math.exp(np.interp(math.log(-math.log(probability)), self._hazards, self._u))
+    def isf(self, probability: Reals) -> Array:
+        """The value exceeded with `probability`; the start, if the curve begins below that."""
+        with np.errstate(all="ignore"):
+            target = np.broadcast_to(np.log(probability), self._rows.shape)
+            piece = np.clip((self._logs > target[:, None]).sum(axis=1) - 1, 0, len(self._u) - 2)
+            # Within a piece the cumulative hazard is nearer to a power than the curve is, close to the start.
+            first, last, wanted = (
+                np.log(np.maximum(self._logs[:, 0] - logs, 1e-300))
+                for logs in (self._logs[self._rows, piece], self._logs[self._rows, piece + 1], target)
+            )
+            inside = self._u[piece] + np.diff(self._u)[piece] * (wanted - first) / (last - first)
+            beyond = self._u[-1] + (target - self._logs[:, -1]) / np.minimum(self._slopes[:, -1], -1e-300)
+            u = np.where(target < self._logs[:, -1], beyond, inside)
+            values = np.where(u < _LARGEST_LOG, np.exp(u), math.inf)
+        return np.where(target >= self._logs[:, 0], self._start, values) + self._unknown
 
-    def area(self, lower: float, upper: float) -> float:
-        """The integral of `sf`, from a value at or beyond the start."""
-        ends = [min(max(math.log(max(y, 1e-300)), self._u[0]), self._u[-1]) for y in (lower, upper)]
-        first, last = np.minimum(np.searchsorted(self._u, ends, side="right") - 1, len(self._pieces) - 1)
-        inner = self._whole(first, last) - self._into(first, ends[0]) + self._into(last, ends[1])
-        inner += max(min(upper, math.exp(self._u[0])) - lower, 0)
-        return max(float(inner), 0.0) + (self._rest if math.isinf(upper) else 0.0)
+    def area(self, lower: Reals, upper: Reals) -> Array:
+        """The integral of `sf`."""
+        (first, low), (last, high) = self._place(lower), self._place(upper)
+        pieces = np.arange(len(self._u) - 1)
+        whole = np.where((pieces >= first[:, None]) & (pieces < last[:, None]), self._pieces, 0).sum(axis=1)
+        inner = whole - self._into(first, low) + self._into(last, high)
+        level = np.maximum(np.minimum(upper, math.exp(self._u[0])) - lower, 0) * np.exp(self._logs[:, 0])
+        return np.maximum(inner, 0) + level + np.where(np.isinf(upper), self._rest, 0) + self._unknown
 
-    def _whole(self, first: int, last: int) -> float:
-        return float(self._pieces[first:last].sum())
+    def _place(self, y: Reals) -> tuple[Indices, Array]:
+        """For each curve, the piece that holds `y`, and log y within the table."""
+        u = np.broadcast_to(np.clip(np.log(np.maximum(y, 1e-300)), self._u[0], self._u[-1]), self._rows.shape)
+        return np.clip(np.searchsorted(self._u, u, side="right") - 1, 0, len(self._u) - 2), u
 
-    def _into(self, piece: int, u: float) -> float:
+    def _log_at(self, piece: Indices, u: Array) -> Array:
+        return self._logs[self._rows, piece] + self._slopes[self._rows, piece] * (u - self._u[piece])
+
+    def _into(self, piece: Indices, u: Array) -> Array:
         """The area from the start of a piece to log y = `u`."""
-        width, height = u - self._u[piece], self._logs[piece] + self._u[piece]
-        return float(math.exp(height) * width * exprel((1 + self._slopes[piece]) * width))
+        start = self._u[piece]
+        return _power_areas(self._logs[self._rows, piece] + start, self._log_at(piece, u) + u, u - start)
 
 
-class Exact(Tabulated):
-    """A model's curve to full accuracy, from its `logsf` alone. The table only says where to look."""
-
-    def __init__(self, values: Array, logsf: Callable[[Array], Array]) -> None:
-        super().__init__(values, logsf(values))
-        self._logsf, self._known = logsf, np.full(len(self._pieces), np.nan)
-
-    def sf(self, y: float) -> float:
-        """P(Y > y)."""
-        return math.exp(self._logsf(np.array(y)))
-
-    def isf(self, probability: float) -> float:
-        """The value exceeded with `probability`."""
-        if not self._start < (guess := super().isf(probability)) <= math.exp(self._u[-1]):
-            return guess
-        u, logs, target = self._u, self._logs, -math.log(probability)
-        if -logs[0] >= target:  # below the table, the cumulative hazard is taken for a power
-            slope = (self._hazards[1] - self._hazards[0]) / (u[1] - u[0])
-            return math.exp(u[0] + (math.log(target) - self._hazards[0]) / slope)
-        for _ in range(_ZOOMS):
-            after = int(np.clip(np.searchsorted(-logs, target), 1, len(u) - 1))
-            u = np.linspace(u[after - 1], u[after], 24)
-            logs = np.fmax(self._logsf(np.exp(u)), _LOWEST_LOG)
-        return math.exp(np.interp(target, -logs, u))
-
-    def _whole(self, first: int, last: int) -> float:
-        wanted = first + np.flatnonzero(np.isnan(self._known[first:last]))
-        self._known[wanted] = self._integrals(self._u[wanted], self._u[wanted + 1])
-        return float(self._known[first:last].sum())
-
-    def _into(self, piece: int, u: float) -> float:
-        return float(self._integrals(self._u[[piece]], np.array([u]))[0]) if u > self._u[piece] else 0.0
-
-    def _integrals(self, lower: Array, upper: Array) -> Array:
-        if not len(lower):
-            return lower
-        half = (upper - lower) / 2
-        u = lower[:, None] + half[:, None] * (1 + _NODES)
-        return np.asarray(half * (np.exp(self._logsf(np.exp(u)) + u) @ _WEIGHTS))
+def _power_areas(first: Array, last: Array, widths: Array) -> Array:
+    """The integrals over log y of y S(y), whose log runs straight from `first` to `last`."""
+    return np.exp(np.maximum(first, last)) * exprel(-np.abs(last - first)) * widths
 
 
 def count_needed(logs: Array) -> int:
@@ -123,54 +129,62 @@ def until_negligible(logsf: Callable[[Array], Array], values: Array, count: int)
     return np.concatenate([near, logsf(rest) if matters else np.full((len(rest), *near.shape[1:]), -np.inf)])
 
 
-def table_values(seen: Empirical, start: float, exact_at: list[float], quick: bool = False) -> Array:
+def table_values(seen: Empirical, start: float, threshold: float, exact_at: Sequence[float] = ()) -> Array:
     """Where to tabulate models of the data behind `seen`: closely over the data, then ever further apart.
 
-    A `quick` table ends a factor of 3,000 beyond the data, since a phase-type model is dear far out.
+    The table ends a factor of 3,000 beyond the data, since a phase-type model is dear far out. `start` is on
+    the scale of the fit; `exact_at` and the result have the `threshold` added.
     """
     end = max(seen.end, start * 1.01) or 1.0
     inner = seen.event_quantile(np.linspace(0.01, 0.99, 25)) if len(seen) else np.array([end])
     least = max(float(np.nanmin(np.append(inner, end))) - start, (end - start) * 1e-12)
-    values = np.concatenate(
-        [
-            start + least * np.geomspace(1e-2 if quick else 1e-6, 1, 12),
-            start + np.geomspace(least, end - start, 60),
-            np.linspace(start, end, 25),
-            end * np.exp(np.geomspace(0.02, 8 if quick else 120, 60)),
-            inner,
-            exact_at,
-        ]
-    )
-    values = np.append(start, np.unique(values[(values > start) & (values < 1e290)]))
+    excesses = [
+        start + least * np.geomspace(1e-2, 1, 12),
+        start + np.geomspace(least, end - start, 60),
+        np.linspace(start, end, 25),
+        end * np.exp(np.geomspace(0.02, 8, 60)),
+        inner,
+    ]
+    first, values = start + threshold, np.append(threshold + np.concatenate(excesses), exact_at)
+    values = np.append(first, np.unique(values[(values > first) & (values < 1e290)]))
     return values[np.append(True, np.diff(values) > 1e-9 * values[1:])]
 
 
 class Observed:
-    """The empirical curve, which gives NaN for whatever lies beyond the data.
+    """The empirical curve, moved up by a `threshold` that a `share` exceed. It is NaN beyond the data.
 
     A quantile that the data place only within a band is the band's `upper` end, or else its lower.
     """
 
-    def __init__(self, seen: Empirical, upper: bool) -> None:
-        self._seen, self._upper = seen, upper
+    def __init__(self, seen: Empirical, threshold: float, share: float, upper: bool) -> None:
+        self._seen, self._threshold, self._share, self._upper = seen, threshold, share, upper
 
-    def sf(self, y: float) -> float:
+    def sf(self, y: Reals) -> float:
         """P(Y > y)."""
-        return float(self._seen.sf(y)) or math.nan
+        return self._share * float(self._seen.sf(y - self._threshold)) or math.nan
 
-    def isf(self, probability: float) -> float:
+    def isf(self, probability: Reals) -> float:
         """The value exceeded with `probability`."""
-        seen = self._seen
+        seen, probability = self._seen, probability / self._share
+        if probability > 1:
+            return self._threshold
         # Beyond the probability that one last event carries, a quantile is only the largest value again.
         if not len(seen) or not probability >= (seen.before[-1] - seen.leftover) / seen.events[-1] * 0.999999:
             return math.nan
         low, high = seen.isf_range(probability)
-        return math.nan if math.isinf(high) else float(high if self._upper else low)
+        return math.nan if math.isinf(high) else self._threshold + float(high if self._upper else low)
 
-    def area(self, lower: float, upper: float) -> float:
+    def area(self, lower: Reals, upper: Reals) -> float:
         """The integral of `sf`: a burning cost, or Kaplan and Meier's restricted mean."""
-        seen = self._seen
-        if not lower < seen.end or (upper > seen.end and seen.leftover > 0):
+        seen, low, high = self._seen, float(lower) - self._threshold, float(upper) - self._threshold
+        level = max(min(high, seen.start) - low, 0.0)
+        if high <= seen.start:
+            return self._share * level
+        if not low < seen.end or (high > seen.end and seen.leftover > 0):
             return math.nan
-        beyond = area_beyond(seen, np.array([lower, min(upper, seen.end)]), log=False)
-        return float(beyond[0] - beyond[1])
+        beyond = area_beyond(seen, np.array([max(low, seen.start), min(high, seen.end)]), log=False)
+        return self._share * (level + float(beyond[0] - beyond[1]))
+
+    def failures(self, span: float) -> float:
+        """NaN, since they are still to come."""
+        return math.nan

@@ -1,38 +1,47 @@
 """`answer`: every question, group and effect, from one walk over the plausible models."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv
+from numpy.typing import ArrayLike
 
 from siph.answers.effects import Effects
 from siph.answers.groups import Group
-from siph.answers.populations import ABOVE, GROUND_UP, OBSERVED, POPULATIONS, population_names, share_above
 from siph.answers.questions import MAX_QUESTIONS, Question, usual_questions
-from siph.answers.result import DIFFERENCE, RATIO, Answer, Answers
-from siph.answers.wording import field_of
-from siph.arrays import Array
-from siph.comparison.rows import one_lifetime
-from siph.comparison.scoring import require_same_data
+from siph.answers.result import Answer, Answers
+from siph.arrays import Array, Covariates, Mask
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import factors, groups
 from siph.diagnostics.covariates import MAX_GROUPS
 from siph.errors import ModelError
-from siph.fitting.driver import as_lifetimes
-from siph.uncertainty.figures import USUAL_DRAWS, estimate
+from siph.fits import Fit
+from siph.fits.populations import ABOVE, GROUND_UP, OBSERVED, checked_population, population_names
+from siph.fitting.checks import as_lifetimes
+from siph.report.answers import DIFFERENCE, RATIO
+from siph.report.wording import field_of, title
+from siph.uncertainty.draws import Interval, heartbeat_for
+from siph.uncertainty.estimates import doubt_notes, fit_of
 
 _UNFINISHED = "There are no intervals, since the fit is not finished. Continue it first."
 
 
+class Whose(NamedTuple):
+    """A group, or its `contrast` with the group `against`. All the rows are the group ""."""
+
+    group: str
+    contrast: str = ""
+    against: str = ""
+
+
 def answer(
-    data: Any,
-    fit: Any,
-    questions: Any = None,
+    data: Lifetimes | ArrayLike,
+    fit: Fit,
+    questions: Question | str | Iterable[Question | str] | None = None,
     *,
     by: str | bool = True,
-    profile: Any = None,
+    profile: Covariates = None,
     population: str = OBSERVED,
     field: str | None = None,
     lifetime: int = 0,
@@ -68,64 +77,43 @@ def answer(
         >>> bool(b10.low < 324.6 < b10.high), b10.beyond_data
         (True, False)
     """
-    whole = as_lifetimes(data)
-    fit.checked(whole) if hasattr(fit, "checked") else require_same_data(whole, fit)
-    data, model = whole.marginal(lifetime), one_lifetime(fit.model, lifetime)
+    fit = fit_of(whole := as_lifetimes(data), fit)
+    data, population = whole.marginal(lifetime), checked_population(population)
     field = field_of(data, field)
     asked = usual_questions(data, field) if questions is None else _read(questions, data.unit)
-    if population not in POPULATIONS:
-        raise ModelError(f"population is {population!r:.40}. Choose from: {', '.join(POPULATIONS)}.")
-    share, ground_up = 1.0 if population == ABOVE else share_above(data), population == GROUND_UP
-    parts = {"": Group(data, model, asked, share if profile is None else 1.0, ground_up, profile)}
-    if profile is None and (factor := usual_groups(data) if by is True else by):
-        if factor not in factors(data):
-            known = ", ".join(factors(data)) or "none"
-            raise ModelError(
-                f"There is no covariate {factor!r:.60} to group by. The data have: {known:.300}."
-            )
-        for label, members in groups(data, factor).items():
-            parts[label] = Group(data.subset(members), model, asked, 1.0, ground_up)
-    effects = Effects(data, parts[""].seen, model) if model.covariate_names else None
-    shares = _plausible_shares(data, share if profile is None else 1.0)
+    parts = {"": Group(data, fit.model, lifetime, asked, population, profile is None, profile)}
+    for label, members in _groups(data, by if profile is None else False).items():
+        parts[label] = Group(data.subset(members), fit.model, lifetime, asked, population, counted=False)
+    has_effects = bool(fit.model.marginal(lifetime).covariate_names)
+    effects = Effects(data, parts[""].seen, fit.model, lifetime) if has_effects else None
 
-    def quickly(one: Any, drawn: float | None = None) -> Array:
-        found = [part.quickly(one, None if label else drawn) for label, part in parts.items()]
-        return np.concatenate([*found, effects.quickly(one) if effects else []])
-
-    exact = np.concatenate([*(part.values for part in parts.values()), effects.values if effects else []])
-    shape = (len(parts), len(asked))
-    value = _with_contrasts(exact, shape)
-    low, high, notes = np.full(len(value), np.nan), np.full(len(value), np.nan), []
-    if level is not None and getattr(fit, "status", "converged") not in ("converged", "limit"):
+    values = _with_contrasts({label: part.values for label, part in parts.items()})
+    intervals = dict.fromkeys(values, _no_interval(len(asked)))
+    effect_interval, notes = _no_interval(len(effects.values) if effects else 0), []
+    if level is not None and fit.can_continue:
         notes.append(_UNFINISHED)
     elif level is not None:
-        # What the quick route misses for the fit itself, it misses alike for the models around it.
-        with np.errstate(all="ignore"):
-            correction = exact / quickly(model)
-        correction = np.where(np.abs(correction - 1) < 0.2, correction, 1.0)
+        draws, heartbeat = fit.draws(level, callback), heartbeat_for(callback)
+        drawn = {label: part.drawn(draws, heartbeat) for label, part in parts.items()}
+        contrasted = _with_contrasts({label: figures for label, (figures, _) in drawn.items()})
+        intervals = {whose: draws.interval(values[whose], contrasted[whose], level) for whose in values}
+        if effects:
+            effect_interval = draws.interval(effects.values, effects.drawn(draws, heartbeat), level)
+        notes += max(intervals.values(), key=lambda one: one.lacking).notes
+        notes += _rough_notes([one for _, rough in drawn.values() for one in rough], field)
+        notes += [*draws.notes, *doubt_notes(fit)]
 
-        def figure(one: Any) -> Array:
-            if one is fit.model:
-                return value
-            return _with_contrasts(correction * quickly(one_lifetime(one, lifetime), next(shares)), shape)
-
-        found: Any = estimate(whole, fit, figure, level, callback=callback)
-        low, high, notes = found.low, found.high, [found.note] * bool(found.note)
-
-    seen = (np.concatenate([part.observed(upper) for part in parts.values()]) for upper in (True, False))
-    observed, observed_low = (_with_contrasts(one, shape) for one in seen)
-    count = len(observed)
-    numbers = np.column_stack([value[:count], low[:count], high[:count], observed, observed_low])
-    rows = _rows(data, parts, asked, numbers, field, population if profile is None or ground_up else ABOVE)
     if any(one.kind == "failures" for one in asked):
         survivors = data.weights @ data.right_censored
         notes.append(
             f"The survivors are the {survivors:,.10g} censored rows. The interval is for their expected "
             "number of events, around which the actual count will vary."
         )
+    key = population if profile is None or population == GROUND_UP else ABOVE
+    rows = tuple(_rows(data, parts, asked, values, intervals, field, key))
+    ratios = tuple(effects.described(effect_interval.low, effect_interval.high)) if effects else ()
     source = parts[""].seen.method
     source = "Data alone" if source == "Data" else source
-    ratios = tuple(effects.described(low[count:], high[count:])) if effects else ()
     return Answers(rows, ratios, field, level, source, data.threshold, tuple(notes))
 
 
@@ -138,45 +126,74 @@ def usual_groups(data: Lifetimes) -> str:
     return ""
 
 
-def _read(questions: Any, unit: str) -> list[Question]:
-    several = np.iterable(questions) and not isinstance(questions, str)
-    listed = list(itertools.islice(questions, MAX_QUESTIONS + 1)) if several else [questions]
+def _read(questions: object, unit: str) -> list[Question]:
+    if isinstance(questions, Iterable) and not isinstance(questions, str):
+        listed = list(itertools.islice(questions, MAX_QUESTIONS + 1))
+    else:
+        listed = [questions]
     if len(listed) > MAX_QUESTIONS:
         raise ModelError(f"There are more than {MAX_QUESTIONS} questions. Ask them in several goes.")
     return list(dict.fromkeys(Question.parse(one, unit) for one in listed))
 
 
-def _plausible_shares(data: Lifetimes, share: float) -> Iterator[float]:
-    """The share above the threshold is a count too, and as uncertain."""
-    if share == 1:
-        return itertools.repeat(1.0)
-    levels = np.random.default_rng(0).permutation((np.arange(USUAL_DRAWS) + 0.5) / USUAL_DRAWS)
-    return itertools.cycle(betaincinv(data.n_obs + 0.5, data.n_below + 0.5, levels).tolist())
+def _groups(data: Lifetimes, by: str | bool) -> dict[str, Mask]:
+    if not (factor := usual_groups(data) if by is True else by):
+        return {}
+    if factor not in factors(data):
+        known = ", ".join(factors(data)) or "none"
+        raise ModelError(f"There is no covariate {factor!r:.60} to group by. The data have: {known:.300}.")
+    return groups(data, str(factor))
 
 
-def _with_contrasts(figures: Array, shape: tuple[int, int]) -> Array:
-    """The figures of all rows and of each group, the later groups less and over the first, then the rest."""
-    count = shape[0] * shape[1]
-    table = figures[:count].reshape(shape)
+def _with_contrasts(figures: Mapping[str, Array]) -> dict[Whose, Array]:
+    """The figures of all rows and of each group, then those of each later group less and over the first's."""
+    found = {Whose(label): own for label, own in figures.items()}
+    labels = [label for label in figures if label]
     with np.errstate(all="ignore"):
-        return np.concatenate([*table, *(table[2:] - table[1:2]), *(table[2:] / table[1:2]), figures[count:]])
+        for contrast, compare in ((DIFFERENCE, np.subtract), (RATIO, np.divide)):
+            for label in labels[1:]:
+                found[Whose(label, contrast, labels[0])] = compare(figures[label], figures[labels[0]])
+    return found
+
+
+def _no_interval(count: int) -> Interval:
+    unknown = np.full(count, np.nan)
+    return Interval(unknown, unknown, unknown, 0.0)
+
+
+def _rough_notes(questions: Sequence[Question], field: str) -> list[str]:
+    if not questions:
+        return []
+    names = "; ".join(title(one, field) for one in dict.fromkeys(questions))
+    return [f"These depend on values far beyond the data, so the ends of their intervals are rough: {names}."]
 
 
 def _rows(
-    data: Lifetimes, parts: dict[str, Group], asked: Sequence[Question], numbers: Array, field: str, key: str
-) -> tuple[Answer, ...]:
-    """`numbers` are in the order of `_with_contrasts`. The rows are by question."""
-    labels = list(parts)
-    heads = [(label, "", "") for label in labels]
-    heads += [(label, contrast, labels[1]) for contrast in (DIFFERENCE, RATIO) for label in labels[2:]]
-    rows = []
-    for (index, question), (place, head) in itertools.product(enumerate(asked), enumerate(heads)):
-        part = parts[head[0]]
+    data: Lifetimes,
+    parts: Mapping[str, Group],
+    asked: Sequence[Question],
+    values: Mapping[Whose, Array],
+    intervals: Mapping[Whose, Interval],
+    field: str,
+    population: str,
+) -> Iterator[Answer]:
+    """By question, and then by group."""
+    observed, observed_low = (
+        _with_contrasts({label: part.observed(upper) for label, part in parts.items()})
+        for upper in (True, False)
+    )
+    for (index, question), whose in itertools.product(enumerate(asked), values):
+        part = parts[whose.group]
         words = population_names(data, field, part.seen.start)
-        narrowed = ABOVE in words and (head[0] or part.narrowed[index])
-        whom = words.get(ABOVE if narrowed else key, words[OBSERVED])
-        value, low, high, observed, observed_low = numbers[place * len(asked) + index].tolist()
-        # A contrast of two bands has no order to its ends.
-        observed_low = observed if head[1] else observed_low
-        rows.append(Answer(question, *head, whom, value, low, high, observed, observed_low))
-    return tuple(rows)
+        narrowed = ABOVE in words and (whose.group or part.narrowed[index])
+        yield Answer(
+            question,
+            *whose,
+            population=words.get(ABOVE if narrowed else population, words[OBSERVED]),
+            value=float(values[whose][index]),
+            low=float(intervals[whose].low[index]),
+            high=float(intervals[whose].high[index]),
+            observed=float(observed[whose][index]),
+            # A contrast of two bands has no order to its ends.
+            observed_low=float((observed if whose.contrast else observed_low)[whose][index]),
+        )

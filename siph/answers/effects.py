@@ -3,14 +3,16 @@
 import math
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from siph.answers.curves import Exact, Tabulated, count_needed, table_values, until_negligible
+from siph.answers.curves import Tabulated, count_needed, table_values, until_negligible
+from siph.answers.groups import corrections
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, average_profile, factors
+from siph.models import AnyModel
+from siph.uncertainty.draws import Draws, Heartbeat
 
 TIME_RATIO, HAZARD_RATIO = "time ratio", "hazard ratio"
 _CONSTANT = 1e-5
@@ -36,30 +38,42 @@ class Effect:
 
 
 class Effects:
-    """Reads both ratios of each covariate off `model`, and off other models of the same data."""
+    """Reads both ratios of each covariate off one `lifetime` of `model`, and off its draws."""
 
-    def __init__(self, data: Lifetimes, seen: Empirical, model: Any) -> None:
-        self._start, self._values = seen.start, table_values(seen, 0.0, [], quick=True)
-        shares = seen.event_quantile([0.5, 0.1, 0.9]) if len(seen) else np.full(3, seen.end)
-        self._at, self._threshold = float(shares[0]), data.threshold
-        self._names, self._steps, self._profiles = _changes(data, model.covariate_names)
-        self._needed = count_needed(self._logs(model, self._values))
-        values = table_values(seen, 0.0, [])
-        pairs = [[Exact(values, partial(model.logsf, covariates=x)) for x in pair] for pair in self._profiles]
+    def __init__(self, data: Lifetimes, seen: Empirical, model: AnyModel, lifetime: int) -> None:
+        self._seen, self._model, self._lifetime, self._threshold = seen, model, lifetime, data.threshold
+        own = model.marginal(lifetime)
+        middle, early, late = seen.event_quantile([0.5, 0.1, 0.9]) if len(seen) else np.full(3, seen.end)
+        self._at = float(middle)
+        self._names, self._steps, self._profiles = _changes(data, own.covariate_names)
 
-        def ratios(y: float) -> Array:
-            times = [after.isf(before.sf(y)) / y for before, after in pairs]
-            return self._ratios(model, y, times)
-
-        self.values, *others = map(ratios, (self._at, 0.9 * shares[1] + 0.1 * self._at, 1.1 * shares[2]))
+        places = np.array([middle, 0.9 * early + 0.1 * middle, 1.1 * late])
+        logs = self._logs(model, np.append(seen.start, places))
+        later = [
+            own.given(after).isf(np.exp(before))
+            for (_, after), before in zip(self._profiles, logs[1:, :, 0].T, strict=True)
+        ]
+        self.values, *others = self._ratios(np.transpose(later) / places[:, None], logs[0], logs[1:])
         self._constant = np.isclose(others, self.values, rtol=_CONSTANT, atol=0).all(axis=0)
 
-    def quickly(self, model: Any) -> Array:
-        """The ratios of another model, to about three digits."""
-        logs = until_negligible(partial(self._logs, model), self._values, self._needed)
-        curves = [[Tabulated(self._values, one) for one in pair.T] for pair in logs.transpose(1, 0, 2)]
-        times = [after.isf(before.sf(self._at)) / self._at for before, after in curves]
-        return self._ratios(model, self._at, times)
+    def drawn(self, draws: Draws, heartbeat: Heartbeat) -> Array:
+        """The ratios of each draw, to about three digits."""
+        values = table_values(self._seen, 0.0, 0.0, [self._at, self._seen.start])
+        own = self._logs(self._model, values)
+        needed = count_needed(own)
+
+        def tabulate(model: AnyModel) -> Array:
+            return until_negligible(partial(self._logs, model), values, needed)
+
+        # Along its axes are the fit and its draws, the values, the covariates, and before and after a change.
+        logs = np.concatenate([own[None], draws.measure(tabulate, own.shape, heartbeat)])
+        first, last = (logs[:, np.abs(values - y).argmin()] for y in (self._seen.start, self._at))
+        times = [
+            Tabulated(values, logs[:, :, change, 1], lambda _: math.nan).isf(np.exp(last[:, change, 0]))
+            for change in range(len(self._names))
+        ]
+        found = self._ratios(np.transpose(times) / self._at, first, last)
+        return found[1:] * corrections(self.values, found[0])[0]
 
     def described(self, low: Array, high: Array) -> list[Effect]:
         """Each ratio with its interval."""
@@ -68,14 +82,14 @@ class Effects:
         numbers = np.column_stack([self.values, low, high, near]).tolist()
         return [Effect(*label, *row) for label, row in zip(labels, numbers, strict=True)]
 
-    def _logs(self, model: Any, values: Array) -> Array:
-        return np.asarray(model.logsf(values[:, None, None], self._profiles))
+    def _logs(self, model: AnyModel, values: Array) -> Array:
+        return model.marginal(self._lifetime).logsf(values[:, None, None], self._profiles)
 
-    def _ratios(self, model: Any, y: float, times: list[float]) -> Array:
-        first, last = self._logs(model, np.array([self._start, y]))
+    def _ratios(self, times: Array, first: Array, last: Array) -> Array:
+        """For one unit: the ratios of `times`, then of the hazards between two log survivals."""
         with np.errstate(all="ignore"):
-            hazards = (first - last)[:, 1] / (first - last)[:, 0]
-            return np.asarray(np.append(times, hazards) ** np.tile(1 / self._steps, 2))
+            hazards = (first - last)[..., 1] / (first - last)[..., 0]
+            return np.concatenate([times, hazards], axis=-1) ** np.tile(1 / self._steps, 2)
 
 
 def _changes(data: Lifetimes, used: tuple[str, ...]) -> tuple[list[str], Array, Array]:

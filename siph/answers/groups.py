@@ -1,103 +1,147 @@
-"""Some rows of the data, and what a model or the data alone say about them."""
+"""Some rows of the data, and what a fit, its draws and the data alone say about them."""
 
-import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from typing import Any
+from functools import partial
 
 import numpy as np
+from scipy.special import betaincinv
 
-from siph.answers.curves import Exact, Observed, Tabulated, count_needed, table_values, until_negligible
-from siph.answers.populations import BelowThresholdError, Population
+from siph.answers.curves import (
+    Curve,
+    Fitted,
+    Observed,
+    Tabulated,
+    count_needed,
+    table_values,
+    until_negligible,
+)
 from siph.answers.questions import Question
-from siph.arrays import Array
+from siph.arrays import Array, Covariates, Indices, Mask, Reals
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import FittedLaw, empirical
+from siph.fits.populations import population_for
+from siph.models import AnyModel, Distribution
 from siph.models.arguments import covariates_for
+from siph.models.population import BelowThresholdError
+from siph.uncertainty.draws import Draws, Heartbeat
 
 # For intervals, the rows' covariates and the survivors are stood for by at most so many.
 _QUICK_PROFILES, _QUICK_SURVIVORS = 6, 200
+# A table that misses the fit's own figure by more than this share cannot be trusted for its draws.
+_MOST_CORRECTION = 0.2
+_VANISHING = 1e-12  # a figure this small has no digits that matter
 
 
 class Group:
-    """The figures of `model` for the rows of `data`, or for one `profile` of covariates.
+    """The figures of one `lifetime` of `model` for the rows of `data`, or for one `profile` of covariates.
 
-    `share` is the part of the population that lies above the threshold. A question that reaches below the
-    threshold is answered for those above it, and `narrowed` marks it.
+    With `counted`, the figures are for the rows below the threshold too. A question that depends on their
+    values is answered for those above it, and `narrowed` marks it.
     """
 
     def __init__(
         self,
         data: Lifetimes,
-        model: Any,
+        model: AnyModel,
+        lifetime: int,
         questions: Sequence[Question],
-        share: float,
-        ground_up: bool,
-        profile: Any = None,
+        population: str,
+        counted: bool,
+        profile: Covariates = None,
     ) -> None:
-        self._data, self._questions, self._share, self._profile = data, questions, share, profile
-        self.seen = seen = empirical(data)
-        self._start, self._stop = (0.0, math.inf) if ground_up else (seen.start, seen.stop)
-        self._comparable = profile is None and (self._start, self._stop) == (seen.start, seen.stop)
-        model = self._own(model)
-        self._quick = FittedLaw(model, data, self._start, most=_QUICK_PROFILES)
-        places = [x for one in questions for x in (*one.numbers, sum(one.numbers))]
-        places = [x - data.threshold for x in places] + [self._stop]
-        self._values = table_values(seen, self._start, places, quick=True)
-        self._needed = count_needed(self._quick.up_to(self._stop).logsf(self._values))
+        self._data, self._model, self._lifetime = data, model, lifetime
+        self._questions, self._profile = questions, profile
+        self.seen = empirical(data)
+        whole = population_for(self._own(model), data, self.seen, population)
+        self._whole = whole if counted else whole.above
         self._survivors = np.flatnonzero(data.right_censored & (data.weights > 0))
 
-        self.narrowed = [False] * len(questions)
-        values = table_values(seen, self._start, places)
-        curve = Exact(values, FittedLaw(model, data, self._start).up_to(self._stop).logsf)
-        failures = self._failures(model, self._survivors, data.weights[self._survivors])
-        self.values = np.empty(len(questions))
+        failures = partial(self._failures, model, self._survivors, data.weights[self._survivors])
+        self.values, self.narrowed = np.empty(len(questions)), np.zeros(len(questions), bool)
         for index, question in enumerate(questions):
             try:
-                self.values[index] = question.measure(self._population(curve, share, failures))
+                self.values[index] = question.measure(Fitted(self._whole, failures))
             except BelowThresholdError:
                 self.narrowed[index] = True
-                self.values[index] = question.measure(self._population(curve, 1.0, failures))
-
-    def quickly(self, model: Any, share: float | None = None) -> Array:
-        """The figures of another model of the same data, to about three digits."""
-        model, rows = self._own(model), self._survivors
-        weights = self._data.weights[rows]
-        if len(rows) > _QUICK_SURVIVORS:
-            passed = np.cumsum(weights)
-            weights = np.full(_QUICK_SURVIVORS, passed[-1] / _QUICK_SURVIVORS)
-            rows = rows[np.searchsorted(passed, np.cumsum(weights) - weights / 2)]
-        logs = until_negligible(self._quick.of(model).up_to(self._stop).logsf, self._values, self._needed)
-        return self._measured(Tabulated(self._values, logs), share, self._failures(model, rows, weights))
+                self.values[index] = question.measure(Fitted(whole.above, failures))
 
     def observed(self, upper: bool) -> Array:
         """What the data alone say, at the `upper` or the lower end of any band; NaN where they cannot."""
-        if not self._comparable:
+        whole, seen = self._whole, self.seen
+        if self._profile is not None or (whole.start, whole.stop) != (seen.start, seen.stop):
             return np.full(len(self._questions), np.nan)
-        return self._measured(Observed(self.seen, upper), None, lambda _: math.nan)
+        return self._measured(lambda share: Observed(seen, whole.threshold, float(share), upper), whole.share)
 
-    def _measured(self, curve: Any, share: float | None, failures: Callable[[float], float]) -> Array:
-        whole, above = (self._population(curve, part, failures) for part in (share or self._share, 1.0))
-        values = np.full(len(self._questions), self._data.threshold)  # for a quantile at the very threshold
-        for index, (question, narrowed) in enumerate(zip(self._questions, self.narrowed, strict=True)):
-            with suppress(BelowThresholdError):
-                values[index] = question.measure(above if narrowed else whole)
-        return values
+    def drawn(self, draws: Draws, heartbeat: Heartbeat) -> tuple[Array, list[Question]]:
+        """The figures of each draw to about three digits, and the questions for which they are rougher."""
+        whole, data = self._whole, self._data
+        places = [x for one in self._questions for x in (*one.numbers, sum(one.numbers))]
+        values = table_values(self.seen, whole.start, whole.threshold, [*places, whole.support()[1]])
+        excesses = np.append(whole.start, values[1:] - whole.threshold)
+        quick = FittedLaw(self._own(self._model), data, whole.start, _QUICK_PROFILES).up_to(whole.stop)
+        own = quick.logsf(excesses)
+        needed = count_needed(own)
 
-    def _population(self, curve: Any, share: float, failures: Callable[[float], float]) -> Population:
-        return Population(curve, self._start, self._data.threshold, share, failures)
+        def logsf(model: AnyModel) -> Array:
+            return until_negligible(quick.of(self._own(model)).logsf, excesses, needed)
 
-    def _own(self, model: Any) -> Any:
-        return model if self._profile is None else model.given(self._profile)
+        survivors = self._quick_survivors()
 
-    def _failures(self, model: Any, rows: Any, weights: Array) -> Callable[[float], float]:
-        """The expected number of these censored rows whose event comes within a further span."""
+        def failures(span: float) -> Array:
+            count = partial(self._failures, rows=survivors[0], weights=survivors[1], span=span)
+            return np.append(count(self._model), draws.measure(count, (), heartbeat))
 
-        def expected(span: float) -> float:
-            if not len(rows):
-                return 0.0
-            x, ages = covariates_for(model.covariate_names, self._data), self._data.time[rows]
-            now, later = (model.logsf(y, None if x is None else x[rows]) for y in (ages, ages + span))
-            return float(weights @ -np.expm1(np.minimum(later - np.maximum(now, -1e300), 0)))
+        # The first row is the fit itself: what the table misses for it, it misses alike for its draws.
+        logs = np.vstack([own, draws.measure(logsf, own.shape, heartbeat)])
+        shares = np.append(whole.share, self._plausible_shares(len(logs) - 1))
+        found = self._measured(
+            lambda share: Tabulated(values, logs + np.log(share).reshape(-1, 1), failures), shares
+        )
+        found = found.reshape(len(self._questions), len(logs)).T
+        correction, rough = corrections(self.values, found[0])
+        return found[1:] * correction, [
+            one for one, is_rough in zip(self._questions, rough, strict=True) if is_rough
+        ]
 
-        return expected
+    def _measured(self, curve_for: Callable[[Reals], Curve], share: Reals) -> Array:
+        """Each question's figure, from the curve of all or, if it is `narrowed`, of those above."""
+        whole = curve_for(share)
+        above = curve_for(1.0) if self.narrowed.any() else whole
+        pairs = zip(self._questions, self.narrowed, strict=True)
+        return np.array([one.figures(above if narrowed else whole) for one, narrowed in pairs])
+
+    def _own(self, model: AnyModel) -> Distribution:
+        own = model.marginal(self._lifetime)
+        return own if self._profile is None else own.given(self._profile)
+
+    def _plausible_shares(self, count: int) -> Array:
+        """The share above the threshold is a count too, and as uncertain."""
+        if self._whole.share == 1:
+            return np.ones(count)
+        levels = np.random.default_rng(0).permutation((np.arange(count) + 0.5) / count)
+        return np.asarray(betaincinv(self._data.n_obs + 0.5, self._data.n_below + 0.5, levels))
+
+    def _quick_survivors(self) -> tuple[Indices, Array]:
+        rows, weights = self._survivors, self._data.weights[self._survivors]
+        if len(rows) <= _QUICK_SURVIVORS:
+            return rows, weights
+        passed = np.cumsum(weights)
+        weights = np.full(_QUICK_SURVIVORS, passed[-1] / _QUICK_SURVIVORS)
+        return rows[np.searchsorted(passed, np.cumsum(weights) - weights / 2)], weights
+
+    def _failures(self, model: AnyModel, rows: Indices, weights: Array, span: float) -> float:
+        """The expected number of these censored rows whose event comes within a further `span`."""
+        if not len(rows):
+            return 0.0
+        own, ages = self._own(model), self._data.time[rows]
+        x = covariates_for(own.covariate_names, self._data)
+        now, later = (own.logsf(y, None if x is None else x[rows]) for y in (ages, ages + span))
+        return float(weights @ -np.expm1(np.minimum(later - np.maximum(now, -1e300), 0)))
+
+
+def corrections(exact: Array, tabulated: Array) -> tuple[Array, Mask]:
+    """The factors from the fit's `tabulated` figures to its `exact` ones, and which are too large to use."""
+    with np.errstate(all="ignore"):
+        ratios = exact / tabulated
+    close = np.abs(ratios - 1) < _MOST_CORRECTION
+    return np.where(close, ratios, 1.0), ~close & np.isfinite(exact) & (np.abs(exact) > _VANISHING)

@@ -6,13 +6,17 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain, repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
+
+from siph.answers.curves import Curve
 from siph.answers.phrases import Number, read_phrase
-from siph.answers.wording import field_of
+from siph.arrays import Reals
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, empirical, round_width
 from siph.errors import ModelError
+from siph.report.wording import field_of
 
 MAX_QUESTIONS = 60
 
@@ -30,18 +34,24 @@ class Kind(NamedTuple):
 
     form: str
     inputs: tuple[str, ...]
-    measure: Callable[..., float]
+    measure: Callable[..., Reals]
     names: tuple[str, ...] = ()
     is_share: bool = False
 
 
-def _ratio(above: float, below: float) -> float:
-    return above / below if below else math.inf if above > 0 else math.nan
+def _ratio(above: Reals, below: Reals) -> Reals:
+    """Infinite if only `below` is 0, and NaN if both are."""
+    return np.divide(above, below)
 
 
-def _tvar(law: Any, level: float) -> float:
+def _tvar(law: Curve, level: float) -> Reals:
     quantile = law.isf(1 - level)
-    return float(quantile + law.area(quantile, math.inf) / (1 - level) if quantile < math.inf else quantile)
+    return np.where(quantile < math.inf, quantile + law.area(quantile, math.inf) / (1 - level), quantile)
+
+
+def _median_excess(law: Curve, age: float) -> Reals:
+    reached = law.sf(age)
+    return np.where(reached > 0, law.isf(reached / 2) - age, math.nan)
 
 
 KINDS = {
@@ -93,7 +103,7 @@ KINDS = {
     "median_excess": Kind(
         "median excess {}",
         ("reached",),
-        lambda law, age: law.isf(law.sf(age) / 2) - age if law.sf(age) > 0 else math.nan,
+        _median_excess,
         ("median remaining life", "median residual life"),
     ),
     "conditional": Kind(
@@ -151,7 +161,7 @@ class Question:
         )
 
     @classmethod
-    def parse(cls, text: Any, unit: str = "") -> Question:
+    def parse(cls, text: object, unit: str = "") -> Question:
         """Read a name and its numbers, such as "VaR 99.5%", "5-year survival", "B10" or "layer 50 xs 50".
 
         A time that is written with a unit is converted to `unit`, the data's, and refused without one.
@@ -179,9 +189,14 @@ class Question:
         """Whether the answer is a probability."""
         return KINDS[self.kind].is_share
 
-    def measure(self, law: Any) -> float:
+    def measure(self, law: Curve) -> float:
         """The figure for a population, which has `sf`, `isf`, `area` and `failures`."""
-        return float(KINDS[self.kind].measure(law, *self.numbers))
+        return float(self.figures(law))
+
+    def figures(self, curves: Curve) -> Reals:
+        """The figure for each of a table's curves."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return KINDS[self.kind].measure(curves, *self.numbers)
 
 
 def _level(typed: list[Number], name: str) -> tuple[float, ...]:
@@ -213,7 +228,7 @@ def usual_questions(
     beyond = [Question("beyond", (value,)) for value in values]
     if field == "reliability":
         lives = [Question("quantile", (level,)) for level in (0.1, 0.01, 0.5)]
-        to_come = [Question("failures", (round_width(last - first or last),))] * bool(len(seen.censored))
+        to_come = [Question("failures", (round_width(last - first or last),))] if len(seen.censored) else []
         return [*lives, Question("mean"), *beyond, *to_come]
     levels = [Question("quantile", (level,)) for level in (0.25, 0.5)]
     return [Question("limited_mean", (most,)), *levels, *beyond]

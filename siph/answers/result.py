@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from siph.answers.effects import HAZARD_RATIO, TIME_RATIO, Effect
 from siph.answers.questions import Question
-from siph.answers.wording import FIELDS, amount, title
-from siph.errors import ModelError
-from siph.fitting.summary import Part, Summary, Table, number
-
-DIFFERENCE, RATIO = "difference", "ratio"
-_NUMBERS = ("value", "low", "high", "observed", "observed_low")
+from siph.report.answers import DIFFERENCE, RATIO, answer_parts
+from siph.report.parts import Summary
+from siph.report.wording import FIELDS, amount, title
+from siph.saved import Json, Saved, plain_number, reading
 
 
 @dataclass(frozen=True)
@@ -112,44 +109,24 @@ class Answers:
 
     def title(self, row: Answer) -> str:
         """The row's question in the field's words, with its population if that is not the usual one."""
-        return title(row.question, self.field) + f" ({row.population})" * (row.population != self.population)
+        words = title(row.question, self.field)
+        return words if row.population == self.population else f"{words} ({row.population})"
 
     def effect_title(self, effect: Effect) -> str:
         """What the effect multiplies, in the field's words."""
-        varies, excess = not math.isnan(effect.near), f"the excess over {amount(self.threshold)}"
-        place = amount(float(f"{effect.near:.3g}"))
         if effect.kind == HAZARD_RATIO:
-            return "Hazard ratio" + f", on average up to {place}" * varies
-        name = "Factor on the size of a loss" if self.field == "losses" else "Time ratio"
-        return (f"Factor on {excess}" if self.threshold else name) + f", near {place}" * varies
+            name, where = "Hazard ratio", "on average up to"
+        elif self.threshold:
+            name, where = f"Factor on the excess over {amount(self.threshold)}", "near"
+        else:
+            name, where = "Factor on the size of a loss" if self.field == "losses" else "Time ratio", "near"
+        return name if math.isnan(effect.near) else f"{name}, {where} {amount(float(f'{effect.near:.3g}'))}"
 
     def summary(self) -> Summary:
         """The answers, the effects and the notes, as text that a notebook shows as HTML."""
-        interval = [f"{100 * self.level:g}% interval"] if self.level else []
-        grouped = any(row.group for row in self.rows)
+        return Summary(answer_parts(self))
 
-        def figures(one: Any) -> list[str]:
-            span = "none" if math.isnan(one.low) else f"{_number(one.low)} to {_number(one.high)}"
-            return [_number(one.value), *[span] * len(interval)]
-
-        def observed(row: Answer) -> str:
-            band = f"{_number(row.observed_low)} to " * (row.observed_low < row.observed)
-            return "beyond the data" if row.beyond_data else band + _number(row.observed)
-
-        parts: list[Part] = []
-        if self.rows:
-            cells = [
-                [self.title(row), *[row.whose or "all"] * grouped, *figures(row), observed(row)]
-                for row in self.rows
-            ]
-            titles = [f"For {self.population}", *["Group"] * grouped, "Estimate", *interval, self.source]
-            parts.append(Table(titles, cells))
-        if self.effects:
-            cells = [[one.name, self.effect_title(one), *figures(one)] for one in self.effects]
-            parts.append(Table(["Covariate", "Effect", "Estimate", *interval], cells))
-        return Summary([*parts, *(("" if i else "Notes", note) for i, note in enumerate(self.notes))])
-
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """Plain JSON values: an unknown number is null, and an infinite one "inf" or "-inf"."""
         rows = [
             _plain(row) | {"question": str(row.question), "title": title(row.question, self.field)}
@@ -159,39 +136,42 @@ class Answers:
         return vars(self) | {"rows": rows, "ratios": ratios, "notes": list(self.notes)}
 
     @classmethod
-    def from_dict(cls, saved: Mapping[str, Any]) -> Answers:
+    def from_dict(cls, saved: Mapping[str, object]) -> Answers:
         """Read back what `to_dict` wrote."""
-        try:
-            rows = tuple(
-                Answer(
-                    Question.parse(row["question"]),
-                    **{name: str(row[name]) for name in ("group", "contrast", "against", "population")},  # type: ignore[arg-type]
-                    **_floats(row, _NUMBERS),  # type: ignore[arg-type]
-                )
-                for row in saved["rows"]
+        with reading(saved, "table of answers", "Ask the questions again.") as values:
+            return cls(
+                rows=tuple(map(_saved_answer, values.parts("rows"))),
+                ratios=tuple(map(_saved_effect, values.parts("ratios"))),
+                field=FIELDS[FIELDS.index(values.text("field"))],
+                level=values.number("level") if values.has("level") else None,
+                source=values.text("source"),
+                threshold=values.number("threshold"),
+                notes=values.texts("notes"),
             )
-            ratios = tuple(
-                Effect(str(one["name"]), str(one["kind"]), **_floats(one, ("value", "low", "high", "near")))
-                for one in saved["ratios"]
-            )
-            field, notes = FIELDS[FIELDS.index(saved["field"])], tuple(map(str, saved["notes"]))
-            found = cls(rows, ratios, field, None, str(saved["source"]), float(saved["threshold"]), notes)
-            return replace(found, level=saved["level"] and float(saved["level"]))
-        except (KeyError, TypeError, ValueError) as error:
-            raise ModelError(f"The saved answers are damaged ({error}). Ask the questions again.") from None
 
 
-def _number(value: float) -> str:
-    return "-infinite" if value == -math.inf else number(value)
+def _plain(record: Answer | Effect) -> Json:
+    return {
+        name: plain_number(item) if isinstance(item, float) else item for name, item in vars(record).items()
+    }
 
 
-def _plain(record: Any) -> dict[str, Any]:
-    def plain(value: Any) -> Any:
-        special = isinstance(value, float) and not math.isfinite(value)
-        return (None if math.isnan(value) else str(value)) if special else value
+def _saved_answer(saved: Saved) -> Answer:
+    return Answer(
+        question=Question.parse(saved.text("question")),
+        group=saved.text("group"),
+        contrast=saved.text("contrast"),
+        against=saved.text("against"),
+        population=saved.text("population"),
+        value=saved.number("value"),
+        low=saved.number("low"),
+        high=saved.number("high"),
+        observed=saved.number("observed"),
+        observed_low=saved.number("observed_low"),
+    )
 
-    return {name: plain(value) for name, value in vars(record).items()}
 
-
-def _floats(saved: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, float]:
-    return {name: math.nan if saved[name] is None else float(saved[name]) for name in names}
+def _saved_effect(saved: Saved) -> Effect:
+    return Effect(
+        saved.text("name"), saved.text("kind"), *map(saved.number, ("value", "low", "high", "near"))
+    )

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -12,13 +11,13 @@ from siph.answers.result import Answer
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import empirical
 from siph.errors import DataError, SiphError
-from siph.fitting.driver import fit
+from siph.fits.driver import fit
 
 _FEWEST_EVENTS, _THRESHOLDS = 15, 10
 
 
 def across_thresholds(
-    data: Lifetimes, question: Any, callback: Callable[[float], object] = lambda _: None
+    data: Lifetimes, question: Question | str, callback: Callable[[float], object] = lambda _: None
 ) -> dict[float, Answer]:
     """The answer of a generalised Pareto law fitted above each of some thresholds, in the user's amounts.
 

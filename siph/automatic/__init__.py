@@ -2,6 +2,6 @@
 
 from siph.automatic.driver import fit_auto
 from siph.automatic.result import AutoFit
-from siph.automatic.weighing import Contender
+from siph.fits.contract import Contender
 
 __all__ = ["AutoFit", "Contender", "fit_auto"]

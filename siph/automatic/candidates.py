@@ -1,16 +1,14 @@
 """Which models an automatic fit tries, and when it tries one with a phase more."""
 
-import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
-from siph.comparison.grid import baseline_specs, each_once, grid_specs, several
+from siph.comparison.grid import Counts, Names, baseline_specs, each_once, grid_specs, several
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
+from siph.fits.single import FitResult
 from siph.fitting.remarks import excess_parameters
-from siph.fitting.result import FitResult
 from siph.fitting.spec import DEFAULT_STRUCTURE, AnySpec, Spec
 from siph.intensities import FITTED_INTENSITIES
 
@@ -34,7 +32,9 @@ _BEHIND, _TIMES_ITS_GAIN = 10.0, 1.0
 class Plan:
     """The first models to fit, and for each family the next, given the fits so far."""
 
-    def __init__(self, data: Lifetimes, intensities: Any, scalings: Any, phases: Any, laws: Any) -> None:
+    def __init__(
+        self, data: Lifetimes, intensities: Names, scalings: Names, phases: Counts, laws: Names | bool
+    ) -> None:
         self._data, self._grows = data, phases is None
         narrowed = any(axis is not None for axis in (intensities, scalings, phases))
         named = laws is not None and not isinstance(laws, bool) and bool(several(laws, (), ["all"]))
@@ -83,9 +83,9 @@ class Plan:
         return larger
 
 
-def _pairs(data: Lifetimes, intensities: Any, scalings: Any) -> list[tuple[Any, Any]]:
+def _pairs(data: Lifetimes, intensities: Names, scalings: Names) -> list[tuple[Names, Names]]:
     """The usual pairs of an intensity and a scaling or, where some are named, their usual partners."""
-    usual: list[tuple[Any, Any]] = list(
+    usual: list[tuple[str, str]] = list(
         _SHARED if data.dimension > 1 or data.cluster is not None else _SINGLE
     )
     if data.dimension == 1 and data.weights @ data.right_censored > _MANY_SURVIVORS * data.n_obs:
@@ -100,7 +100,5 @@ def _pairs(data: Lifetimes, intensities: Any, scalings: Any) -> list[tuple[Any, 
         ties = [getattr(FITTED_INTENSITIES.get(str(name)), "tied_to", None) for name in named]
         return [(name, tie or partners) for name, tie in zip(named, ties, strict=True)]
     if scalings is not None:
-        return list(
-            itertools.product(dict.fromkeys(["constant", *(clock for clock, _ in usual)]), [scalings])
-        )
-    return usual
+        return [(clock, scalings) for clock in dict.fromkeys(["constant", *(clock for clock, _ in usual)])]
+    return list(usual)

@@ -1,19 +1,19 @@
 """Models that an automatic fit leaves plausible: a contender by its weight, then a draw around it."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from siph.automatic.tails import censored_below, curve_for
-from siph.automatic.weighing import Contender
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
-from siph.fitting.job import Workbench
+from siph.fits.contract import Contender
+from siph.fitting.job import PreparedData
+from siph.models import AnyModel
 from siph.models.spliced import Spliced
+from siph.uncertainty.draws import Draws, Heartbeat, apportion
 from siph.uncertainty.maxima import own_maximum
-from siph.uncertainty.plausible import Heartbeat, Plausible, apportion, draws_at
+from siph.uncertainty.plausible import draws_at
 
 METHOD = "all the contenders"
 # Beyond a threshold the weights are raised to this power, which was chosen by simulation. Even weights steady
@@ -30,7 +30,7 @@ def around_contenders(
     seed: int,
     count: int,
     heartbeat: Heartbeat,
-) -> Plausible:
+) -> Draws:
     """`count` distributions. Below its own threshold, a contender gives way to one drawn for that stretch."""
     rng, starts = np.random.default_rng([seed, 2]), [0.0, *thresholds]
     weights = np.array([one.weights for one in contenders]) ** np.array([1, *[_SHARPNESS] * len(thresholds)])
@@ -45,25 +45,29 @@ def around_contenders(
             chain.append((pick, own if own or weights[pick, 0] > 0 else min(column, 1)))
 
     curve = curve_for(data) if thresholds else None
-    benches = {0.0: Workbench(data, seed)}
-    draws: list[list[Any]] = []
+    prepared_parts = {0.0: PreparedData(data, seed)}
+    draws: list[Sequence[AnyModel]] = []
+    failed: list[str] = []
     for index, one in enumerate(contenders):
         in_tail = sum(chain[0][0] == index for chain in chains)
         leading = sum(pick == index for chain in chains for pick, _ in chain[1:])
         draws.append([one.result.model])
         if wanted := max(in_tail, min(leading, _MOST_FOR_THE_BODY)):
-            if one.threshold not in benches:
-                benches[one.threshold] = Workbench(censored_below(data, one.threshold, curve) or data, seed)
-            bench = benches[one.threshold]
-            with suppress(FitError):  # one at the edge of what can be computed stands for itself
-                draws[-1] = draws_at(
-                    bench, one.result, own_maximum(bench, one.result), wanted, rng, heartbeat
+            if one.threshold not in prepared_parts:
+                prepared_parts[one.threshold] = PreparedData(
+                    censored_below(data, one.threshold, curve) or data, seed
                 )
-            heartbeat()
+            prepared = prepared_parts[one.threshold]
+            try:
+                top = own_maximum(prepared, one.result)
+                draws[-1] = draws_at(prepared, one.result, top, wanted, rng, heartbeat)
+            except FitError:  # it lies at the edge of what can be computed
+                heartbeat()  # unless the error was a stop
+                failed.append(one.name)
 
     turns = np.zeros((2, len(contenders)), int)
 
-    def take(pick: int, leading: bool) -> Any:
+    def take(pick: int, leading: bool) -> AnyModel:
         turns[int(leading), pick] += 1
         return draws[pick][turns[int(leading), pick] % len(draws[pick])]
 
@@ -71,5 +75,15 @@ def around_contenders(
     for chain in chains:
         parts = [take(pick, place > 0) for place, (pick, _) in enumerate(chain)][::-1]
         knots = [starts[column] for _, column in chain[::-1][1:]]
-        models.append(Spliced(parts, knots) if knots else parts[0])
-    return Plausible(models, [], METHOD)
+        models.append(Spliced([part.marginal(0) for part in parts], knots) if knots else parts[0])
+    labels = tuple(contenders[chain[0][0]].name for chain in chains)
+    return Draws(tuple(models), labels, METHOD, notes=_failure_notes(failed))
+
+
+def _failure_notes(names: Sequence[str]) -> tuple[str, ...]:
+    if not names:
+        return ()
+    return (
+        f"No draws could be made around {'; '.join(names)}. Such a contender stands for itself, so the "
+        "intervals may be too narrow.",
+    )

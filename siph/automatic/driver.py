@@ -3,29 +3,33 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from siph.automatic.candidates import MOST_PHASES, Plan
 from siph.automatic.result import AutoFit
 from siph.automatic.tails import Upper, upper_parts
 from siph.automatic.weighing import TAIL_LAWS, WHOLE, Entry, entry_for, weigh
 from siph.comparison.driver import fit_task
+from siph.comparison.grid import Counts, Names
 from siph.comparison.result import Comparison, rank
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, FitError
-from siph.fitting.driver import as_lifetimes, check_callback, checked_seed
-from siph.fitting.job import Workbench
-from siph.fitting.spec import AnySpec
-from siph.workers import StopSignal, Workers
+from siph.fits import FitResult
+from siph.fitting.checks import as_lifetimes
+from siph.fitting.job import PreparedData
+from siph.fitting.progress import check_callback
+from siph.fitting.spec import AnySpec, checked_seed
+from siph.workers import Outcome, StopSignal, Workers
 
 
 def fit_auto(
-    data: Any,
+    data: Lifetimes | ArrayLike,
     *,
-    intensities: Any = None,
-    scalings: Any = None,
-    phases: Any = None,
-    laws: Any = None,
+    intensities: Names = None,
+    scalings: Names = None,
+    phases: Counts = None,
+    laws: Names | bool = None,
     seed: int | None = 0,
     executor: Executor | None = None,
     callback: Callable[[AutoFit], object] | None = None,
@@ -79,7 +83,7 @@ class _Rounds:
     """The fits so far. A round waits for the one before it, so that timing cannot change the answer."""
 
     def __init__(self, data: Lifetimes, plan: Plan, seed: int, workers: Workers) -> None:
-        self._data, self._plan, self._workers, self._bench = data, plan, workers, Workbench(data, seed)
+        self._data, self._plan, self._workers, self._prepared = data, plan, workers, PreparedData(data, seed)
         self._uppers = upper_parts(data)
         self._entries: dict[tuple[int, AnySpec], Entry | None] = {}
         self.failures: dict[str, str] = {}
@@ -91,16 +95,16 @@ class _Rounds:
         }
         specs: Sequence[AnySpec] = self._plan.first() if phases == 1 else self._plan.following(fits, phases)
         for spec in specs:
-            self._add(self._bench, spec, None)
+            self._add(self._prepared, spec, None)
         for part in self._uppers if phases == 1 else ():
-            bench = Workbench(part.data, self._bench.seed)
+            prepared = PreparedData(part.data, self._prepared.seed)
             for spec in self._plan.laws:
                 if spec.law in TAIL_LAWS:
-                    self._add(bench, spec, part)
+                    self._add(prepared, spec, part)
         # The next round is not known yet, so the count to come is a guess.
         self._expected = len(self._plan.following(fits, 2)) * 2 if phases == 1 else len(specs) // 2
 
-    def record(self, outcomes: Sequence[Any]) -> None:
+    def record(self, outcomes: Sequence[Outcome]) -> None:
         for (level, spec), entry, error in outcomes:
             self._finished += 1
             self._entries[level, spec] = entry
@@ -116,15 +120,15 @@ class _Rounds:
             self._data, tuple(results), dict(sorted(self.failures.items())), self._finished, total
         )
         thresholds = tuple(part.threshold for part in self._uppers)
-        return AutoFit(comparison, weigh(entries, self._data), thresholds, self._bench.seed)
+        return AutoFit(comparison, weigh(entries, self._data), thresholds, self._prepared.seed)
 
-    def _add(self, bench: Workbench, spec: AnySpec, part: Upper | None) -> None:
+    def _add(self, prepared: PreparedData, spec: AnySpec, part: Upper | None) -> None:
         tag = (WHOLE if part is None else part.level, spec)
         self._entries[tag] = None
-        self._workers.add(tag, _fit, bench, spec, part, self._uppers)
+        self._workers.add(tag, _fit, prepared, spec, part, self._uppers)
 
 
 def _fit(
-    stop: StopSignal, bench: Workbench, spec: AnySpec, part: Upper | None, uppers: Sequence[Upper]
+    stop: StopSignal, prepared: PreparedData, spec: AnySpec, part: Upper | None, uppers: Sequence[Upper]
 ) -> Entry:
-    return entry_for(fit_task(stop, bench, spec), part, uppers)
+    return entry_for(FitResult.of(fit_task(stop, prepared, spec), prepared.data), part, uppers)

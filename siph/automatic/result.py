@@ -2,35 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 
+from siph import report
 from siph.automatic.drawing import around_contenders
-from siph.automatic.headline import headline, on_dependence
-from siph.automatic.weighing import Contender, combined
+from siph.automatic.weighing import combined
 from siph.comparison.result import Comparison
-from siph.comparison.rows import one_lifetime, typical
 from siph.data.lifetimes import Lifetimes
-from siph.errors import DataError, ModelError, SiphError
+from siph.diagnostics import TailCheck, tail_check
+from siph.errors import DataError
+from siph.fits.contract import FAILED_TAIL_CHECK, Contender, Fit, Recipe
+from siph.fits.single import FitResult
 from siph.fitting.remarks import TAIL_UNSEEN
-from siph.fitting.report import LEVELS, check_parts, note_parts
-from siph.fitting.result import FitResult
-from siph.fitting.summary import Part, Summary, Table, number
-from siph.fitting.tail_check import TailCheck, tail_check
-from siph.models.saving import from_dict
-from siph.uncertainty.figures import estimate, plausible_models
-from siph.uncertainty.plausible import Heartbeat, Plausible
+from siph.models import AnyModel, from_dict
+from siph.report.headline import drawn_headline
+from siph.saved import Json, Saved, reading
+from siph.uncertainty.draws import Draws, Heartbeat, draws_for
 
-_SHOWN_WEIGHT = 0.04
+_OTHER_DATA = "The automatic fit was made on other data. Pass the data that it was fitted to."
 
 
 @dataclass(frozen=True, eq=False)
-class AutoFit:
-    """Many fits of the same data, combined. What takes time is worked out when it is first asked for.
+class AutoFit(Fit):
+    """Many fits of the same data, combined: the `Fit` that `siph.fit_auto` returns.
+
+    What takes time is worked out when it is first asked for.
 
     Attributes:
         comparison: Every fit to all the data, ranked by AIC.
@@ -45,12 +46,26 @@ class AutoFit:
     seed: int = 0
     stopped: bool = False
 
+    kind = "automatic"
+
     def __repr__(self) -> str:
-        stopped = ", stopped" * self.stopped
+        stopped = ", stopped" if self.stopped else ""
         return f"<AutoFit: {len(self.contenders)} contenders of {self.finished} fits{stopped}>"
 
-    def _repr_html_(self) -> str:
-        return self.summary()._repr_html_()
+    @property
+    def label(self) -> str:
+        """Its name."""
+        return "Automatic"
+
+    @property
+    def outcome(self) -> Hashable:
+        """The weights, and whether it was stopped."""
+        return tuple(self.weights.items()), self.stopped
+
+    @property
+    def candidates(self) -> tuple[FitResult, ...]:
+        """Every fit to all the data, ranked by AIC."""
+        return self.comparison.results
 
     @property
     def data(self) -> Lifetimes:
@@ -68,7 +83,7 @@ class AutoFit:
         return self.comparison.total
 
     @cached_property
-    def model(self) -> Any:
+    def model(self) -> AnyModel:
         """The one distribution that the contenders make. For joint data, the model with most weight."""
         return combined(self.contenders, self.thresholds, float(self.data.entry.min()))
 
@@ -90,22 +105,22 @@ class AutoFit:
     @property
     def doubts(self) -> tuple[str, ...]:
         """Why not to trust it, if anything."""
-        flaws = dict.fromkeys(flaw for one in self.contenders for flaw in one.result.flaws)
-        return (
-            *flaws,
-            *["fails the tail check"] * (not self.tail_check.passed),
-            *["stopped early"] * self.stopped,
-        )
+        doubts = list(dict.fromkeys(flaw for one in self.contenders for flaw in one.result.flaws))
+        if not self.tail_check.passed:
+            doubts.append(FAILED_TAIL_CHECK)
+        if self.stopped:
+            doubts.append("stopped early")
+        return tuple(doubts)
 
-    @cached_property
+    @property
     def sentence(self) -> str:
         """What the data support about the tail, in plain words."""
-        text = headline(self.data, self.model, plausible_models(self.data, self).draws)
-        if self.data.dimension == 2:
-            text += f" {on_dependence(self.comparison, self.contenders)}"
-        return text + " But even the combined model fails the tail check, so do not rely on it." * (
-            not self.tail_check.passed
-        )
+        return self._kept("sentence", lambda: drawn_headline(self))
+
+    @property
+    def headline(self) -> tuple[str, ...]:
+        """The `sentence`."""
+        return (self.sentence,)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -137,55 +152,31 @@ class AutoFit:
             )
         return tuple(notes)
 
-    def summary(self) -> Summary:
-        """What goes into a report: the headline, quantiles with intervals, contenders and notes.
-
-        Returns:
-            Text, which a notebook shows as HTML.
-        """
-        *words, contenders = self.description()
-        tables = [self._quantile_table(index) for index in range(self.data.dimension)]
-        return Summary([*words, *tables, contenders, *note_parts(self.notes)])
-
-    def description(self) -> list[Part]:
-        """The parts of `summary` that describe the fit itself."""
-        shown = [one for one in self.contenders if max(one.weight, one.weights[0]) >= _SHOWN_WEIGHT]
-        weights = [[one.name, f"{one.weight:.0%}", f"{one.weights[0]:.0%}"] for one in shown]
-        return [
-            ("Answer", self.sentence),
-            *check_parts(self.tail_check),
-            Table(["Weight of", "Far tail", "Body"], weights),
-        ]
-
-    def _quantile_table(self, index: int) -> Table:
-        """In the user's own amounts, of the population that could be seen, at the mean of any covariates."""
-        data, start = self.data, float(self.data.entry.min())
-
-        def quantiles(model: Any) -> Any:
-            one = typical(one_lifetime(model, index), data)
-            return data.threshold + one.isf(one.sf(start) * (1 - np.array(LEVELS)))
-
-        found: Any = estimate(data, self, quantiles)
-        title = f"Quantile of {data.names[index]}" + f" above {number(start + data.threshold)}" * (
-            start + data.threshold > 0
-        )
-        rows = zip(LEVELS, found.value, found.low, found.high, strict=True)
-        cells = [[f"{100 * q:g}%", number(y), f"{number(low)} to {number(high)}"] for q, y, low, high in rows]
-        return Table(
-            ["Level", title + " at the mean covariates" * bool(data.covariate_names), "95% interval"], cells
-        )
-
-    def plausible(self, count: int, heartbeat: Heartbeat) -> Plausible:
-        """The models behind the intervals. `siph.estimate` asks for them, and keeps them."""
-        return around_contenders(self.data, self.contenders, self.thresholds, self.seed, count, heartbeat)
+    def with_data(self, data: Lifetimes) -> Self:
+        """Itself, or a `DataError` if it was not fitted to these data."""
+        self.checked(data)
+        return self
 
     def checked(self, data: Lifetimes) -> Lifetimes:
         """`data`, if they are those of this fit."""
         if data.fingerprint != self.data.fingerprint:
-            raise DataError("The automatic fit was made on other data. Pass the data that it was fitted to.")
+            raise DataError(_OTHER_DATA)
         return self.data
 
-    def to_dict(self) -> dict[str, Any]:
+    def plausible(self, count: int, heartbeat: Heartbeat) -> Draws:
+        """So many new draws. `draws()` keeps those behind the intervals."""
+        return around_contenders(self.data, self.contenders, self.thresholds, self.seed, count, heartbeat)
+
+    def recipe(self) -> Recipe:
+        """The call of `siph.fit_auto`."""
+        caution = "The search was stopped early. This one runs to its end, so its answers will differ."
+        return Recipe("fit_auto", {"seed": self.seed}, caution=caution if self.stopped else "")
+
+    def scores(self) -> Json:
+        """The headline, the weights, the log-likelihood, and whether it was stopped."""
+        return {name: getattr(self, name) for name in ("sentence", "weights", "loglik", "stopped")}
+
+    def to_dict(self) -> Json:
         """Everything but the data, as plain JSON values."""
         comparison = self.comparison
         return {
@@ -201,40 +192,46 @@ class AutoFit:
         }
 
     @classmethod
-    def from_dict(cls, saved: Mapping[str, Any], data: Lifetimes) -> AutoFit:
+    def from_dict(cls, saved: Mapping[str, object], data: Lifetimes) -> Self:
         """Read back what `to_dict` wrote of a fit to `data`."""
-        try:
-            results = tuple(FitResult.from_dict(one) for one in saved["fits"])
-            failures = {str(name): str(reason) for name, reason in saved["failures"].items()}
-            contenders = tuple(
-                Contender(
-                    str(one["name"]),
-                    FitResult.from_dict(one["fit"]),
-                    float(one["threshold"]),
-                    tuple(map(float, one["weights"])),
-                )
-                for one in saved["contenders"]
-            )
-            thresholds = tuple(map(float, saved["thresholds"]))
-            weights = np.array([one.weights for one in contenders]).reshape(
-                len(contenders), len(thresholds) + 1
-            )
-            places = {one.threshold for one in contenders} <= {0.0, *thresholds}
-            if not (places and (weights >= 0).all() and np.allclose(weights.sum(axis=0), 1)):
-                raise ValueError("its weights are not valid")
+        with reading(saved, "automatic fit", "Save it again, or fit anew.") as values:
+            results = [FitResult.from_dict(one.values) for one in values.parts("fits")]
             if results[0].fingerprint != data.fingerprint:
-                raise DataError(
-                    "The automatic fit was made on other data. Pass the data that it was fitted to."
-                )
-            comparison = Comparison(data, results, failures, int(saved["finished"]), int(saved["total"]))
-            auto = cls(comparison, contenders, thresholds, int(saved["seed"]), bool(saved["stopped"]))
-            vars(auto)["model"] = from_dict(
-                saved["model"]
-            )  # as saved, however a later siph would combine them
-        except SiphError:
-            raise
-        except (KeyError, IndexError, AttributeError, TypeError, ValueError, OverflowError) as error:
-            raise ModelError(
-                f"The saved automatic fit is damaged ({error}). Save it again, or fit anew."
-            ) from None
+                raise DataError(_OTHER_DATA)
+            failures = values.part("failures")
+            comparison = Comparison(
+                data,
+                tuple(one.with_data(data) for one in results),
+                {name: failures.text(name) for name in failures.values},
+                values.whole("finished"),
+                values.whole("total"),
+            )
+            contenders = tuple(_saved_contender(one, data) for one in values.parts("contenders"))
+            thresholds = values.numbers("thresholds")
+            _check_weights(contenders, thresholds)
+            auto = cls(comparison, contenders, thresholds, values.whole("seed"), values.flag("stopped"))
+            # The model is as saved, however a later siph would combine the contenders.
+            vars(auto)["model"] = from_dict(values.part("model").values)
         return auto
+
+    def _draw(self, count: int, level: float, heartbeat: Heartbeat) -> Draws:
+        return self.plausible(count, heartbeat)
+
+    def _draws_key(self, level: float) -> float:
+        return draws_for(level)
+
+    def _quantile_tables(self) -> list[report.Table]:
+        return report.interval_quantile_tables(self)
+
+
+def _saved_contender(saved: Saved, data: Lifetimes) -> Contender:
+    threshold = saved.number("threshold")
+    result = FitResult.from_dict(saved.part("fit").values, None if threshold else data)
+    return Contender(saved.text("name"), result, threshold, saved.numbers("weights"))
+
+
+def _check_weights(contenders: tuple[Contender, ...], thresholds: tuple[float, ...]) -> None:
+    weights = np.array([one.weights for one in contenders]).reshape(len(contenders), len(thresholds) + 1)
+    placed = {one.threshold for one in contenders} <= {0.0, *thresholds}
+    if not (placed and (weights >= 0).all() and np.allclose(weights.sum(axis=0), 1)):
+        raise ValueError("its weights are not valid")

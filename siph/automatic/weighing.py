@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
 from siph.arrays import Array
 from siph.automatic.tails import Upper
-from siph.comparison.rows import one_lifetime
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.result import FitResult
-from siph.fitting.summary import number
+from siph.fits.contract import Contender
+from siph.fits.single import FitResult
+from siph.models import AnyModel
 from siph.models.mixture import Mixture
 from siph.models.spliced import Spliced
 
@@ -36,27 +36,6 @@ _TAIL_PRICES, _TAIL_TRUST, _LOWER_TRUST = (1.5, 1.0), 0.25, 0.1
 # A law of one or two parameters that is the best fit by BIC gets its level's weight once more, and in the
 # body this many times. It loses that quickly if it does worse than the others in the tail.
 _SIMPLE_IN_BODY, _SIMPLE_DISTRUST = 4.5, 0.65
-
-
-class Contender(NamedTuple):
-    """One fit's part in an automatic answer.
-
-    Attributes:
-        name: Its label, which says so if it was fitted to the tail alone.
-        result: The fit. That of a tail alone belongs to data with the rest censored, and says nothing below.
-        threshold: Where its data start: 0 for a fit to all of them.
-        weights: Its weight in the body, then beyond each of the answer's thresholds.
-    """
-
-    name: str
-    result: FitResult
-    threshold: float
-    weights: tuple[float, ...]
-
-    @property
-    def weight(self) -> float:
-        """Its weight in the far tail."""
-        return self.weights[-1]
 
 
 class Entry(NamedTuple):
@@ -116,15 +95,15 @@ def _weights(entries: Sequence[Entry], data: Lifetimes) -> Array:
     return np.asarray((weights / weights.sum(axis=1, keepdims=True)).T)
 
 
-def combined(contenders: Sequence[Contender], thresholds: Sequence[float], start: float) -> Any:
+def combined(contenders: Sequence[Contender], thresholds: Sequence[float], start: float) -> AnyModel:
     """The trimmed mean of the contenders from each threshold to the next, spliced into one distribution.
 
     Nothing was seen below `start`, so the fits may differ at will there, and are averaged given a value
     beyond. A joint model has no such average, and is the one with most weight.
     """
-    models = [one.result.model for one in contenders]
-    if models[0].dimension > 1 or len(models) == 1:
-        return models[0]
+    if contenders[0].result.model.dimension > 1 or len(contenders) == 1:
+        return contenders[0].result.model
+    models = [one.result.model.marginal(0) for one in contenders]
     columns, starts = list(range(len(thresholds) + 1)), [start, *thresholds]
     if start > 0:
         columns, starts = [0, *columns], [0.0, *starts]
@@ -143,7 +122,7 @@ def _eligible(entries: Sequence[Entry], data: Lifetimes) -> list[Entry]:
     def faults(entry: Entry) -> int:
         result = entry.result
         # A cure is a claim about rows that outlast the follow-up, and a rate of 0 is one in disguise.
-        cured = not survivors and one_lifetime(result.model, 0).cure_fraction > 0
+        cured = not survivors and result.model.marginal(0).cure_fraction > 0
         undetermined = any(name.startswith("rate") for name in result.at_limit)
         separated = entry.level != WHOLE and any(name.startswith("coefficient") for name in result.at_limit)
         # A fit that ran to a simpler one of its own level would count that model twice.
@@ -165,4 +144,7 @@ def _eligible(entries: Sequence[Entry], data: Lifetimes) -> list[Entry]:
 
 def _name(entry: Entry, data: Lifetimes) -> str:
     label = entry.result.spec.label
-    return label if entry.level == WHOLE else f"{label} above {number(entry.threshold + data.threshold)}"
+    if entry.level == WHOLE:
+        return label
+    place = entry.threshold + data.threshold
+    return f"{label} above {place:,.0f}" if 1e5 <= place < 1e12 else f"{label} above {place:,.5g}"

@@ -11,15 +11,15 @@ from siph.cli.dashboard import dashboard_command
 from siph.cli.data import with_flags
 from siph.cli.fit import fit_command
 from siph.errors import SiphError
-from siph.fitting.summary import printable
 from siph.io import AmbiguityError
+from siph.report.parts import printable
 from siph.version import __version__
 
 
 class _Commands(click.Group):
     """Turns what the user can put right into one line and exit status 1."""
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
         except AmbiguityError as error:

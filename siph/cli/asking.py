@@ -9,7 +9,8 @@ from siph.answers import FIELDS, POPULATIONS, Answers, Question, answer
 from siph.cli.progress import ProgressBar
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
-from siph.fitting.summary import printable
+from siph.fits import Fit
+from siph.report.parts import printable
 
 _OPTIONS = (
     click.option(
@@ -43,7 +44,7 @@ _OPTIONS = (
 )
 
 
-def question_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def question_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add the flags. `take_questions` takes their values out of the command's options again."""
     for option in reversed(_OPTIONS):
         command = option(command)
@@ -58,7 +59,7 @@ def take_questions(options: dict[str, Any], data: Lifetimes) -> dict[str, Any]:
     return asked | ({"level": None} if options.pop("no_intervals") else {})
 
 
-def answers_for(data: Lifetimes, fit: Any, asked: dict[str, Any], bar: ProgressBar) -> list[Answers]:
+def answers_for(data: Lifetimes, fit: Fit, asked: dict[str, Any], bar: ProgressBar) -> list[Answers]:
     """The answers for each lifetime. Whatever stops their intervals leaves the figures themselves."""
 
     def report() -> bool:

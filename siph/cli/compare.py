@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +12,23 @@ from siph.answers import MAX_QUESTIONS, Answers, Question, answer
 from siph.cli.data import data_options, reading_lines
 from siph.cli.output import strict_json
 from siph.cli.progress import progress_bar
+from siph.cli.report import each
 from siph.comparison import Comparison, compare
 from siph.comparison.grid import USUAL_INTENSITIES, USUAL_PHASES, USUAL_SCALINGS
 from siph.comparison.rows import USUAL_LEVEL
-from siph.comparison.verdict import RUNNING
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.result import FitResult
+from siph.fits.single import FitResult
 from siph.fitting.spec import spec_of
-from siph.fitting.summary import aligned, labelled, number
 from siph.laws import Law
 from siph.models.saving import load
+from siph.report.parts import Part, Summary
+from siph.report.ranking import answers_by_model, ranking_table
+from siph.saved import Json
 
 
-def _axis(flag: str, name: str, meaning: str, usual: tuple[Any, ...]) -> Any:
+def _axis(
+    flag: str, name: str, meaning: str, usual: tuple[object, ...]
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
     hint = f"{meaning} Repeat it, or separate values by commas.  [default: {','.join(map(str, usual))}]"
     return click.option(flag, name, multiple=True, metavar="N" if name == "phases" else "NAME", help=hint)
 
@@ -114,13 +118,9 @@ def _answers(comparison: Comparison, result: FitResult, asked: list[Question], l
     return answer(comparison.data, result, asked, by=False, lifetime=lifetime, level=None)
 
 
-def _as_object(comparison: Comparison, level: float, asked: list[Question]) -> dict[str, Any]:
+def _as_object(comparison: Comparison, level: float, asked: list[Question]) -> Json:
     """For joint data, the verdict and each figure of one lifetime are lists with an entry for each."""
     lifetimes = range(comparison.data.dimension)
-
-    def each(values: list[Any]) -> Any:
-        return values if len(values) > 1 else values[0]
-
     verdict = each([comparison.verdict(level, lifetime) for lifetime in lifetimes])
     tables = [comparison.table(level, lifetime).to_dict("records") for lifetime in lifetimes]
     fits = [
@@ -146,7 +146,7 @@ def _as_object(comparison: Comparison, level: float, asked: list[Question]) -> d
     }
 
 
-def _model_keys(result: FitResult) -> dict[str, Any]:
+def _model_keys(result: FitResult) -> Json:
     """A law that is a one-phase model is written as one, so that every such fit has the same keys."""
     keys, model = {"law": None, **result.spec.keywords()}, result.model
     if isinstance(model, Law):
@@ -162,57 +162,15 @@ def _model_keys(result: FitResult) -> dict[str, Any]:
 
 def _as_text(comparison: Comparison, level: float, asked: list[Question]) -> str:
     data = comparison.data
-    lines = reading_lines(data)
+    parts: list[Part] = []
     for lifetime, name in enumerate(data.names):
-        verdict = comparison.verdict(level, lifetime)
-        lines += ["", labelled("Lifetime", name)] if data.dimension > 1 else []
-        lines += ["", *_table(comparison, level, lifetime), "", labelled("Verdict", verdict)]
-        lines += ["", *_answer_table(comparison, asked, lifetime)] if asked else []
-    lines += [labelled("Failed", f"{name}: {reason}") for name, reason in comparison.failures.items()]
-    return "\n".join(lines)
-
-
-def _answer_table(comparison: Comparison, asked: list[Question], lifetime: int) -> list[str]:
-    """Each model's answers, their range among the models still in the running, and the data's own."""
-    found = [_answers(comparison, result, asked, lifetime) for result in comparison.results]
-    table, first = comparison.table(lifetime=lifetime), found[0]
-    running = (table["delta_aic"] <= RUNNING) & ((table["flaws"] == "") | bool(comparison.best.flaws))
-    columns = list(zip(*(one for one, counts in zip(found, running, strict=True) if counts), strict=True))
-    ends = [
-        [f"{name} within 10 in AIC", *(number(pick(one.value for one in column)) for column in columns)]
-        for name, pick in (("Lowest", min), ("Highest", max))
-    ]
-    return aligned(
-        [
-            [f"For {first.population}", *map(first.title, first)],
-            *(
-                [name, *(number(one.value) for one in own)]
-                for name, own in zip(table["model"], found, strict=True)
-            ),
-            *ends,
-            [
-                first.source,
-                *("beyond the data" if one.beyond_data else number(one.observed) for one in first),
-            ],
-        ]
-    )
-
-
-def _table(comparison: Comparison, level: float, lifetime: int) -> list[str]:
-    titles = ["Model", "Log-lik.", "Par.", "AIC", "ΔAIC", "BIC", "ΔBIC", "Distance", "Tail", "Index"]
-    cells = [
-        [
-            row.model,
-            f"{row.loglik:,.2f}",
-            str(row.n_params),
-            *(f"{value:,.1f}" for value in (row.aic, row.delta_aic, row.bic, row.delta_bic)),
-            f"{row.distance:.4f}",
-            row.tail_class,
-            "" if math.isnan(row.tail_index) else f"{row.tail_index:.3g}",
-            number(row.quantile),
-            row.status,
-            row.flaws or ("passed" if row.tail_check else "FAILED"),
-        ]
-        for row in comparison.table(level, lifetime).itertuples()
-    ]
-    return aligned([[*titles, f"{100 * level:.10g}%", "Ended", "Check"], *cells])
+        verdict, ranking = comparison.verdict(level, lifetime), comparison.table(level, lifetime)
+        if data.dimension > 1:
+            parts.append(("Lifetime", name))
+        parts += [ranking_table(ranking.assign(answer=ranking["quantile"]), f"{100 * level:.10g}%")]
+        parts += [("Verdict", verdict)]
+        if asked:
+            found = [_answers(comparison, result, asked, lifetime) for result in comparison.results]
+            parts.append(answers_by_model(ranking, found))
+    parts += [("Failed", f"{name}: {reason}") for name, reason in comparison.failures.items()]
+    return "\n".join([*reading_lines(data), "", Summary(parts)])

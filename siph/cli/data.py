@@ -12,8 +12,8 @@ from typing import Any
 import click
 
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.summary import labelled, printable
 from siph.io import FIXED_CHOICES, AmbiguityError, Choices, listing, read_lifetimes
+from siph.report.parts import labelled, printable
 
 _FLAGS = {"event_values": "--event-value", "covariates": "--covariate", "baselines": "--baseline"}
 _NO_STATUS = ("", "-", "none")

@@ -18,12 +18,13 @@ from siph.cli.report import as_object, as_text
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import factors
 from siph.errors import ConvergenceWarning, ModelError
-from siph.fitting.driver import fit
+from siph.fits import Fit
+from siph.fits.driver import fit
 from siph.fitting.progress import Progress
-from siph.fitting.summary import printable
 from siph.intensities import FITTED_INTENSITIES
 from siph.laws import LAWS
 from siph.models.phase_type import STRUCTURES
+from siph.report.parts import printable
 from siph.scalings import JOINT_SCALINGS
 
 _NARROWING = {
@@ -96,12 +97,12 @@ def fit_command(data: Lifetimes, auto: bool, save: Path | None, as_json: bool, *
         answers = answers_for(data, result, asked, bar)
 
     # The result comes first, so that a full disk does not cost it.
-    click.echo(strict_json(as_object(result, data, answers)) if as_json else as_text(result, data, answers))
+    click.echo(strict_json(as_object(result, answers)) if as_json else as_text(result, answers))
     if as_json:
         for note in result.notes:
             click.echo(f"Note: {printable(note)}", err=True)
-    if not auto and result.status in ("max_iter", "stopped"):
-        click.echo(f"Warning: {result.reason}", err=True)
+    if result.record and result.can_continue:
+        click.echo(f"Warning: {result.record.reason}", err=True)
     if result.doubts:
         remedy = "" if auto else " Try --auto, which weighs many models by how they do in the tail."
         click.echo(f"Warning: do not rely on this fit: {', '.join(result.doubts)}.{remedy}", err=True)
@@ -112,7 +113,7 @@ def fit_command(data: Lifetimes, auto: bool, save: Path | None, as_json: bool, *
             raise click.ClickException(f"Cannot write {save}: {cause.strerror}.") from None
 
 
-def _fit_one(data: Lifetimes, keywords: dict[str, Any], bar: ProgressBar) -> Any:
+def _fit_one(data: Lifetimes, keywords: dict[str, Any], bar: ProgressBar) -> Fit:
     def report(progress: Progress) -> bool:
         if bar.is_due():
             bar.show(progress.fraction, f"log-likelihood {progress.best_loglik:,.3f}. {progress.stage}")
@@ -122,7 +123,7 @@ def _fit_one(data: Lifetimes, keywords: dict[str, Any], bar: ProgressBar) -> Any
         return fit(data, callback=report, **keywords)
 
 
-def _fit_auto(data: Lifetimes, keywords: dict[str, Any], bar: ProgressBar) -> Any:
+def _fit_auto(data: Lifetimes, keywords: dict[str, Any], bar: ProgressBar) -> Fit:
     def report(so_far: AutoFit) -> bool:
         if bar.is_due():
             bar.show(so_far.finished / so_far.total, f"{so_far.finished} fits")

@@ -3,17 +3,16 @@
 import json
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 
-def strict_json(value: Any) -> str:
+def strict_json(value: object) -> str:
     """JSON has no NaN or infinity, so both become null."""
     return json.dumps(_plain(value), indent=1, allow_nan=False)
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

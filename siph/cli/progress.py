@@ -9,7 +9,6 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from tqdm import tqdm
 
@@ -55,7 +54,7 @@ def progress_bar() -> Iterator[ProgressBar]:
     bar = ProgressBar()
     handles_signals = threading.current_thread() is threading.main_thread()
 
-    def request_stop(*_: Any) -> None:
+    def request_stop(*_: object) -> None:
         bar.stop_requested = True
         signal.signal(signal.SIGINT, previous)
 

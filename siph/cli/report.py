@@ -3,62 +3,64 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
+from siph import report
 from siph.answers import Answers
-from siph.automatic import AutoFit
 from siph.cli.data import reading_lines
-from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import average_profile
-from siph.fitting.report import LEVELS, lifetimes_of, note_parts
-from siph.fitting.summary import Summary
-from siph.models.univariate import Model
+from siph.diagnostics import typical
+from siph.fits import Fit
+from siph.models import Distribution, JointModel
+from siph.saved import Json
+from siph.uncertainty.bands import LEVELS
+
+Value = TypeVar("Value")
 
 
-def as_object(result: Any, data: Lifetimes, answers: list[Answers]) -> dict[str, Any]:
+def each(values: list[Value]) -> Value | list[Value]:
+    """One lifetime's entry by itself, and those of joint lifetimes as a list."""
+    return values if len(values) > 1 else values[0]
+
+
+def as_object(fit: Fit, answers: list[Answers]) -> Json:
     """For joint data `tail`, `quantiles` and `answers` are lists, with one entry for each lifetime.
 
     `tail` and `quantiles` are the model's own: of the excess over a threshold, and ground-up under
     truncation.
     """
-
-    def each(values: list[Any]) -> Any:
-        return values if data.dimension > 1 else values[0]
-
-    if isinstance(result, AutoFit):
-        own = {name: getattr(result, name) for name in ("sentence", "weights", "loglik", "stopped")}
-    else:
-        names = ("loglik", "aic", "bic", "n_params", "status", "reason", "method", "flaws")
-        own = {name: getattr(result, name) for name in names}
-    margins = lifetimes_of(result.model, average_profile(data))
+    data = fit.own_data()
+    margins = [typical(fit.model.marginal(index), data) for index in range(data.dimension)]
     return {
-        **own,
+        **fit.scores(),
         "n_obs": data.n_obs,
         "counts": data.counts(),
-        "model": result.model.to_dict(),
+        "model": fit.model.to_dict(),
+        "parameters": report.estimate_records(fit, report.known_estimates(fit)),
         "tail": each([_tail(margin) for margin in margins]),
         "quantiles": each([dict(zip(map(str, LEVELS), one.ppf(LEVELS), strict=True)) for one in margins]),
-        **({"dependence": _dependence(result)} if data.dimension == 2 else {}),
+        **_dependence(fit),
         "answers": each([found.to_dict() for found in answers]),
-        "tail_check": result.tail_check.to_dict(),
-        "seed": result.seed,
-        "notes": list(result.notes),
+        "tail_check": fit.check and fit.check.to_dict(),
+        "doubts": list(fit.doubts),
+        "seed": fit.seed,
+        "notes": list(fit.notes),
     }
 
 
-def as_text(result: Any, data: Lifetimes, answers: list[Answers]) -> str:
+def as_text(fit: Fit, answers: list[Answers]) -> str:
     """How the file was read, the fit, the answers, and last the notes."""
-    parts = result.description()
-    if data.cluster is not None and isinstance(result.model, Model):
-        parts.append(("Clusters", f"Kendall's tau of two members is {result.model.kendall_tau():.4f}"))
-    notes = [note for note in result.notes if note not in data.notes]
+    data, parts = fit.own_data(), fit.description()
+    notes = [note for note in fit.notes if note not in data.notes]
     for name, found in zip(data.names, answers, strict=True):
-        parts += [("Lifetime", name)] * (data.dimension > 1) + list(replace(found, notes=()).summary().parts)
+        if data.dimension > 1:
+            parts.append(("Lifetime", name))
+        parts += report.answer_parts(replace(found, notes=()))
         notes += found.notes
-    return "\n".join([*reading_lines(data), Summary([*parts, *note_parts(list(dict.fromkeys(notes)))])])
+    parts += report.note_parts(list(dict.fromkeys(notes)))
+    return "\n".join([*reading_lines(data), report.Summary(parts)])
 
 
-def _tail(margin: Model) -> dict[str, Any]:
+def _tail(margin: Distribution) -> Json:
     tail = margin.tail()
     return {
         "kind": tail.kind,
@@ -70,8 +72,9 @@ def _tail(margin: Model) -> dict[str, Any]:
     }
 
 
-def _dependence(result: Any) -> dict[str, float]:
-    return {
-        "kendall_tau": result.model.kendall_tau(),
-        "upper_tail_dependence": result.model.upper_tail_dependence(),
-    }
+def _dependence(fit: Fit) -> Json:
+    model = fit.model
+    if not (isinstance(model, JointModel) and model.dimension == 2):
+        return {}
+    measures = {"kendall_tau": model.kendall_tau(), "upper_tail_dependence": model.upper_tail_dependence()}
+    return {"dependence": measures}

@@ -10,8 +10,8 @@ from siph.comparison.grid import (
     grid_specs,
 )
 from siph.comparison.result import Comparison, rank
-from siph.comparison.rows import USUAL_LEVEL, Row, describe, ranking, tail_index
-from siph.comparison.scoring import require_same_data, scored
-from siph.comparison.verdict import RUNNING, TIE, Verdict, judge
+from siph.comparison.rows import USUAL_LEVEL, Row, describe, ranking
+from siph.comparison.scoring import scored
+from siph.report.verdict import RUNNING, TIE, Verdict, judge
 
 __all__ = ["Comparison", "compare"]

@@ -6,18 +6,29 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.comparison.grid import Nesting, baseline_specs, each_once, grid_specs, in_running_order
+from siph.comparison.grid import (
+    Counts,
+    Names,
+    Nesting,
+    baseline_specs,
+    each_once,
+    grid_specs,
+    in_running_order,
+)
 from siph.comparison.result import Comparison, rank
-from siph.comparison.scoring import require_same_data, scored
+from siph.comparison.scoring import scored
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
-from siph.fitting.driver import as_lifetimes
-from siph.fitting.job import Job, Workbench
-from siph.fitting.result import FitResult
+from siph.fits import Fit
+from siph.fits.single import FitResult
+from siph.fitting.checks import as_lifetimes
+from siph.fitting.job import Job, PreparedData
+from siph.fitting.record import Record
 from siph.fitting.spec import DEFAULT_STRUCTURE, AnySpec, whole_number
-from siph.models.distribution import Distribution
-from siph.models.joint import JointModel
+from siph.models import AnyModel
+from siph.uncertainty.estimates import fit_of
 from siph.workers import Outcome, StopSignal, Workers
 
 # A model that trails one it contains by more than this is started again from that one.
@@ -25,13 +36,13 @@ _MOST_SHORTFALL = 0.01
 
 
 def compare(
-    data: Any,
-    models: Iterable[Any] = (),
+    data: Lifetimes | ArrayLike,
+    models: Iterable[Fit | AnyModel] = (),
     *,
-    intensities: Any = None,
-    scalings: Any = None,
-    phases: Any = None,
-    baselines: Any = None,
+    intensities: Names = None,
+    scalings: Names = None,
+    phases: Counts = None,
+    baselines: Names | bool = None,
     structure: str = DEFAULT_STRUCTURE,
     seed: int = 0,
     executor: Executor | None = None,
@@ -112,7 +123,7 @@ class _Grid:
         self._tried: set[tuple[AnySpec, float]] = set()
         self._nesting = Nesting(data)
         try:
-            self._bench = Workbench(data, seed)
+            self._prepared = PreparedData(data, seed)
         except DataError as error:  # no model can be fitted, and each says why
             self._failures, self._new = dict.fromkeys(self._new, str(error)), []
         self._finished, self._total = len(self._fits) + len(self._failures), len(specs)
@@ -130,11 +141,12 @@ class _Grid:
             work += self._restarts()
             self._total += len(work)
         for spec, inner in work:
-            self._workers.add((spec, inner), fit_task, self._bench, spec, inner)
+            self._workers.add((spec, inner), fit_task, self._prepared, spec, inner and inner.model)
         return len(work)
 
     def record(self, outcomes: list[Outcome]) -> None:
-        for (spec, inner), result, error in outcomes:
+        for (spec, inner), record, error in outcomes:
+            result = record and FitResult.of(record, self._data)
             self._finished += 1
             if inner is not None:
                 self._fits[spec] = _after_restart(self._fits[spec], inner, result)
@@ -157,7 +169,7 @@ class _Grid:
     def _is_repeat(self, result: FitResult) -> bool:
         """Whether fitting its model in the grid would only give `result` again."""
         search = (result.method, result.starts, result.seed, result.continued)
-        covariates = tuple(result.model.margins[0].coefficients)
+        covariates = result.model.covariate_names
         return (
             search == ("accelerated", None, self._seed, False)
             and result.status in ("converged", "limit")
@@ -168,10 +180,12 @@ class _Grid:
         )
 
 
-def fit_task(stop: StopSignal, bench: Workbench, spec: AnySpec, init: FitResult | None = None) -> FitResult:
-    """A task for `Workers`: the default fit of `spec`, or one that goes on from `init`."""
-    spec = replace(spec, clustered=bench.data.cluster is not None)
-    return Job(bench, spec, initial=init and init.model, watch=stop).run()
+def fit_task(
+    stop: StopSignal, prepared: PreparedData, spec: AnySpec, initial: AnyModel | None = None
+) -> Record:
+    """A task for `Workers`: the default fit of `spec`, or one that goes on from `initial`."""
+    spec = replace(spec, clustered=prepared.data.cluster is not None)
+    return Job(prepared, spec, initial=initial, watch=stop).run()
 
 
 def _after_restart(before: FitResult, inner: FitResult, after: FitResult | None) -> FitResult:
@@ -185,7 +199,13 @@ def _after_restart(before: FitResult, inner: FitResult, after: FitResult | None)
 
 def _given(data: Lifetimes, models: Any) -> list[FitResult]:
     given: list[Any] = [models] if isinstance(models, str) or not np.iterable(models) else list(models)
-    results = [scored(data, one) if isinstance(one, Distribution | JointModel) else one for one in given]
-    for result in results:
-        require_same_data(data, result)
-    return results
+    fits = [scored(data, one) if isinstance(one, AnyModel) else fit_of(data, one) for one in given]
+    return [_rankable(one) for one in fits]
+
+
+def _rankable(fit: Fit) -> FitResult:
+    if fit.record is None:
+        raise ModelError(
+            f"{fit!r:.60} combines many models, so it has no AIC to be ranked by. Pass its `candidates`."
+        )
+    return fit.record

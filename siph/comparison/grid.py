@@ -1,15 +1,15 @@
 """Which models a comparison fits, in which order, and which of them contain which."""
 
 import itertools
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
+from siph.fits.single import FitResult
 from siph.fitting.embedding import embedded
-from siph.fitting.result import FitResult
 from siph.fitting.spec import AnySpec, LawSpec, Spec
 from siph.intensities import FITTED_INTENSITIES, INTENSITIES
 from siph.laws import LAWS
@@ -17,13 +17,19 @@ from siph.likelihood.observations import Standard
 from siph.likelihood.point import from_model
 from siph.scalings import JOINT_SCALINGS, SCALINGS
 
+Item = TypeVar("Item")
+Names = str | Sequence[str] | None
+Counts = int | Sequence[int] | None
+
 ALL = "all"
 USUAL_INTENSITIES = ("constant", "pareto", "weibull")
 USUAL_SCALINGS = ("none", "gamma", "inverse_gaussian")
 USUAL_PHASES = (1, 2, 3)
 
 
-def grid_specs(dimension: int, intensities: Any, scalings: Any, phases: Any, structure: str) -> list[AnySpec]:
+def grid_specs(
+    dimension: int, intensities: Names, scalings: Names, phases: Counts, structure: str
+) -> list[AnySpec]:
     """Every combination that is a model. None stands for the usual choice."""
     every_scaling = JOINT_SCALINGS if dimension == 2 else SCALINGS
     clocks = several(intensities, USUAL_INTENSITIES, INTENSITIES)
@@ -38,7 +44,7 @@ def grid_specs(dimension: int, intensities: Any, scalings: Any, phases: Any, str
     ]
 
 
-def baseline_specs(dimension: int, names: Any, structure: str) -> list[AnySpec]:
+def baseline_specs(dimension: int, names: Names | bool, structure: str) -> list[AnySpec]:
     """The classical laws: all for True, none for False, or those named, in any letter case.
 
     For joint data, each stands for the one-phase model that it equals.
@@ -51,8 +57,8 @@ def baseline_specs(dimension: int, names: Any, structure: str) -> list[AnySpec]:
         raise ModelError(
             f"The {lacking[0]} law has no joint form. Leave it out, or fit each lifetime on its own."
         )
-    twins = [law.twin.keywords() for law in laws if law.twin]
-    return [Spec.checked(dimension, **keywords | {"structure": structure}) for keywords in twins]
+    twins = [law.twin for law in laws if law.twin]
+    return [Spec.checked(dimension, twin.intensity, twin.scaling, twin.phases, structure) for twin in twins]
 
 
 def each_once(specs: Iterable[AnySpec], data: Lifetimes) -> list[AnySpec]:
@@ -103,7 +109,7 @@ class Nesting:
         return next((other for other in ahead if self.contains(larger.spec, other)), None)
 
 
-def several(value: Any, usual: Iterable[Any], every: Iterable[Any]) -> list[Any]:
+def several(value: Any, usual: Iterable[object], every: Iterable[object]) -> list[Any]:
     """One value or several as a list, with None for the `usual` ones and "all" for `every` one."""
     if value is None:
         return list(usual)

@@ -7,17 +7,18 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from siph.comparison.rows import USUAL_LEVEL, Row, describe, ranking
-from siph.comparison.verdict import judge
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import empirical
 from siph.errors import FitError
-from siph.fitting.result import FitResult
+from siph.fits.single import FitResult
+from siph.fitting.record import Record
+from siph.report.verdict import judge
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def rank(result: FitResult) -> tuple[bool, float]:
+def rank(result: Record) -> tuple[bool, float]:
     """The key by which fits are ranked."""
     return bool(result.flaws), result.aic
 
@@ -65,7 +66,7 @@ class Comparison:
         return [describe(self._name(one), one, self.data, estimate, level, lifetime) for one in self.results]
 
     def _name(self, result: FitResult) -> str:
-        used = tuple(result.model.margins[0].coefficients)
+        used = result.model.covariate_names
         if used == self.data.covariate_names:
             return result.spec.label
         return f"{result.spec.label}, " + (f"with {', '.join(used)}" if used else "no covariates")

@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import Empirical, FittedLaw, distance
-from siph.diagnostics.covariates import average_profile
-from siph.errors import ModelError
-from siph.fitting.result import FitResult
-from siph.fitting.tail_check import tail_check
-from siph.models.joint import JointModel
-from siph.models.tails import Tail
+from siph.diagnostics import Empirical, FittedLaw, distance, typical
+from siph.diagnostics.tail_check import tail_check
+from siph.fits.single import FitResult
+from siph.uncertainty.draws import checked_level
 
 if TYPE_CHECKING:
     import pandas as pd
 
 USUAL_LEVEL = 0.999
-# An index beyond this only tells where the search stopped.
-_RUNAWAY_INDEX = 1e4
 
 
 @dataclass(frozen=True)
@@ -51,7 +44,7 @@ def describe(
     name: str, result: FitResult, data: Lifetimes, estimate: Empirical, level: float, lifetime: int = 0
 ) -> Row:
     """`estimate` is the empirical curve of `data.marginal(lifetime)`."""
-    model = one_lifetime(result.model, lifetime)
+    model = result.model.marginal(lifetime)
     law = FittedLaw(model, data.marginal(lifetime), estimate.start)
     tail = typical(model, data).tail()
     return Row(
@@ -62,39 +55,12 @@ def describe(
         bic=result.bic,
         distance=distance(estimate, law),
         tail_class=tail.kind,
-        tail_index=tail_index(tail),
+        tail_index=tail.stated_index,
         quantile=float(law.isf(1 - checked_level(level))),
         status=result.status,
         tail_check=(result.tail_check or tail_check(data, result.model)).passed,
         flaws=", ".join(result.flaws),
     )
-
-
-def tail_index(tail: Tail) -> float:
-    """NaN for a class without an index, and infinite for one that the fit was driving there."""
-    if tail.index is None:
-        return math.nan
-    return math.inf if tail.kind == "regularly_varying" and tail.index > _RUNAWAY_INDEX else float(tail.index)
-
-
-def checked_level(level: Any) -> float:
-    """A probability strictly between 0 and 1, or a `ModelError`."""
-    if not (isinstance(level, Real) and 0 < float(level) < 1):
-        raise ModelError(f"level is {level!r:.40}. Use a probability between 0 and 1, such as 0.95.")
-    return float(level)
-
-
-def one_lifetime(model: Any, lifetime: int) -> Any:
-    """The distribution of one of a model's lifetimes."""
-    return model.marginal(lifetime) if isinstance(model, JointModel) else model
-
-
-def typical(model: Any, data: Lifetimes) -> Any:
-    """The model at the average of any covariates."""
-    if not model.covariate_names:
-        return model
-    profile = average_profile(data)
-    return model.given({name: profile[name] for name in model.covariate_names})
 
 
 def ranking(rows: Sequence[Row]) -> pd.DataFrame:

@@ -2,20 +2,22 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics.covariates import average_profile
+from siph.diagnostics.tail_check import tail_check
 from siph.errors import DataError, ModelError
-from siph.fitting.result import REASONS, FitResult
+from siph.fits.single import FitResult, require_covariates
+from siph.fitting.record import REASONS
 from siph.fitting.spec import spec_of
-from siph.fitting.tail_check import tail_check
-from siph.models.joint import JointModel
+from siph.laws import Law
+from siph.models import Model
+from siph.models.joint import AnyModel, JointModel
 
 LOADED = "loaded"
 
 
-def scored(data: Lifetimes, model: Any) -> FitResult:
+def scored(data: Lifetimes, model: AnyModel) -> FitResult:
     """`model` with its log-likelihood on `data`. Its parameters count as if they were fitted."""
     if model.dimension != data.dimension:
         raise DataError(
@@ -33,7 +35,7 @@ def scored(data: Lifetimes, model: Any) -> FitResult:
         model=_with_every_covariate(model, data),
         spec=spec,
         loglik=loglik,
-        n_params=spec.n_params() + sum(len(margin.coefficients) for margin in model.margins),
+        n_params=spec.n_params() + sum(len(margin.covariate_names) for margin in model.margins),
         n_obs=data.n_obs,
         status=LOADED,
         notes=(*data.notes, REASONS[LOADED]),
@@ -48,34 +50,21 @@ def scored(data: Lifetimes, model: Any) -> FitResult:
         names=data.names,
         profile=average_profile(data),
         tail_check=tail_check(data, model),
+        data=data,
     )
-
-
-def require_same_data(data: Lifetimes, result: FitResult) -> None:
-    if not isinstance(result, FitResult):
-        raise ModelError(f"{result!r:.60} is not a fit. Pass what siph.fit returned, after the data.")
-    if result.fingerprint != data.fingerprint:
-        raise DataError(
-            f"{result.spec.label} was fitted to other data, or with another threshold, censoring or weights. "
-            "Pass the data that it was fitted to, or fit it to these."
-        )
-    require_covariates(data, result.model)
-
-
-def require_covariates(data: Lifetimes, model: Any) -> None:
-    used = dict.fromkeys(name for margin in model.margins for name in margin.covariate_names)
-    if missing := [name for name in used if name not in data.covariate_names]:
-        raise DataError(f"The model uses covariates that these data lack: {', '.join(missing)}. Add them.")
 
 
 def _lifetimes(count: int) -> str:
     return "one lifetime" if count == 1 else f"{count} lifetimes"
 
 
-def _with_every_covariate(model: Any, data: Lifetimes) -> Any:
+def _with_every_covariate(model: AnyModel, data: Lifetimes) -> AnyModel:
     """The same model with a coefficient for each of the data's covariates, as a fit has."""
-    margins = [
-        replace(part, coefficients={name: part.coefficients.get(name, 0.0) for name in data.covariate_names})
-        for part in model.margins
-    ]
-    return JointModel(margins, model.scaling) if isinstance(model, JointModel) else margins[0]
+
+    def every(part: Model | Law) -> dict[str, float]:
+        return {name: part.coefficients.get(name, 0.0) for name in data.covariate_names}
+
+    if isinstance(model, JointModel):
+        return JointModel([replace(part, coefficients=every(part)) for part in model.margins], model.scaling)
+    assert isinstance(model, Model | Law)
+    return replace(model, coefficients=every(model))

@@ -1,7 +1,7 @@
 """Numbers that judge a fit against the data. Nothing here draws."""
 
 from siph.diagnostics.agreement import LEVELS, QQPoints, distance, extreme_quantiles, qq_points, tail_table
-from siph.diagnostics.covariates import at_profile, average_profile, factors, groups, residuals
+from siph.diagnostics.covariates import at_profile, average_profile, factors, groups, residuals, typical
 from siph.diagnostics.estimate import Empirical, empirical
 from siph.diagnostics.fitted import FittedLaw
 from siph.diagnostics.pairs import Pair, cell_centres, model_density, select_pair
@@ -17,8 +17,8 @@ from siph.diagnostics.shapes import (
     spans_decades,
     value_range,
 )
+from siph.diagnostics.tail_check import TailCheck, tail_check
 from siph.diagnostics.thinning import thin, thin_rows
-from siph.fitting.tail_check import TailCheck, tail_check
 
 __all__ = [
     "Empirical",

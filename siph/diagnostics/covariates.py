@@ -62,6 +62,14 @@ def average_profile(data: Lifetimes) -> dict[str, float]:
     return dict(zip(data.covariate_names, means.tolist(), strict=True))
 
 
+def typical(model: Distribution, data: Lifetimes) -> Distribution:
+    """The model at the average of any covariates."""
+    if not model.covariate_names:
+        return model
+    profile = average_profile(data)
+    return model.given({name: profile[name] for name in model.covariate_names})
+
+
 def factors(data: Lifetimes) -> dict[str, tuple[str, ...]]:
     """The covariates by the column they came from: the indicators of one factor belong together."""
     owners = {column: factor for factor in data.factors for column in factor.columns}

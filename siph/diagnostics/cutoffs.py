@@ -30,7 +30,7 @@ def truncated_steps(time: Array, upper: Array, entry: Array, cutoff: Array, weig
     preceding, first_end = np.unique(np.searchsorted(starts, ends) - 1, return_index=True)
     left, right = starts[preceding], ends[first_end]
     seen, windows = _Spans(right, lower, upper, weights), _Spans(right, entry, cutoff, weights)
-    masses, converged = (seen.pull(np.ones(len(right))) > 0) * 1.0, False
+    masses, converged = (seen.pull(np.ones(len(right))) > 0).astype(float), False
     for _ in range(MAX_ITERATIONS):
         events = masses * seen.pull(masses)
         previous, masses = masses, events / np.maximum(windows.pull(masses), 1e-300)
@@ -39,7 +39,7 @@ def truncated_steps(time: Array, upper: Array, entry: Array, cutoff: Array, weig
             break
     shown = (events > 1e-6 * weights.min()) & np.isfinite(right)
     left = np.where(np.nextafter(left, np.inf) == right, right, left)
-    return _steps(left, right, masses * (shown | np.isinf(right)), events, shown, converged)
+    return _steps(left, right, np.where(shown | np.isinf(right), masses, 0), events, shown, converged)
 
 
 def _lynden_bell(time: Array, cutoff: Array, weights: Array) -> Steps:

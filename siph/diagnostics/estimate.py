@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
@@ -59,7 +59,7 @@ class Empirical:
         """The probability that lies beyond `end`, nobody knows where."""
         return float(self.survival[-1]) if len(self) else 1.0
 
-    def sf(self, y: Any) -> Array:
+    def sf(self, y: ArrayLike) -> Array:
         """P(Y > y), falling evenly across an interval. NaN beyond `end` if some probability is left there."""
         y = np.asarray(y, dtype=float)
         step = np.searchsorted(self.upper, y, side="right")
@@ -72,12 +72,12 @@ class Empirical:
             values = values - crossed * (self.before[at] - self.survival[at])
         return np.where((y > self.end) & (self.leftover > 0), np.nan, values)
 
-    def isf(self, probability: Any) -> Array:
+    def isf(self, probability: ArrayLike) -> Array:
         """The end of the first step that takes the curve to `probability` or below; NaN if none does."""
         upper = self.isf_range(probability)[1]
         return np.where(np.isinf(upper), np.nan, upper)[()]
 
-    def isf_range(self, probability: Any) -> tuple[Array, Array]:
+    def isf_range(self, probability: ArrayLike) -> tuple[Array, Array]:
         """The bounds of the value exceeded with `probability`, which are equal where the step is a point.
 
         Beyond the last step they are `end` and infinity.
@@ -85,11 +85,11 @@ class Empirical:
         step = np.searchsorted(-self.survival, -np.asarray(probability, dtype=float) * (1 + 1e-9))
         return np.append(self.lower, self.end)[step], np.append(self.upper, np.inf)[step]
 
-    def event_quantile(self, share: Any) -> Array:
+    def event_quantile(self, share: ArrayLike) -> Array:
         """Quantiles of the part of the distribution that the steps account for."""
         return self.isf(1 - np.asarray(share) * (1 - self.leftover) + 1e-15)
 
-    def events_above(self, y: Any) -> Array:
+    def events_above(self, y: ArrayLike) -> Array:
         """The weight of the observations in the steps that end above `y`."""
         beyond = np.append(np.cumsum(self.events[::-1])[::-1], 0.0)
         return beyond[np.searchsorted(self.upper, y, side="right")]

@@ -21,7 +21,7 @@ def kaplan_meier(time: Array, upper: Array, entry: Array, weights: Array) -> Ste
     """Steps for exact and right-censored rows. A row is at risk in (`entry`, `time`]."""
     values, position = np.unique(time, return_inverse=True)
     leaving = np.bincount(position, weights)
-    events = np.bincount(position, weights * (upper == time)).astype(float)
+    events = np.bincount(position, np.where(upper == time, weights, 0)).astype(float)
     # Summed from the far end, so that the few left in the tail are not a difference of large numbers.
     at_risk = np.cumsum(leaving[::-1])[::-1]
     rounding = 1e-11 * at_risk

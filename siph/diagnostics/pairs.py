@@ -70,7 +70,8 @@ class Pair:
         shape = (int(cells[0].max()) + 1, int(cells[1].max()) + 1)
         first, second = self.event.T
         everyone, both, firsts, seconds = (
-            _table(cells, shape, self.weights * seen) for seen in (True, first & second, first, second)
+            _table(cells, shape, np.where(seen, self.weights, 0))
+            for seen in (True, first & second, first, second)
         )
         concordant = np.sum(both[:-1, :-1] * _beyond(everyone)[1:, 1:])
         discordant = np.sum(firsts[:-1, 1:] * _beyond(seconds[:, ::-1])[1:, ::-1][:, :-1])
@@ -138,9 +139,9 @@ class Pair:
         shape = (len(cuts[0]) + 1, len(cuts[1]) + 1)
         first, second = self.event.T
         at_risk = _beyond(_table(cells, shape, self.weights))
-        firsts = np.cumsum(_table(cells, shape, self.weights * first)[:, ::-1], axis=1)[:, ::-1]
-        seconds = np.cumsum(_table(cells, shape, self.weights * second)[::-1], axis=0)[::-1]
-        neither = at_risk - firsts - seconds + _table(cells, shape, self.weights * (first & second))
+        firsts = np.cumsum(_table(cells, shape, np.where(first, self.weights, 0))[:, ::-1], axis=1)[:, ::-1]
+        seconds = np.cumsum(_table(cells, shape, np.where(second, self.weights, 0))[::-1], axis=0)[::-1]
+        neither = at_risk - firsts - seconds + _table(cells, shape, np.where(first & second, self.weights, 0))
         expected = (at_risk - firsts) * (at_risk - seconds)
         known = np.minimum(at_risk - firsts, at_risk - seconds) > 1e-9 * at_risk
         odds = np.divide(at_risk * np.maximum(neither, 0), expected, out=np.ones(shape), where=known)

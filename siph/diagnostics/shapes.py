@@ -3,7 +3,6 @@ respect censoring, delayed entry and weights as it does."""
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import xlogy
@@ -153,7 +152,7 @@ def _thresholds(estimate: Empirical) -> Array:
     return usable[thin(len(usable))]
 
 
-def area_beyond(estimate: Empirical, y: Any, log: bool) -> Array:
+def area_beyond(estimate: Empirical, y: Array, log: bool) -> Array:
     """The integral of the curve from each `y` to its end, over y or over log y."""
     knots = np.unique(np.concatenate([y, estimate.lower, estimate.upper, [estimate.end]]))
     knots = knots[knots >= np.min(y, initial=estimate.end)]

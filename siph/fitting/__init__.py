@@ -2,6 +2,7 @@
 
 from siph.fitting.preparation import prepare
 from siph.fitting.progress import Callback, Progress
+from siph.fitting.record import Record
 from siph.fitting.spec import (
     DEFAULT_STRUCTURE,
     MAX_FITTED_ATOMS,

@@ -1,12 +1,18 @@
 """Refusing data that cannot determine a model, each with its own cause and remedy."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError
 from siph.fitting.spec import AnySpec
 
 MAX_COVARIATES = 200
+
+
+def as_lifetimes(data: Lifetimes | ArrayLike) -> Lifetimes:
+    """`data` as it is, or as exactly observed values."""
+    return data if isinstance(data, Lifetimes) else Lifetimes(data)
 
 
 def check_data(data: Lifetimes) -> None:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.fitting import limits, reduction
 from siph.fitting.monitor import Iterate, Monitor
+from siph.likelihood.objective import ModelObjective, SingleModel
 from siph.likelihood.observations import Observations, observe
 from siph.solvers.run import Run
 
@@ -23,7 +24,7 @@ _TIE, _TIE_EACH = 1e-4, 1e-6
 class Scored(NamedTuple):
     """A model with its carefully computed log-likelihood, and where it came from."""
 
-    model: Any
+    model: SingleModel
     loglik: float
     at: Iterate
 
@@ -42,7 +43,7 @@ class Finish:
         full: Observations,
         data: Lifetimes,
         monitor: Monitor,
-        build: Callable[[Any, Array], Any],
+        build: Callable[[ModelObjective, Array], SingleModel],
         closer: Callable[[], Observations | None],
     ) -> None:
         self._full, self._data, self._monitor, self._build = full, data, monitor, build
@@ -118,7 +119,7 @@ class Finish:
         self.best = best if best is not None and best.loglik > own.loglik + margin else own
         return abs(own.loglik - run.loglik)
 
-    def keep_if_better(self, model: Any) -> None:
+    def keep_if_better(self, model: SingleModel) -> None:
         """Never end below the model that the fit was given to start from."""
         if self._checked is self._data:
             loglik = model.loglik(self._data)

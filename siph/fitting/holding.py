@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from siph.errors import ModelError
 from siph.families import Parameter
@@ -14,20 +14,34 @@ COEFFICIENT = "coefficient."
 
 
 class Holdable(NamedTuple):
-    """A parameter by its full name, such as `intensity.eta[1]`. A coefficient has no `parameter`."""
+    """A parameter by its full `name`, such as `intensity.eta[1]`. A coefficient has no `parameter`.
+
+    Attributes:
+        owner: `law`, `intensity`, `scaling` or `coefficient`.
+        short_name: Its name within its owner, such as `eta`.
+        lifetime: Which of joint lifetimes it belongs to; 0 if it belongs to all.
+    """
 
     name: str
     spellings: tuple[str, ...]
-    parameter: Parameter | None = None
+    parameter: Parameter | None
+    owner: str
+    short_name: str
+    lifetime: int
 
 
-def holdable(owner: str, name: str, suffix: str = "", parameter: Parameter | None = None) -> Holdable:
+def holdable(
+    owner: str, name: str, parameter: Parameter | None = None, lifetime: int | None = None
+) -> Holdable:
     """The parameter `name` of `owner`, which may be written without the owner, the lifetime, or both."""
-    full = f"{owner}.{name}" if owner else name
-    return Holdable(full + suffix, (full + suffix, full, name + suffix, name), parameter)
+    full, suffix = f"{owner}.{name}", "" if lifetime is None else f"[{lifetime}]"
+    spellings = (full + suffix, full, name + suffix, name)
+    return Holdable(
+        name if owner == "law" else full + suffix, spellings, parameter, owner, name, lifetime or 0
+    )
 
 
-def read_fixed(given: Any, choices: Sequence[Holdable], lenient: bool = False) -> Fixed:
+def read_fixed(given: object, choices: Sequence[Holdable], lenient: bool = False) -> Fixed:
     """Check `given` against the model's parameters. If `lenient`, pass over those that it lacks."""
     if not isinstance(given, Mapping | None):
         raise ModelError(f'fixed is {given!r:.40}. Use names and values, such as {{"alpha": 1}}.')
@@ -40,7 +54,7 @@ def read_fixed(given: Any, choices: Sequence[Holdable], lenient: bool = False) -
             raise ModelError(f"The model has no parameter {key!r:.60} to hold. {remedy}")
         if len(owners := dict.fromkeys(choice.spellings[1] for choice in matches)) > 1:
             raise ModelError(f"{key!r:.60} could be {' or '.join(owners)}. Give one of those names.")
-        for name, _, parameter in matches:
+        for name, _, parameter, *_ in matches:
             usual = parameter.default if parameter is not None and parameter.held else None
             fixed[name] = None if value is None else _checked(value, name, parameter)
             if fixed[name] == usual:
@@ -63,7 +77,7 @@ def _symbol(name: str) -> str:
     return Parameter(stem, "", 0, (0, 0), (0, 0), (0, 0)).symbol + bracket + rest
 
 
-def _checked(value: Any, name: str, parameter: Parameter | None) -> float:
+def _checked(value: object, name: str, parameter: Parameter | None) -> float:
     if parameter is not None:
         return parameter.checked(value, "fixed")
     if isinstance(value, bool) or not (isinstance(value, Real) and math.isfinite(value)):

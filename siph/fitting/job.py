@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+
+import numpy as np
 
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
+from siph.diagnostics.tail_check import tail_check
 from siph.errors import FitError
 from siph.fitting import limits, reduction
 from siph.fitting.checks import check_data, check_events
@@ -15,17 +17,17 @@ from siph.fitting.embedding import model_at, unscaled_point
 from siph.fitting.finish import Finish, iterate_of
 from siph.fitting.monitor import Monitor, Stopped
 from siph.fitting.progress import Callback
+from siph.fitting.record import REASONS, Record
 from siph.fitting.remarks import remarks
-from siph.fitting.report import population_of
-from siph.fitting.result import REASONS, FitResult
-from siph.fitting.search import Finishers, Search
+from siph.fitting.search import RunsBySpec, Search
 from siph.fitting.spec import AnySpec, LawSpec, Spec
 from siph.fitting.spikes import without_spike
-from siph.fitting.tail_check import tail_check
 from siph.likelihood.laws import LawLikelihood
+from siph.likelihood.objective import ModelObjective, SingleModel
 from siph.likelihood.observations import Observations, observe
 from siph.likelihood.phase_type import Likelihood
 from siph.likelihood.point import from_model
+from siph.models.joint import AnyModel
 from siph.scalings import NoScaling
 from siph.solvers.run import METHODS, Run
 from siph.workers import busy
@@ -36,23 +38,26 @@ _TOLERANCES = {"accelerated": 1e-7, "em": 3e-6}
 _EM_STARTS = 3
 _LAW_TRIAL, _LAW_TRIAL_TOLERANCE = 60, 1e-3
 
+# Whether values at their own entry time are set apart, and which lifetimes may change their unit.
+_Key = tuple[bool, tuple[bool, ...]]
+
 
 @dataclass
-class Workbench:
+class PreparedData:
     """What fits of the same data with the same seed can share: their terms, and their smaller models."""
 
     data: Lifetimes
     seed: int = 0
-    _terms: dict[Any, tuple[Lifetimes, list[str], Observations, Observations]] = field(default_factory=dict)
-    _closer: dict[Any, Observations | None] = field(default_factory=dict)
-    _finishers: dict[Any, Finishers] = field(default_factory=dict)
+    _terms: dict[_Key, tuple[Lifetimes, list[str], Observations, Observations]] = field(default_factory=dict)
+    _closer: dict[_Key, Observations | None] = field(default_factory=dict)
+    _searches: dict[_Key, RunsBySpec] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.used = self.data if self.data.weights.all() else self.data.subset(self.data.weights > 0)
         check_data(self.used)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Workbench, (self.data, self.seed)  # compiled addresses mean nothing in another process
+    def __reduce__(self) -> tuple[object, ...]:
+        return PreparedData, (self.data, self.seed)  # compiled addresses mean nothing in another process
 
     def terms(self, spec: AnySpec) -> tuple[Lifetimes, list[str], Observations, Observations]:
         """The rows that `spec` is fitted to, notes on them, all their terms, and fewer to search on."""
@@ -73,27 +78,26 @@ class Workbench:
             self._closer[key] = reduction.finely_binned(searched, full)
         return self._closer[key]
 
-    def finishers(self, spec: Spec) -> Finishers:
+    def searches(self, spec: Spec) -> RunsBySpec:
         """The default searches already made on the terms of `spec`."""
-        return self._finishers.setdefault(self._key(spec), {})
+        return self._searches.setdefault(self._key(spec), {})
 
-    def _key(self, spec: AnySpec) -> tuple[bool, tuple[bool, ...]]:
+    def _key(self, spec: AnySpec) -> _Key:
         data = self.used
-        return spec.can_spike and data.dimension == 1 and bool(
-            (data.time == data.entry).any()
-        ), spec.unit_free
+        at_entry = data.dimension == 1 and bool((data.time == data.entry).any())
+        return spec.can_spike and at_entry, spec.unit_free
 
 
 @dataclass
 class Job:
     """The arguments of `fit`, checked. `slack` is as for `Search`, and `watch` as for `Monitor`."""
 
-    bench: Workbench
+    prepared: PreparedData
     spec: AnySpec
     method: str = METHODS[0]
     starts: int | None = None
     max_iter: int = USUAL_MAX_ITER
-    initial: Any = None
+    initial: AnyModel | None = None
     callback: Callback | None = None
     slack: float = 0.0
     watch: Callable[[], object] | None = None
@@ -103,27 +107,27 @@ class Job:
         assert isinstance(self.spec, Spec)
         monitor, top = Monitor(None, self._model, self.watch), _searched_as(self.spec, True)
         search = Search(
-            self.bench.terms(self.spec)[3],
+            self.prepared.terms(self.spec)[3],
             top,
             monitor,
             self.method,
-            self.bench.seed,
+            self.prepared.seed,
             self.max_iter,
             slack=self.slack,
         )
         with busy():
             search.with_nested_models(top)
-        return search.finishers[top]
+        return search.runs_by_spec[top]
 
-    def run(self) -> FitResult:
-        """Fit."""
-        data, spec = self.bench.used, self.spec
+    def run(self) -> Record:
+        """Search, converge and check."""
+        data, spec = self.prepared.used, self.spec
         check_events(data, spec)
-        searched, notes, full, quick = self.bench.terms(spec)
+        searched, notes, full, quick = self.prepared.terms(spec)
         if self.method == "em" or self.initial is not None:
             quick = full
         monitor = Monitor(self.callback, self._model, self.watch)
-        finish = Finish(full, searched, monitor, self._model, partial(self.bench.finely_binned, spec))
+        finish = Finish(full, searched, monitor, self._model, partial(self.prepared.finely_binned, spec))
         with busy():
             try:
                 if isinstance(spec, LawSpec):
@@ -134,12 +138,13 @@ class Job:
                 finish.stop()
             return self._result(finish, full, searched is data, notes)
 
-    def _model(self, objective: Any, x: Array) -> Any:
-        if isinstance(self.spec, LawSpec):
-            model = objective.distribution(x)
-        else:
+    def _model(self, objective: ModelObjective, x: Array) -> SingleModel:
+        model: SingleModel
+        if isinstance(self.spec, Spec) and isinstance(objective, Likelihood):
             model = model_at(objective.layout.unpack(x), self.spec, objective.observations.standards)
-        return model.with_factors(self.bench.data.factors) if self.bench.data.factors else model
+        else:
+            model = objective.distribution(x)
+        return model.with_factors(self.prepared.data.factors) if self.prepared.data.factors else model
 
     def _fit_law(self, spec: LawSpec, observations: Observations, monitor: Monitor, finish: Finish) -> None:
         objective = LawLikelihood(observations, spec.family, spec.held)
@@ -156,8 +161,8 @@ class Job:
 
     def _fit_phases(self, spec: Spec, observations: Observations, monitor: Monitor, finish: Finish) -> None:
         default = self.starts is None and self.initial is None and self.method != "em"
-        known = self.bench.finishers(spec) if default else None
-        search = Search(observations, spec, monitor, self.method, self.bench.seed, self.max_iter, known)
+        known = self.prepared.searches(spec) if default else None
+        search = Search(observations, spec, monitor, self.method, self.prepared.seed, self.max_iter, known)
         start = None if self.initial is None else from_model(self.initial, observations.standards)
         top = _searched_as(spec, default)
         if default:
@@ -169,17 +174,17 @@ class Job:
             )
         contained = [
             (iterate_of(runs[0]), other.scaling != spec.scaling and not spec.exponent_is_redundant)
-            for other, runs in search.finishers.items()
+            for other, runs in search.runs_by_spec.items()
             if other != top
         ]
         finish.converge(run, _TOLERANCES[self.method], 200 if start is None else 1000, contained)
         if start is not None:
             finish.keep_if_better(
-                model_at(start, spec, observations.standards).with_factors(self.bench.data.factors)
+                model_at(start, spec, observations.standards).with_factors(self.prepared.data.factors)
             )
 
-    def _result(self, finish: Finish, full: Observations, as_given: bool, notes: list[str]) -> FitResult:
-        data, spec, (model, loglik, at) = self.bench.used, self.spec, finish.best
+    def _result(self, finish: Finish, full: Observations, as_given: bool, notes: list[str]) -> Record:
+        data, spec, (model, loglik, at) = self.prepared.used, self.spec, finish.best
         loglik = loglik if as_given else model.loglik(data)
         if not math.isfinite(loglik):
             raise FitError(
@@ -199,7 +204,7 @@ class Job:
         ]
         if status in ("max_iter", "stopped"):
             notes.append(REASONS[status])
-        return FitResult(
+        return Record(
             model=model,
             spec=spec,
             loglik=loglik,
@@ -209,9 +214,9 @@ class Job:
             notes=(*data.notes, *notes),
             history=tuple(loglik - (at.history[-1] - value) for value in at.history),
             at_limit=tuple(limit.name for limit in found),
-            fingerprint=self.bench.data.fingerprint,
+            fingerprint=self.prepared.data.fingerprint,
             method=self.method,
-            seed=self.bench.seed,
+            seed=self.prepared.seed,
             starts=self.starts,
             max_iter=self.max_iter,
             continued=self.initial is not None,
@@ -229,8 +234,18 @@ def _searched_as(spec: Spec, default: bool) -> Spec:
     return spec.with_scaling(NoScaling.name) if constant or (default and spec.exponent_is_redundant) else spec
 
 
-def objective_for(spec: AnySpec, observations: Observations) -> LawLikelihood | Likelihood:
+def objective_for(spec: AnySpec, observations: Observations) -> ModelObjective:
     """The likelihood of a model of either kind."""
     if isinstance(spec, LawSpec):
         return LawLikelihood(observations, spec.family, spec.held)
     return Likelihood(observations, spec.layout(observations.standards))
+
+
+def population_of(data: Lifetimes) -> str:
+    """Whom a model of `data` describes, where that is not simply the rows."""
+    words = []
+    if data.threshold > 0:
+        words.append(f"excess over {data.threshold:,.6g}")
+    if data.entry.any() or np.isfinite(data.cutoff).any():
+        words.append("ground-up")
+    return ", ".join(words)

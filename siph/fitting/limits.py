@@ -1,12 +1,13 @@
 """Tidying a finished fit, and saying which parameters have run to a limit."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array
-from siph.families import Parameter
+from siph.laws import Law
+from siph.likelihood.objective import Evaluation, ModelObjective, SingleModel
 from siph.likelihood.phase_type import Likelihood
 from siph.solvers.quasi_newton import QuasiNewton
 from siph.solvers.run import Run
@@ -37,13 +38,6 @@ class Limit(NamedTuple):
     note: str
 
 
-class _Named(NamedTuple):
-    position: int
-    name: str
-    owner: str
-    parameter: Parameter
-
-
 def tidy(run: Run, pulse: Pulse) -> None:
     """Set to 0 the probabilities, and to their limits the parameters, that are only on their way there.
 
@@ -58,17 +52,17 @@ def tidy(run: Run, pulse: Pulse) -> None:
         return _accept(run, objective(x))
 
     small = []
-    for block in _blocks(objective):
+    for block in objective.blocks:
         rare = block.moves(run.x)[block.free] < min(_RARE, _FEW_TIMES / objective.observations.total_weight)
         small += list(block.amplitudes.start + np.flatnonzero(rare))
     if small and not attempt(small, 0.0):
         for index in small[:_MOST_ZEROS_TRIED]:
             attempt([index], 0.0)
-    for index, _, _, parameter in family_parameters(objective):
+    for index, _, _, parameter in objective.family_parameters():
         low, high = map(parameter.to_coordinate, parameter.starts)
         if not low - _FAR < run.x[index] < high + _FAR:
             bound = (objective.lower if run.x[index] < low else objective.upper)[index]
-            if not attempt([index], bound) and not _blocks(objective) and any(parameter.at_limits):
+            if not attempt([index], bound) and not objective.blocks and any(parameter.at_limits):
                 _follow_ridge(run, index, bound)
 
 
@@ -84,7 +78,7 @@ def _follow_ridge(run: Run, index: int, bound: float) -> None:
         _accept(run, others.step(State(objective, start), Budget(30, _slack(run) / 100)).current)
 
 
-def _accept(run: Run, found: Any) -> bool:
+def _accept(run: Run, found: Evaluation | None) -> bool:
     if found is None or found.loglik < run.loglik - _slack(run):
         return False
     run.move_to(run.objective, found)
@@ -95,10 +89,10 @@ def _slack(run: Run) -> float:
     return float(_NOTHING * run.objective.observations.total_weight)
 
 
-def family_limits(model: Any, objective: Any, redundant_scaling: bool) -> list[Limit]:
+def family_limits(model: SingleModel, objective: ModelObjective, redundant_scaling: bool) -> list[Limit]:
     """The parameters of the families that lie at or beyond the bounds of the search."""
     x, limits = objective.coordinates(model), []
-    for index, name, owner, parameter in family_parameters(objective):
+    for index, name, owner, parameter in objective.family_parameters():
         for side, bound in enumerate((objective.lower, objective.upper)):
             if abs(x[index] - bound[index]) < _AT_BOUND and not (
                 redundant_scaling and name.startswith("scaling")
@@ -111,7 +105,7 @@ def family_limits(model: Any, objective: Any, redundant_scaling: bool) -> list[L
                 limits.append(
                     Limit(name, f"The {owner} {parameter.symbol} ran to its {end} limit: {meaning}.")
                 )
-    if _blocks(objective) and (redundancy := model.scaling.redundancy()):
+    if not isinstance(model, Law) and (redundancy := model.scaling.redundancy()):
         limits.append(Limit("scaling.values", redundancy))
     return limits
 
@@ -129,12 +123,12 @@ def flat_directions(run: Run, pulse: Pulse) -> list[Limit]:
     for margin, (terms, standard) in enumerate(
         zip(observations.margins, observations.standards, strict=True)
     ):
-        suffix, whose = _margin_words(objective, margin)
-        if _blocks(objective):
-            rates = objective.layout.blocks[margin].rates
+        suffix, whose = objective.margin_words(margin)
+        if isinstance(objective, Likelihood):
+            rates = objective.blocks[margin].rates
             visited = np.flatnonzero(objective.distribution(x).margins[margin].phase_type.reachable)
             slowest = rates.start + visited[x[rates][visited].argmin()]
-            if len(visited) > 1 and costs_nothing(x - 5 * (np.arange(len(x)) == slowest)):
+            if len(visited) > 1 and costs_nothing(_moved(x, slowest, -5)):
                 note = (
                     f"The slowest rate{whose} runs to 0: the data do not show that phase ending, so the "
                     "tail beyond them is not determined. A cure model (compound Poisson) says this directly."
@@ -149,7 +143,7 @@ def flat_directions(run: Run, pulse: Pulse) -> list[Limit]:
                 and objective.lower[index] < objective.upper[index]
             ):
                 push = np.sign(x[index]) * 3 / np.ptp(values)
-                moved = x + push * (np.arange(len(x)) == index)
+                moved = _moved(x, index, push)
                 if any(
                     costs_nothing(objective.shifted(moved, margin, -push * end))
                     for end in (values.min(), values.max())
@@ -162,33 +156,7 @@ def flat_directions(run: Run, pulse: Pulse) -> list[Limit]:
     return limits
 
 
-def _blocks(objective: Any) -> list[Any]:
-    """The chains' coordinates, which a classical law lacks."""
-    return objective.layout.blocks if isinstance(objective, Likelihood) else []
-
-
-def _margin_words(objective: Any, margin: int) -> tuple[str, str]:
-    return (
-        ("", "")
-        if len(objective.observations.margins) == 1
-        else (f"[{margin}]", f" of lifetime {margin + 1}")
-    )
-
-
-def family_parameters(objective: Any) -> Iterator[_Named]:
-    """The position, name, owner and declaration of each parameter of a family that is not held."""
-    owners = []
-    for margin, block in enumerate(_blocks(objective)):
-        suffix, whose = _margin_words(objective, margin)
-        if not block.tied:
-            owners.append(
-                (block.prototype, block.intensity.start, f"intensity.{{}}{suffix}", f"intensity{whose}'s")
-            )
-    if _blocks(objective):
-        owners.append((objective.layout.prototype, objective.layout.scaling.start, "scaling.{}", "scaling's"))
-    else:
-        owners.append((objective.family, 0, "{}", "law's"))
-    for family, start, name, owner in owners:
-        for index, parameter in enumerate(family.parameters, start):
-            if objective.lower[index] < objective.upper[index]:
-                yield _Named(index, name.format(parameter.name), owner, parameter)
+def _moved(x: Array, index: int, step: float) -> Array:
+    moved = x.copy()
+    moved[index] += step
+    return moved

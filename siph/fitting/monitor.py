@@ -3,13 +3,14 @@
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array
 from siph.errors import FitError
 from siph.fitting.progress import Callback, Progress
+from siph.likelihood.objective import ModelObjective, SingleModel
 from siph.solvers.run import Stretch
 
 _LONGEST_SILENCE = 0.2  # seconds
@@ -22,7 +23,7 @@ class Stopped(Exception):
 class Iterate(NamedTuple):
     """A point that some start has reached, and the log-likelihoods on the way to it."""
 
-    objective: Any
+    objective: ModelObjective
     x: Array
     history: tuple[float, ...]
 
@@ -36,7 +37,7 @@ class Monitor:
     def __init__(
         self,
         callback: Callback | None,
-        build: Callable[[Any, Array], Any],
+        build: Callable[[ModelObjective, Array], SingleModel],
         watch: Callable[[], object] | None = None,
     ) -> None:
         self._callback, self._build, self._watch = callback, build, watch

@@ -3,7 +3,7 @@
 import time
 
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.job import Job, Workbench
+from siph.fitting.job import Job, PreparedData
 from siph.fitting.spec import Spec
 from siph.intensities import FITTED_INTENSITIES
 from siph.likelihood.compiled import correlated, joint_rows
@@ -13,7 +13,7 @@ from siph.scalings import SCALINGS
 
 def prepare() -> None:
     """Compile, or load, every kernel, those of the default fit first. A server runs this on a thread."""
-    Job(Workbench(Lifetimes([1, 2, 3, 5, 8, 13, 40])), Spec(("weibull",), "gamma", (1,))).run()
+    Job(PreparedData(Lifetimes([1, 2, 3, 5, 8, 13, 40])), Spec(("weibull",), "gamma", (1,))).run()
     kernels = [clock_kernel(family) for family in FITTED_INTENSITIES.values()]
     for family in SCALINGS.values():
         kernels += filter(None, scaling_kernels(family)) if family.generalises else ()

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+
+from siph.errors import ModelError
+from siph.models.joint import AnyModel
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,18 @@ class Progress:
     loglik: float
     best_loglik: float
     history: tuple[float, ...] = field(repr=False)
-    _build: Callable[[], Any] = field(repr=False)
+    _build: Callable[[], AnyModel] = field(repr=False)
 
     @cached_property
-    def model(self) -> Any:
+    def model(self) -> AnyModel:
         """The best model so far."""
         return self._build()
 
 
 Callback = Callable[[Progress], object]
+
+
+def check_callback(callback: object) -> None:
+    """Refuse what cannot be called."""
+    if not (callback is None or callable(callback)):
+        raise ModelError(f"callback is {callback!r:.40}. Pass a function of one argument, the progress.")

@@ -39,7 +39,7 @@ class Race:
         self._unclaimed = self._entries[1:]
         self._iterations, self._tolerance, self._rival, self._slack = iterations, tolerance, rival, slack
 
-    def finishers(self, announce: Callable[[int], None], report: Report) -> list[Run]:
+    def lasting_runs(self, announce: Callable[[int], None], report: Report) -> list[Run]:
         """The runs that were not dropped, in order; or the first, if all were."""
         kept, helpers = [], list[threading.Thread]()
         try:

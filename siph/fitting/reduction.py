@@ -35,7 +35,7 @@ def fewer_rows(data: Lifetimes, seed: int) -> Lifetimes:
     ranks = times.argsort(axis=0).argsort(axis=0)
     rarity = 1 / np.minimum(ranks + 1, len(data) - ranks).min(axis=1)
     seen = ~data.right_censored.reshape(len(data), -1).all(axis=1)
-    parts = [(0.5, data.weights), (0.4, data.weights * seen), (0.1, rarity)]
+    parts = [(0.5, data.weights), (0.4, np.where(seen, data.weights, 0)), (0.1, rarity)]
     chance = np.minimum(1, wanted * sum(share * part / part.sum() for share, part in parts))
     drawn = np.random.default_rng(seed).random(len(data)) < chance
     weights = (data.weights / chance)[drawn]

@@ -1,13 +1,16 @@
 """What the user should know about a finished fit, besides its limits."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.spec import AnySpec, Spec
+from siph.fitting.spec import AnySpec
 from siph.fitting.spikes import spike_notes
+from siph.laws import Law
+from siph.likelihood.objective import SingleModel
+from siph.models import Distribution, JointModel, Model
 from siph.models.arguments import covariates_for
 from siph.numerics.logs import log1mexp
 
@@ -27,18 +30,18 @@ class Remarks(NamedTuple):
     flaws: tuple[str, ...]
 
 
-def remarks(model: Any, spec: AnySpec, data: Lifetimes, loglik: float) -> Remarks:
+def remarks(model: SingleModel, spec: AnySpec, data: Lifetimes, loglik: float) -> Remarks:
     """All that applies to `model` as a fit of `data`."""
-    notes = _unused_parts(model, spec) if isinstance(spec, Spec) else []
+    notes = [] if isinstance(model, Law) else _unused_parts(model, spec)
     flawed = {
-        SPIKE: spike_notes(model, data) if spec.can_spike else [],
+        SPIKE: spike_notes(model, data) if spec.can_spike and not isinstance(model, Law) else [],
         TOO_MANY_PARAMETERS: excess_parameters(spec, data),
     }
     notes += [note for found in flawed.values() for note in found]
     if np.isfinite(data.cutoff).all():
-        notes.append(_beyond_cutoff(model, data, loglik))
-    if data.dimension == 1 and not data.covariate_names and model.tail().moment_limit <= 2:
-        notes += _unseen_tail(model, data)
+        notes.append(_beyond_cutoff(model.marginal(0), data, loglik))
+    if data.dimension == 1 and not data.covariate_names and model.marginal(0).tail().moment_limit <= 2:
+        notes += _unseen_tail(model.marginal(0), data)
     if data.cluster is not None and not spec.is_scaled:
         notes.append("This model has no scaling for a cluster to share, so it takes the rows as independent.")
     return Remarks(notes, tuple(name for name, found in flawed.items() if found))
@@ -66,7 +69,7 @@ def excess_parameters(spec: AnySpec, data: Lifetimes) -> list[str]:
     return []
 
 
-def _unused_parts(model: Any, spec: Spec) -> list[str]:
+def _unused_parts(model: Model | JointModel, spec: AnySpec) -> list[str]:
     notes = []
     for index, margin in enumerate(model.margins):
         law, whose = margin.phase_type, f" of lifetime {index + 1}" if spec.dimension > 1 else ""
@@ -80,22 +83,22 @@ def _unused_parts(model: Any, spec: Spec) -> list[str]:
     return notes
 
 
-def share_unseen(model: Any, data: Lifetimes) -> tuple[float, float]:
+def share_unseen(model: Distribution, data: Lifetimes) -> tuple[float, float]:
     """The share of one lifetime that `model` puts beyond the end of the data, and that end."""
     last = float(np.max(np.where(data.right_censored, data.time, data.upper)))
     return math.exp(model.logsf(last) - model.logsf(float(data.entry.min()))), last
 
 
-def _unseen_tail(model: Any, data: Lifetimes) -> list[str]:
+def _unseen_tail(model: Distribution, data: Lifetimes) -> list[str]:
     left, last = share_unseen(model, data)
     note = (
         f"{TAIL_UNSEEN}: the model has {left:.0%} last beyond {last + data.threshold:,.6g}, "
         "where they end. Its heavy tail is an assumption, and no finding."
     )
-    return [note] * (left > UNSEEN and bool(data.right_censored.any()))
+    return [note] if left > UNSEEN and data.right_censored.any() else []
 
 
-def _beyond_cutoff(model: Any, data: Lifetimes, loglik: float) -> str:
+def _beyond_cutoff(model: Distribution, data: Lifetimes, loglik: float) -> str:
     """What `model` puts beyond the largest cutoff, and whether the data can tell.
 
     As that share tends to 1, the part below the cutoff tends to F(y) ∝ y^k. If this limit fits about as well

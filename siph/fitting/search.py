@@ -31,7 +31,7 @@ _SEARCH_SHARE = 0.95  # of the progress bar
 
 # For each model, the runs that lasted, the best first. Fits with the same data and options may share one of
 # these, since they would repeat each other's smaller models. That changes no result.
-Finishers = dict[Spec, list[Run]]
+RunsBySpec = dict[Spec, list[Run]]
 
 
 class Search:
@@ -45,13 +45,13 @@ class Search:
         method: str,
         seed: int,
         max_iter: int,
-        known: Finishers | None = None,
+        known: RunsBySpec | None = None,
         slack: float = 0.0,
     ) -> None:
         self.observations, self.spec, self.monitor = observations, spec, monitor
         self._method, self._seed, self._max_iter, self._slack = method, seed, max_iter, slack
         self._known = {} if known is None else known
-        self.finishers: Finishers = {}
+        self.runs_by_spec: RunsBySpec = {}
 
     def with_nested_models(self, top: Spec) -> Run:
         """The default search."""
@@ -59,18 +59,18 @@ class Search:
         total = sum(_cost(spec) for larger in ladder for spec in _descent(larger, _simpler))
         for spec in ladder:
             self._fit(spec, _SEARCH_SHARE / total)
-        return self.finishers[top][0].copy()
+        return self.runs_by_spec[top][0].copy()
 
     def _fit(self, spec: Spec, progress_per_cost: float) -> Run:
         """Fit `spec` and the simpler models with its phases, after those with a phase fewer."""
         if spec in self._known:
-            self.finishers |= {
+            self.runs_by_spec |= {
                 one: self._known[one] for one in _descent(spec, _simpler) if one in self._known
             }
-            return self.finishers[spec][0]
+            return self.runs_by_spec[spec][0]
         likelihood, starts = self._prepare(spec, resolution=-1 if spec.is_scaled else 0)
         random, grown = _start_counts(spec)
-        contained = self.finishers.get(_smaller(spec) or spec, [])[:1]
+        contained = self.runs_by_spec.get(_smaller(spec) or spec, [])[:1]
         queue = [starts.grown(point_of(smaller), turn) for smaller in contained for turn in range(grown)]
         queue += [starts.random(turn) for turn in range(random)]
         runs = self._race(
@@ -84,9 +84,9 @@ class Search:
                     runs + self._race(spec, likelihood, again, starts, self.monitor.goal, runs[0].loglik)
                 )
         for nested in contained:
-            if nested.loglik > runs[0].loglik and (heir := self._inherit(nested, spec, likelihood)):
-                runs = _ranked([heir, *runs])
-        self.finishers[spec] = self._known[spec] = runs
+            if nested.loglik > runs[0].loglik and (inherited := self._inherit(nested, spec, likelihood)):
+                runs = _ranked([inherited, *runs])
+        self.runs_by_spec[spec] = self._known[spec] = runs
         return runs[0]
 
     def from_starts(self, spec: Spec, count: int, initial: Point | None) -> Run:
@@ -158,7 +158,7 @@ class Search:
             )
 
         race = Race(runs, iterations, _TRIAL_TOLERANCE, rival, self._slack)
-        runs = _ranked(race.finishers(announce, monitor.report))
+        runs = _ranked(race.lasting_runs(announce, monitor.report))
         if runs[0].loglik >= rival:
             runs[0].converge(iterations, _WINNER_TOLERANCE, monitor.report)
         return runs
@@ -166,8 +166,8 @@ class Search:
 
 def point_of(run: Run) -> Point:
     """Where a run of a phase-type model stands."""
-    point: Point = run.objective.layout.unpack(run.x)
-    return point
+    assert isinstance(run.objective, Likelihood)
+    return run.objective.layout.unpack(run.x)
 
 
 def _ranked(runs: list[Run]) -> list[Run]:
@@ -187,7 +187,7 @@ def _start_counts(spec: Spec) -> tuple[int, int]:
 
 
 def _cost(spec: Spec) -> int:
-    return sum(_start_counts(spec)) * min(sum(spec.phases), 4) * (1 + spec.is_scaled)
+    return sum(_start_counts(spec)) * min(sum(spec.phases), 4) * (2 if spec.is_scaled else 1)
 
 
 def _smaller(spec: Spec) -> Spec | None:

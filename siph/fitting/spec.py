@@ -6,20 +6,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
-from siph.families import look_up
+from siph.families import Family, look_up
 from siph.fitting.holding import COEFFICIENT, Fixed, Holdable, describe, holdable, read_fixed
 from siph.intensities import FITTED_INTENSITIES, Constant, Intensity
 from siph.laws import LAWS, Law
 from siph.likelihood.layout import Layout
 from siph.likelihood.observations import Standard, standardise
 from siph.models.combination import Combination
-from siph.models.joint import MAX_DIMENSION, JointModel
+from siph.models.joint import MAX_DIMENSION, AnyModel, JointModel
 from siph.models.named import NAMED_MODELS, ONE_PHASE_LAWS
 from siph.models.phase_type import MAX_PHASES as MAX_PHASES
 from siph.models.structures import STRUCTURES
@@ -29,6 +29,7 @@ from siph.scalings import JOINT_SCALINGS, JointScaling, NoScaling
 DEFAULT_STRUCTURE = "general_coxian"
 MAX_FITTED_ATOMS = 10
 _WITHOUT_TWIN = {"intensity": (), "scaling": None, "phases": (), "structure": None, "atoms": None}
+SomeFamily = TypeVar("SomeFamily", bound=Family)
 _OTHER_NAMES = {"generalised_gamma": "generalized_gamma", "gpd": "lomax", "generalized_pareto": "lomax"}
 
 
@@ -56,11 +57,11 @@ class Spec:
     def checked(
         cls,
         dimension: int,
-        intensity: Any,
-        scaling: Any,
-        phases: Any,
-        structure: Any = DEFAULT_STRUCTURE,
-        atoms: Any = 2,
+        intensity: str | Sequence[str],
+        scaling: str,
+        phases: int | Sequence[int],
+        structure: str = DEFAULT_STRUCTURE,
+        atoms: int | None = 2,
     ) -> Spec:
         """Validate a user's choice, giving each of `dimension` lifetimes its intensity and phases."""
         if dimension > MAX_DIMENSION:
@@ -124,11 +125,29 @@ class Spec:
 
     def holdable(self, covariates: Sequence[str] = ()) -> list[Holdable]:
         """The parameters that `fixed` may name."""
-        found = [holdable("scaling", p.name, "", p) for p in JOINT_SCALINGS[self.scaling].parameters]
-        for clock, suffix in zip(self.clocks, self.suffixes, strict=True):
-            found += [holdable("intensity", p.name, suffix, p) for p in clock.parameters if not clock.tied_to]
-            found += [holdable("coefficient", name, suffix) for name in covariates]
+        found = [holdable("scaling", p.name, p) for p in JOINT_SCALINGS[self.scaling].parameters]
+        for index, clock in enumerate(self.clocks):
+            lifetime = index if self.dimension > 1 else None
+            if not clock.tied_to:
+                found += [holdable("intensity", p.name, p, lifetime) for p in clock.parameters]
+            found += [holdable("coefficient", name, None, lifetime) for name in covariates]
         return found
+
+    def value_of(self, model: AnyModel, one: Holdable) -> float:
+        """The value in `model` of one of its parameters."""
+        assert isinstance(model, Model | JointModel)
+        margin = model.margins[one.lifetime]
+        values = {
+            "scaling": model.scaling.values,
+            "intensity": margin.intensity.values,
+            "coefficient": margin.coefficients,
+        }
+        return values[one.owner][one.short_name]
+
+    def absorbed_exponent(self, model: AnyModel) -> float:
+        """The scaling's exponent in `model` if only its product with others can be estimated, and else 1."""
+        assert isinstance(model, Model | JointModel)
+        return model.scaling.absorbed_exponent if self.exponent_is_redundant else 1.0
 
     def freed(self) -> Spec:
         """The model with the parameters freed that are held only by custom, so that no unit matters."""
@@ -193,7 +212,7 @@ class Spec:
         structure = STRUCTURES[self.structure]
         return Layout(self.clocks, self.default_scaling(), self.phases, structure, standards, self.held)
 
-    def held_in(self, owner: str, family: Any, suffix: str = "") -> Any:
+    def held_in(self, owner: str, family: SomeFamily, suffix: str = "") -> SomeFamily:
         """`family` with the held values of its parameters, in the user's units."""
         names = {name: f"{owner}.{name}{suffix}" for name in family.values}
         values = {name: self.held[key] for name, key in names.items() if key in self.held}
@@ -214,7 +233,9 @@ class Spec:
 
     def n_params(self, covariates: int = 0) -> int:
         """The number of identifiable parameters that are not held."""
-        count = len(self.default_scaling().coordinates()) - self.exponent_is_redundant - len(self.held)
+        count = len(self.default_scaling().coordinates()) - len(self.held)
+        if self.exponent_is_redundant:
+            count -= 1
         for clock, phases in zip(self.clocks, self.phases, strict=True):
             count += STRUCTURES[self.structure].identifiable(phases) + covariates
             count += 0 if clock.tied_to else len(clock.parameters)
@@ -234,7 +255,7 @@ class LawSpec:
     can_spike = exponent_is_redundant = is_scaled = False
 
     @classmethod
-    def checked(cls, dimension: int, law: Any, called: str = "law") -> LawSpec:
+    def checked(cls, dimension: int, law: object, called: str = "law") -> LawSpec:
         """Validate a user's choice."""
         name = law.lower().replace("é", "e") if isinstance(law, str) else law
         family = look_up(LAWS, _OTHER_NAMES.get(name, name) if isinstance(name, str) else name, called)
@@ -266,8 +287,17 @@ class LawSpec:
 
     def holdable(self, covariates: Sequence[str] = ()) -> list[Holdable]:
         """The parameters that `fixed` may name."""
-        own = [holdable("law", p.name, "", p)._replace(name=p.name) for p in self.family.parameters]
+        own = [holdable("law", p.name, p) for p in self.family.parameters]
         return own + [holdable("coefficient", name) for name in covariates]
+
+    def value_of(self, model: AnyModel, one: Holdable) -> float:
+        """The value in `model` of one of its parameters."""
+        assert isinstance(model, Law)
+        return (model.values if one.parameter else model.coefficients)[one.short_name]
+
+    def absorbed_exponent(self, model: AnyModel) -> float:
+        """1, since a law has no scaling."""
+        return 1.0
 
     def freed(self) -> LawSpec:
         """Itself: a law holds nothing by custom."""
@@ -283,11 +313,13 @@ class LawSpec:
         pairs = (pair for pair, twin in ONE_PHASE_LAWS.items() if twin.law == self.law and twin.usual_form)
         return next((Spec((intensity,), scaling, (1,)) for intensity, scaling in pairs), None)
 
-    def __getattr__(self, name: str) -> Any:
-        """A law answers for `intensity`, `scaling`, `phases`, `structure` and `atoms` as its twin does."""
-        if name not in _WITHOUT_TWIN:
-            raise AttributeError(name)
-        return getattr(self.twin, name) if self.twin else _WITHOUT_TWIN[name]
+    if not TYPE_CHECKING:  # for released programs alone: siph's own code may not rely on it
+
+        def __getattr__(self, name: str) -> object:
+            """In 0.1 these laws were one-phase models, so a program may ask any ranked spec for these."""
+            if name not in _WITHOUT_TWIN:
+                raise AttributeError(name)
+            return getattr(self.twin, name) if self.twin else _WITHOUT_TWIN[name]
 
     def standards(self, data: Lifetimes) -> tuple[Standard, ...]:
         """How a fit standardises `data`."""
@@ -319,7 +351,7 @@ def spec_for(
     return replace(spec, fixed=read_fixed(fixed, spec.holdable(covariates), lenient))
 
 
-def spec_of(model: Any) -> AnySpec:
+def spec_of(model: AnyModel) -> AnySpec:
     """The smallest model that holds `model`."""
     if isinstance(model, Law):
         return LawSpec(model.name)
@@ -347,7 +379,7 @@ def spec_of(model: Any) -> AnySpec:
     return spec.freed() if any(margin.intensity.saved_version > 1 for margin in model.margins) else spec
 
 
-def whole_number(value: Any, name: str, least: int, most: int) -> int:
+def whole_number(value: object, name: str, least: int, most: int) -> int:
     """`value` as an int, or a `ModelError` that names the range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise ModelError(f"{name} is {value!r:.40}. Use a whole number from {least} to {most:,}.")
@@ -361,3 +393,8 @@ def _for_each(value: Any, dimension: int, name: str) -> tuple[Any, ...]:
             f"{name} has {len(values)} values. Give one, or one for each of the {dimension} lifetimes."
         )
     return values * (dimension // len(values))
+
+
+def checked_seed(seed: int | None) -> int:
+    """The seed as a whole number; None stands for 0."""
+    return whole_number(0 if seed is None else seed, "seed", 0, 2**128)

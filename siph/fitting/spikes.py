@@ -14,7 +14,7 @@ def spike_notes(model: Model | JointModel, data: Lifetimes) -> list[str]:
     """Say so where the density at an event far exceeds its average up to the neighbouring events."""
     notes = []
     for index in range(data.dimension):
-        law = model.marginal(index) if isinstance(model, JointModel) else model
+        law = model.marginal(index)
         margin = data.marginal(index)
         values, first = _distinct_events(margin)
         if len(values) < 2:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from string import Template
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 from siph.arrays import Array
 from siph.families import Family
@@ -37,7 +37,7 @@ class Intensity(Family, ABC):
     unit_free: ClassVar[bool] = True
     tied_to: ClassVar[str | None] = None
 
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
         cls.formula = Template(cls.template).substitute({p.name: f"{{{p.latex}}}" for p in cls.parameters})
 

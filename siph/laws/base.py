@@ -10,9 +10,10 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.arrays import Array
-from siph.data.factors import Factor
+from siph.arrays import Array, Covariates, Reals
+from siph.data.factors import Factor, among
 from siph.errors import ModelError
 from siph.families import Family, Parameter, look_up
 from siph.intensities import Intensity
@@ -25,6 +26,7 @@ from siph.models.tail_text import START
 from siph.models.tails import StatedTail, Tail
 from siph.models.univariate import Model
 from siph.numerics.logs import log1mexp
+from siph.saved import Json, Saved
 from siph.scalings import Scaling
 
 _FLOOR = -1e290  # the vectorised functions stay finite for a fit's sake; below this they mean log 0
@@ -86,22 +88,22 @@ class Law(Family, Regression, kind="law"):
         """Members from which to start a fit, given the mean and a positive standard deviation of log y."""
 
     @abstractmethod
-    def log_density(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_density(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log f(y) at finite log y, where `predictor` stands for `offset` + βx. Nothing is checked."""
 
     @abstractmethod
-    def log_survival(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_survival(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log S(y), with the arguments of `log_density`."""
 
     @abstractmethod
-    def log_cdf(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_cdf(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log F(y), with the arguments of `log_density`."""
 
     @abstractmethod
-    def log_hazard(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_hazard(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log f(y) - log S(y), with the arguments of `log_density`."""
 
-    def log_cure(self, predictor: Any = 0.0) -> Any:
+    def log_cure(self, predictor: Reals = 0.0) -> Reals:
         """log P(Y = ∞)."""
         return -math.inf
 
@@ -130,11 +132,11 @@ class Law(Family, Regression, kind="law"):
         """The law of `factor` · Y."""
         return self.shifted(math.log(factor))
 
-    def logpdf(self, y: Any, covariates: Any = None) -> Any:
+    def logpdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log f(y), the log of the density."""
         return self._evaluate(lambda y, shift: self._rate(self.log_density, y, shift), y, covariates)
 
-    def logsf(self, y: Any, covariates: Any = None) -> Any:
+    def logsf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log S(y) = log P(Y > y), accurate also where S underflows."""
 
         def logs(y: Array, shift: Array) -> Array:
@@ -143,11 +145,11 @@ class Law(Family, Regression, kind="law"):
 
         return self._evaluate(logs, y, covariates)
 
-    def logcdf(self, y: Any, covariates: Any = None) -> Any:
+    def logcdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log F(y) = log P(Y <= y), accurate also where F underflows."""
 
         def logs(y: Array, shift: Array) -> Array:
-            ends = np.where(y > 0, log1mexp(self.log_cure(self.offset + shift)), -np.inf)
+            ends = np.where(y > 0, log1mexp(np.asarray(self.log_cure(self.offset + shift))), -np.inf)
             return self._inside(self.log_cdf, y, shift, ends)
 
         return self._evaluate(logs, y, covariates)
@@ -157,14 +159,14 @@ class Law(Family, Regression, kind="law"):
         kind, index, logs, latex, symbolic = self._asymptote()
         return StatedTail(self._line, kind, index, logs, lambda: (START + latex, START + symbolic))
 
-    def given(self, covariates: Any) -> Self:
+    def given(self, covariates: Covariates) -> Self:
         """The law for one profile: a mapping from covariate names to values or levels, or a sequence."""
         return replace(self, coefficients={}, offset=self.offset + self._one_predictor(covariates))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """The law as plain JSON values; `siph.from_dict` reads them back exactly."""
         extra = regression_dict(self) | ({"offset": self.offset} if self.offset else {})
-        return saved("law", self.factors, law=super().to_dict(), **extra)
+        return saved("law", self.factors, since=2, law=super().to_dict(), **extra)
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Self:
@@ -176,27 +178,29 @@ class Law(Family, Regression, kind="law"):
         return cls(**values)
 
     @classmethod
-    def _from_saved(cls, spec: Mapping[str, Any], read: Callable[[Any], Distribution]) -> Law:
-        values = dict(spec["law"])
+    def _from_saved(cls, spec: Saved, read: Callable[[Saved], Distribution]) -> Law:
+        values = dict(spec.part("law").values)
         law = look_up(cls._families, values.pop("family", None), "law").from_values(values)
-        extra = {"offset": spec.get("offset", 0.0), "factors": spec.get("factors", ())}
-        return replace(law, coefficients=coefficients_from(spec), **extra)
+        law = replace(law, coefficients=coefficients_from(spec.values), offset=spec.number("offset", 0))
+        return law.with_factors(among(spec.items("factors", ()), law.covariate_names))
 
     @cached_property
     def _line(self) -> LineLaw:
         return _LogScale(self)
 
-    def _log_hazard(self, y: Any, covariates: Any) -> Any:
+    def _log_hazard(self, y: ArrayLike, covariates: Covariates) -> Array:
         return self._evaluate(
             lambda y, shift: self._rate(self.log_hazard, np.minimum(y, 1e308), shift), y, covariates
         )
 
-    def _inside(self, function: Callable[[Array, Any], Array], y: Array, shift: Array, ends: Any) -> Array:
+    def _inside(
+        self, function: Callable[[Array, Reals], Array], y: Array, shift: Array, ends: Reals
+    ) -> Array:
         inside = (y > 0) & (y < np.inf)
         values = function(np.log(np.where(inside, y, 1.0)), self.offset + shift)
         return np.where(inside, np.where(values < _FLOOR, -np.inf, values), ends)
 
-    def _rate(self, function: Callable[[Array, Any], Array], y: Array, shift: Array) -> Array:
+    def _rate(self, function: Callable[[Array, Reals], Array], y: Array, shift: Array) -> Array:
         """A density or hazard, with its limit at 0."""
         values = self._inside(function, y, shift, -np.inf)
         if (zero := y == 0).any():

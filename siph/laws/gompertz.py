@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from siph.arrays import Array
+from siph.arrays import Array, Reals
 from siph.families import Parameter
 from siph.intensities import Gompertz as Rising
 from siph.laws.base import Asymptote, Law, scale_parameter
@@ -69,29 +69,30 @@ class Gompertz(Law):
         growth = min(EXTREME_DEVIATION / deviation, 300)
         log_rate = -mean - np.euler_gamma
         rising = cls(growth / typical, offset=log_rate - float(log_exprel(np.array(growth))))
-        return [rising] * (growth > 1.5) + [cls(0.0, offset=log_rate)]
+        level = cls(0.0, offset=log_rate)
+        return [rising, level] if growth > 1.5 else [level]
 
-    def log_density(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_density(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log f(y) at finite log y, where `predictor` stands for `offset` + βx. Nothing is checked."""
         return self.log_hazard(log_y, predictor) + self.log_survival(log_y, predictor)
 
-    def log_survival(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_survival(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log S(y), with the arguments of `log_density`."""
         return -bounded_exp(self._log_cumulative(log_y, predictor))
 
-    def log_cdf(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_cdf(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log F(y), with the arguments of `log_density`."""
         return log_cdf_from(self._log_cumulative(log_y, predictor))
 
-    def log_hazard(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_hazard(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log rate + predictor + shape · y."""
         return math.log(self.rate) + predictor + self.shape * np.exp(self._capped(log_y))
 
-    def log_cure(self, predictor: Any = 0.0) -> Any:
+    def log_cure(self, predictor: Reals = 0.0) -> Reals:
         """log P(Y = ∞), which is finite when the hazard falls."""
         if self.shape >= 0:
             return -math.inf
-        return -bounded_exp(math.log(self.rate) - math.log(-self.shape) + predictor)
+        return -bounded_exp(math.log(self.rate) - math.log(-self.shape) + np.asarray(predictor))
 
     def in_unit(self, factor: float) -> Self:
         """The law of `factor` · Y."""
@@ -113,7 +114,7 @@ class Gompertz(Law):
         """log y, held where shape · y would overflow."""
         return np.minimum(log_y, min(650 - math.log(max(abs(self.shape), 1e-300)), 709))
 
-    def _log_cumulative(self, log_y: Array, predictor: Any) -> Array:
+    def _log_cumulative(self, log_y: Array, predictor: Reals) -> Array:
         log_y = self._capped(log_y)
         return math.log(self.rate) + predictor + log_y + log_exprel(self.shape * np.exp(log_y))
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from siph.arrays import Array
+from siph.arrays import Array, Reals
 from siph.intensities import Constant, Weibull
 from siph.laws.base import Asymptote, Law
 from siph.models.tail_text import factor, number
@@ -47,19 +46,19 @@ class LocationScale(Law):
         """The log hazard of W. A light tail overrides this, since the difference cancels far out."""
         return self._density(w) - self._survival(w)
 
-    def log_density(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_density(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log f(y) at finite log y, where `predictor` stands for `offset` + βx. Nothing is checked."""
         return self._density(self._w(log_y, predictor)) - log_y - math.log(self._standard[1])
 
-    def log_survival(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_survival(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log S(y), with the arguments of `log_density`."""
         return self._survival(self._w(log_y, predictor))
 
-    def log_cdf(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_cdf(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log F(y), with the arguments of `log_density`."""
         return self._cdf(self._w(log_y, predictor))
 
-    def log_hazard(self, log_y: Array, predictor: Any = 0.0) -> Array:
+    def log_hazard(self, log_y: Array, predictor: Reals = 0.0) -> Array:
         """log f(y) - log S(y), with the arguments of `log_density`."""
         return self._hazard(self._w(log_y, predictor)) - log_y - math.log(self._standard[1])
 
@@ -73,7 +72,7 @@ class LocationScale(Law):
         intensity = Weibull(shape) if "shape" in self.values else Constant()
         return self._one_phase(intensity, scaling, -shape, -shape * self._center)
 
-    def _w(self, log_y: Array, predictor: Any) -> Array:
+    def _w(self, log_y: Array, predictor: Reals) -> Array:
         location, spread = self._standard
         return np.clip((log_y - (predictor + location)) / spread, -1e140, 1e140)
 

@@ -1,8 +1,7 @@
 """A classical law's likelihood as an objective. Its score comes from central differences."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,8 +9,9 @@ from siph.arrays import Array
 from siph.errors import ModelError
 from siph.laws import Law
 from siph.likelihood.layout import coefficient_bounds
-from siph.likelihood.objective import Evaluation, PythonObjective
+from siph.likelihood.objective import Evaluation, ModelObjective, NamedCoordinate, PythonObjective
 from siph.likelihood.observations import Observations
+from siph.models.joint import AnyModel
 from siph.models.kernels import Kind
 from siph.numerics.logs import log1mexp
 
@@ -22,17 +22,20 @@ _NARROWEST = -1e-15  # the log ratio of an interval's two probabilities
 _LEAST_WINDOW = -1e6
 
 
-class LawLikelihood(PythonObjective):
+class LawLikelihood(PythonObjective, ModelObjective):
     """The coordinates are the law's, with time in medians, and then the standardised coefficients.
 
     `fixed` holds parameters by name, and coefficients as `coefficient.<name>`.
     """
 
-    def __init__(self, observations: Observations, family: type[Law], fixed: Mapping[str, Any]) -> None:
+    def __init__(self, observations: Observations, family: type[Law], fixed: Mapping[str, float]) -> None:
         self.family, self.fixed, self._prototype = family, fixed, family()
         self._standard, terms = observations.standards[0], observations.margins[0]
         held = {name: value for name, value in fixed.items() if name in self._prototype.values}
-        bounds, places = self._prototype.coordinate_ranges("limits"), self._standardised(family(**held))
+        bounds, places = (
+            self._prototype.coordinate_ranges("limits"),
+            self._standardised(family.from_values(self._prototype.values | held)),
+        )
         for index, parameter in enumerate(family.parameters):
             if parameter.name in held:
                 bounds[index] = places[index]
@@ -58,6 +61,11 @@ class LawLikelihood(PythonObjective):
         """`x` with a constant added to the linear predictor."""
         count = len(self.family.parameters)
         return np.append(self._prototype.at(x[:count]).shifted(constant).coordinates(), x[count:])
+
+    def named_coordinates(self) -> Iterator[NamedCoordinate]:
+        """The law's parameters, which go by their own names."""
+        for position, parameter in enumerate(self.family.parameters):
+            yield NamedCoordinate(position, parameter.name, "law's", parameter)
 
     def fill(self, evaluation: Evaluation, to_beat: float) -> bool:
         """Set the rest of `evaluation` from its x."""
@@ -97,9 +105,9 @@ class LawLikelihood(PythonObjective):
         law = self._prototype.at(x[:count]).in_unit(standard.unit).shifted(-float(x[count:] @ self._centres))
         coefficients = dict(zip(standard.covariate_names, x[count:] / standard.covariate_scales, strict=True))
         held = {name: value for name, value in self.fixed.items() if name in law.values}
-        return replace(law, coefficients=coefficients, **held)
+        return replace(law, coefficients=coefficients, **held)  # type: ignore[arg-type]
 
-    def coordinates(self, model: Law) -> Array:
+    def coordinates(self, model: AnyModel) -> Array:
         """The coordinates of `model`, within the bounds."""
         standard = self._standard
         if not isinstance(model, self.family):

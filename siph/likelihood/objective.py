@@ -1,15 +1,25 @@
-"""The contract of an objective: from free coordinates to a log-likelihood, a score and a distribution."""
+"""The contract of an objective: from free coordinates to a log-likelihood, a score and a model."""
+
+from __future__ import annotations
 
 import math
 import time
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array
+from siph.families import Parameter
+from siph.laws import Law
+from siph.likelihood.layout import Block
 from siph.likelihood.observations import Observations
+from siph.models.joint import AnyModel, JointModel
+from siph.models.univariate import Model
 from siph.numerics.compiling import Callback, Kernel, floats_at, run
+
+SingleModel = Law | Model | JointModel  # what one likelihood describes
 
 
 class Evaluation(NamedTuple):
@@ -39,6 +49,15 @@ class Evaluation(NamedTuple):
         return self.vector[1 + 2 * self.size : 1 + 3 * self.size]
 
 
+class NamedCoordinate(NamedTuple):
+    """A family's parameter among the coordinates. `name` is like `scaling.alpha`; `owner` is in words."""
+
+    position: int
+    name: str
+    owner: str
+    parameter: Parameter
+
+
 class Objective(ABC):
     """A log-likelihood over coordinates from `lower` to `upper`. Where the two are equal, one is held.
 
@@ -51,7 +70,7 @@ class Objective(ABC):
     lower: Array
     upper: Array
     kernel: Kernel | Callback
-    context: Any
+    context: Array | int
     width: int
     resolution = 0
     seconds = 1.0
@@ -68,13 +87,51 @@ class Objective(ABC):
         self.seconds = time.perf_counter() - started
         return Evaluation(vector, size) if done and math.isfinite(vector[: 1 + 3 * size].sum()) else None
 
+
+class ModelObjective(Objective):
+    """The likelihood of a model, with all that fitting it and measuring its uncertainty ask for.
+
+    Attributes:
+        blocks: Where each lifetime's chain lies among the coordinates. A classical law has none.
+    """
+
+    blocks: Sequence[Block] = ()
+
     @abstractmethod
-    def distribution(self, x: Array) -> Any:
+    def distribution(self, x: Array) -> SingleModel:
         """The model at `x`, in the user's units."""
 
     @abstractmethod
-    def coordinates(self, model: Any) -> Array:
+    def coordinates(self, model: AnyModel) -> Array:
         """The coordinates of `model`, within the bounds."""
+
+    @abstractmethod
+    def on(self, observations: Observations, resolution: int = 0) -> ModelObjective:
+        """The same model on other terms, or on another lattice."""
+
+    @abstractmethod
+    def coefficients(self, margin: int) -> slice:
+        """Where one lifetime's coefficients lie among the coordinates."""
+
+    @abstractmethod
+    def shifted(self, x: Array, margin: int, constant: float) -> Array:
+        """`x` with a constant added to one lifetime's linear predictor."""
+
+    @abstractmethod
+    def named_coordinates(self) -> Iterator[NamedCoordinate]:
+        """Each parameter of the model's families."""
+
+    def family_parameters(self) -> list[NamedCoordinate]:
+        """Those of `named_coordinates` that are not held."""
+        return [
+            one for one in self.named_coordinates() if self.lower[one.position] < self.upper[one.position]
+        ]
+
+    def margin_words(self, margin: int) -> tuple[str, str]:
+        """What follows the name of one lifetime's parameter, and what follows its description."""
+        if len(self.observations.margins) == 1:
+            return "", ""
+        return f"[{margin}]", f" of lifetime {margin + 1}"
 
 
 class PythonObjective(Objective):

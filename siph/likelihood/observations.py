@@ -4,14 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from siph.arrays import Array, Indices
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.models.kernels import Kind
+from siph.models.regression import Regression
 from siph.numerics.stencil import scatter
 
 # A difference of two probabilities would cancel on a narrower interval, which counts as density times width.
@@ -40,7 +42,7 @@ class Standard(NamedTuple):
         """The log of the median."""
         return float(self.log_quantiles[len(self.log_quantiles) // 2])
 
-    def coefficients_of(self, model: Any) -> Array:
+    def coefficients_of(self, model: Regression) -> Array:
         """A model's coefficient for each of the data's covariates."""
         if unknown := set(model.coefficients) - set(self.covariate_names):
             raise ModelError(
@@ -121,15 +123,17 @@ class Observations:
         return len(self.margins[0].weights)
 
     @cached_property
-    def arrays(self) -> dict[str, Any]:
+    def arrays(self) -> dict[str, NDArray[np.generic]]:
         """What compiled code reads, each in one piece of memory."""
         first = self.margins[0]
         reals = {"log_times": [terms.log_times for terms in self.margins], "weights": first.weights}
-        wholes: dict[str, Any] = {"kinds": [terms.kind_of for terms in self.margins]}
+        wholes: dict[str, ArrayLike] = {"kinds": [terms.kind_of for terms in self.margins]}
         if self.groups is not None:
             reals["group_weights"] = self.groups.weights
             wholes |= {"group_starts": self.groups.starts, "group_items": self.groups.items}
-        arrays = {name: np.ascontiguousarray(values, np.int64) for name, values in wholes.items()}
+        arrays: dict[str, NDArray[np.generic]] = {
+            name: np.ascontiguousarray(values, np.int64) for name, values in wholes.items()
+        }
         reals["covariates"] = first.covariates
         return arrays | {name: np.ascontiguousarray(values, float) for name, values in reals.items()}
 
@@ -246,7 +250,7 @@ def _clusters(terms: Terms, cluster: Indices, batches: list[Batch]) -> Groups:
         np.append(0, np.cumsum(sizes)),
         np.argsort(position, kind="stable"),
         1.0 - 2 * (labels % 2),
-        np.maximum(scatter(position, np.abs(weights) * ended, len(labels)), 1),
+        np.maximum(scatter(position, np.where(ended, np.abs(weights), 0), len(labels)), 1),
         max(scatter(position, np.abs(weights), len(labels)).max(), 1),
     )
 

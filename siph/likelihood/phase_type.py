@@ -1,19 +1,23 @@
 """The phase-type likelihood as an objective, and the E-step that comes with each evaluation."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from siph.arrays import Array
 from siph.likelihood.compiled import correlated, joint_rows, rows, shared
 from siph.likelihood.compiled.families import clock_kernel, scaling_kernels
 from siph.likelihood.compiled.memory import BLOCK, PROBLEM, statistics_start
 from siph.likelihood.layout import Layout
-from siph.likelihood.objective import Evaluation, Objective
+from siph.likelihood.objective import Evaluation, ModelObjective, NamedCoordinate
 from siph.likelihood.observations import Observations
 from siph.likelihood.point import from_model, to_model
+from siph.models.joint import AnyModel, JointModel
 from siph.models.kernels import Kind
+from siph.models.univariate import Model
 
 # The longest rule for Θ. A large cluster pins its Θ down sharply, and needs more nodes.
 _MOST_NODES, _NODES_A_ROOT_EVENT = 4000, 300
@@ -36,7 +40,7 @@ class Expectations(NamedTuple):
     whole_paths: float
 
 
-class Likelihood(Objective):
+class Likelihood(ModelObjective):
     """The likelihood of one phase-type model on one data set.
 
     Each step up in `resolution` halves the lattice step, and -1 is good enough to rank starts. With
@@ -52,7 +56,7 @@ class Likelihood(Objective):
             resolution,
             latent,
         )
-        self.lower, self.upper = layout.lower, layout.upper
+        self.lower, self.upper, self.blocks = layout.lower, layout.upper, layout.blocks
         self.kernel = shared.EVALUATE if layout.prototype.shared else correlated.EVALUATE
         self._widest, margins = max(layout.phases), observations.margins
         self._arrays = observations.arrays | self._blocks()
@@ -73,15 +77,15 @@ class Likelihood(Objective):
         }
         fields = sizes | self._mixing() | {name: array.ctypes.data for name, array in self._arrays.items()}
         self.context = np.array([tuple(fields.get(name, 0) for name in PROBLEM.names or ())], PROBLEM)
-        self._room = fields.get("latent_room", 0)
+        self._room = int(fields.get("latent_room", 0))
         self._nodes_start = statistics_start(len(self.lower), self._widest, len(margins))
         self.width = self._nodes_start + 3 * (1 + 3 * self._room)
 
-    def distribution(self, x: Array) -> Any:
+    def distribution(self, x: Array) -> Model | JointModel:
         """The model at `x`, in the user's units."""
         return to_model(self.layout.unpack(x), self.observations.standards)
 
-    def coordinates(self, model: Any) -> Array:
+    def coordinates(self, model: AnyModel) -> Array:
         """The coordinates of `model`, within the bounds."""
         return self.layout.pack(from_model(model, self.observations.standards))
 
@@ -98,6 +102,17 @@ class Likelihood(Objective):
         moved = x.copy()
         moved[self.layout.blocks[margin].rates] += constant
         return moved
+
+    def named_coordinates(self) -> Iterator[NamedCoordinate]:
+        """The parameters of each intensity, and then of the scaling."""
+        for margin, block in enumerate(self.blocks):
+            suffix, whose = self.margin_words(margin)
+            for position, one in enumerate(
+                () if block.tied else block.prototype.parameters, block.intensity.start
+            ):
+                yield NamedCoordinate(position, f"intensity.{one.name}{suffix}", f"intensity{whose}'s", one)
+        for position, one in enumerate(self.layout.prototype.parameters, self.layout.scaling.start):
+            yield NamedCoordinate(position, f"scaling.{one.name}", "scaling's", one)
 
     def e_step(self, evaluation: Evaluation, margin: int) -> Expectations:
         """The E-step of the paper's Algorithms 1 to 6 for one lifetime's π and T."""
@@ -122,7 +137,7 @@ class Likelihood(Objective):
         nodes = [part[1 : 1 + 3 * int(part[0])].reshape(-1, 3).T for part in parts]
         return nodes, float(evaluation.vector[2 + 3 * evaluation.size])
 
-    def _blocks(self) -> dict[str, Any]:
+    def _blocks(self) -> dict[str, NDArray[np.generic]]:
         blocks, masks = [], np.zeros((len(self.layout.blocks), self._widest + 1, self._widest + 1), np.int64)
         for block, terms, mask in zip(self.layout.blocks, self.observations.margins, masks, strict=True):
             p, clock = len(block.mask) - 1, self.layout.scaling if block.tied else block.intensity
@@ -132,7 +147,7 @@ class Likelihood(Objective):
             blocks.append((p, *places, block.beta.start, clock_kernel(type(block.prototype)).address, *slots))
         return {"blocks": np.array(blocks, BLOCK), "masks": masks}
 
-    def _mixing(self) -> dict[str, Any]:
+    def _mixing(self) -> dict[str, float]:
         """How Θ is integrated out, and by which kernel the rows are then summed."""
         scaling, groups, phases = self.layout.prototype, self.observations.groups, sum(self.layout.phases)
         if scaling.generalises is None:
@@ -149,7 +164,7 @@ class Likelihood(Objective):
             "atoms": atoms,
             "moving_atoms": 0 if part.cure_fraction else atoms,
             "most_nodes": most_nodes,
-            "latent_room": (most_nodes + atoms + 1) * self.latent,
+            "latent_room": most_nodes + atoms + 1 if self.latent else 0,
             "fineness": max(0.9 + 0.4 * self.resolution, 0.8) * (1 if scaling.shared else 0.9),
             "sharpness": phases * events,
             "lead": 3 + math.log(1 if groups is None else groups.most_members),

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from siph.arrays import Array
+from siph.errors import ModelError
 from siph.intensities import Intensity
 from siph.likelihood.observations import Standard
-from siph.models.joint import JointModel
+from siph.models.joint import AnyModel, JointModel
 from siph.models.phase_type import PhaseType
 from siph.models.univariate import Model
 from siph.scalings import JointScaling, Scaling
@@ -51,7 +52,9 @@ def to_model(point: Point, standards: tuple[Standard, ...]) -> Model | JointMode
     return JointModel(margins, point.scaling)
 
 
-def from_model(model: Model | JointModel, standards: tuple[Standard, ...]) -> Point:
+def from_model(model: AnyModel, standards: tuple[Standard, ...]) -> Point:
+    if not isinstance(model, Model | JointModel):
+        raise ModelError("init cannot start this fit: it is not a phase-type model. Fit without init.")
     margins = []
     for index, (margin, standard) in enumerate(zip(model.margins, standards, strict=True)):
         beta = standard.coefficients_of(margin)

@@ -1,10 +1,11 @@
 """The distributions: their contract, the phase-type models of one lifetime or several, and saving them."""
 
 from siph.models.distribution import Distribution
-from siph.models.joint import JointModel
+from siph.models.joint import AnyModel, JointModel, known_to_be
 from siph.models.mixture import Mixture
 from siph.models.named import NAMED_MODELS
 from siph.models.phase_type import MAX_PHASES, PhaseType
+from siph.models.population import Population
 from siph.models.residual import Residual
 from siph.models.saving import from_dict, from_json, load
 from siph.models.scaled_tail import tail_classes

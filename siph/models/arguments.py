@@ -5,6 +5,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Seed, as_floats
 from siph.data.factors import Factor
@@ -13,7 +14,7 @@ from siph.errors import DataError, ModelError
 from siph.models.levels import with_indicators
 
 
-def probabilities(values: Any, missing_allowed: bool = False) -> Array:
+def probabilities(values: ArrayLike, missing_allowed: bool = False) -> Array:
     """`values` as floats from 0 to 1, or an error."""
     array = as_floats(values, "A probability", ModelError)
     if not (valid := ((array >= 0) & (array <= 1)) | (missing_allowed & np.isnan(array))).all():
@@ -23,7 +24,7 @@ def probabilities(values: Any, missing_allowed: bool = False) -> Array:
     return array
 
 
-def amounts(values: Any, name: str) -> Array:
+def amounts(values: ArrayLike, name: str) -> Array:
     """`values` as floats of 0 or more, or an error."""
     array = as_floats(values, name, ModelError)
     if not (array >= 0).all():

@@ -93,7 +93,7 @@ def log_expectations(scaling: Scaling, members: Members, power: int = 0) -> Arra
     if (spread := scaling.spread(_DEPTH)) is None:
         return total
     # Each member that has the event sharpens the integrand.
-    events = np.add.reduceat(members.weights * np.isfinite(members.upper), members.first)
+    events = np.add.reduceat(np.where(np.isfinite(members.upper), members.weights, 0), members.first)
     grades = np.ceil(np.log(1 + events) / math.log(4))
     continuous, trusted = np.empty(len(everyone)), np.zeros(len(everyone), bool)
     for grade in np.unique(grades):

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from siph.arrays import Array
+from siph.arrays import Array, Covariates
 from siph.data.factors import Factor
 from siph.errors import ModelError
 from siph.models.arguments import covariate_matrix
 from siph.models.distribution import Distribution, LogScale
 from siph.models.line import LineLaw
+from siph.saved import Saved
 
 MAX_COMPONENTS = 1000
 
@@ -42,15 +42,14 @@ class Combination(Distribution):
         object.__setattr__(self, "components", parts)
 
     @staticmethod
-    def _read_components(spec: Mapping[str, Any], read: Callable[[Any], Distribution]) -> list[Distribution]:
-        return [read(part) for part in spec["components"][: MAX_COMPONENTS + 1]]
+    def _read_components(spec: Saved, read: Callable[[Saved], Distribution]) -> list[Distribution]:
+        return [read(part) for part in spec.parts("components")[: MAX_COMPONENTS + 1]]
 
     @cached_property
     def _line(self) -> LineLaw:
-        main = self.components[0]._line
-        return LogScale(self, float(np.clip(main.inverse(np.array([main.center]))[0], -600, 600)))
+        return LogScale.around(self, self.components[0])
 
-    def _with(self, covariates: Any) -> Iterator[tuple[Distribution, Array | None]]:
+    def _with(self, covariates: Covariates) -> Iterator[tuple[Distribution, Array | None]]:
         """Each component with its own columns of the covariates."""
         names = self.covariate_names
         x = None if covariates is None else covariate_matrix(covariates, names, self.factors)
@@ -58,5 +57,5 @@ class Combination(Distribution):
             columns = [names.index(name) for name in part.covariate_names]
             yield part, x[..., columns] if x is not None and columns else None
 
-    def _components_given(self, covariates: Any) -> list[Distribution]:
+    def _components_given(self, covariates: Covariates) -> list[Distribution]:
         return [part if x is None else part.given(x) for part, x in self._with(covariates)]

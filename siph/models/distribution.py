@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.arrays import Array, Mask, Seed, as_floats
+from siph.arrays import Array, Covariates, Mask, Seed, as_floats
 from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
@@ -20,6 +21,7 @@ from siph.models.line import LineLaw, exp
 from siph.models.saveable import Saveable
 from siph.models.tails import Tail
 from siph.numerics.logs import log1mexp
+from siph.saved import Saved
 
 _NARROW = 1e-5  # an interval this narrow has its probability from the density, where a difference cancels
 VANISHED = -1e7  # below this log survival, a ratio of two probabilities has no digits left
@@ -52,15 +54,15 @@ class Distribution(Saveable):
         """The covariates that it depends on, in the order in which `covariates` and `given` take them."""
 
     @abstractmethod
-    def logpdf(self, y: Any, covariates: Any = None) -> Any:
+    def logpdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log f(y), the log of the density."""
 
     @abstractmethod
-    def logsf(self, y: Any, covariates: Any = None) -> Any:
+    def logsf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log S(y) = log P(Y > y), accurate also where S underflows."""
 
     @abstractmethod
-    def logcdf(self, y: Any, covariates: Any = None) -> Any:
+    def logcdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log F(y) = log P(Y <= y), accurate also where F underflows."""
 
     @abstractmethod
@@ -68,7 +70,7 @@ class Distribution(Saveable):
         """The class of the tail and its exact asymptote."""
 
     @abstractmethod
-    def given(self, covariates: Any) -> Distribution:
+    def given(self, covariates: Covariates) -> Distribution:
         """The distribution for one profile: a mapping from covariate names to values, or a sequence.
 
         A factor may be given by its level, as in {"arm": "Obs"}.
@@ -80,41 +82,47 @@ class Distribution(Saveable):
         return 1
 
     @property
-    def margins(self) -> tuple[Any, ...]:
+    def margins(self) -> tuple[Self, ...]:
         """The distribution itself, so that code can treat one lifetime and several alike."""
         return (self,)
+
+    def marginal(self, index: int) -> Self:
+        """The distribution itself, which is its only lifetime, number 0."""
+        if index != 0:
+            raise ModelError(f"There is no lifetime {index}. This model has one, which is number 0.")
+        return self
 
     @property
     def cure_fraction(self) -> float:
         """P(Y = ∞): the probability that the event never comes."""
         return float(self.sf(math.inf))
 
-    def pdf(self, y: Any, covariates: Any = None) -> Any:
+    def pdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """The density f(y)."""
         return exp(self.logpdf(y, covariates))
 
-    def sf(self, y: Any, covariates: Any = None) -> Any:
+    def sf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """The survival function S(y) = P(Y > y)."""
         return np.exp(self.logsf(y, covariates))
 
-    def cdf(self, y: Any, covariates: Any = None) -> Any:
+    def cdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """The distribution function F(y) = P(Y <= y)."""
         return np.exp(self.logcdf(y, covariates))
 
-    def hazard(self, y: Any, covariates: Any = None) -> Any:
+    def hazard(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """f(y) / S(y), also where both underflow."""
         return exp(self._log_hazard(y, covariates))
 
-    def cumulative_hazard(self, y: Any, covariates: Any = None) -> Any:
+    def cumulative_hazard(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """-log S(y)."""
         return 0.0 - self.logsf(y, covariates)
 
-    def ppf(self, q: Any) -> Any:
+    def ppf(self, q: ArrayLike) -> Array:
         """The y with F(y) = q. It is infinite within the cured share, and beyond the largest float."""
         with np.errstate(divide="ignore"):
             return self._quantile(np.log1p(-probabilities(q, missing_allowed=True)))
 
-    def isf(self, q: Any) -> Any:
+    def isf(self, q: ArrayLike) -> Array:
         """The value exceeded with probability `q`."""
         with np.errstate(divide="ignore"):
             return self._quantile(np.log(probabilities(q, missing_allowed=True)))
@@ -123,7 +131,7 @@ class Distribution(Saveable):
         """The 50% quantile."""
         return float(self.ppf(0.5))
 
-    def interval(self, confidence: Any) -> tuple[Any, Any]:
+    def interval(self, confidence: ArrayLike) -> tuple[Array, Array]:
         """The ends of the central range that holds this share of the probability."""
         outside = (1 - probabilities(confidence)) / 2
         return self.ppf(outside), self.isf(outside)
@@ -132,7 +140,7 @@ class Distribution(Saveable):
         """The range of values: 0 to infinity."""
         return 0.0, math.inf
 
-    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Any:
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Array:
         """Random values of shape `size`; a cured individual's is infinite.
 
         `random_state` is a seed or a generator. Without it, `numpy.random.seed` governs the draws.
@@ -163,7 +171,7 @@ class Distribution(Saveable):
         """The standard deviation, which may be infinite."""
         return math.sqrt(self.var())
 
-    def stats(self, moments: str = "mv") -> Any:
+    def stats(self, moments: str = "mv") -> np.float64 | tuple[np.float64, ...]:
         """Those asked for of the mean (m), variance (v), skewness (s) and excess kurtosis (k), in that order.
 
         As in SciPy, skewness and kurtosis are NaN where the variance is infinite.
@@ -184,7 +192,7 @@ class Distribution(Saveable):
 
     def expect(
         self,
-        func: Callable[[float], Any] | None = None,
+        func: Callable[[float], float] | None = None,
         lb: float | None = None,
         ub: float | None = None,
         conditional: bool = False,
@@ -214,16 +222,16 @@ class Distribution(Saveable):
 
         return math.inf if self.cure_fraction else self._integral(surprise, -math.inf, math.inf)
 
-    def tvar(self, level: Any) -> Any:
+    def tvar(self, level: ArrayLike) -> Array:
         """Tail value at risk: the mean of Y beyond its `level` quantile."""
         quantile = self.ppf(level)
         return quantile + self.mean_excess(quantile)
 
-    def mean_excess(self, y: Any) -> Any:
+    def mean_excess(self, y: ArrayLike) -> Array:
         """E[Y - y | Y > y]; infinite where the mean is."""
         y = as_floats(y, "y", ModelError)
         result = np.where(np.isnan(y), np.nan, np.inf)
-        if self.tail().moment_limit > 1:
+        if self._moment_limit > 1:
             survival = np.asarray(self.logsf(y))
             near, far = survival > VANISHED, (survival <= VANISHED) & np.isfinite(y)
             area = self._log_area(1, y[near], result[near])
@@ -232,11 +240,11 @@ class Distribution(Saveable):
                 result[far] = 1 / self.hazard(y[far])  # the limit of the ratio
         return result[()]
 
-    def limited_mean(self, limit: Any) -> Any:
+    def limited_mean(self, limit: ArrayLike) -> Array:
         """E[min(Y, limit)] = ∫ S(y) dy from 0 to `limit`: the limited expected value, or restricted mean."""
         return self.layer(0.0, amounts(limit, "The limit"))
 
-    def layer(self, attachment: Any, width: Any) -> Any:
+    def layer(self, attachment: ArrayLike, width: ArrayLike) -> Array:
         """E[min(max(Y - attachment, 0), width)]: the cost per loss of `width` in excess of `attachment`.
 
         It is finite for a finite `width`, even when the mean is not.
@@ -248,7 +256,7 @@ class Distribution(Saveable):
         """The distribution of Y - `age` given Y > `age`: remaining life, or excess over a retention."""
         return KINDS["residual"](self, age) if np.ndim(age) or age != 0 else self  # type: ignore[call-arg]
 
-    def loglik(self, data: Any) -> float:
+    def loglik(self, data: Lifetimes | ArrayLike) -> float:
         """The log-likelihood of `Lifetimes`, or of exactly observed values.
 
         Each row counts given that it lies between its entry and its cutoff. A cluster counts given that
@@ -279,15 +287,19 @@ class Distribution(Saveable):
         return terms if data.cluster is None else np.bincount(data.cluster, terms).astype(float)
 
     @classmethod
-    def _from_saved(cls, spec: Mapping[str, Any], read: Callable[[Any], Distribution]) -> Distribution:
+    def _from_saved(cls, spec: Saved, read: Callable[[Saved], Distribution]) -> Distribution:
         """What `to_dict` wrote, for a class with a `kind`. `read` builds the distributions inside it."""
         raise NotImplementedError
+
+    @property
+    def _moment_limit(self) -> float:
+        return self.tail().moment_limit
 
     @cached_property
     def _line(self) -> LineLaw:
         return LogScale(self)
 
-    def _log_hazard(self, y: Any, covariates: Any) -> Any:
+    def _log_hazard(self, y: ArrayLike, covariates: Covariates) -> Array:
         with np.errstate(invalid="ignore"):
             return self.logpdf(y, covariates) - self.logsf(y, covariates)
 
@@ -306,7 +318,7 @@ class Distribution(Saveable):
             values[rows] = inner
         return values
 
-    def _quantile(self, log_survival: Array) -> Any:
+    def _quantile(self, log_survival: Array) -> Array:
         times = self._line.time(self._line.quantile(log_survival.ravel())).reshape(log_survival.shape)
         return np.where(np.isnan(log_survival), np.nan, times)[()]
 
@@ -317,7 +329,7 @@ class Distribution(Saveable):
         """The log of ∫ order · y^(order-1) S(y) dy from each `lower` to its `upper`."""
         result = np.where(upper > lower, np.inf, -np.inf)
         finite = (upper > lower) & np.isfinite(upper)
-        if np.isinf(upper).any() and order < self.tail().moment_limit * (1 - 1e-12):
+        if np.isinf(upper).any() and order < self._moment_limit * (1 - 1e-12):
             finite = upper > lower
         if finite.any():
             start, stop = (self._line.clock(y[finite])[0] for y in (lower, upper))
@@ -340,9 +352,16 @@ class LogScale(LineLaw):
     """The law of log Y for any distribution. Beyond the largest float, log S goes on in a straight line."""
 
     _EDGE = 700.0
+    tolerance = 1e-9  # a combination's curve has kinks, which make each further digit dear
 
     def __init__(self, distribution: Distribution, center: float = 0.0) -> None:
         self._of, self.center, self.log_cure = distribution, center, float(distribution.logsf(math.inf))
+
+    @classmethod
+    def around(cls, distribution: Distribution, part: Distribution) -> LogScale:
+        """With its searches starting from the bulk of one of its parts."""
+        line = part._line
+        return cls(distribution, float(np.clip(line.inverse(np.array([line.center]))[0], -600, 600)))
 
     def log_density(self, u: Array) -> Array:
         return np.where(u > -self._EDGE, self._continued(lambda v: self._of.logpdf(exp(v)) + v, u), -np.inf)

@@ -6,20 +6,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.arrays import Array, Mask, Seed, as_floats
+from siph.arrays import Array, Covariates, Mask, Reals, Seed, as_floats
 from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
 from siph.models import correlated, dependence, mixing
 from siph.models.arguments import covariate_matrix, covariates_for, generator, probabilities, sample_shape
+from siph.models.distribution import Distribution
 from siph.models.kernels import Kind
 from siph.models.saveable import Saveable, phase_type_dict
 from siph.models.univariate import Model
 from siph.numerics.logs import LOG_ZERO
+from siph.saved import Json
 from siph.scalings import JointScaling, NoScaling, Scaling
 
 MAX_DIMENSION = 10
@@ -61,7 +64,7 @@ class JointModel(Saveable):
         object.__setattr__(self, "margins", tuple(replace(margin, scaling=NoScaling()) for margin in margins))
         object.__setattr__(self, "scaling", scaling)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return JointModel, (self.margins, self.scaling)
 
     @property
@@ -88,7 +91,7 @@ class JointModel(Saveable):
         """A copy that knows the levels behind its covariates, such as those in `Lifetimes.factors`."""
         return JointModel([margin.with_factors(factors) for margin in self.margins], self.scaling)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """The model as plain JSON values; `siph.from_dict` reads them back exactly."""
         return phase_type_dict(self)
 
@@ -98,7 +101,7 @@ class JointModel(Saveable):
             raise ModelError(f"There is no margin {index}. Choose from 0 to {self.dimension - 1}.")
         return self._marginals[index]
 
-    def given(self, covariates: Any) -> JointModel:
+    def given(self, covariates: Covariates) -> JointModel:
         """The distribution for one profile of covariates."""
         names = self.covariate_names
         profile = dict(zip(names, covariate_matrix(covariates, names, self.factors).T, strict=True))
@@ -107,27 +110,27 @@ class JointModel(Saveable):
         ]
         return JointModel(margins, self.scaling)
 
-    def logpdf(self, y: Any) -> Any:
+    def logpdf(self, y: ArrayLike) -> Array:
         """The log of the joint density."""
         return self._evaluate(y, Kind.DENSITY)
 
-    def logsf(self, y: Any) -> Any:
+    def logsf(self, y: ArrayLike) -> Array:
         """log P(every Yᵢ > yᵢ)."""
         return np.minimum(self._evaluate(y, Kind.SURVIVAL), 0)
 
-    def pdf(self, y: Any) -> Any:
+    def pdf(self, y: ArrayLike) -> Array:
         """The joint density."""
         return np.exp(self.logpdf(y))
 
-    def sf(self, y: Any) -> Any:
+    def sf(self, y: ArrayLike) -> Array:
         """P(every Yᵢ > yᵢ)."""
         return np.exp(self.logsf(y))
 
-    def logcdf(self, y: Any) -> Any:
+    def logcdf(self, y: ArrayLike) -> Array:
         """log P(every Yᵢ <= yᵢ)."""
         return np.minimum(self._evaluate(y, Kind.CDF), 0)
 
-    def cdf(self, y: Any) -> Any:
+    def cdf(self, y: ArrayLike) -> Array:
         """P(every Yᵢ <= yᵢ)."""
         return np.exp(self.logcdf(y))
 
@@ -142,7 +145,7 @@ class JointModel(Saveable):
         ]
         return np.column_stack(columns).reshape(*shape, self.dimension)
 
-    def loglik(self, data: Any) -> float:
+    def loglik(self, data: Lifetimes | ArrayLike) -> float:
         """The log-likelihood of joint `Lifetimes`, or of exactly observed points."""
         data = data if isinstance(data, Lifetimes) else Lifetimes(data)
         if data.dimension != self.dimension:
@@ -160,12 +163,12 @@ class JointModel(Saveable):
             total += data.weights[rows] @ (self._log_expectation(kinds, u[rows]) + log_slope[rows] @ seen)
         return float(total)
 
-    def copula(self, u: Any, v: Any) -> Any:
+    def copula(self, u: ArrayLike, v: ArrayLike) -> Array:
         """C(u, v) of a pair. With a cured share it is taken as constant beyond the probabilities reached."""
         points, shape = self._quantiles(u, v)
         return np.exp(self._log_expectation([Kind.CDF] * 2, points)).reshape(shape)[()]
 
-    def copula_density(self, u: Any, v: Any) -> Any:
+    def copula_density(self, u: ArrayLike, v: ArrayLike) -> Array:
         """The density of the copula of a pair; 0 on the border and within a cured share."""
         points, shape = self._quantiles(u, v)
         inside = np.isfinite(points).all(axis=1)
@@ -176,7 +179,7 @@ class JointModel(Saveable):
         density[inside] = np.exp(logs)
         return density.reshape(shape)[()]
 
-    def tail_dependence(self, levels: Any) -> Any:
+    def tail_dependence(self, levels: ArrayLike) -> Array:
         """P(both of a pair exceed their q-quantiles) / (1 - q), at levels q below 1."""
         levels = probabilities(levels)
         if (levels == 1).any():
@@ -225,7 +228,7 @@ class JointModel(Saveable):
                 "lifetimes. Make a JointModel of two of its margins, with the same scaling."
             )
 
-    def _quantiles(self, *levels: Any) -> tuple[Array, tuple[int, ...]]:
+    def _quantiles(self, *levels: ArrayLike) -> tuple[Array, tuple[int, ...]]:
         self._require_pair()
         columns, grids = [], np.broadcast_arrays(*map(probabilities, levels))
         for i, grid in enumerate(grids):
@@ -235,11 +238,14 @@ class JointModel(Saveable):
             columns.append(quantiles[position] - self._marginal_shift(i))
         return np.column_stack(columns), grids[0].shape
 
-    def _clocks(self, y: Array, shifts: Sequence[Any]) -> tuple[Array, Array]:
-        clocks = [margin._line.clock(*pair) for margin, *pair in zip(self.margins, y.T, shifts, strict=True)]
+    def _clocks(self, y: Array, shifts: Sequence[Reals]) -> tuple[Array, Array]:
+        clocks = [
+            margin._line.clock(own, shift)
+            for margin, own, shift in zip(self.margins, y.T, shifts, strict=True)
+        ]
         return np.column_stack([u for u, _ in clocks]), np.column_stack([slope for _, slope in clocks])
 
-    def _evaluate(self, y: Any, kind: Kind) -> Any:
+    def _evaluate(self, y: ArrayLike, kind: Kind) -> Array:
         values = as_floats(y, "y", ModelError)
         if values.shape[-1:] != (self.dimension,):
             raise ModelError(f"y has shape {values.shape}. Its last axis must hold {self.dimension} values.")
@@ -272,3 +278,13 @@ class JointModel(Saveable):
         else:
             result[rows] = mixing.log_expectation(scaling, laws, kinds, finite)
         return np.where(result < LOG_ZERO * 1e-22, -np.inf, result)
+
+
+AnyModel = Distribution | JointModel
+SomeModel = TypeVar("SomeModel", bound=AnyModel)
+
+
+def known_to_be(kind: type[SomeModel], model: AnyModel) -> SomeModel:
+    """`model`, for a caller that knows its class from how it was fitted."""
+    assert isinstance(model, kind)
+    return model

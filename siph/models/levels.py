@@ -9,6 +9,7 @@ import numpy as np
 
 from siph.data.factors import Factor
 from siph.errors import ModelError
+from siph.saved import Json
 
 
 def with_indicators(covariates: Any, names: tuple[str, ...], factors: Sequence[Factor]) -> Any:
@@ -32,7 +33,7 @@ def _from_names(name: str, names: tuple[str, ...]) -> Factor | None:
     )
 
 
-def _indicators(factor: Factor, given: Any) -> dict[str, Any]:
+def _indicators(factor: Factor, given: Any) -> Json:
     distinct, position = np.unique(np.asarray(given).astype(str), return_inverse=True)
     codes = np.array([_code(factor, level) for level in distinct.tolist()])[position].reshape(np.shape(given))
     return {column: codes == code for code, column in enumerate(factor.columns, start=1)}

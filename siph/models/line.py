@@ -4,11 +4,10 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from siph.arrays import Array
+from siph.arrays import Array, Reals
 from siph.numerics.quadrature import fan, log_integral
 
 _FARTHEST = 1e12
@@ -23,10 +22,12 @@ class LineLaw(ABC):
     Attributes:
         center: A value of U within the bulk, from which searches start.
         log_cure: log P(U = ∞).
+        tolerance: The relative error that its integrals may have.
     """
 
     center: float
     log_cure: float
+    tolerance = 1e-11
 
     @abstractmethod
     def log_density(self, u: Array) -> Array:
@@ -48,7 +49,7 @@ class LineLaw(ABC):
         """log y."""
         return u
 
-    def clock(self, y: Array, shift: Any = 0.0) -> tuple[Array, Array]:
+    def clock(self, y: Array, shift: Reals = 0.0) -> tuple[Array, Array]:
         """u + shift and log(du/dy). Outside (0, ∞), u is infinite and the log is 0."""
         inside = (y > 0) & (y < np.inf)
         log_y = np.log(np.where(inside, y, 1.0))
@@ -116,7 +117,7 @@ class LineLaw(ABC):
         first, last = np.maximum(start, edges.min())[:, None], np.minimum(stop, edges.max())[:, None]
         steps = first + np.abs(fan(1e-7, 100, 8))
         cuts = np.hstack([np.clip(edges, first, last), np.minimum(steps, last)])
-        return math.log(order) + log_integral(lambda _, u: log_integrand(u), cuts)
+        return math.log(order) + log_integral(lambda _, u: log_integrand(u), cuts, self.tolerance)
 
 
 def _solve(function: Callable[[Array], Array], target: Array, ends: Array, values: Array) -> Array:
@@ -139,7 +140,7 @@ def _solve(function: Callable[[Array], Array], target: Array, ends: Array, value
     return latest
 
 
-def exp(logs: Any) -> Any:
+def exp(logs: Reals) -> Array:
     """The exponential, which is infinite without a warning where it overflows."""
     with np.errstate(over="ignore"):
         return np.exp(logs)

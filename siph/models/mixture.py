@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.arrays import Array, as_floats
+from siph.arrays import Array, Covariates, as_floats
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.models import tail_text
@@ -20,6 +20,7 @@ from siph.models.line import exp
 from siph.models.saveable import saved
 from siph.models.tails import StatedTail, Tail
 from siph.numerics.logs import log1mexp
+from siph.saved import Json, Saved
 
 _FAR = 1e300  # the order of the components here is taken for their order in the limit
 
@@ -48,7 +49,11 @@ class Mixture(Combination, kind="mixture"):
     start: float
 
     def __init__(
-        self, components: Sequence[Distribution], weights: Any = None, trim: float = 0.0, start: float = 0.0
+        self,
+        components: Sequence[Distribution],
+        weights: ArrayLike | None = None,
+        trim: float = 0.0,
+        start: float = 0.0,
     ) -> None:
         self._set_components(components)
         count = len(self.components)
@@ -67,22 +72,22 @@ class Mixture(Combination, kind="mixture"):
         ):
             object.__setattr__(self, name, value)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Mixture, (self.components, self.weights, self.trim, self.start)
 
-    def logpdf(self, y: Any, covariates: Any = None) -> Any:
+    def logpdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log f(y), the log of the density."""
         y = as_floats(y, "y", ModelError)
         densities = self._each("logpdf", y, covariates) - self._reached(covariates)
         mixed = _mix(densities, self._log_shares(self._survivals(y, covariates)))
         return np.where(y < self.start, -np.inf, mixed)[()]
 
-    def logsf(self, y: Any, covariates: Any = None) -> Any:
+    def logsf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log S(y) = log P(Y > y)."""
         logs = self._survivals(y, covariates)
         return _probability(logs, self._log_shares(logs))
 
-    def logcdf(self, y: Any, covariates: Any = None) -> Any:
+    def logcdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log F(y) = log P(Y <= y)."""
         logs = log1mexp(self._survivals(y, covariates)) if self.start else self._each("logcdf", y, covariates)
         return _probability(logs, self._log_shares(logs))
@@ -111,11 +116,11 @@ class Mixture(Combination, kind="mixture"):
 
         return StatedTail(self._line, first.kind, first.index, log_asymptote, formulas)
 
-    def given(self, covariates: Any) -> Mixture:
+    def given(self, covariates: Covariates) -> Mixture:
         """The mixture, with the same weights, of the components for one profile."""
         return Mixture(self._components_given(covariates), self.weights, self.trim, self.start)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """The components and weights as plain JSON values; `siph.from_dict` reads them back exactly."""
         parts = [part.to_dict() for part in self.components]
         return saved(
@@ -126,26 +131,25 @@ class Mixture(Combination, kind="mixture"):
         )
 
     @classmethod
-    def _from_saved(cls, spec: Mapping[str, Any], read: Callable[[Any], Distribution]) -> Mixture:
-        return cls(
-            cls._read_components(spec, read), spec["weights"], spec.get("trim", 0), spec.get("start", 0)
-        )
+    def _from_saved(cls, spec: Saved, read: Callable[[Saved], Distribution]) -> Mixture:
+        components = cls._read_components(spec, read)
+        return cls(components, spec.numbers("weights"), spec.number("trim", 0), spec.number("start", 0))
 
-    def _each(self, method: str, y: Any, covariates: Any) -> Array:
+    def _each(self, method: str, y: ArrayLike, covariates: Covariates) -> Array:
         """A method's values, with the components along the last axis."""
         values = [getattr(part, method)(y, x) for part, x in self._with(covariates)]
         return np.stack(np.broadcast_arrays(*values), axis=-1)
 
     @cached_property
-    def _own_reached(self) -> Any:
+    def _own_reached(self) -> Array:
         return np.maximum(self._each("logsf", self.start, None), -1e300)
 
-    def _reached(self, covariates: Any) -> Any:
+    def _reached(self, covariates: Covariates) -> Array:
         if covariates is None or not self.start:
             return self._own_reached
         return np.maximum(self._each("logsf", self.start, covariates), -1e300)
 
-    def _survivals(self, y: Any, covariates: Any) -> Array:
+    def _survivals(self, y: ArrayLike, covariates: Covariates) -> Array:
         y = np.maximum(as_floats(y, "y", ModelError), self.start)
         return np.minimum(self._each("logsf", y, covariates) - self._reached(covariates), 0)
 
@@ -162,7 +166,7 @@ class Mixture(Combination, kind="mixture"):
         with np.errstate(divide="ignore"):
             return np.log(np.where(weights > 1e-12, weights, 0))
 
-    def _log_hazard(self, y: Any, covariates: Any) -> Any:
+    def _log_hazard(self, y: ArrayLike, covariates: Covariates) -> Array:
         survivals = np.maximum(self._survivals(y, covariates), -1e300)
         alive = survivals + self._log_shares(survivals)
         alive -= alive.max(axis=-1, keepdims=True)
@@ -177,12 +181,12 @@ class Mixture(Combination, kind="mixture"):
         return np.asarray(_mix(np.stack(chances, axis=-1), np.log(self.weights)))
 
 
-def _mix(logs: Array, log_shares: Array) -> Any:
+def _mix(logs: Array, log_shares: Array) -> Array:
     with np.errstate(invalid="ignore"):
         return np.logaddexp.reduce(np.where(log_shares > -np.inf, logs + log_shares, -np.inf), axis=-1)[()]
 
 
-def _probability(logs: Array, log_shares: Array) -> Any:
+def _probability(logs: Array, log_shares: Array) -> Array:
     """The mix of probabilities. Near 1 the complements have the digits."""
     direct = _mix(logs, log_shares)
     return np.where(direct > -0.5, log1mexp(_mix(log1mexp(logs), log_shares)), direct)[()]

@@ -1,8 +1,8 @@
 """Well-known members of the class, as keywords for `siph.fit`."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-NAMED_MODELS: dict[str, dict[str, Any]] = {
+NAMED_MODELS: dict[str, dict[str, str]] = {
     "Phase-type": {"intensity": "constant", "scaling": "none"},
     "Matrix-Pareto": {"intensity": "pareto", "scaling": "none"},
     "Matrix-Weibull": {"intensity": "weibull", "scaling": "none"},

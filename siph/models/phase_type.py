@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from siph.arrays import Array, Indices, Mask, as_floats, frozen
@@ -46,13 +48,13 @@ class PhaseType:
     T: Array
     exit_rates: Array
 
-    def __init__(self, pi: Any, T: Any) -> None:
+    def __init__(self, pi: ArrayLike, T: Sequence[Sequence[float]] | Array) -> None:
         start, matrix = as_floats(pi, "pi", ModelError), as_floats(T, "T", ModelError)
         _check_initial(start, matrix)
         for name, values in (("pi", start), ("T", matrix), ("exit_rates", _checked_exit_rates(matrix))):
             object.__setattr__(self, name, frozen(values))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return PhaseType, (self.pi, self.T)
 
     def __eq__(self, other: object) -> bool:
@@ -117,7 +119,7 @@ class PhaseType:
         for states, rate in self._classes:
             feeding = (leading > 0) & (T[:, states] > 0).any(axis=1)
             order = orders[feeding].max(initial=0)
-            inflow = (leading * (orders == order)) @ T[:, states] + (pi[states] if order == 0 else 0)
+            inflow = np.where(orders == order, leading, 0) @ T[:, states] + (pi[states] if order == 0 else 0)
             block = T[np.ix_(states, states)]
             if rate <= slowest * (1 + 1e-10):
                 left, right = _perron_vector(block.T), _perron_vector(block)

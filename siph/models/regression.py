@@ -8,12 +8,14 @@ from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.arrays import Array, as_floats
+from siph.arrays import Array, Covariates, Reals, as_floats
 from siph.data.factors import Factor, among
 from siph.errors import ModelError
 from siph.models.arguments import covariate_matrix
 from siph.models.distribution import Distribution
+from siph.saved import Json
 
 
 class Regression(Distribution):
@@ -34,7 +36,7 @@ class Regression(Distribution):
         """A copy that knows the levels behind its covariates, such as those in `Lifetimes.factors`."""
         return replace(self, factors=factors)  # type: ignore[type-var]
 
-    def _freeze_coefficients(self, constant: Any, called: str) -> float:
+    def _freeze_coefficients(self, constant: float, called: str) -> float:
         """Check the coefficients and make them read-only; return the predictor's `constant` as a float."""
         numbers = as_floats([*self.coefficients.values(), constant], "coefficients", ModelError)
         if numbers.ndim != 1 or not np.isfinite(numbers).all():
@@ -44,25 +46,27 @@ class Regression(Distribution):
         object.__setattr__(self, "factors", among(self.factors, self.covariate_names))
         return float(numbers[-1])
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> Json:
         state = {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
         return state | {"coefficients": dict(self.coefficients)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, coefficients=MappingProxyType(state["coefficients"]))
 
-    def _predictor(self, covariates: Any) -> Any:
+    def _predictor(self, covariates: Covariates) -> Reals:
         if covariates is None:
             return 0.0
         beta = np.array(list(self.coefficients.values()))
         return covariate_matrix(covariates, self.covariate_names, self.factors) @ beta
 
-    def _one_predictor(self, covariates: Any) -> float:
+    def _one_predictor(self, covariates: Covariates) -> float:
         if np.size(shift := self._predictor(covariates)) != 1:
             raise ModelError(f"given() takes one profile, not {np.size(shift)}. Pass one value a covariate.")
         return float(np.ravel(shift)[0])
 
-    def _evaluate(self, function: Callable[[Array, Array], Array], y: Any, covariates: Any) -> Any:
+    def _evaluate(
+        self, function: Callable[[Array, Array], Array], y: ArrayLike, covariates: Covariates
+    ) -> Array:
         values, shift = np.broadcast_arrays(as_floats(y, "y", ModelError), self._predictor(covariates))
         result = np.full(values.shape, np.nan)
         known = ~np.isnan(values)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.arrays import Array, as_floats
+from siph.arrays import Array, Covariates, as_floats
 from siph.errors import ModelError
 from siph.models import tail_text
 from siph.models.distribution import VANISHED, Distribution
@@ -18,6 +18,7 @@ from siph.models.line import exp
 from siph.models.saveable import saved
 from siph.models.tails import StatedTail, Tail
 from siph.numerics.logs import log1mexp
+from siph.saved import Json, Saved
 
 _BRIEF = 1e-6  # over this share of the age the hazard is as good as linear, and age + y loses y's digits
 
@@ -42,22 +43,22 @@ class Residual(Distribution, kind="residual"):
         """Those of the base."""
         return self.base.covariate_names
 
-    def logpdf(self, y: Any, covariates: Any = None) -> Any:
+    def logpdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log f₀(age + y) - log S₀(age)."""
         y = as_floats(y, "y", ModelError)
         logs = self.base.logpdf(self.age + y, covariates) - self.base.logsf(self.age, covariates)
         return np.where(y < 0, -np.inf, logs)[()]
 
-    def logsf(self, y: Any, covariates: Any = None) -> Any:
+    def logsf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log S₀(age + y) - log S₀(age)."""
         y = np.maximum(as_floats(y, "y", ModelError), 0)
         logs = self.base.logsf(self.age + y, covariates) - self.base.logsf(self.age, covariates)
         if (brief := y < _BRIEF * self.age).any():
-            span = y * brief
+            span = np.where(brief, y, 0.0)
             logs = np.where(brief, -span * self.base.hazard(self.age + span / 2, covariates), logs)
         return np.minimum(logs, 0)[()]
 
-    def logcdf(self, y: Any, covariates: Any = None) -> Any:
+    def logcdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log P(Y <= age + y | Y > age)."""
         return log1mexp(self.logsf(y, covariates))[()]
 
@@ -73,27 +74,27 @@ class Residual(Distribution, kind="residual"):
             lambda: (moved + base.latex.removeprefix("S"), base.symbolic),
         )
 
-    def given(self, covariates: Any) -> Residual:
+    def given(self, covariates: Covariates) -> Residual:
         """The residual lifetime of one profile."""
         return Residual(self.base.given(covariates), self.age)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """The base and the age as plain JSON values; `siph.from_dict` reads them back exactly."""
         return saved("residual", base=self.base.to_dict(), age=self.age)
 
     @classmethod
-    def _from_saved(cls, spec: Mapping[str, Any], read: Callable[[Any], Distribution]) -> Residual:
-        return cls(read(spec["base"]), spec["age"])
+    def _from_saved(cls, spec: Saved, read: Callable[[Saved], Distribution]) -> Residual:
+        return cls(read(spec.part("base")), spec.number("age"))
 
     @cached_property
     def _reached(self) -> float:
         return float(self.base.logsf(self.age))
 
-    def _log_hazard(self, y: Any, covariates: Any) -> Any:
+    def _log_hazard(self, y: ArrayLike, covariates: Covariates) -> Array:
         y = as_floats(y, "y", ModelError)
         return np.where(y < 0, -np.inf, self.base._log_hazard(self.age + y, covariates))[()]
 
-    def _quantile(self, log_survival: Array) -> Any:
+    def _quantile(self, log_survival: Array) -> Array:
         times = np.maximum(self.base._quantile(log_survival + self._reached) - self.age, 0)
         if (brief := times < _BRIEF * self.age).any():
             rates = np.maximum(self.base.hazard(self.age + np.where(brief, times, 0) / 2), 1e-300)

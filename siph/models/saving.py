@@ -10,16 +10,17 @@ from siph.errors import DataError, ModelError
 from siph.families import look_up
 from siph.intensities import INTENSITIES
 from siph.models.distribution import KINDS, Distribution
-from siph.models.joint import MAX_DIMENSION, JointModel
+from siph.models.joint import MAX_DIMENSION, AnyModel, JointModel
 from siph.models.phase_type import PhaseType
 from siph.models.saveable import FORMAT, VERSION, coefficients_from
 from siph.models.univariate import Model
+from siph.saved import Saved, reading
 from siph.scalings import JOINT_SCALINGS, Scaling
 
 MAX_MODEL_BYTES = 5_000_000
 
 
-def load(path: str | os.PathLike[str]) -> Any:
+def load(path: str | os.PathLike[str]) -> AnyModel:
     """Read a model written by `model.save` or `siph fit --json`.
 
     Args:
@@ -35,7 +36,7 @@ def load(path: str | os.PathLike[str]) -> Any:
         raise ModelError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
 
-def from_json(text: str | bytes) -> Any:
+def from_json(text: str | bytes) -> AnyModel:
     """Read a model from the content of a JSON file."""
     if len(text) > MAX_MODEL_BYTES:
         raise ModelError(
@@ -48,7 +49,7 @@ def from_json(text: str | bytes) -> Any:
     return from_dict(spec["model"] if isinstance(spec, dict) and "model" in spec else spec)
 
 
-def from_dict(spec: Mapping[str, Any]) -> Any:
+def from_dict(spec: Mapping[str, Any]) -> AnyModel:
     """Build the model that `to_dict` describes.
 
     Examples:
@@ -63,18 +64,17 @@ def from_dict(spec: Mapping[str, Any]) -> Any:
             f"The model has format version {spec.get('version')!r:.20}, and this siph reads 1 to {VERSION}. "
             "Upgrade siph to open it."
         )
-    try:
-        if "kind" in spec:
-            return look_up(KINDS, spec["kind"], "kind of model")._from_saved(spec, _distribution)
-        return _phase_type_model(spec).with_factors(spec.get("factors", ()))
-    except ModelError:
-        raise
-    except (DataError, KeyError, TypeError, ValueError, RecursionError) as error:
-        raise ModelError(f"The saved model is damaged ({error!r:.100}). Save it again.") from None
+    with reading(spec, "model", "Save it again.") as saved:
+        try:
+            if "kind" in spec:
+                return look_up(KINDS, spec["kind"], "kind of model")._from_saved(saved, _distribution)
+            return _phase_type_model(spec).with_factors(spec.get("factors", ()))
+        except DataError as error:  # from its factors, which are no data here
+            raise ValueError(error) from None
 
 
-def _distribution(spec: Any) -> Distribution:
-    if not isinstance(model := from_dict(spec), Distribution):
+def _distribution(spec: Saved) -> Distribution:
+    if not isinstance(model := from_dict(spec.values), Distribution):
         raise ModelError("A part of this model has several lifetimes, where one is needed. Save it again.")
     return model
 

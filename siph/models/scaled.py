@@ -50,7 +50,7 @@ class ScaledLaw(LineLaw):
         return log_expectation(self.scaling, [self.phase_type], [kind], (x + self.center)[:, None])[None]
 
     def _lookup(self, kind: Kind, u: Array) -> Array:
-        if self.scaling.name == "none":
+        if not self.scaling.is_random:
             values = self.phase_type.log_kernel(kind, u)
         else:
             values = self._tables[kind](np.clip(u - self.center, -1e270, 1e270))

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.arrays import Array, as_floats
+from siph.arrays import Array, Covariates, Reals, as_floats
 from siph.errors import ModelError
 from siph.models import tail_text
 from siph.models.combination import Combination
@@ -19,6 +19,7 @@ from siph.models.line import exp
 from siph.models.saveable import saved
 from siph.models.tails import StatedTail, Tail
 from siph.numerics.logs import log1mexp
+from siph.saved import Json, Saved
 
 
 @dataclass(frozen=True, init=False)
@@ -37,25 +38,25 @@ class Spliced(Combination, kind="spliced"):
 
     knots: tuple[float, ...]
 
-    def __init__(self, components: Sequence[Distribution], knots: Any) -> None:
+    def __init__(self, components: Sequence[Distribution], knots: ArrayLike) -> None:
         self._set_components(components)
         places = as_floats(knots, "knots", ModelError)
         if places.shape != (len(self.components) - 1,) or not (np.diff([0, *places, math.inf]) > 0).all():
             raise ModelError(f"Give {len(self.components) - 1} finite knots above 0, in rising order.")
         object.__setattr__(self, "knots", tuple(places.tolist()))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Spliced, (self.components, self.knots)
 
-    def logpdf(self, y: Any, covariates: Any = None) -> Any:
+    def logpdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log f(y), the log of the density."""
         return self._piecewise("logpdf", y, covariates)
 
-    def logsf(self, y: Any, covariates: Any = None) -> Any:
+    def logsf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log S(y) = log P(Y > y)."""
         return np.minimum(self._piecewise("logsf", y, covariates), 0)[()]
 
-    def logcdf(self, y: Any, covariates: Any = None) -> Any:
+    def logcdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log F(y) = log P(Y <= y)."""
         first, x = next(self._with(covariates))
         y = as_floats(y, "y", ModelError)
@@ -72,51 +73,53 @@ class Spliced(Combination, kind="spliced"):
             lambda: (tail_text.scaled(last.latex, shift), last.symbolic),
         )
 
-    def given(self, covariates: Any) -> Spliced:
+    def given(self, covariates: Covariates) -> Spliced:
         """The same splice of the components for one profile."""
         return Spliced(self._components_given(covariates), self.knots)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """The components and knots as plain JSON values; `siph.from_dict` reads them back exactly."""
         return saved(
             "spliced", components=[part.to_dict() for part in self.components], knots=list(self.knots)
         )
 
     @classmethod
-    def _from_saved(cls, spec: Mapping[str, Any], read: Callable[[Any], Distribution]) -> Spliced:
-        return cls(cls._read_components(spec, read), spec["knots"])
+    def _from_saved(cls, spec: Saved, read: Callable[[Saved], Distribution]) -> Spliced:
+        return cls(cls._read_components(spec, read), spec.numbers("knots"))
 
     @cached_property
     def _ends(self) -> Array:
         return np.array([0, *self.knots, math.inf])
 
     @cached_property
-    def _own_shifts(self) -> list[Any]:
+    def _own_shifts(self) -> list[Reals]:
         return self._shifts(None)
 
-    def _shifts(self, covariates: Any) -> list[Any]:
+    def _shifts(self, covariates: Covariates) -> list[Reals]:
         """What is added to each component's log survival."""
-        shifts, parts = [0.0], list(self._with(covariates))
+        shifts: list[Reals] = [0.0]
+        parts = list(self._with(covariates))
         for knot, (before, x), (after, z) in zip(self.knots, parts, parts[1:], strict=False):
             shifts.append(shifts[-1] + before.logsf(knot, x) - np.maximum(after.logsf(knot, z), -1e300))
         return shifts
 
-    def _piecewise(self, method: str, y: Any, covariates: Any, shifted: bool = True) -> Any:
+    def _piecewise(self, method: str, y: ArrayLike, covariates: Covariates, shifted: bool = True) -> Array:
         y = as_floats(y, "y", ModelError)
         shifts = self._own_shifts if covariates is None else self._shifts(covariates)
         piece, values = np.searchsorted(self.knots, y), np.zeros(np.broadcast(y, shifts[-1]).shape)
         for index, (part, x) in enumerate(self._with(covariates)):
             if (inside := piece == index).any():
-                if x is None and values.shape == y.shape and not np.ndim(shifts[index]):
-                    values[inside] = getattr(part, method)(y[inside], None) + shifted * shifts[index]
+                shift = shifts[index] if shifted else 0.0
+                if x is None and values.shape == y.shape and not np.ndim(shift):
+                    values[inside] = getattr(part, method)(y[inside], None) + shift
                 else:
-                    values = np.where(inside, getattr(part, method)(y, x) + shifted * shifts[index], values)
+                    values = np.where(inside, getattr(part, method)(y, x) + shift, values)
         return values[()]
 
-    def _log_hazard(self, y: Any, covariates: Any) -> Any:
+    def _log_hazard(self, y: ArrayLike, covariates: Covariates) -> Array:
         return self._piecewise("_log_hazard", y, covariates, shifted=False)
 
-    def _quantile(self, log_survival: Array) -> Any:
+    def _quantile(self, log_survival: Array) -> Array:
         piece = np.searchsorted(-np.atleast_1d(self.logsf(self.knots)), -log_survival)
         values = np.zeros(log_survival.shape)
         for index, (part, shift) in enumerate(zip(self.components, self._own_shifts, strict=True)):

@@ -71,7 +71,7 @@ def number(value: float) -> str:
 
 def signed(value: float) -> str:
     """Any finite number to four figures, in LaTeX."""
-    return "0" if value == 0 else "-" * (value < 0) + number(abs(value))
+    return "0" if value == 0 else ("-" if value < 0 else "") + number(abs(value))
 
 
 def number_from_log(log_value: float) -> str:

@@ -4,14 +4,17 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.arrays import Array, as_floats
+from siph.arrays import Array, Mask, as_floats
 from siph.errors import ModelError
 from siph.models import tail_text
 from siph.models.line import LineLaw
+
+# An index beyond this only tells where the search stopped.
+_RUNAWAY_INDEX = 1e4
 
 
 class Tail(ABC):
@@ -44,6 +47,14 @@ class Tail(ABC):
         return 0.0 if self.kind in ("slowly_varying", "cure") else math.inf
 
     @property
+    def stated_index(self) -> float:
+        """`index` as a table states it: NaN if there is none, and infinite if a fit was driving it there."""
+        if self.index is None:
+            return math.nan
+        runaway = self.kind == "regularly_varying" and self.index > _RUNAWAY_INDEX
+        return math.inf if runaway else float(self.index)
+
+    @property
     def sentence(self) -> str:
         """The class, the index and which moments are finite, in plain words."""
         shape = None
@@ -59,7 +70,7 @@ class Tail(ABC):
         kind = "weibull_type" if self.kind == "exponential" else self.kind
         return list(tail_text.LABELS).index(kind), self.index or 0.0
 
-    def logsf(self, y: Any) -> Any:
+    def logsf(self, y: ArrayLike) -> Array:
         """The log of the asymptote."""
         y = as_floats(y, "y", ModelError)
         u = np.clip(self._line.clock(y.ravel())[0], -1e250, 1e250)
@@ -147,5 +158,5 @@ class StatedTail(Tail):
         return self._logs(u)
 
 
-def _outside_ten_percent(log_ratio: Array) -> Any:
+def _outside_ten_percent(log_ratio: Array) -> Mask:
     return (log_ratio > math.log(1.1)) | (log_ratio < math.log(0.9))

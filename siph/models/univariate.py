@@ -6,11 +6,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from siph.arrays import Array, as_floats
+from siph.arrays import Array, Covariates, as_floats
 from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
@@ -24,6 +24,7 @@ from siph.models.saveable import phase_type_dict
 from siph.models.scaled import ScaledLaw
 from siph.models.scaled_tail import ScaledTail
 from siph.numerics.logs import LOG_ZERO
+from siph.saved import Json
 from siph.scalings import NoScaling, Scaling
 
 _NEWBORN = 300.0  # this far below the bulk, u stands for a lifetime of 0
@@ -82,20 +83,20 @@ class Model(Regression):
         """P(Θ = 0): the probability that the event never comes."""
         return self.scaling.cure_fraction
 
-    def given(self, covariates: Any) -> Model:
+    def given(self, covariates: Covariates) -> Model:
         """The model for one profile: a mapping from covariate names to values or levels, or a sequence."""
         return replace(self, coefficients={}, log_factor=self.log_factor + self._one_predictor(covariates))
 
-    def logpdf(self, y: Any, covariates: Any = None) -> Any:
+    def logpdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log f(y), the log of the density."""
         return self._evaluate(self._log_density, y, covariates)
 
-    def logsf(self, y: Any, covariates: Any = None) -> Any:
+    def logsf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log S(y) = log P(Y > y), accurate also where S underflows."""
         line = self._line
         return self._evaluate(lambda y, shift: line.log_survival(line.clock(y, shift)[0]), y, covariates)
 
-    def logcdf(self, y: Any, covariates: Any = None) -> Any:
+    def logcdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log F(y) = log P(Y <= y), accurate also where F underflows."""
         line = self._line
         return self._evaluate(lambda y, shift: line.log_cdf(line.clock(y, shift)[0]), y, covariates)
@@ -104,11 +105,11 @@ class Model(Regression):
         """The class of the tail and its exact asymptote."""
         return ScaledTail(self._line)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """The model as plain JSON values; `siph.from_dict` reads them back exactly."""
         return phase_type_dict(self)
 
-    def expected_scaling(self, y: Any, event: Any = True, covariates: Any = None) -> Any:
+    def expected_scaling(self, y: ArrayLike, event: ArrayLike = True, covariates: Covariates = None) -> Array:
         """E[Θ | Y = y] where `event` is true, and E[Θ | Y > y] where it is not: what a value says of its Θ.
 
         `expected_scaling(0, event=False)` is the mean of Θ, which a positive stable Θ does not have.
@@ -156,7 +157,7 @@ class Model(Regression):
         codes = np.arange(len(data)) if data.cluster is None else data.cluster
         shift = self._predictor(covariates_for(self.covariate_names, data))
         (start, log_slope), (stop, _) = self._line.clock(lower, shift), self._line.clock(upper, shift)
-        log_slopes = np.bincount(codes, data.weights * log_slope * (lower == upper)).astype(float)
+        log_slopes = np.bincount(codes, np.where(lower == upper, data.weights * log_slope, 0)).astype(float)
         return clusters.Members.of(self.phase_type, start, stop, data.weights, codes), log_slopes
 
     def _mean_scalings(self, members: clusters.Members) -> Array:
@@ -167,7 +168,7 @@ class Model(Regression):
         if (spread := scaling.spread(1.0)) and spread.long_right_tail:
             # Θ has no mean, and only having survived for a while rules out its largest values.
             survived = np.add.reduceat(
-                members.weights * (members.lower > self._line.center - _NEWBORN), members.first
+                np.where(members.lower > self._line.center - _NEWBORN, members.weights, 0), members.first
             )
             means[survived == 0] = np.inf
         return means
@@ -183,7 +184,7 @@ class Model(Regression):
             values[zero] = limit_at_zero(*(self._line.log_density(u + shift[zero]) + log_slope - log_y))
         return values
 
-    def _log_hazard(self, y: Any, covariates: Any) -> Any:
+    def _log_hazard(self, y: ArrayLike, covariates: Covariates) -> Array:
         def log_hazard(y: Array, shift: Array) -> Array:
             u, log_slope = self._line.clock(np.minimum(y, 1e308), shift)
             values = np.empty(y.shape)

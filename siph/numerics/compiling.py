@@ -18,25 +18,36 @@ import os
 import sys
 import threading
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from siph.arrays import Array
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+if TYPE_CHECKING:
+    from numba.core.base import BaseContext
+    from numba.core.ccallback import CFunc
+    from numba.core.types import Type
+    from numba.core.typing import Signature
+
+    Intrinsic = tuple[Signature, Callable[..., object]]
+
+Shape = int | tuple[int, ...]
+Memory = np.ndarray | int  # an array, or its address
+Function = TypeVar("Function", bound=Callable[..., object])
 
 NOTICE = "Compiling the likelihood for this machine. It takes up to half a minute, and later runs reuse it."
 
 _C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_ssize_t] * 3, ctypes.c_double)
 _PACKAGE = Path(__file__).parents[1]
 
-_waiting: list[tuple[Callable[..., Any], Callable[..., Any]]] = []
-_marked: set[Callable[..., Any]] = set()
+_waiting: list[tuple[Callable[..., object], Callable[..., object]]] = []
+_marked: set[Callable[..., object]] = set()
 _lock = threading.RLock()
 _failure = threading.local()
 _compiling = threading.Event()
@@ -50,7 +61,7 @@ def compilable(function: Function) -> Function:
     return function
 
 
-def compiled_as(loops: Callable[..., Any]) -> Callable[[Function], Function]:
+def compiled_as(loops: Callable[..., object]) -> Callable[[Function], Function]:
     """Where compiled code calls the decorated function, run `loops`, which takes the same arguments."""
 
     def mark(function: Function) -> Function:
@@ -60,12 +71,12 @@ def compiled_as(loops: Callable[..., Any]) -> Callable[[Function], Function]:
     return mark
 
 
-def floats_at(address: int, shape: Any) -> Array:
+def floats_at(address: int, shape: Shape) -> Array:
     """The floats at `address`, as an array that does not own them."""
-    return np.frombuffer((ctypes.c_double * shape).from_address(address))
+    return np.frombuffer((ctypes.c_double * shape).from_address(address))  # type: ignore[operator, arg-type]
 
 
-def items_at(address: int, shape: Any, dtype: Any) -> Any:
+def items_at(address: int, shape: Shape, dtype: DTypeLike) -> Any:
     """The array of integers or records at `address`. For compiled code only."""
     raise TypeError("only compiled code reads typed memory")
 
@@ -75,7 +86,7 @@ def multiply_add(first: float, second: float, third: float) -> float:
     return first * second + third
 
 
-def call(address: int, first: Any, second: Any, third: Any, number: float) -> float:
+def call(address: int, first: Memory, second: Memory, third: Memory, number: float) -> float:
     """Call the kernel at `address`, with arrays or addresses. For compiled code only."""
     raise TypeError("Python calls a Kernel itself")
 
@@ -85,10 +96,10 @@ class Kernel:
 
     def __init__(self, function: Callable[[int, int, int, float], float]) -> None:
         self._function = function
-        self._compiled: Any = None
+        self._compiled: CFunc | None = None
 
     @classmethod
-    def variant(cls, template: Any, name: str, **replaced: Any) -> Kernel:
+    def variant(cls, template: Callable[..., float], name: str, **replaced: object) -> Kernel:
         """The kernel `template` with some of its global names bound anew, and a cache of its own."""
         function = types.FunctionType(template.__code__, template.__globals__ | replaced)
         function.__qualname__ = f"{template.__name__}_{name}"
@@ -100,7 +111,7 @@ class Kernel:
         if self._compiled is None:
             with _lock:
                 self._compiled = self._compiled or _build(self._function)
-        return int(self._compiled.address)
+        return int(self._compiled.address or 0)
 
 
 class Callback:
@@ -118,12 +129,12 @@ class Callback:
         self.address = ctypes.cast(self._pointer, ctypes.c_void_p).value or 0
 
 
-def address_of(value: Any) -> int:
+def address_of(value: Memory) -> int:
     """Where an array's memory starts. A whole number stands for itself."""
     return value if isinstance(value, int) else value.ctypes.data
 
 
-def run(kernel: Kernel | Callback, first: Any, second: Any, third: Any, number: float) -> float:
+def run(kernel: Kernel | Callback, first: Memory, second: Memory, third: Memory, number: float) -> float:
     """Call a kernel on three contiguous arrays or whole numbers, without the interpreter's lock."""
     result = _C_FUNCTION(kernel.address)(address_of(first), address_of(second), address_of(third), number)
     if error := getattr(_failure, "error", None):
@@ -137,7 +148,7 @@ def is_compiling() -> bool:
     return _compiling.is_set()
 
 
-def _build(function: Callable[..., Any]) -> Any:
+def _build(function: Callable[..., object]) -> CFunc:
     numba = _numba()
     while _waiting:
         _register(*_waiting.pop())
@@ -186,29 +197,33 @@ def _cache_folder() -> Path | None:
     return None
 
 
-def _register(function: Callable[..., Any], loops: Callable[..., Any]) -> None:
+def _register(function: Callable[..., object], loops: Callable[..., object]) -> None:
     options = {"error_model": "numpy"}
     _numba().extending.overload(function, jit_options=options, strict=False)(lambda *_: loops)
 
 
 @cache
-def _numba() -> Any:
+def _numba() -> types.ModuleType:
     """Numba, taught to turn addresses into arrays and into calls."""
     import numba
     from llvmlite import ir
     from numba.extending import intrinsic, overload
 
     @intrinsic
-    def pointer(_: Any, address: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def pointer(_: object, address: Type) -> Intrinsic:
+        def emit(
+            context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+        ) -> ir.Value:
             return builder.inttoptr(values[0], context.get_value_type(signature.return_type))
 
         return numba.types.voidptr(numba.intp), emit
 
     @intrinsic
-    def jump(_: Any, address: Any, first: Any, second: Any, third: Any, number: Any) -> Any:
+    def jump(_: object, address: Type, first: Type, second: Type, third: Type, number: Type) -> Intrinsic:
         # Taking the arrays themselves, not their addresses, keeps them alive during the call.
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def emit(
+            context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+        ) -> ir.Value:
             word = context.get_value_type(numba.intp)
             words = [
                 builder.ptrtoint(context.make_array(kind)(context, builder, value).data, word)
@@ -222,8 +237,10 @@ def _numba() -> Any:
         return numba.float64(numba.intp, first, second, third, numba.float64), emit
 
     @intrinsic
-    def fused(_: Any, first: Any, second: Any, third: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def fused(_: object, first: Type, second: Type, third: Type) -> Intrinsic:
+        def emit(
+            context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+        ) -> ir.Value:
             shape = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * 3)
             return builder.call(
                 builder.module.declare_intrinsic("llvm.fmuladd", [ir.DoubleType()], shape), values
@@ -231,19 +248,19 @@ def _numba() -> Any:
 
         return numba.float64(*[numba.float64] * 3), emit
 
-    def fusing(first: float, second: float, third: float) -> Any:
+    def fusing(first: float, second: float, third: float) -> float:
         return fused(first, second, third)
 
-    def floats(address: int, shape: Any) -> Any:
+    def floats(address: int, shape: Shape) -> Array:
         return numba.carray(pointer(address), shape, np.float64)
 
-    def items(address: int, shape: Any, dtype: Any) -> Any:
+    def items(address: int, shape: Shape, dtype: DTypeLike) -> np.ndarray:
         return numba.carray(pointer(address), shape, dtype)
 
-    def calling(address: int, first: Any, second: Any, third: Any, number: float) -> Any:
+    def calling(address: int, first: Memory, second: Memory, third: Memory, number: float) -> float:
         return jump(address, first, second, third, number)
 
-    def start(value: Any) -> Any:
+    def start(value: np.ndarray) -> np.intp:
         return np.intp(value.ctypes.data)
 
     for function, compiled in (

@@ -15,8 +15,10 @@ _NEGLIGIBLE = 200.0
 _MOST_HALVINGS = 60
 
 
-def log_integral(log_integrand: Callable[[Indices, Array], Array], edges: Array) -> Array:
-    """The log of each row's integral, to about 1e-11 times max(1, |log|).
+def log_integral(
+    log_integrand: Callable[[Indices, Array], Array], edges: Array, tolerance: float = 1e-11
+) -> Array:
+    """The log of each row's integral, to about `tolerance` times max(1, |log|).
 
     Args:
         log_integrand: Given m row numbers and points of shape (m, k), returns logs of shape (m, k).
@@ -47,9 +49,10 @@ def log_integral(log_integrand: Callable[[Indices, Array], Array], edges: Array)
         roughness = np.abs(values @ _ROUGHNESS).sum(axis=1) / area
         # Gauss's error is about the square of the roughness. An unresolved panel may hide a peak
         # between its nodes, as high as the curvature (which grows with |log|) allows.
-        hidden = np.minimum(size * np.minimum(1, 3 * half) ** 2, peak - logs.min(axis=1)) * (roughness > 0.1)
+        hidden = np.minimum(size * np.minimum(1, 3 * half) ** 2, peak - logs.min(axis=1))
+        hidden = np.where(roughness > 0.1, hidden, 0)
         error = estimate - total[rows] + hidden + 1.5 * np.log(roughness + 1e-300)
-        split = (error > np.log(1e-11 * size) + 1e-12 * size) & (halvings < _MOST_HALVINGS)
+        split = (error > np.log(tolerance * size) + 1e-12 * size) & (halvings < _MOST_HALVINGS)
         split &= half > 1e-13 * np.abs(left)
         # Where rounding makes a whole stretch look rough, its panels would otherwise double for ever.
         order = np.lexsort((-estimate, ~split, rows))

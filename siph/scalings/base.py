@@ -75,6 +75,16 @@ class Frailty(Family):
         return cls()
 
     @property
+    def is_random(self) -> bool:
+        """Whether the family has a Θ that varies. The one that has none generalises no other."""
+        return self.generalises is not None
+
+    @property
+    def absorbed_exponent(self) -> float:
+        """For a family that `absorbs_exponent`, the power of H that Θ acts as."""
+        return 1.0
+
+    @property
     def atom_count(self) -> int | None:
         """The number of free atoms."""
         return None

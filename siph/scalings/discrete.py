@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from siph.arrays import Array, as_floats
 from siph.errors import ModelError
+from siph.saved import Json
 from siph.scalings.base import FastDecay, Scaling
 
 MAX_ATOMS = 50
@@ -33,7 +35,7 @@ class Discrete(Scaling):
     formula = r"\sum_i p_i \, e^{-u \theta_i}"
     free_atoms = True
 
-    def __init__(self, values: Any = (0.25, 1.75), probs: Any = (0.5, 0.5)) -> None:
+    def __init__(self, values: ArrayLike = (0.25, 1.75), probs: ArrayLike = (0.5, 0.5)) -> None:
         points = as_floats(values, "discrete: values", ModelError)
         weights = as_floats(probs, "discrete: probs", ModelError)
         if points.ndim != 1 or points.shape != weights.shape or not 1 <= len(points) <= MAX_ATOMS:
@@ -64,7 +66,7 @@ class Discrete(Scaling):
         idle = np.diff(np.sort(places)).min(initial=1) < 1e-2 or np.ptp(log_probabilities) > 18
         return "Some atoms coincide or have no weight: fewer fit as well." if idle else ""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {"family": self.name, "values": list(self.points), "probs": list(self.probs)}
 
     @classmethod

@@ -45,6 +45,10 @@ class Stable(Scaling):
         ),
     )
 
+    @property
+    def absorbed_exponent(self) -> float:
+        return self.alpha
+
     def spread(self, depth: float) -> Spread:
         width = log_width(self.alpha)
         edge = width * stable_density.edge(self.alpha)

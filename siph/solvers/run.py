@@ -4,12 +4,12 @@ import copy
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array
-from siph.likelihood.objective import Evaluation, Objective
+from siph.likelihood.objective import Evaluation, ModelObjective
 from siph.likelihood.phase_type import Likelihood
 from siph.solvers.em import ExpectationMaximisation, em_step
 from siph.solvers.quasi_newton import QuasiNewton
@@ -30,7 +30,7 @@ _MANY_TERMS = 20_000
 class Stretch(NamedTuple):
     """Some iterations, as in `State.path`, and the log-likelihoods of the run up to the last of them."""
 
-    objective: Objective
+    objective: ModelObjective
     path: Array
     history: tuple[float, ...]
 
@@ -47,13 +47,14 @@ class Run:
 
     def __init__(
         self,
-        objective: Objective,
+        objective: ModelObjective,
         start: Evaluation,
         method: str = METHODS[0],
         max_iter: int = 2000,
         warm_up: int = 0,
     ) -> None:
         self.state, self.max_iter = State(objective, start), max_iter
+        self._objective = objective
         self.history: list[float] = []
         self._solver: Solver = QuasiNewton()
         self._warm_up = warm_up
@@ -61,9 +62,9 @@ class Run:
             self._solver, self._warm_up = ExpectationMaximisation(objective.layout), 0
 
     @property
-    def objective(self) -> Any:
+    def objective(self) -> ModelObjective:
         """What it climbs."""
-        return self.state.objective
+        return self._objective
 
     @property
     def x(self) -> Array:
@@ -98,13 +99,16 @@ class Run:
             state, objective, goal = self.state, self.objective, rival()
             if reach(history, len(history), state.promised, window, self._warm_up) < goal:
                 return
-            if len(history) < self._warm_up and (
-                found := em_step(objective, state.current, with_scaling=False)
+            warming = len(history) < self._warm_up
+            if (
+                warming
+                and isinstance(objective, Likelihood)
+                and (found := em_step(objective, state.current, with_scaling=False))
             ):
                 yield self._jump(state._replace(current=found))
                 continue
             most = min(until - len(history), 1 + _STRETCH_SECONDS // objective.seconds, _LONGEST_STRETCH)
-            most = 1 if len(history) < self._warm_up else int(most)
+            most = 1 if warming else int(most)
             recent = history[-window - self._warm_up :]
             started = time.perf_counter()
             self.state = self._solver.step(
@@ -135,10 +139,11 @@ class Run:
                 return
             report(self._jump(State(self.objective, found)))
 
-    def move_to(self, objective: Objective, evaluation: Evaluation) -> None:
+    def move_to(self, objective: ModelObjective, evaluation: Evaluation) -> None:
         """Go on from a finer likelihood or a tidied point. The history moves along, so it never falls."""
         shift = evaluation.loglik - self.loglik
         self.history = [value + shift for value in self.history]
+        self._objective = objective
         self.state = self.state._replace(objective=objective, current=evaluation, stuck=False)
         if isinstance(self._solver, QuasiNewton):
             self.state = self.state._replace(promised=self._solver.promise(self.state))
@@ -160,12 +165,15 @@ class Run:
     def _released(self, tolerance: float) -> Evaluation | None:
         """An amplitude of 0 has no slope even where its probability has one, so look at that directly."""
         likelihood, x = self.objective, self.x
+        assert isinstance(likelihood, Likelihood)
         direction, least_slope = np.zeros(len(x)), _WORTH_RELEASING * likelihood.observations.total_weight
         for index, block in enumerate(likelihood.layout.blocks):
             by_moves, moves = likelihood.e_step(self.state.current, index).by_moves, block.moves(x)
             slope = by_moves - (by_moves * moves).sum(axis=1, keepdims=True)
             norms = np.linalg.norm(block.all_amplitudes(x), axis=1, keepdims=True)
-            direction[block.amplitudes] = (norms * (moves < _AT_ZERO) * (slope > least_slope))[block.free]
+            direction[block.amplitudes] = np.where((moves < _AT_ZERO) & (slope > least_slope), norms, 0.0)[
+                block.free
+            ]
         for size in (0.1, 0.02, 0.003) if direction.any() else ():
             least = self.loglik + 10 * self._scaled(tolerance)
             found = likelihood(x + size * direction, least)

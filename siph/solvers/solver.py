@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -58,13 +58,13 @@ class Solver(Protocol):
 
 
 @compilable
-def settled(history: Any, count: int, promised: float, tolerance: float) -> bool:
+def settled(history: Sequence[float] | Array, count: int, promised: float, tolerance: float) -> bool:
     """Whether the last three of `count` iterations gained, and the next promises, less than `tolerance`."""
     return count >= 4 and max(history[count - 1] - history[count - 4], promised) < tolerance
 
 
 @compilable
-def reach(history: Any, count: int, promised: float, window: int, warm_up: int) -> float:
+def reach(history: Sequence[float] | Array, count: int, promised: float, window: int, warm_up: int) -> float:
     """The log-likelihood that it would get to if its recent pace lasted a good while."""
     if count <= window + warm_up:
         return math.inf

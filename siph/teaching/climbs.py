@@ -7,7 +7,7 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.job import Job, Workbench
+from siph.fitting.job import Job, PreparedData
 from siph.fitting.progress import Progress
 from siph.fitting.spec import Spec, spec_of
 from siph.intensities import Pareto
@@ -56,7 +56,7 @@ def random_start(data: Lifetimes, seed: int) -> Model:
 def ascent(data: Lifetimes, start: Model, method: str, most_steps: int) -> Ascent:
     """Fit `data` from `start` by `method`, and record up to `most_steps` iterations."""
     steps: list[Progress] = []
-    result = Job(Workbench(data), spec_of(start), method, 1, most_steps, start, steps.append).run()
+    result = Job(PreparedData(data), spec_of(start), method, 1, most_steps, start, steps.append).run()
     logliks = (start.loglik(data), *(step.loglik for step in steps))
     return Ascent(start, logliks, result.status != "max_iter", tuple(steps))
 
@@ -81,7 +81,7 @@ def iteration(data: Lifetimes, model: Model) -> Iteration:
     """What the solver's next step from `model` computes. The data must be exact or right-censored."""
     spec = spec_of(model)
     assert isinstance(spec, Spec)
-    observations = Workbench(data).terms(spec)[2]
+    observations = PreparedData(data).terms(spec)[2]
     likelihood = Likelihood(observations, spec.layout(observations.standards), resolution=1)
     x, (block,) = likelihood.coordinates(model), likelihood.layout.blocks
     current = likelihood(x)
@@ -90,7 +90,7 @@ def iteration(data: Lifetimes, model: Model) -> Iteration:
     counts = expected.by_moves * block.moves(x)
     # The solver counts time in a unit of its own.
     times = expected.times * np.exp(x[block.rates]) / -np.diag(model.phase_type.T)
-    after = likelihood.distribution(following.x).phase_type
+    after = likelihood.distribution(following.x).marginal(0).phase_type
     gain = following.loglik - current.loglik
     return Iteration(model.phase_type, counts[-1, :-1], counts[:-1, :-1], counts[:-1, -1], times, after, gain)
 

@@ -11,8 +11,9 @@ from scipy.stats import qmc
 
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.driver import fit
+from siph.fits.driver import fit
 from siph.intensities import Gompertz
+from siph.models import known_to_be
 from siph.models.phase_type import PhaseType
 from siph.models.univariate import Model
 from siph.scalings import Gamma
@@ -81,4 +82,6 @@ class Population:
         """Fit one sample of `size` people with and without the frailty."""
         data = self.sample(size, seed)
         fits = (fit(data, "gompertz", scaling, 1, starts=1) for scaling in ("none", "gamma"))
-        return Estimates(*(math.exp(result.model.coefficients[EXPOSED]) for result in fits))
+        return Estimates(
+            *(math.exp(known_to_be(Model, result.model).coefficients[EXPOSED]) for result in fits)
+        )

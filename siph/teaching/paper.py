@@ -1,8 +1,6 @@
 """The models and figures published in section 6 of Bladt and Yslas, "Heavy-tailed phase-type
 distributions: a unified approach"."""
 
-from typing import Any
-
 import numpy as np
 
 from siph.data.lifetimes import Lifetimes
@@ -13,7 +11,7 @@ from siph.models.univariate import Model
 from siph.scalings import Gamma, MittagLeffler, Stable
 
 
-def _printed(pi: Any, T: Any) -> PhaseType:
+def _printed(pi: list[float], T: list[list[float]]) -> PhaseType:
     """The printed probabilities are rounded, so they may miss 1 in the last digit."""
     return PhaseType(np.divide(pi, sum(pi)), T)
 

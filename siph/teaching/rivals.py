@@ -8,21 +8,22 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.driver import fit
-from siph.fitting.result import FitResult
+from siph.fits.driver import fit
+from siph.fits.single import FitResult
 from siph.models.phase_type import PhaseType
 from siph.models.univariate import Model
+from siph.saved import Json
 from siph.scalings import ShiftedCompoundPoisson
 
 # A power tail of index 2, which none of the `CLAIM_MODELS` holds exactly.
 CLAIM_LAW = Model(PhaseType([1, 0], [[-0.2, 0.2], [0, -0.2]]), scaling=ShiftedCompoundPoisson(1, 2))
 
 
-def _phases(intensity: str, scaling: str, phases: int) -> dict[str, Any]:
+def _phases(intensity: str, scaling: str, phases: int) -> Json:
     return {"intensity": intensity, "scaling": scaling, "phases": phases}
 
 
-CLAIM_MODELS: dict[str, dict[str, Any]] = {
+CLAIM_MODELS: dict[str, Json] = {
     "Lognormal": {"law": "lognormal"},
     "Generalised gamma": {"law": "generalized_gamma"},
     "Loglogistic": {"law": "loglogistic"},
@@ -32,7 +33,7 @@ CLAIM_MODELS: dict[str, dict[str, Any]] = {
     "Matrix-Weibull": _phases("weibull", "none", 3),
     "Weibull-Pareto": _phases("loglogistic", "none", 2),
 }
-PAIR_MODELS: dict[str, dict[str, Any]] = {
+PAIR_MODELS: dict[str, Json] = {
     "PVF Θ, 2 phases": _phases("weibull", "pvf", 2),
     "Gamma Θ, 2 phases": _phases("weibull", "gamma", 2),
     "Gamma Θ, 3 phases": _phases("weibull", "gamma", 3),
@@ -60,7 +61,7 @@ class Rivals:
 
     def quantiles(self, chance: float) -> Array:
         """The value that each fit exceeds with this `chance`."""
-        return np.array([result.model.isf(chance) for result in self.fits.values()])
+        return np.array([result.model.marginal(0).isf(chance) for result in self.fits.values()])
 
     def average(self, values: Array) -> float:
         """The geometric mean of a value for each fit, with Akaike's weights exp(-gap / 2)."""

@@ -1,12 +1,13 @@
 """The paper's studies as siph repeats them: new samples, the fits, and the verdict that the fits allow."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import chi2
 
 from siph.data.lifetimes import Lifetimes
-from siph.fitting.result import FitResult
+from siph.fits.single import FitResult
+from siph.models import known_to_be
 from siph.models.joint import JointModel
 from siph.models.univariate import Model
 from siph.teaching import paper
@@ -43,7 +44,7 @@ def resampled(data: Lifetimes, seed: int) -> Lifetimes:
     return data.subset(np.random.default_rng(seed).integers(len(data), size=len(data)))
 
 
-def _against_truth(result: FitResult, truth: Any, data: Lifetimes) -> str:
+def _against_truth(result: FitResult, truth: Model | JointModel, data: Lifetimes) -> str:
     test = evidence(result.loglik, truth.loglik(data), result.n_params)
     if result.loglik < truth.loglik(data):
         return "The fit scores below the generating model, so it has stopped at a lower summit."
@@ -57,7 +58,7 @@ def _against_truth(result: FitResult, truth: Any, data: Lifetimes) -> str:
 def mittag_leffler_verdict(data: Lifetimes, result: FitResult) -> str:
     """Whether the fit of section 6.1 recovers its law."""
     truth = paper.MITTAG_LEFFLER_TRUE
-    found, true = (model.scaling.values["alpha"] for model in (result.model, truth))
+    found, true = (model.scaling.values["alpha"] for model in (known_to_be(Model, result.model), truth))
     return (
         f"The fit puts the tail index at {found:.3f}, against the true {true:g}. "
         f"{_against_truth(result, truth, data)} Do not expect the true π and T: many chains give one law."
@@ -66,7 +67,7 @@ def mittag_leffler_verdict(data: Lifetimes, result: FitResult) -> str:
 
 def weibull_verdict(result: FitResult) -> str:
     """Whether the fit of section 6.2 has the target's tail."""
-    found, true = (model.tail().index or 0.0 for model in (result.model, paper.WEIBULL_TARGET))
+    found, true = (model.tail().index or 0.0 for model in (result.model.marginal(0), paper.WEIBULL_TARGET))
     close = abs(found / true - 1) < _CLOSE_SHAPE
     return (
         f"The tail shape αη is {found:.3f}, which {'matches' if close else 'misses'} the true {true:g}. "
@@ -86,7 +87,9 @@ def mortality_verdict(frail: FitResult, plain: FitResult) -> str:
 def bivariate_verdict(data: Lifetimes, best: FitResult, other: FitResult) -> str:
     """How firmly the fit of section 6.4 knows λ_U, given the `other` one, which started at the truth."""
     truth = paper.BIVARIATE_TRUE
-    found, second, true = (model.upper_tail_dependence() for model in (best.model, other.model, truth))
+    found, second, true = (
+        known_to_be(JointModel, model).upper_tail_dependence() for model in (best.model, other.model, truth)
+    )
     opening = f"The best fit has tail dependence {found:.3f}, against the true {true:.4f}."
     if abs(found - second) < _SAME_TAIL_DEPENDENCE:
         return f"{opening} {_against_truth(best, truth, data)}"

@@ -89,5 +89,5 @@ def _latex_parameters(family: Family) -> str:
     )
 
 
-def _latex_value(value: float | list[float]) -> str:
+def _latex_value(value: object) -> str:
     return f"({', '.join(map(_latex_value, value))})" if isinstance(value, list) else f"{value:.4g}"

@@ -1,30 +1,46 @@
 """The bootstrap of everything that is usually shown: survival and QQ bands, quantiles, λ_U and the rest."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit
 
-from siph.arrays import Array
-from siph.comparison.rows import one_lifetime, tail_index, typical
+from siph.arrays import Array, Reals
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import Empirical, FittedLaw, empirical
-from siph.fitting.result import FitResult
-from siph.models.joint import JointModel
-from siph.uncertainty.estimates import CURED_SHARE, EFFECT, TAIL_INDEX, Estimate, effect_of, fitted_data
-from siph.uncertainty.resampling import explain_failures, percentile_interval, refits
+from siph.diagnostics import Empirical, FittedLaw, empirical, typical
+from siph.models.joint import AnyModel, JointModel
+from siph.saved import Json, reading
+from siph.uncertainty.draws import interval
+from siph.uncertainty.estimates import (
+    CURED_SHARE,
+    EFFECT,
+    QUANTILE,
+    TAIL_DEPENDENCE,
+    TAIL_INDEX,
+    Estimate,
+    fit_of,
+    saved_estimate,
+)
+from siph.uncertainty.parameters import effect_of
+from siph.uncertainty.resampling import explain_failures, over_resamples
+from siph.workers import StopSignal
+
+if TYPE_CHECKING:
+    from siph.fits.contract import Fit
 
 PERCENTILE = "percentile bootstrap"
-QUANTILE, TAIL_DEPENDENCE = "quantile", "upper tail dependence"
 LEVELS = (0.5, 0.9, 0.99, 0.995, 0.999)
 _QQ_LEVELS = 30
+_SURVIVAL, _QQ = "survival", "qq"
 
-Key = tuple[str, str, int]  # the kind, name and lifetime of an `Estimate`
+Label = tuple[str, str, int]  # the kind, name and lifetime of an `Estimate`
 
 
 class Band(NamedTuple):
@@ -47,10 +63,32 @@ class Bands:
     total: int
     failures: tuple[str, ...]
 
+    def to_dict(self) -> Json:
+        """Everything, as plain JSON values and NumPy arrays."""
+        return {
+            "estimates": [asdict(one) for one in self.estimates],
+            "survival": self.survival,
+            "quantiles": self.quantiles,
+            "counts": [self.used, self.total],
+            "failures": self.failures,
+        }
+
+    @classmethod
+    def from_dict(cls, values: object) -> Bands:
+        """Read back what `to_dict` wrote."""
+        with reading(values, "bootstrap", "Run it again.") as saved:
+            survival, quantiles = (
+                [Band(*np.array(band, float)) for band in saved.items(key)]
+                for key in ("survival", "quantiles")
+            )
+            used, total = map(int, saved.numbers("counts"))
+            estimates = [saved_estimate(one) for one in saved.parts("estimates")]
+            return cls(estimates, survival, quantiles, used, total, saved.texts("failures"))
+
 
 def bootstrap_bands(
     data: Lifetimes,
-    result: FitResult,
+    result: Fit,
     values: Sequence[Array],
     replicates: int,
     callback: Callable[[int], object],
@@ -61,79 +99,85 @@ def bootstrap_bands(
 
     `callback` gets the number of resamples that have ended, and returns True to stop with those.
     """
-    data = fitted_data(data, result)
-    figures = _Figures(data, result, values)
-    with closing(refits(data, result, replicates, result.seed, executor, figures)) as steps:
+    fit = fit_of(data, result)
+    usual = _UsualStatistics(fit, values)
+    with closing(over_resamples(fit.own_data(), usual.of_refit, replicates, fit.seed, executor)) as steps:
         for measured, failures in steps:
             if callback(len(measured) + len(failures)):
                 break
-
     explain_failures(len(measured), failures, level)
-    fitted, estimates, bands = figures(result.model), [], {}
-    for key, value in fitted.items():
-        draws = np.array([one.get(key, math.nan) for one in measured])
-        low, high = percentile_interval(draws, level)
-        if np.ndim(value):
-            bands[key] = (np.asarray(value), low, high)
-        else:
-            estimates.append(_estimate(key, float(value), draws, float(low), float(high), result))
+
+    fitted = usual.of(fit.model)
+    draws = {label: np.array([one.get(label, math.nan) for one in measured]) for label in fitted}
+
+    def band(label: Label, at: Array) -> Band:
+        found = interval(fitted[label], draws[label], level)
+        return Band(at, np.asarray(fitted[label]), found.low, found.high)
+
+    at_limit = fit.record.at_limit if fit.record else ()
     return Bands(
-        estimates,
-        [Band(at, *bands["survival", "", i]) for i, at in enumerate(values)],
-        [Band(at, *bands["qq", "", i]) for i, at in enumerate(figures.levels)],
+        [
+            _estimate(label, float(value), draws[label], level, at_limit)
+            for label, value in fitted.items()
+            if not np.ndim(value)
+        ],
+        [band((_SURVIVAL, "", lifetime), at) for lifetime, at in enumerate(values)],
+        [band((_QQ, "", lifetime), at) for lifetime, at in enumerate(usual.levels)],
         len(measured),
         replicates,
         failures,
     )
 
 
-def _estimate(key: Key, value: float, draws: Array, low: float, high: float, result: FitResult) -> Estimate:
-    if math.isnan(low):
-        return Estimate(*key, value, note="The class of the tail changes between resamples.")
-    if key[0] in (TAIL_INDEX, EFFECT) and (limit := _own_limit(key, value, result)):
-        return Estimate(*key, value, note=limit)
-    if np.all(draws == value):
-        return Estimate(*key, value, note="It is the same in every resample.")
-    error = float(draws.std(ddof=1)) if np.abs(draws).max() < 1e150 else math.nan
-    return Estimate(*key, value, error, low, high, PERCENTILE)
-
-
-def _own_limit(key: Key, value: float, result: FitResult) -> str:
-    """Refits that start at a limit stay there, so their spread would say nothing."""
-    kind, name, lifetime = key
+def _estimate(label: Label, value: float, draws: Array, level: float, at_limit: Sequence[str]) -> Estimate:
+    kind, name, lifetime = label
+    found = interval(value, draws, level)
+    if found.lacking:
+        return Estimate(*label, value, note="The class of the tail changes between resamples.")
+    # Refits that start at a limit stay there, so their spread would say nothing.
     own = f"coefficient.{name}" if kind == EFFECT else "rate"
-    at_limit = math.isinf(value) or {own, f"{own}[{lifetime}]"} & set(result.at_limit)
-    return "It depends on a parameter at a limit, so it has no interval." if at_limit else ""
+    if kind in (TAIL_INDEX, EFFECT) and (math.isinf(value) or {own, f"{own}[{lifetime}]"} & set(at_limit)):
+        return Estimate(*label, value, note="It depends on a parameter at a limit, so it has no interval.")
+    if np.all(draws == value):
+        return Estimate(*label, value, note="It is the same in every resample.")
+    return Estimate(*label, value, float(found.error), float(found.low), float(found.high), PERCENTILE)
 
 
-class _Figures:
+class _UsualStatistics:
     """Reads every figure off a model. It travels to the workers, since that takes as long as a refit."""
 
-    def __init__(self, data: Lifetimes, result: FitResult, values: Sequence[Array]) -> None:
-        self._data, self._values, self._product = data, values, result.spec.exponent_is_redundant
-        estimates = [empirical(data.marginal(i)) for i in range(data.dimension)]
-        self._starts = [estimate.start for estimate in estimates]
-        self.levels = [_qq_levels(estimate) for estimate in estimates]
+    def __init__(self, fit: Fit, values: Sequence[Array]) -> None:
+        self._data, self._values, self._refit = fit.own_data(), values, fit.refitter()
+        # Only a fit that is one model for all the rows has one index, and one effect for each covariate.
+        whole = fit.components.get("")
+        self._spec = None if whole is None else whole.spec
+        curves = [empirical(self._data.marginal(index)) for index in range(self._data.dimension)]
+        self._starts = [curve.start for curve in curves]
+        self.levels = [_qq_levels(curve) for curve in curves]
 
-    def __call__(self, whole: Any) -> dict[Key, float | Array]:
-        found: dict[Key, float | Array] = {}
+    def of_refit(self, sample: Lifetimes, stop: StopSignal) -> dict[Label, Reals]:
+        return self.of(self._refit(sample, stop))
+
+    def of(self, whole: AnyModel) -> dict[Label, Reals]:
+        found: dict[Label, Reals] = {}
         if isinstance(whole, JointModel) and whole.dimension == 2:
             found[TAIL_DEPENDENCE, TAIL_DEPENDENCE, 0] = whole.upper_tail_dependence()
-        if whole.cure_fraction:
+        if self._spec and whole.cure_fraction:
             found[CURED_SHARE, CURED_SHARE, 0] = whole.cure_fraction
-        for i, (start, values, levels) in enumerate(
-            zip(self._starts, self._values, self.levels, strict=True)
-        ):
-            model = one_lifetime(whole, i)
-            law = FittedLaw(model, self._data.marginal(i), start)
-            quantiles = law.isf(1 - np.append(LEVELS, levels))
-            found["survival", "", i], found["qq", "", i] = law.sf(values), quantiles[len(LEVELS) :]
+        for i in range(whole.dimension):
+            model = whole.marginal(i)
+            law = FittedLaw(model, self._data.marginal(i), self._starts[i])
+            quantiles = law.ppf(np.append(LEVELS, self.levels[i]))
+            found[_SURVIVAL, "", i] = law.sf(self._values[i])
+            found[_QQ, "", i] = quantiles[len(LEVELS) :]
             for level, quantile in zip(LEVELS, quantiles, strict=False):
                 found[QUANTILE, f"{100 * level:g}% quantile", i] = quantile
-            if not math.isnan(index := tail_index(typical(model, self._data).tail())):
+            if self._spec is None:
+                continue
+            if not math.isnan(index := typical(model, self._data).tail().stated_index):
                 found[TAIL_INDEX, TAIL_INDEX, i] = index
-            for name in model.coefficients:
-                found[EFFECT, name, i] = effect_of(whole, name, i, self._product)
+            for name in model.covariate_names:
+                found[EFFECT, name, i] = effect_of(whole, self._spec, name, i)
         return found
 
 

@@ -1,30 +1,27 @@
-"""Standard errors and intervals for the covariate effects, the tail index and the cured share."""
+"""`Estimate`, and the functions that give one for a fit of any kind."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtri
+from numpy.typing import ArrayLike
 
-from siph.comparison.rows import checked_level, one_lifetime, tail_index, typical
-from siph.comparison.scoring import require_same_data
 from siph.data.lifetimes import Lifetimes
-from siph.errors import FitError
-from siph.fitting.job import Workbench
-from siph.fitting.result import FitResult
-from siph.uncertainty.maxima import maxima
-from siph.uncertainty.surface import Quantity, Surface
+from siph.errors import ModelError
+from siph.fitting.checks import as_lifetimes
+from siph.saved import Saved
+from siph.uncertainty.draws import as_numbers, heartbeat_for
 
-WALD, PROFILE = "observed information", "profile likelihood"
-EFFECT, TAIL_INDEX, CURED_SHARE = "effect", "tail index", "cured share"
-# With more events than this the two methods agree, and a profile would take minutes.
-_MOST_PROFILED_EVENTS = 50_000
-_NOTABLY_HIGHER = 0.1
-_LEAST_DEVIANCE = 0.05
-_REACH = math.log(100)
+if TYPE_CHECKING:
+    from siph.fits.contract import Fit
+
+PARAMETER, EFFECT, FIGURE = "parameter", "effect", "figure"
+TAIL_INDEX, CURED_SHARE = "tail index", "cured share"
+QUANTILE, TAIL_DEPENDENCE = "quantile", "upper tail dependence"
 
 
 @dataclass(frozen=True)
@@ -32,12 +29,13 @@ class Estimate:
     """One figure of a fit, with its uncertainty.
 
     Attributes:
-        kind: `effect`, `tail index` or `cured share`; or `figure` from `siph.estimate`.
-        name: The covariate's name for an effect, and otherwise the same as `kind`.
+        kind: `effect`, `tail index`, `cured share` or `parameter`; or `figure` from `siph.estimate`.
+        name: The covariate's name for an effect, a parameter's full name, and otherwise the same as `kind`.
         lifetime: Which of joint lifetimes it belongs to, counted from 0.
         error: The standard error. It, `low` and `high` are NaN where `note` says why there are none.
         low, high: The interval. An end that the data do not determine is the end of the figure's range.
         method: How the interval was found: such as `profile likelihood` or `bootstrap`.
+        group: Whose it is, such as "arm = Obs", where each group has its own.
     """
 
     kind: str
@@ -49,10 +47,82 @@ class Estimate:
     high: float = math.nan
     method: str = ""
     note: str = ""
+    group: str = ""
+
+    @property
+    def subject(self) -> tuple[str, str, int, str]:
+        """What it estimates. Estimates of one figure by different methods have the same."""
+        return self.kind, self.name, self.lifetime, self.group
+
+
+def saved_estimate(saved: Saved) -> Estimate:
+    """An estimate from its saved fields."""
+    return Estimate(
+        kind=saved.text("kind"),
+        name=saved.text("name"),
+        lifetime=saved.whole("lifetime"),
+        value=saved.number("value"),
+        error=saved.number("error"),
+        low=saved.number("low"),
+        high=saved.number("high"),
+        method=saved.text("method"),
+        note=saved.text("note"),
+        group=saved.text("group", ""),
+    )
+
+
+def estimate(
+    data: Lifetimes | ArrayLike,
+    fit: Fit,
+    figure: Callable[[Any], ArrayLike | None],
+    level: float = 0.95,
+    *,
+    callback: Callable[[], object] | None = None,
+) -> Estimate:
+    """Any figure of a fit, with its interval.
+
+    The interval spans the figure's values over `fit.draws()`: some 200 models that the data leave plausible.
+    For an automatic fit they come from all the contenders, so it covers the choice of model. For a single fit
+    they take the model as right, and cover its rival maxima. They are kept, so further figures are quicker.
+
+    Args:
+        data: The data that `fit` was fitted to.
+        fit: What `siph.fit` or `siph.fit_auto` returned.
+        figure: A function from a model to a number, or to an array for a pointwise band.
+        level: The confidence level, at most 0.999.
+        callback: Called many times a second. Return True to give up, with a `FitError`.
+
+    Returns:
+        An `Estimate`, whose `value`, `low` and `high` have the figure's shape. An end is infinite where
+        enough plausible models make the figure so.
+
+    Examples:
+        >>> import siph
+        >>> hours = siph.laws.Weibull(shape=2, scale=1000).rvs(100, random_state=1)
+        >>> b10 = estimate(hours, siph.fit(hours, law="weibull"), lambda model: model.ppf(0.1))
+        >>> bool(b10.low < 324.6 < b10.high)
+        True
+    """
+    if not callable(figure):
+        raise ModelError(
+            f"figure is {figure!r:.40}. Pass a function of a model, such as lambda m: m.ppf(0.99)."
+        )
+    fit = fit_of(data, fit)
+    draws, value = fit.draws(level, callback), as_numbers(figure(fit.model))
+    found = draws.interval(value, draws.measure(figure, value.shape, heartbeat_for(callback)), level)
+    notes = [*found.notes, *draws.notes, *doubt_notes(fit)]
+    numbers: Any = [
+        one if np.ndim(one) else float(one) for one in (value, found.error, found.low, found.high)
+    ]
+    return Estimate(FIGURE, FIGURE, 0, *numbers, method=draws.method, note=" ".join(notes))  # type: ignore[misc]
 
 
 def intervals(
-    data: Any, result: FitResult, level: float = 0.95, *, callback: Callable[[], object] | None = None
+    data: Lifetimes | ArrayLike,
+    result: Fit,
+    level: float = 0.95,
+    *,
+    callback: Callable[[], object] | None = None,
 ) -> list[Estimate]:
     """Each covariate effect, then the tail index or the cured share, with its standard error and interval.
 
@@ -67,158 +137,18 @@ def intervals(
     Returns:
         An `Estimate` for each figure.
     """
-    data = fitted_data(data, result)
-    z = float(ndtri((1 + checked_level(level)) / 2))
-
-    def heartbeat() -> None:
-        if callback is not None and callback():
-            raise FitError("The intervals were stopped before they were ready. Ask for them again.")
-
-    tops = maxima(Workbench(data, result.seed), result, z**2 / 2, heartbeat)
-    highest = max(top.loglik for top in tops)
-    found = _figures(_Study(data, result, Surface(tops[0].objective, tops[0].x, heartbeat), z), data, result)
-    for rival in tops[1:]:
-        # The rival's own part of the region in which the likelihood is high enough.
-        own = math.sqrt(max(z**2 - 2 * (highest - rival.loglik), _LEAST_DEVIANCE))
-        other = replace(result, model=rival.objective.distribution(rival.x), at_limit=())
-        with suppress(FitError):
-            others = _figures(
-                _Study(data, other, Surface(rival.objective, rival.x, heartbeat), own), data, other
-            )
-            by_name = {(one.kind, one.name, one.lifetime): one for one in others}
-            found = [_covering(one, by_name.get((one.kind, one.name, one.lifetime))) for one in found]
-        heartbeat()
-    return found
+    return fit_of(data, result).estimates(level, callback)
 
 
-def _covering(estimate: Estimate, rival: Estimate | None) -> Estimate:
-    """`estimate`, with its interval stretched over that of a rival maximum."""
-    if rival is None or math.isnan(estimate.low):
-        return estimate
-    ends = [
-        estimate.low,
-        estimate.high,
-        rival.value,
-        *(end for end in (rival.low, rival.high) if not math.isnan(end)),
-    ]
-    wider = replace(estimate, low=min(ends), high=max(ends))
-    if estimate.low <= rival.value <= estimate.high:
-        return wider
-    shown = "no power tail" if math.isinf(rival.value) else f"{rival.value:.3g}"
-    return replace(wider, note=f"{estimate.note} A rival maximum, nearly as high, gives {shown}.".strip())
-
-
-def _figures(study: "_Study", data: Lifetimes, result: FitResult) -> list[Estimate]:
-    found = [study.effect(name, i) for i in range(data.dimension) for name in data.covariate_names]
-    if typical(one_lifetime(result.model, 0), data).cure_fraction:
-        return [*found, study.cured_share()]
-    return found + [index for i in range(data.dimension) if (index := study.tail_index(i))]
-
-
-def fitted_data(data: Any, result: FitResult) -> Lifetimes:
-    """The data of a finished fit, with the covariates that it uses and no others."""
-    data = data if isinstance(data, Lifetimes) else Lifetimes(data)
-    require_same_data(data, result)
-    if result.status not in ("converged", "limit"):
-        raise FitError(
-            "This model is not at a maximum of the likelihood, so its uncertainty cannot be measured. "
-            "Continue the fit first."
+def fit_of(data: Lifetimes | ArrayLike, fit: Fit) -> Fit:
+    """A user's `fit` with its data, after a check that it is a fit, and one of `data`."""
+    if not hasattr(fit, "with_data"):
+        raise ModelError(
+            f"{fit!r:.60} is not a fit. Pass what siph.fit or siph.fit_auto returned, after the data."
         )
-    names = tuple(result.model.margins[0].coefficients)
-    if names == data.covariate_names:
-        return data
-    columns = [data.covariate_names.index(name) for name in names]
-    return data.replace(covariates=data.covariates[:, columns], covariate_names=names)
+    return fit.with_data(as_lifetimes(data))
 
 
-def effect_of(model: Any, name: str, lifetime: int, product: bool) -> float:
-    """A coefficient or, where only that can be estimated, its `product` with the scaling's exponent."""
-    return model.margins[lifetime].coefficients[name] * (
-        model.scaling.values.get("alpha", 1) if product else 1
-    )
-
-
-class _Study:
-    def __init__(self, data: Lifetimes, result: FitResult, surface: Surface, z: float) -> None:
-        self._data, self._result, self._surface, self._z = data, result, surface, z
-
-    def effect(self, name: str, lifetime: int) -> Estimate:
-        product, surface = self._result.spec.exponent_is_redundant, self._surface
-
-        def quantity(model: Any) -> float:
-            return effect_of(model, name, lifetime, product)
-
-        value = quantity(self._result.model)
-        estimate = Estimate(EFFECT, name, lifetime, value)
-        if {f"coefficient.{name}", f"coefficient.{name}[{lifetime}]"} & set(self._result.spec.held):
-            return replace(estimate, note="It is held at this value, not estimated.")
-        if self._at_limit(f"coefficient.{name}", lifetime):
-            return replace(estimate, note="It runs to infinity, so it has no interval.")
-        error = surface.standard_error(surface.slopes(quantity, surface.top.x))
-        if not 0 < error < math.inf:
-            return replace(estimate, note="The likelihood is flat along it, so it has no interval.")
-        shrunk = value != self._result.model.margins[lifetime].coefficients[name]
-        note = "This is the product αβ, which is all that can be estimated." if shrunk else ""
-        low, high = value - self._z * error, value + self._z * error
-        return replace(estimate, error=error, low=low, high=high, method=WALD, note=note)
-
-    def tail_index(self, lifetime: int) -> Estimate | None:
-        tail = typical(one_lifetime(self._result.model, lifetime), self._data).tail()
-        if tail.index is None:
-            return None
-
-        def quantity(model: Any) -> float:
-            return math.log(typical(one_lifetime(model, lifetime), self._data).tail().index or math.nan)
-
-        estimate = Estimate(TAIL_INDEX, TAIL_INDEX, lifetime, tail_index(tail))
-        if math.isinf(estimate.value):
-            return replace(
-                estimate, note="It runs to infinity with a parameter at a limit, so it has no interval."
-            )
-        if self._at_limit("rate", lifetime):
-            return replace(estimate, note="The slowest rate runs to its limit of 0, so it has no interval.")
-        return self._on_log_scale(estimate, quantity, math.exp, estimate.value)
-
-    def cured_share(self) -> Estimate:
-        def cured(model: Any) -> float:
-            return float(typical(one_lifetime(model, 0), self._data).cure_fraction)
-
-        share = cured(self._result.model)
-        return self._on_log_scale(
-            Estimate(CURED_SHARE, CURED_SHARE, 0, share),
-            lambda model: math.log(-math.log(max(cured(model), 1e-300))),
-            lambda log_rate: math.exp(-math.exp(log_rate)),
-            -share * math.log(share),
-        )
-
-    def _on_log_scale(
-        self, estimate: Estimate, quantity: Quantity, back: Callable[[float], float], stretch: float
-    ) -> Estimate:
-        """`back` undoes `quantity`'s scale, and `stretch` is the size of its slope at the estimate."""
-        surface, z, x = self._surface, self._z, self._surface.top.x
-        slopes, centre = surface.slopes(quantity, x), surface.value(quantity, x)
-        if not np.abs(surface.slopes(quantity, x, surface.held)).max() < 0.01:
-            return replace(estimate, note="It depends on a parameter at a limit, so it has no interval.")
-        if np.abs(slopes).max() < 1e-6:
-            cause = "a parameter at a limit" if self._result.at_limit else "the choice of families"
-            return replace(estimate, note=f"It is fixed by {cause}, not estimated.")
-        error = surface.standard_error(slopes)
-        if np.sum(self._data.weights @ ~self._data.right_censored) > _MOST_PROFILED_EVENTS and error < 0.05:
-            method, ends = WALD, [centre - z * error, centre + z * error]
-        else:
-            step = min(error, 0.3)
-            method, ends = PROFILE, [surface.profile_limit(quantity, s, z, _REACH) for s in (-step, step)]
-        low, high = sorted(map(back, ends))
-        open_sides = [side for side, end in (("below", low), ("above", high)) if end in _ends(back)]
-        note = f"The data do not bound it from {' or '.join(open_sides)}." if open_sides else ""
-        if surface.highest > surface.top.loglik + _NOTABLY_HIGHER:
-            note = f"{note} The profile met a higher maximum, so fit again with more starts.".strip()
-        error = stretch * error if math.isfinite(error) else math.nan
-        return replace(estimate, error=error, low=low, high=high, method=method, note=note)
-
-    def _at_limit(self, name: str, lifetime: int) -> bool:
-        return bool({name, f"{name}[{lifetime}]"} & set(self._result.at_limit))
-
-
-def _ends(back: Callable[[float], float]) -> tuple[float, float]:
-    return back(-math.inf), back(math.inf)
+def doubt_notes(fit: Fit) -> list[str]:
+    """What goes with every interval of a fit that is in doubt."""
+    return [f"Do not rely on it, since the fit is in doubt: {', '.join(fit.doubts)}."] if fit.doubts else []

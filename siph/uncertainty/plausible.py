@@ -1,31 +1,34 @@
-"""Models that the data leave plausible, drawn around the maxima of one fit.
+"""Drawing models around the maxima of one fit.
 
-A law or a single phase has one well-shaped maximum. Its draws lie on evenly spread rays from there, each as
-far out as it takes to lose the log-likelihood that a normal draw would lose, so that they follow the
+A law or a single phase has one well-shaped maximum. A standard normal point z gives a direction from there,
+and its draw lies where the log-likelihood has fallen by |z|² / 2 in that direction, so the draws follow the
 likelihood's skew. More phases have curved ridges, and flat directions, which only refits to resampled rows
 can follow.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from contextlib import closing
 
 import numpy as np
 from scipy.special import ndtri
 
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
+from siph.errors import FitError
 from siph.fitting import reduction
-from siph.fitting.job import Workbench
-from siph.fitting.limits import family_parameters
-from siph.fitting.result import FitResult
-from siph.likelihood.observations import observe
+from siph.fitting.job import PreparedData
+from siph.fitting.record import Record
+from siph.likelihood.objective import ModelObjective, SingleModel
+from siph.likelihood.observations import Observations, observe
 from siph.solvers.quasi_newton import QuasiNewton
 from siph.solvers.run import Run
 from siph.solvers.solver import Budget, State
+from siph.uncertainty.draws import Draws, Heartbeat, apportion
 from siph.uncertainty.maxima import Maximum, maxima
-from siph.uncertainty.resampling import resample
+from siph.uncertainty.resampling import over_resamples
 from siph.uncertainty.surface import Surface
+from siph.workers import StopSignal, busy
 
 RAYS, REFITS = "likelihood", "bootstrap"
 _REFIT_STEPS, _REFIT_TOLERANCE = 60, 5e-3
@@ -33,78 +36,62 @@ _MOST_RIDGE_STEPS = 30
 _RAY_TOLERANCE = 0.01  # of the root of the deviance
 # Along a flat direction a draw moves a coordinate by about this much, which is a factor of 20.
 _FLAT_REACH = 3.0
-
-Heartbeat = Callable[[], None]
-
-
-class Plausible(NamedTuple):
-    """`draws` are equally likely, and an interval holds most of them. It holds every one of the `anchors`."""
-
-    draws: list[Any]
-    anchors: list[Any]
-    method: str
+# The middles of fewer strata than this would never reach the normal law's tails.
+_FEWEST_STRATA = 20
 
 
-def around_fit(
-    data: Lifetimes, result: FitResult, count: int, within: float, heartbeat: Heartbeat
-) -> Plausible:
-    """`count` draws, shared by likelihood among the maxima `within` so much of the fit's own."""
-    bench, rng = Workbench(data, result.seed), np.random.default_rng([result.seed, 1])
-    tops = maxima(bench, result, within, heartbeat)
+def around_fit(data: Lifetimes, result: Record, count: int, level: float, heartbeat: Heartbeat) -> Draws:
+    """`count` draws, shared by likelihood among the maxima that are not significantly lower at `level`."""
+    prepared, rng = PreparedData(data, result.seed), np.random.default_rng([result.seed, 1])
+    within = float(ndtri((1 + level) / 2)) ** 2 / 2
+    tops = maxima(prepared, result, within, heartbeat)
     shares = np.exp([top.loglik - tops[0].loglik for top in tops])
-    draws = [
-        model
-        for top, share in zip(tops, apportion(shares, count), strict=True)
-        for model in draws_at(bench, result, top, share, rng, heartbeat)
-    ]
+    models, labels = list[SingleModel](), list[str]()
+    for number, (top, wanted) in enumerate(zip(tops, apportion(shares, count), strict=True)):
+        drawn = draws_at(prepared, result, top, wanted, rng, heartbeat)
+        models += drawn
+        labels += [f"{result.spec.label}, rival maximum {number}" if number else result.spec.label] * len(
+            drawn
+        )
     rivals = [top.objective.distribution(top.x) for top in tops[1:]]
-    anchors = [*rivals, *_along_ridges(tops[0], bench.terms(result.spec)[3], within, heartbeat)]
-    return Plausible(draws, [model.with_factors(data.factors) for model in anchors], _method(data, result))
-
-
-def apportion(weights: Array, count: int) -> list[int]:
-    """Whole numbers in proportion to `weights` that add up to `count`."""
-    return np.diff(np.rint(np.cumsum(weights) / weights.sum() * count), prepend=0).astype(int).tolist()
+    ridges = _along_ridges(tops[0], prepared.terms(result.spec)[3], within, heartbeat)
+    extremes = tuple(model.with_factors(data.factors) for model in (*rivals, *ridges))
+    return Draws(tuple(models), tuple(labels), _method(data, result), extremes)
 
 
 def draws_at(
-    bench: Workbench,
-    result: FitResult,
+    prepared: PreparedData,
+    result: Record,
     top: Maximum,
     count: int,
     rng: np.random.Generator,
     heartbeat: Heartbeat,
-) -> list[Any]:
+) -> list[SingleModel]:
     """`count` models around one maximum of `result`'s likelihood."""
     if not count:
         return []
-    searched, _, full, quick = bench.terms(result.spec)
-    if _method(bench.data, result) == RAYS:
+    searched, _, full, quick = prepared.terms(result.spec)
+    if _method(prepared.data, result) == RAYS:
         centre = _refit(top.objective.on(quick), top.x) if quick is not full else top.x
-        points, weight = (
-            _on_rays(top.objective.on(quick), centre, count, rng, heartbeat),
-            quick.total_weight,
-        )
+        points = list(_on_rays(top.objective.on(quick), centre, count, rng, heartbeat))
+        weight = quick.total_weight
     else:
         rows = reduction.fewer_rows(searched, result.seed)
-
-        def refit(sample: Lifetimes, start: Array) -> Array:
-            heartbeat()
-            return _refit(top.objective.on(observe(sample, full.standards, reduction.BINS)), start)
-
-        centre = top.x if rows is searched else refit(rows, top.x)
-        points, weight = (refit(resample(rows, rng), centre) for _ in range(count)), rows.n_obs
+        centre = top.x if rows is searched else _refit_to(top.objective, rows, top.x)
+        points, weight = _on_resamples(top.objective, rows, centre, count, rng, heartbeat), rows.n_obs
     models = [top.objective.distribution(_moved(top, x - centre, weight)) for x in points]
-    return [model.with_factors(bench.data.factors) for model in models] if bench.data.factors else models
+    return (
+        [model.with_factors(prepared.data.factors) for model in models] if prepared.data.factors else models
+    )
 
 
-def _method(data: Lifetimes, result: FitResult) -> str:
+def _method(data: Lifetimes, result: Record) -> str:
     """A model without scaling takes clustered rows as independent, so its likelihood is too sure."""
     ignores_clusters = data.cluster is not None and not result.spec.is_scaled
     return REFITS if result.spec.can_spike or ignores_clusters else RAYS
 
 
-def _refit(objective: Any, x: Array) -> Array:
+def _refit(objective: ModelObjective, x: Array) -> Array:
     if (start := objective(x)) is None:
         return x
     run = Run(objective, start)
@@ -112,8 +99,34 @@ def _refit(objective: Any, x: Array) -> Array:
     return run.x
 
 
+def _refit_to(objective: ModelObjective, data: Lifetimes, start: Array) -> Array:
+    return _refit(objective.on(observe(data, objective.observations.standards, reduction.BINS)), start)
+
+
+def _on_resamples(
+    objective: ModelObjective,
+    data: Lifetimes,
+    centre: Array,
+    count: int,
+    rng: np.random.Generator,
+    heartbeat: Heartbeat,
+) -> list[Array]:
+    """A few steps from `centre` are enough, since a draw need not be a maximum to the last digit."""
+
+    def refit(sample: Lifetimes, _: StopSignal) -> Array:
+        with busy():
+            return _refit_to(objective, sample, centre)
+
+    with closing(over_resamples(data, refit, count, int(rng.integers(2**62)))) as steps:
+        for points, failures in steps:  # noqa: B007
+            heartbeat()
+    if failures:
+        raise FitError(f"A resample could not be fitted. {failures[0]}")
+    return list(points)
+
+
 def _on_rays(
-    objective: Any, centre: Array, count: int, rng: np.random.Generator, heartbeat: Heartbeat
+    objective: ModelObjective, centre: Array, count: int, rng: np.random.Generator, heartbeat: Heartbeat
 ) -> Iterator[Array]:
     surface = Surface(objective, centre, heartbeat)
     curvatures, directions = surface.curvature
@@ -138,22 +151,24 @@ def _on_rays(
 
 
 def _even_normals(count: int, dimension: int, rng: np.random.Generator) -> Array:
-    """Standard normal points in opposite pairs, spread more evenly than at random: a Kronecker sequence."""
-    root, half = 2.0, (count + 1) // 2
-    for _ in range(30):
-        root = (1 + root) ** (1 / dimension) if dimension > 1 else root
-    steps = root ** -np.arange(1.0, dimension)
-    rest = (rng.random(max(dimension - 1, 0)) + np.arange(half)[:, None] * steps) % 1
-    first = (np.arange(half) + (0.5 if half > 20 else rng.random(half))) / (2 * half)
+    """Standard normal points in opposite pairs, spread more evenly than at random."""
+    from scipy.stats import qmc  # slow to import, and needed only here
+
+    half = (count + 1) // 2
+    # The first coordinate takes one point in each of equally likely strata, and the opposite points the rest.
+    within = 0.5 if half >= _FEWEST_STRATA else rng.random(half)
+    first = (np.arange(half) + within) / (2 * half)
+    rest = qmc.Halton(dimension - 1, rng=rng).random(half) if dimension > 1 else np.empty((half, 0))
     points = ndtri(np.column_stack([first, rest]).clip(1e-9, 1 - 1e-9))[:, :dimension]
-    points = rng.standard_normal((half, dimension)) if dimension > 6 else points
     points = np.concatenate([points, -points])
     if 0 < 10 * dimension <= count:  # enough of them to make their covariance exact
         points = points @ np.linalg.inv(np.linalg.cholesky(points.T @ points / len(points))).T
     return np.asarray(rng.permutation(points)[:count])
 
 
-def _along_ridges(top: Maximum, quick: Any, within: float, heartbeat: Heartbeat) -> Iterator[Any]:
+def _along_ridges(
+    top: Maximum, quick: Observations, within: float, heartbeat: Heartbeat
+) -> Iterator[SingleModel]:
     """The furthest models that the data allow along each parameter that leads to a limiting model.
 
     The likelihood bends too much along those for a ray to follow it, and no refit leaves a limit.
@@ -162,12 +177,12 @@ def _along_ridges(top: Maximum, quick: Any, within: float, heartbeat: Heartbeat)
     centre = _refit(objective, top.x) if quick is not top.objective.observations else top.x
     if (highest := objective(centre)) is None:
         return
-    for index, _, _, parameter in family_parameters(objective):
+    for index, _, _, parameter in objective.family_parameters():
+        if not any(parameter.at_limits):
+            continue
         low, high = map(parameter.to_coordinate, parameter.starts)
         others = QuasiNewton(np.arange(len(centre)) != index)
-        for side, end in ((-1, objective.lower[index]), (1, objective.upper[index]))[
-            : 2 * any(parameter.at_limits)
-        ]:
+        for side, end in ((-1, objective.lower[index]), (1, objective.upper[index])):
             x, step, inverse = centre, 0.3, None
             for _ in range(_MOST_RIDGE_STEPS):
                 heartbeat()

@@ -1,26 +1,32 @@
-"""The bootstrap: the same model refitted to resampled rows."""
+"""The bootstrap: a way to draw, by refitting a model to resampled rows."""
 
-import math
+from __future__ import annotations
+
 from collections.abc import Callable, Generator
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from siph.arrays import Array
-from siph.comparison.rows import checked_level
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
-from siph.fitting.job import Job, Workbench
-from siph.fitting.result import FitResult
-from siph.fitting.spec import whole_number
-from siph.uncertainty.estimates import fitted_data
+from siph.fitting.job import Job, PreparedData
+from siph.fitting.spec import AnySpec, whole_number
+from siph.models.joint import AnyModel
+from siph.uncertainty.draws import fewest_draws, percentiles
+from siph.uncertainty.estimates import fit_of
 from siph.workers import StopSignal, Workers
 
-Measure = Callable[[Any], Any]
+if TYPE_CHECKING:
+    from siph.fits.contract import Fit
+
 USUAL_REPLICATES = 199
+Found = TypeVar("Found")
+Refit = Callable[[Lifetimes, StopSignal], AnyModel]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +40,7 @@ class Bootstrap:
         stopped: Whether the callback ended the bootstrap early.
     """
 
-    models: tuple[Any, ...] = field(repr=False)
+    models: tuple[AnyModel, ...] = field(repr=False)
     failures: tuple[str, ...]
     total: int
     stopped: bool = False
@@ -44,15 +50,21 @@ class Bootstrap:
         """The number of resamples that have ended, either way."""
         return len(self.models) + len(self.failures)
 
-    def interval(self, statistic: Callable[[Any], Any], level: float = 0.95) -> tuple[Any, Any]:
-        """The percentile interval of `statistic(model)`. An array-valued statistic gives a pointwise band."""
+    def interval(self, statistic: Callable[[Any], ArrayLike], level: float = 0.95) -> tuple[Array, Array]:
+        """The percentile interval of `statistic(model)`. An array-valued statistic gives a pointwise band.
+
+        It is NaN where some refit has no such figure.
+        """
         explain_failures(len(self.models), self.failures, level)
-        return percentile_interval(np.array([statistic(model) for model in self.models], dtype=float), level)
+        values = np.array([statistic(model) for model in self.models], dtype=float)
+        low, high = percentiles(values, level)
+        lacking = np.isnan(values).any(axis=0)
+        return np.where(lacking, np.nan, low)[()], np.where(lacking, np.nan, high)[()]
 
 
 def bootstrap(
-    data: Any,
-    result: FitResult,
+    data: Lifetimes | ArrayLike,
+    result: Fit,
     replicates: int = USUAL_REPLICATES,
     *,
     seed: int = 0,
@@ -75,7 +87,8 @@ def bootstrap(
     Returns:
         The refitted models, whose `interval` gives a percentile interval for any figure.
     """
-    with closing(refits(fitted_data(data, result), result, replicates, seed, executor)) as steps:
+    fit = fit_of(data, result)
+    with closing(over_resamples(fit.own_data(), fit.refitter(), replicates, seed, executor)) as steps:
         for models, failures in steps:
             latest = Bootstrap(models, failures, replicates)
             if callback is not None and callback(latest):
@@ -83,23 +96,21 @@ def bootstrap(
     return latest
 
 
-def refits(
+def over_resamples(
     data: Lifetimes,
-    result: FitResult,
+    task: Callable[[Lifetimes, StopSignal], Found],
     replicates: int,
     seed: int,
-    executor: Executor | None,
-    measure: Measure | None = None,
-) -> Generator[tuple[tuple[Any, ...], tuple[str, ...]], None, None]:
-    """The models so far, or what `measure` makes of each, and the failures. Closing it ends the work."""
+    executor: Executor | None = None,
+) -> Generator[tuple[tuple[Found, ...], tuple[str, ...]], None, None]:
+    """What `task` has made of each resample so far, and the failures. Closing it ends the work."""
     replicates = whole_number(replicates, "replicates", 1, 100_000)
     seed = whole_number(seed, "seed", 0, 2**128)
-    start = replace(result, history=())
-    found: dict[int, Any] = {}
+    found: dict[int, Found] = {}
     failures: list[str] = []
     with Workers(executor) as workers:
         for index in range(replicates):
-            workers.add(index, _refit, data, start, (seed, index), measure)
+            workers.add(index, _on_resample, task, data, (seed, index))
         for outcomes in workers.outcomes():
             found |= {index: value for index, value, error in outcomes if error is None}
             failures += [error for *_, error in outcomes if error is not None]
@@ -120,36 +131,21 @@ def resample(data: Lifetimes, rng: np.random.Generator) -> Lifetimes:
     return data.subset(counts > 0).replace(weights=counts[counts > 0] * (total / draws))
 
 
-def fewest_replicates(level: float) -> int:
-    """How many replicates a percentile interval at `level` needs."""
-    return math.ceil(2 / (1 - checked_level(level)) - 1 - 1e-9)
+def refit(spec: AnySpec, start: AnyModel, data: Lifetimes, stop: StopSignal) -> AnyModel:
+    """The model `spec`, taken from `start` to convergence on `data`."""
+    record = Job(PreparedData(data), spec, initial=start, watch=stop).run()
+    if record.status == "max_iter":
+        raise FitError("The refit did not converge.")
+    return record.model
 
 
 def explain_failures(fitted: int, failures: tuple[str, ...], level: float) -> None:
     """Raise a `FitError` with their cause if failed refits leave too few for an interval."""
-    if failures and fitted < fewest_replicates(level):
+    if failures and fitted < fewest_draws(level):
         raise FitError(f"Too few resamples could be fitted: {len(failures)} failed. {failures[0]}")
 
 
-def percentile_interval(values: Array, level: float) -> tuple[Any, Any]:
-    """Order statistics along the first axis. Unlike interpolated quantiles, they allow infinite values."""
-    if len(values) < (fewest := fewest_replicates(level)):
-        raise FitError(
-            f"A {100 * level:.10g}% interval needs at least {fewest} replicates, and there are "
-            f"{len(values)}. Run the bootstrap with more."
-        )
-    rank = math.floor((len(values) + 1) * (1 - level) / 2 + 1e-9)
-    ordered = np.sort(values, axis=0)
-    # A statistic that some replicates lack has no interval; NaN sorts last.
-    unknown = np.isnan(ordered[-1])
-    return np.where(unknown, np.nan, ordered[rank - 1])[()], np.where(unknown, np.nan, ordered[-rank])[()]
-
-
-def _refit(
-    stop: StopSignal, data: Lifetimes, start: FitResult, seed: tuple[int, int], measure: Measure | None
-) -> Any:
-    bench = Workbench(resample(data, np.random.default_rng(seed)))
-    refit = Job(bench, start.spec, initial=start.model, watch=stop).run()
-    if refit.status == "max_iter":
-        raise FitError("The refit did not converge.")
-    return refit.model if measure is None else measure(refit.model)
+def _on_resample(
+    stop: StopSignal, task: Callable[[Lifetimes, StopSignal], Found], data: Lifetimes, seed: tuple[int, int]
+) -> Found:
+    return task(resample(data, np.random.default_rng(seed)), stop)

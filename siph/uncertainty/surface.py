@@ -3,18 +3,18 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from siph.arrays import Array
+from siph.arrays import Array, Mask
 from siph.errors import FitError
-from siph.likelihood.objective import Evaluation, PythonObjective
+from siph.likelihood.objective import Evaluation, ModelObjective, PythonObjective
 from siph.likelihood.phase_type import Likelihood
+from siph.models.joint import AnyModel
 from siph.solvers.quasi_newton import QuasiNewton
 from siph.solvers.solver import Budget, State
 
-Quantity = Callable[[Any], float]
+Quantity = Callable[[AnyModel], float]
 
 _AT_BOUND = 1e-6
 _CURVATURE_STEP = 1e-3
@@ -32,14 +32,17 @@ class Surface:
     `heartbeat` is called at every step, and may raise to abandon the work.
     """
 
-    def __init__(self, objective: Any, x: Array, heartbeat: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, objective: ModelObjective, x: Array, heartbeat: Callable[[], None] = lambda: None
+    ) -> None:
         self.objective, self._heartbeat = objective, heartbeat
         self.held = (x < objective.lower + _AT_BOUND) | (x > objective.upper - _AT_BOUND)
         self.free, self._amplitudes = ~self.held, np.zeros(len(x), bool)
         self.held &= objective.lower < objective.upper
-        for block in objective.layout.blocks if isinstance(objective, Likelihood) else ():
+        cyclic = isinstance(objective, Likelihood) and objective.layout.cyclic
+        for block in objective.blocks:
             self.free[block.amplitudes] = x[block.amplitudes] != 0
-            self._amplitudes[block.amplitudes] = not objective.layout.cyclic
+            self._amplitudes[block.amplitudes] = not cyclic
         self.top = self._required(x)
         self.highest = self.top.loglik
 
@@ -47,7 +50,7 @@ class Surface:
         """`quantity` of the model at `x`."""
         return quantity(self.objective.distribution(x))
 
-    def slopes(self, quantity: Quantity, x: Array, which: Array | None = None) -> Array:
+    def slopes(self, quantity: Quantity, x: Array, which: Mask | None = None) -> Array:
         """The derivatives of `quantity` by the coordinates marked in `which`, and 0 for the others.
 
         By default those are the free ones but the amplitudes of a chain without loops, which set no decay.
@@ -69,6 +72,13 @@ class Surface:
         shares = (slopes[self.free] @ directions) ** 2 / np.maximum(curvatures, _FLAT)
         flat = curvatures <= _FLAT
         return math.inf if shares[flat].sum() > shares[~flat].sum() else math.sqrt(shares[~flat].sum())
+
+    def covariance(self, slopes: Array) -> Array:
+        """Of the quantities with these rows of slopes, each of which has a finite `standard_error`."""
+        curvatures, directions = self.curvature
+        curved = curvatures > _FLAT
+        along = slopes[:, self.free] @ directions[:, curved]
+        return (along / curvatures[curved]) @ along.T
 
     def profile_limit(self, quantity: Quantity, step: float, z: float, reach: float) -> float:
         """Where the signed root of the profile deviance reaches `z`, going the way of `step`.
@@ -103,7 +113,9 @@ class Surface:
             target = aim + lag
         return centre + sign * (math.inf if outside is None else aim)
 
-    def _maximise(self, penalised: "_Penalised", start: Evaluation, inverse: Any) -> tuple[Evaluation, Any]:
+    def _maximise(
+        self, penalised: "_Penalised", start: Evaluation, inverse: Array | None
+    ) -> tuple[Evaluation, Array | None]:
         """The plain likelihood where the penalised one has its maximum, and the curvature met on the way."""
         self._heartbeat()
         if (first := penalised(start.x)) is None:
@@ -152,9 +164,3 @@ class _Penalised(PythonObjective):
             evaluation.gradient[:] = plain.gradient - self._stiffness * gap * slopes
             evaluation.information[:] = plain.information + self._stiffness * slopes**2
         return True
-
-    def distribution(self, x: Array) -> Any:
-        return self._surface.objective.distribution(x)
-
-    def coordinates(self, model: Any) -> Array:
-        return np.asarray(self._surface.objective.coordinates(model))

@@ -116,8 +116,8 @@ def test_a_fit_already_made_is_not_made_again(executor):
 
 
 def test_a_model_that_trails_one_it_contains_is_restarted_from_it(executor, monkeypatch):
-    def poor_at_first(stop, bench, spec, init, usual=driver.fit_task):
-        result = usual(stop, bench, spec, init)
+    def poor_at_first(stop, prepared, spec, init, usual=driver.fit_task):
+        result = usual(stop, prepared, spec, init)
         spoilt = init is None and spec.intensity == ("loglogistic",)
         return replace(result, loglik=result.loglik - 50) if spoilt else result
 

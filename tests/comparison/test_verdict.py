@@ -3,7 +3,7 @@ import math
 import pytest
 
 from siph.comparison.rows import Row
-from siph.comparison.verdict import judge
+from siph.report.verdict import judge
 
 
 def rows(*pairs):

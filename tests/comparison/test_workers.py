@@ -91,7 +91,7 @@ def test_the_command_ranks_saved_models_and_explains_bad_options(tmp_path):
     start = ["compare", LUNG, "--time", "time", "--event", "status"]
     table = CliRunner().invoke(main, [*start, "--model", str(tmp_path / "model.json")])
     assert "Exponential is the only fit" in table.stdout
-    assert "loaded" in table.stdout
+    assert "Loaded" in table.stdout
     refused = CliRunner().invoke(main, [*start, "--phases", "two"])
     assert refused.exit_code == 1
     assert "phases is 'two'" in refused.stderr

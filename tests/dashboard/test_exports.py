@@ -17,6 +17,7 @@ from siph.dashboard.session.state import Fits
 import siph
 from siph.comparison.scoring import scored
 from siph.io import Choices
+from siph.report import estimate_records
 
 ODD = '=1+1 </script><b>\'"""\\'
 
@@ -55,7 +56,10 @@ def test_no_table_of_a_fit_starts_a_cell_with_a_formula():
     fit = keep(upload(80), name="=SUM(A:A)")
     estimates = siph.intervals(fit.dataset.lifetimes, fit.result)
     made = [make(fit) for make in (tables.answer_table, tables.parameter_table)]
-    made += [tables.interval_table(fit, estimates), Standings.of(fit.dataset, [fit], 0, 0.99).table()]
+    made += [
+        pd.DataFrame(estimate_records(fit.result, estimates)),
+        Standings.of(fit.dataset, [fit], 0, 0.99).table(),
+    ]
     for table in made:
         texts = [cell for row in cells(table) for cell in row]
         assert any(cell.startswith("'=") for cell in texts)
@@ -70,7 +74,10 @@ def test_the_script_reproduces_a_fit_of_an_upload(rows, tmp_path, monkeypatch, c
         (tmp_path / data_file_name(dataset)).write_bytes(dataset.content)
     assert run(fit, tmp_path, monkeypatch) == fit.result.loglik
     shown = asking.answers(fit, asking.last_request(fit, 0))
-    assert capsys.readouterr().out == f"Log-likelihood: {fit.result.loglik:.4f}\n{shown}\n"
+    assert (
+        capsys.readouterr().out
+        == f"{fit.result.headline[0]}\nLog-likelihood: {fit.result.loglik:.4f}\n{shown}\n"
+    )
 
 
 def test_the_script_and_the_report_of_an_automatic_fit_and_of_a_law(tmp_path, monkeypatch):
@@ -80,7 +87,7 @@ def test_the_script_and_the_report_of_an_automatic_fit_and_of_a_law(tmp_path, mo
     for fit in (auto, keep(dataset, siph.fit(dataset.lifetimes, law="lognormal", fixed={"sigma": 2}))):
         assert run(fit, tmp_path, monkeypatch) == pytest.approx(fit.result.loglik, abs=1e-6)
         assert "B10 life" in report.fit_report(fit, Findings()).decode()
-    assert ["hours", "lognormal", "sigma", "2.0"] in cells(tables.parameter_table(fit))
+    assert ["hours", "lognormal", "sigma", "2.0", "", "", ""] in cells(tables.parameter_table(fit))
 
 
 @pytest.mark.parametrize("sample", ["lung", "retinopathy"])

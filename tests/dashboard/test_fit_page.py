@@ -9,12 +9,13 @@ from siph.dashboard.components.exports.report import fit_report
 from siph.dashboard.components.findings import Findings
 from siph.dashboard.session.dataset import Dataset, sample_dataset
 from siph.dashboard.session.workspace import Workspace, read_workspace, write_workspace
-from siph.dashboard.views.fit.finding import ENDINGS
+from siph.dashboard.views.fit.finding import COLOURS
 from streamlit.testing.v1 import AppTest
 
 import siph
-from siph.fitting.result import REASONS
+from siph.fitting.record import REASONS
 from siph.io import Choices
+from siph.report import ENDINGS
 
 
 def script():
@@ -270,4 +271,4 @@ def test_shortcuts_and_families_follow_each_other():
 
 
 def test_every_way_that_a_fit_ends_has_a_badge():
-    assert set(ENDINGS) == set(REASONS)
+    assert set(ENDINGS) == set(REASONS) <= set(COLOURS)

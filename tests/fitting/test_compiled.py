@@ -12,7 +12,7 @@ import pytest
 
 import siph
 from siph.fitting import race
-from siph.fitting.job import Workbench, objective_for
+from siph.fitting.job import PreparedData, objective_for
 from siph.fitting.spec import Spec
 from siph.intensities import FITTED_INTENSITIES, Weibull
 from siph.likelihood.compiled.families import scaling_kernels
@@ -141,7 +141,7 @@ def test_the_number_of_threads_changes_neither_the_result_nor_the_reports(monkey
 def test_a_solvers_own_values_rise_and_are_the_likelihoods(method, scaling):
     """A result's `history` is shifted at each change of lattice, so it could not show a fall."""
     spec = Spec(("weibull",), scaling, (2,))
-    terms = Workbench(siph.Lifetimes(VALUES)).terms(spec)[2]
+    terms = PreparedData(siph.Lifetimes(VALUES)).terms(spec)[2]
     plain = objective_for(spec, terms)
     objective = type(plain)(terms, plain.layout, resolution=1, latent=True)
     start = objective(np.array([1, -1, 1, 1, 1, 1, 0, 0, 0.0])[: len(objective.lower)])

@@ -117,7 +117,9 @@ def test_a_summary_is_text_and_html_and_keeps_names_as_text():
     result = siph.fit(data, law="weibull")
     summary = result.summary()
     assert repr(summary) == str(summary)
-    assert all(word in summary for word in ("AIC", "shape = ", "scale = ", "99.9%", "<b>$x$"))
+    assert all(
+        word in summary for word in ("AIC", "Weibull law: Shape", "Weibull law: Scale", "99.9%", "<b>$x$")
+    )
     assert "&lt;b&gt;$x$" in result._repr_html_()
     assert repr(result).startswith("<FitResult Weibull: log-likelihood")
 

@@ -60,7 +60,7 @@ def test_the_generalised_gamma_holds_in_the_far_tails(q):
             log_density = a * mp.log(x) - x - mp.loggamma(a)
             # The probability on the side away from the mode, as an integral over the density's own scale.
             step = (1 if d >= 0 else -1) / (
-                abs(x - a) + min(mp.sqrt(a), 1 if d >= 0 else a) + mp.sqrt(a) * (a > 1)
+                abs(x - a) + min(mp.sqrt(a), 1 if d >= 0 else a) + (mp.sqrt(a) if a > 1 else 0)
             )
             area = mp.quad(lambda t: mp.exp(a * t * step - x * mp.expm1(t * step)), [0, 1, 4, 16, 64, 400])  # noqa: B023
             outer = log_density + mp.log(area * abs(step))

@@ -7,7 +7,8 @@ import pytest
 import siph
 from siph.scalings import Gamma
 from siph.uncertainty.bands import bootstrap_bands
-from siph.uncertainty.resampling import percentile_interval, resample
+from siph.uncertainty.draws import percentiles
+from siph.uncertainty.resampling import Bootstrap, resample
 
 UNIT = siph.Model(siph.PhaseType([1], [[-1]]))
 TIMES = UNIT.rvs(60, 0)
@@ -74,9 +75,10 @@ def test_resamples_that_cannot_be_fitted_are_counted(executor):
 
 
 def test_percentiles_are_order_statistics_and_may_be_infinite():
-    assert percentile_interval(np.arange(1.0, 200), 0.95) == (5, 195)
-    assert percentile_interval(np.append(np.arange(1.0, 190), [np.inf] * 10), 0.95) == (5, np.inf)
-    assert np.isnan(percentile_interval(np.append(np.arange(1.0, 199), np.nan), 0.95)).all()
+    assert percentiles(np.arange(1.0, 200), 0.95) == (5, 195)
+    assert percentiles(np.append(np.arange(1.0, 190), [np.inf] * 10), 0.95) == (5, np.inf)
+    assert np.isnan(Bootstrap((*range(1, 199), np.nan), (), 199).interval(float)).all()
+    assert percentiles(np.append(np.arange(1.0, 200), [np.nan] * 50), 0.95) == (5, 195)
 
 
 def test_the_bands_are_those_of_the_rates_interval(result, executor):

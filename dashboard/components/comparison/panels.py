@@ -7,7 +7,6 @@ import plotly.graph_objects as go
 
 from siph import diagnostics
 from siph.answers import share_above
-from siph.comparison import tail_index
 from siph.diagnostics import Hill, spans_decades
 from siph.fitting import AnySpec, Spec
 from ...figures import comparison, joint, univariate
@@ -51,15 +50,15 @@ def heat_map(standings: Standings, failed: Iterable[AnySpec] = ()) -> go.Figure 
     """None while the fits are too few to make a grid."""
     if len(standings.fits) < 4:
         return None
-    data, grid = standings.dataset.lifetimes, [fit.result.spec for fit in standings.fits]
-    grid = [spec for spec in grid if spec.law is None and spec.dimension == 1]
+    data, specs = standings.dataset.lifetimes, [fit.record.spec for fit in standings.fits]
+    grid = [spec for spec in specs if isinstance(spec, Spec) and spec.dimension == 1]
     # A law also fills the cells of the one-phase models that it equals.
     places = {Spec(one.intensity, other.scaling, (1,)) for one in grid for other in grid}
     equals = {place: law for place in places if (law := place.same_as(data)).law}
     gaps = [
         (spec, fit.name, standings.gap(fit))
         for fit in standings.fits
-        for spec in (fit.result.spec, *(place for place, law in equals.items() if law == fit.result.spec))
+        for spec in (fit.record.spec, *(place for place, law in equals.items() if law == fit.record.spec))
     ]
     return heat_map_figure(gaps, list(failed))
 
@@ -102,7 +101,7 @@ def _qq(fits: Sequence[SavedFit], margin: int, log: bool) -> go.Figure:
 def _hill(fits: Sequence[SavedFit], margin: int, _: bool) -> go.Figure:
     tails = [tail(fit, margin) for fit in fits]
     indices = [
-        (fit.name, fit.colour, tail_index(found) if found.kind == "regularly_varying" else None)
+        (fit.name, fit.colour, found.stated_index if found.kind == "regularly_varying" else None)
         for fit, found in zip(fits, tails, strict=True)
     ]
     return _with_room(comparison.hill_figure(_hill_estimates(fits[0].dataset, margin), indices), len(fits))

@@ -1,48 +1,23 @@
 """The fits of one data set in order of merit, with their figures and the verdict on them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
-from siph import JointModel
+from siph import JointModel, report
 from siph.answers import Answer, Question, answer, field_of, title
 from siph.comparison import Row, Verdict, describe, judge, rank, ranking
-from siph.models import TAIL_LABELS
+from siph.models import known_to_be
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
-from ...text import fixed, number, percent
+from ...text import percent
 from .. import derived
 
-ENDINGS = {
-    "converged": "Converged",
-    "limit": "At a limit",
-    "max_iter": "Not converged",
-    "stopped": "Stopped",
-    "loaded": "Loaded",
-}
-TAIL_CLASSES = TAIL_LABELS | {"cure": "Cure"}
 TAIL_DEPENDENCE = "upper_tail_dependence"
-# The column's title, and how its cells read. The answer's title is its question.
-COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
-    "model": ("Model", str),
-    "delta_aic": ("ΔAIC", lambda value: fixed(value, 1)),
-    "answer": ("", number),
-    "tail_check": ("Tail check", lambda passed: "Passed" if passed else "✗ Fails"),
-    "tail_class": ("Tail", TAIL_CLASSES.__getitem__),
-    "tail_index": ("Index", lambda value: number(value, 3)),
-    TAIL_DEPENDENCE: ("λU", lambda value: fixed(value, 3)),
-    "status": ("Ended", lambda status: ENDINGS.get(status) or f"✗ {status.capitalize()}"),
-    "loglik": ("Log-lik.", fixed),
-    "n_params": ("Par.", str),
-    "distance": ("Distance", lambda value: fixed(value, 4)),
-    "delta_bic": ("ΔBIC", lambda value: fixed(value, 1)),
-    "aic": ("AIC", lambda value: fixed(value, 1)),
-    "bic": ("BIC", lambda value: fixed(value, 1)),
-}
+COLUMNS = report.RANKING_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -67,7 +42,7 @@ class Standings:
         level: float,
         asked: Question | None = None,
     ) -> "Standings":
-        return cls(dataset, sorted(fits, key=lambda fit: rank(fit.result)), margin, level, asked)
+        return cls(dataset, sorted(fits, key=lambda fit: rank(fit.record)), margin, level, asked)
 
     @property
     def question(self) -> Question:
@@ -94,11 +69,11 @@ class Standings:
 
     def is_set_aside(self, fit: SavedFit) -> bool:
         """Whether its flaws keep it from competing, as they do while any fit has none."""
-        return bool(fit.result.flaws) and not self.fits[0].result.flaws
+        return bool(fit.record.flaws) and not self.fits[0].record.flaws
 
     def gap(self, fit: SavedFit) -> float:
         """Its AIC less the best one's. NaN if it is set aside."""
-        return math.nan if self.is_set_aside(fit) else float(fit.result.aic - self.fits[0].result.aic)
+        return math.nan if self.is_set_aside(fit) else float(fit.record.aic - self.fits[0].record.aic)
 
     def extremes(self) -> list[SavedFit]:
         """The best fit, and the contenders with the lowest and the highest answer."""
@@ -134,34 +109,16 @@ class Standings:
 
     def columns(self) -> pd.DataFrame:
         """What a reader is shown of `table`. A fit with flaws ended in those, and has no ΔAIC."""
-        table = self.table()
-        table["status"] = table["flaws"].where(table["flaws"] != "", table["status"])
-        table.loc[list(map(self.is_set_aside, self.fits)), ["delta_aic", "delta_bic"]] = math.nan
-        return table[[column for column in COLUMNS if column in table]]
+        return report.readable_columns(self.table())
 
-    def readable(self) -> pd.DataFrame:
+    def readable(self) -> report.Table:
         """The table as plain text."""
-        table = self.columns()
-        return pd.DataFrame({name: table[name].map(COLUMNS[name][1]) for name in table}).rename(
-            columns=self.title
-        )
+        return report.ranking_table(self.table(), self.figure_title)
 
     def remarks(self) -> list[str]:
         """What a reader must know to take the figures rightly, as plain text."""
         best = figure(self.fits[0], self.margin, self.question)
-        found = [f"The figures are for {best.population}."]
-        if best.beyond_data:
-            found.append("The data alone cannot give this one, so it rests on the models.")
-        else:
-            band = f"{number(best.observed_low)} to " * (best.observed_low < best.observed)
-            found.append(f"The data alone say {band}{number(best.observed)}.")
-        if any(fit.dataset.lifetimes.covariate_names for fit in self.fits):
-            found.append(
-                "With covariates, curves are of all rows together, and the index of the average row."
-            )
-        if unfinished := sum(fit.result.status in ("max_iter", "stopped") for fit in self.fits):
-            found.append(f"{unfinished} of the fits did not converge, and may rank too low.")
-        return found
+        return report.ranking_remarks([fit.record for fit in self.fits], best)
 
 
 def quantile_at(level: float) -> Question:
@@ -183,10 +140,9 @@ def figure(fit: SavedFit, margin: int, question: Question) -> Answer:
 @derived.remembered
 def row(fit: SavedFit, margin: int, level: float) -> Row:
     estimate = derived.estimate(fit.dataset, margin)
-    return describe(fit.name, fit.result, fit.dataset.lifetimes, estimate, level, margin)
+    return describe(fit.name, fit.record, fit.dataset.lifetimes, estimate, level, margin)
 
 
 @derived.remembered
 def _tail_dependence(fit: SavedFit) -> float:
-    model: JointModel = fit.result.model
-    return model.upper_tail_dependence()
+    return known_to_be(JointModel, fit.result.model).upper_tail_dependence()

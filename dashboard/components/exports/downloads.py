@@ -36,7 +36,9 @@ def fit_downloads(fit: SavedFit) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             hint = "One HTML file with the plots and tables, which opens offline."
             download("Report", f"{stem}.html", lambda: report.fit_report(fit, findings), "report", help=hint)
-            hint = "JSON, for siph.load." + " It also loads under Save or open." * (not fit.automatic)
+            hint = "JSON, for siph.load."
+            if fit.result.record:
+                hint += " It also loads under Save or open."
             model = fit.result.model
             download(
                 "Model", f"{stem}.json", lambda: json.dumps(model.to_dict(), indent=1), "model", help=hint
@@ -65,15 +67,7 @@ def comparison_downloads(standings: Standings, shown: Sequence[SavedFit]) -> Non
 
 
 def _fit_tables(fit: SavedFit, stem: str) -> None:
-    findings = findings_of(fit)
-    makers = {"Answers": lambda: tables.answer_table(fit)}
-    if fit.automatic:
-        makers["Weights"] = lambda: tables.contender_table(fit)
-    else:
-        makers["Parameters"] = lambda: tables.parameter_table(fit)
-    if estimates := [*(findings.estimates or ()), *(findings.bands.estimates if findings.bands else ())]:
-        makers["Intervals"] = lambda: tables.interval_table(fit, estimates)
-    for title, make in makers.items():
+    for title, make in tables.fit_tables(fit, findings_of(fit)).items():
         key = file_stem(title.lower())
         content: Callable[..., bytes] = lambda make=make: tables.csv_bytes(make())  # noqa: E731
         download(f"{title} as CSV", f"{stem}_{key}.csv", content, key, type="tertiary")

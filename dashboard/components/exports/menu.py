@@ -72,4 +72,4 @@ def open_model(name: str, content: bytes) -> str:
     dataset, fits = data_panel.current_dataset(), state.fits()
     fit = fits.add(dataset, scored(dataset.lifetimes, from_json(content)), name)
     fits.select(fit.id)
-    return f"Loaded {fit.result.spec.label}, and scored it on {dataset.name}."
+    return f"Loaded {fit.result.label}, and scored it on {dataset.name}."

@@ -6,21 +6,20 @@ from html import escape
 from importlib.metadata import version
 from pathlib import Path
 
-import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from siph import SiphError
+from siph import SiphError, report
 from siph.diagnostics import spans_decades
 from siph.io import describe_roles
-from siph.laws import Law
+from siph.uncertainty import Bands
+from ...figures.bands import add_qq_band, add_survival_band
 from ...session.state import SavedFit
-from ...text import fixed, number
-from .. import asking, derived, tables
+from .. import asking, derived
 from ..comparison import panels
 from ..comparison.standings import Standings
-from ..findings import Findings, band_figures, bootstrap_remark, estimate_rows, remarks
-from ..headline import doubts, headline, is_extrapolated, own_notes, tail_check
+from ..findings import Findings, estimate_table
+from ..headline import extrapolation_notes, headline
 from .script import script
 
 MOST_CONTENDERS = 20
@@ -39,7 +38,7 @@ def comparison_report(standings: Standings, shown: Sequence[SavedFit], findings:
         _paragraph(str(standings.verdict), "lead"),
         *(_paragraph(remark, "note") for remark in standings.remarks()),
         _figures(panels.lesson_figures(standings, shown)),
-        _table("Ranking by AIC", standings.readable()),
+        _table(standings.readable()._replace(caption="Ranking by AIC")),
         _figures(_overlays(shown, [margin])),
     ]
     if (heat_map := panels.heat_map(standings)) is not None:
@@ -70,30 +69,22 @@ def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]
     margins = range(data.dimension)
     yield f"<h2>{escape(fit.name)}</h2>"
     yield from (_paragraph(line, "lead") for line in headline(fit))
-    if reasons := doubts(fit):
-        yield _paragraph(f"This fit is in doubt: {', '.join(reasons)}.", "caution")
-    yield _paragraph(tail_check(fit).sentence, "" if tail_check(fit).passed else "caution")
-    for margin in margins:
-        if is_extrapolated(fit, margin):
-            yield _paragraph(
-                "The tail class is an extrapolation: the fitted curve takes on that form only beyond "
-                f"{number(derived.estimate(fit.dataset, margin).end + data.threshold)}, where the data end.",
-                "caution",
-            )
-    if fit.automatic:
-        yield _paragraph(f"It combines {len(result.contenders)} of {result.finished} fits.")
-    else:
-        yield _paragraph(
-            f"Log-likelihood {fixed(result.loglik)}, AIC {fixed(result.aic, 1)}, "
-            f"BIC {fixed(result.bic, 1)}, {result.n_params} parameters. {result.reason}"
-        )
-    yield from (_paragraph(note, "note") for note in own_notes(fit))
+    standing = report.standing(result)
+    facts = ", ".join("".join(phrase) for phrase in standing.facts)
+    yield _paragraph(f"{standing.ending}. {facts}.", "caution" if result.doubts else "")
+    if result.record:
+        yield _paragraph(result.record.reason)
+    if check := result.check:
+        yield _paragraph(check.sentence, "" if check.passed else "caution")
+    yield from (_paragraph(note, "caution") for note in extrapolation_notes(fit))
+    yield from (_paragraph(note, "note") for note in report.own_notes(result))
     for margin in margins:
         yield from _answers(fit, margin)
     if with_figures:
-        yield _figures(_overlays([fit], margins))
-    yield _panels(_table(title, rows) for title, rows in _model_tables(fit).items() if len(rows))
-    yield from _uncertainty(fit, findings)
+        yield _figures(_overlays([fit], margins, findings.bands))
+    if result.components:
+        yield _table(estimate_table(fit, findings, wait=True))
+    yield _panels(_table(table) for table in _other_tables(fit) if table.rows)
     yield f"<h2>To reproduce it</h2><section><pre>{escape(script(fit))}</pre></section>"
 
 
@@ -103,44 +94,25 @@ def _answers(fit: SavedFit, margin: int) -> Iterable[str]:
     except SiphError as error:
         yield _paragraph(f"There are no answers. {error}", "caution")
         return
-    profile = ", ".join(f"{name} = {value:.10g}" for name, value in (wanted["profile"] or {}).items())
-    whom = found.population + f" with {profile}" * bool(profile)
-    yield _table(f"Answers on {fit.dataset.lifetimes.names[margin]}, for {whom}", asking.answer_rows(found))
-    yield from (_paragraph(note, "note") for note in asking.remarks(fit, found))
+    caption = f"Answers on {fit.dataset.lifetimes.names[margin]}, for {found.population}"
+    if profile := wanted["profile"]:
+        caption += " with " + ", ".join(f"{name} = {value:.10g}" for name, value in profile.items())
+    yield _table(asking.answer_table(fit, found)._replace(caption=caption))
     if found.effects:
-        yield _table("Effects", asking.effect_rows(found))
+        yield _table(report.effect_table(found))
 
 
-def _model_tables(fit: SavedFit) -> dict[str, pd.DataFrame]:
-    result, data = fit.result, fit.dataset.lifetimes
-    found = {"Tail check": tables.check_rows(tail_check(fit), data)}
-    if fit.automatic:
-        return found | {"The models behind the answer": tables.contender_rows(result, MOST_CONTENDERS)}
-    found["Parameters"] = tables.fit_parameter_rows(fit)
-    found["Coefficients"] = tables.effect_rows(result.model, data.names)
-    for name, part in zip(data.names, result.model.margins, strict=True):
-        if not isinstance(part, Law):
-            whose = f" of {name}" * (data.dimension > 1)
-            factor = f", to be multiplied by exp({part.log_factor:.8g})" if part.log_factor else ""
-            found[f"Start π and sub-intensity matrix T{whose}{factor}"] = tables.phase_rows(part.phase_type)
-    return found
+def _other_tables(fit: SavedFit) -> Iterable[report.Table]:
+    result = fit.result
+    if result.check:
+        yield report.check_table(result.check, fit.dataset.lifetimes)
+    yield report.weight_table(result, MOST_CONTENDERS)._replace(caption="The models behind the answer")
+    yield from report.chain_tables(result)
 
 
-def _uncertainty(fit: SavedFit, findings: Findings) -> Iterable[str]:
-    if findings.estimates or findings.bands:
-        yield "<h2>Uncertainty</h2>"
-    if findings.estimates:
-        yield _table("From the likelihood", estimate_rows(fit, findings.estimates))
-        yield from (_paragraph(remark, "note") for remark in remarks(fit, findings.estimates))
-    if (bands := findings.bands) is not None:
-        yield _table("From the bootstrap", estimate_rows(fit, bands.estimates))
-        yield from (
-            _paragraph(one, "note") for one in (bootstrap_remark(bands), *remarks(fit, bands.estimates))
-        )
-        yield from (_figures(band_figures(fit, bands, margin)) for margin in range(len(bands.survival)))
-
-
-def _overlays(fits: Sequence[SavedFit], margins: Iterable[int]) -> dict[str, go.Figure]:
+def _overlays(
+    fits: Sequence[SavedFit], margins: Iterable[int], bands: Bands | None = None
+) -> dict[str, go.Figure]:
     if not fits:
         return {}
     dataset, figures = fits[0].dataset, dict[str, go.Figure]()
@@ -149,6 +121,10 @@ def _overlays(fits: Sequence[SavedFit], margins: Iterable[int]) -> dict[str, go.
         log = spans_decades(derived.estimate(dataset, margin))
         whose = f": {dataset.lifetimes.names[margin]}" if joint else ""
         figures |= {title + whose: draw(fits, margin, log) for title, draw in panels.OVERLAYS.items()}
+        if bands:
+            add_survival_band(figures["Survival" + whose], bands.survival[margin], fits[0].colour)
+            if not dataset.lifetimes.covariate_names:  # or the plot is of residuals
+                add_qq_band(figures["QQ plot" + whose], bands.quantiles[margin], fits[0].colour)
     if joint:
         log = any(spans_decades(derived.estimate(dataset, margin)) for margin in (0, 1))
         figures |= panels.pair_figures(fits, (0, 1), log)
@@ -169,12 +145,9 @@ def _figure(title: str, figure: go.Figure) -> str:
     return f"<section><h3>{escape(title)}</h3>{plot}</section>"
 
 
-def _table(title: str, rows: pd.DataFrame) -> str:
-    head = "".join(f"<th>{escape(column)}</th>" for column in rows.columns)
-    body = "".join(
-        f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows.to_numpy()
-    )
-    return f"<section><h3>{escape(title)}</h3><table><tr>{head}</tr>{body}</table></section>"
+def _table(table: report.Table) -> str:
+    remarks = _paragraph(" ".join(table.remarks), "note") if table.remarks else ""
+    return f"<section><h3>{escape(table.caption)}</h3>{table.html()}{remarks}</section>"
 
 
 def _paragraph(text: str, kind: str = "") -> str:

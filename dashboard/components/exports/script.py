@@ -1,10 +1,10 @@
 """A short Python script that reproduces a fit. A user's text enters it only through `repr`."""
 
 import re
+from collections.abc import Mapping
 from pprint import pformat
-from typing import Any
 
-from siph import FitResult
+from siph.fits import Recipe
 from ...samples import FOLDER, SAMPLES
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
@@ -12,7 +12,6 @@ from .. import asking
 
 # Pasted numbers have no file of their own, so data this small go into the script.
 MOST_EMBEDDED_BYTES = 4000
-FINISHED = ("converged", "limit")
 
 
 def file_stem(name: str) -> str:
@@ -30,29 +29,20 @@ def script(fit: SavedFit) -> str:
     """It reads the data, fits, and prints the answers that the page shows."""
     result = fit.result
     imports, source = _source(fit.dataset)
-    fitted = "automatic" if fit.automatic else f"log-likelihood {result.loglik:.4f}"
     blocks = [
-        f'"""Reproduces a fit made with siph: {fitted}."""',
+        f'"""Reproduces a fit made with siph: log-likelihood {result.loglik:.4f}."""',
         imports,
         f"{source}\ndata = {_call('siph.read_lifetimes', 'source', fit.dataset.choices.as_keywords())}",
-        _searching(fit) if fit.automatic else _fitting(result),
+        _fitting(result.recipe(), fit.extras.get("search", {})),
         'print(f"Log-likelihood: {model.loglik(data):.4f}")',
     ]
-    if fit.automatic or result.status in FINISHED:
+    if not result.can_continue:
         for margin in range(fit.dataset.lifetimes.dimension):
             wanted = {
                 key: item for key, item in asking.last_request(fit, margin).items() if item or key == "by"
             }
             blocks.append(f"answers = {_call('siph.answer', 'data, result', wanted)}\nprint(answers)")
     return "\n\n".join(blocks) + "\n"
-
-
-def _searching(fit: SavedFit) -> str:
-    saved = dict(fit.extras.get("search", {}))
-    options = {name: saved[name] for name in ("intensities", "scalings", "phases") if name in saved}
-    call = _call("siph.fit_auto", "data", options | {"seed": fit.result.seed})
-    caution = "# The search was stopped early. This one runs to its end, so its answers will differ.\n"
-    return caution * fit.result.stopped + f"result = {call}\nmodel = result.model\nprint(result.sentence)"
 
 
 def _source(dataset: Dataset) -> tuple[str, str]:
@@ -67,27 +57,21 @@ def _source(dataset: Dataset) -> tuple[str, str]:
     )
 
 
-def _fitting(result: FitResult) -> str:
-    options = result.spec.keywords() | {"method": result.method, "seed": result.seed}
-    if not result.continued and result.status != "stopped":
-        options |= {"starts": result.starts} if result.starts else {}
-        options |= {"max_iter": result.max_iter}
-        return f"result = {_call('siph.fit', 'data', options)}\nmodel = result.model"
-    saved = f"siph.from_dict(\n    {pformat(result.model.to_dict(), sort_dicts=False)}\n)".replace(
-        "\n ", "\n     "
-    )
-    if result.status in FINISHED:
-        return (
-            "# This fit was continued from another, so it starts here from the saved parameters.\n"
-            f"saved = {saved}\n"
-            f"result = {_call('siph.fit', 'data, init=saved', options)}\nmodel = result.model"
-        )
-    return (
-        "# This model is not a finished fit. To finish it: siph.fit(data, init=model)\n" + f"model = {saved}"
-    )
+def _fitting(recipe: Recipe, search: Mapping[str, object]) -> str:
+    """`search` has the keywords by which the user narrowed a search, if there was one."""
+    lines, first = [f"# {recipe.caution}"] if recipe.caution else [], "data"
+    if recipe.start is not None:
+        saved = pformat(recipe.start.to_dict(), sort_dicts=False).replace("\n ", "\n     ")
+        lines.append(f"model = siph.from_dict(\n    {saved}\n)")
+        first = "data, init=model"
+    if recipe.function:
+        narrowed = {name: search[name] for name in ("intensities", "scalings", "phases") if name in search}
+        lines.append(f"result = {_call(f'siph.{recipe.function}', first, {**narrowed, **recipe.keywords})}")
+        lines += ["model = result.model", 'print(*result.headline, sep="\\n")']
+    return "\n".join(lines)
 
 
-def _call(function: str, first: str, keywords: dict[str, Any]) -> str:
+def _call(function: str, first: str, keywords: Mapping[str, object]) -> str:
     arguments = [first, *(f"{name}={value!r}" for name, value in keywords.items())]
     one_line = f"{function}({', '.join(arguments)})"
     return one_line if len(one_line) < 90 else f"{function}(\n    " + ",\n    ".join(arguments) + ",\n)"

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import siph
 from siph.comparison import scored
+from siph.fitting import Progress
 from siph.io import Choices, counted
 from ...samples import FIRST
 from ...session import state
@@ -88,7 +89,7 @@ class Work:
         ]
         if self.unfinished:
             dataset, progress = self.unfinished.dataset, self.unfinished.progress
-            reached = progress if isinstance(progress, siph.AutoFit) else progress.model
+            reached = progress.model if isinstance(progress, Progress) else progress
             manifest["unfinished"] = [
                 pack_dataset(dataset, members),
                 reached.to_dict(),

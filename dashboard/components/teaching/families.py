@@ -9,6 +9,7 @@ import numpy as np
 from siph import ModelError
 from siph.arrays import Array
 from siph.families import Family, Parameter
+from siph.scalings import Discrete
 from siph.teaching import marked, shared_symbols
 from ...text import number
 from . import controls
@@ -25,8 +26,8 @@ def _has_atoms(family: Family | type[Family]) -> bool:
 
 
 def _atoms(family: Family) -> tuple[list[float], list[float]]:
-    saved = family.to_dict()
-    return saved["values"], saved["probs"]
+    assert isinstance(family, Discrete)
+    return list(family.points), list(family.probs)
 
 
 def read_family(setting: Setting, family: type[Member]) -> Member:
@@ -64,7 +65,7 @@ def describe_values(family: Family, latex: bool = False) -> str:
         return f"θ = {', '.join(number(point, 3) for point in _atoms(family)[0])}"
     shown = family.to_dict()
     return ", ".join(
-        f"{_symbol(family, p) if latex else p.symbol} = {number(shown[p.name], 3)}"
+        f"{_symbol(family, p) if latex else p.symbol} = {number(family.values[p.name], 3)}"
         for p in family.parameters
         if p.name in shown
     )

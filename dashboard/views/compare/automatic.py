@@ -16,7 +16,7 @@ from .search import is_listed
 def summary(dataset: Dataset, margin: int, level: float, asked: Question | None) -> bool:
     """Show what the latest automatic fit of these data says. Returns whether there is one."""
     fits = state.fits()
-    fit = next((one for one in reversed(fits.of(dataset)) if one.automatic), None)
+    fit = next((one for one in reversed(fits.of(dataset)) if one.result.candidates), None)
     if fit is None:
         return False
     with st.container(horizontal=True, vertical_alignment="center", border=True, key="automatic"), guarded():
@@ -24,7 +24,7 @@ def summary(dataset: Dataset, margin: int, level: float, asked: Question | None)
         says = f"{figure_title(dataset, margin, level, asked)}: {number(value)}"
         st.markdown(f"The automatic fit weighs many models. **{markdown_text(says)}**", width="stretch")
         st.button("See its interval", key="automatic_open", on_click=open_fit, args=(fit,))
-        if new := sum(not is_listed(fits, fit.dataset, one) for one in fit.result.comparison.results):
+        if new := sum(not is_listed(fits, fit.dataset, one) for one in fit.result.candidates):
             label = f"Rank {new} of its models" if new > 1 else "Rank its model"
             st.button(label, key="automatic_rank", icon=":material/leaderboard:", on_click=_rank, args=(fit,))
     return True
@@ -33,6 +33,6 @@ def summary(dataset: Dataset, margin: int, level: float, asked: Question | None)
 def _rank(fit: SavedFit) -> None:
     fits = state.fits()
     fits.select((fits.selected(fit.dataset) or fit).id)  # or the Fit page would turn to the newest
-    for result in fit.result.comparison.results:
+    for result in fit.result.candidates:
         if not is_listed(fits, fit.dataset, result):
             fits.add(fit.dataset, result)

@@ -111,8 +111,8 @@ def is_listed(fits: state.Fits, dataset: Dataset, result: siph.FitResult) -> boo
     data = dataset.lifetimes
     return any(
         fit.dataset.lifetimes.covariate_names == data.covariate_names
-        and fit.result.spec.same_as(data) == result.spec.same_as(data)
-        and (fit.result.flaws, fit.result.status in FINISHED) == (result.flaws, result.status in FINISHED)
+        and fit.record.spec.same_as(data) == result.spec.same_as(data)
+        and (fit.record.flaws, fit.record.status in FINISHED) == (result.flaws, result.status in FINISHED)
         and fit.result.loglik > result.loglik - SAME_MAXIMUM
         for fit in fits.single(dataset)
     )

@@ -6,11 +6,13 @@ from functools import partial
 import streamlit as st
 
 import siph
+from siph import report
 from siph.answers import FIELDS, KINDS, Answers, Question, kind_name, population_names, title
 from ...components import asking, derived
-from ...components.charts import heading, switch, table
+from ...components.charts import heading, switch
 from ...components.findings import findings_of
 from ...components.progress import wait_for
+from ...components.tables import phrases_text, show_table
 from ...components.widgets import bound
 from ...session import jobs
 from ...session.state import SavedFit
@@ -62,7 +64,7 @@ def first_answer(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -
     row, key = st.container(horizontal=True, vertical_alignment="center", key="asking"), f"ask_{margin}"
     with row.container(key="first_answer", gap="xxsmall"):
         if found:
-            st.markdown(_lead(found))
+            st.markdown(phrases_text(report.first_answer(found)))
             if found.effects:
                 st.container(key="effects_line").markdown(effects_line(found), help=EFFECTS_HELP)
         elif job and not job.snapshot.done:
@@ -84,15 +86,11 @@ def first_answer(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -
 
 def effects_line(found: Answers) -> str:
     """Markdown, since effects are what a trial is fitted for."""
-    kinds: dict[str, list[str]] = {}
-    for one in found.effects:
-        span = "" if (ends := asking.factor_span(one)) == "none" else f" ({ends})"
-        text = f"{markdown_text(one.name)} **{asking.factor(one.value)}**{span}"
-        kinds.setdefault(found.effect_title(one), []).append(text)
-    return "  \n".join(
-        f"{kind} · {' · '.join(parts[:MOST_EFFECTS])}" + " · more below" * (len(parts) > MOST_EFFECTS)
-        for kind, parts in kinds.items()
-    )
+    lines = []
+    for kind, phrases in report.effect_phrases(found).items():
+        more = [report.Phrase("more below")] if len(phrases) > MOST_EFFECTS else []
+        lines.append(phrases_text([report.Phrase(kind), *phrases[:MOST_EFFECTS], *more]))
+    return "  \n".join(lines)
 
 
 def answers_panel(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -> None:
@@ -100,7 +98,9 @@ def answers_panel(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) 
     found = asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)
     with st.container(key="answers", gap="xsmall"):
         whom = f" for {markdown_text(found.population)}" if found else ""
-        with heading(f"Answers{whom}" + " with the chosen profile" * bool(view.profile), ASK_HELP):
+        if view.profile:
+            whom += " with the chosen profile"
+        with heading(f"Answers{whom}", ASK_HELP):
             contrast = _controls(fit, margin, view)
         if problem := st.session_state.pop("form_problem", None):
             st.warning(markdown_text(problem), icon=":material/help:")
@@ -110,31 +110,15 @@ def answers_panel(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) 
         elif job:
             wait_for(job, "Working out the answers and their intervals")
         if found:
-            table(asking.answer_rows(found, contrast), f"answer_rows_{margin}")
-            st.caption(markdown_text(" ".join(asking.remarks(fit, found))))
+            show_table(asking.answer_table(fit, found, contrast), f"answer_rows_{margin}")
             if len(found.effects) > MOST_EFFECTS:
-                table(asking.effect_rows(found), f"effect_rows_{margin}", "Effects", EFFECTS_HELP)
+                show_table(report.effect_table(found), f"effect_rows_{margin}", EFFECTS_HELP)
 
 
 def _request(fit: SavedFit, margin: int, view: View) -> asking.Request:
     names = fit.dataset.lifetimes.covariate_names
     profile = dict(zip(names, view.profile, strict=True)) if view.profile else None
     return asking.request(fit, margin, view.factor or False, profile)
-
-
-def _lead(found: Answers) -> str:
-    rows = [row for row in found if row.question == found[0].question]
-    name = markdown_text(found.title(rows[0]))
-    if groups := [row for row in rows if row.group and row.contrast != "ratio"]:
-        groups = groups if len(groups) <= 3 else [row for row in groups if not row.contrast]
-        parts = (f"{markdown_text(row.whose)} **{asking.with_span(row)}**" for row in groups)
-        beyond = f" · {asking.BEYOND}" * any(row.beyond_data for row in groups)
-        return f"{name} · {' · '.join(parts)}{beyond}"
-    seen = asking.observed(rows[0])
-    seen = seen if rows[0].beyond_data else f"{found.source} {seen}"
-    # The title names any other population.
-    whom = f" for {markdown_text(found.population)}" * (rows[0].population == found.population)
-    return f"{name}: **{asking.with_span(rows[0])}**{whom} · {seen}"
 
 
 def _controls(fit: SavedFit, margin: int, view: View) -> str | None:
@@ -166,7 +150,7 @@ def _form(fit: SavedFit, margin: int, field: str) -> None:
     ):
         keys = {f"ask_{margin}_{kind}_{name}": name for name in KINDS[kind].inputs}
         for key, name in keys.items():
-            label = name.capitalize() + " in %" * (name == "level")
+            label = "Level in %" if name == "level" else name.capitalize()
             st.number_input(label, 0.0, value=None, format="%.12g", key=key, width=150)
         st.form_submit_button("Add", on_click=_take_form, args=(fit, margin, kind, keys))
 
@@ -205,7 +189,7 @@ def _take_text(fit: SavedFit, margin: int, key: str) -> None:
 
 
 def _take_form(fit: SavedFit, margin: int, kind: str, keys: dict[str, str]) -> None:
-    typed = [(st.session_state[key], "%" * (name == "level")) for key, name in keys.items()]
+    typed = [(st.session_state[key], "%" if name == "level" else "") for key, name in keys.items()]
     if any(value is None for value, _ in typed):
         st.session_state.form_problem = "A number is missing. Fill in each box, then press Add."
     else:

@@ -2,15 +2,17 @@
 
 import streamlit as st
 
+from siph import report
 from siph.automatic import Contender
 from siph.diagnostics import FittedLaw
-from ...components import derived, tables
-from ...components.charts import chart, table
+from ...components import derived
+from ...components.charts import chart
+from ...components.tables import show_table
 from ...figures.curve import Curve
 from ...figures.univariate import survival_figure
 from ...session import state
 from ...session.state import SavedFit
-from ...text import markdown_text, number
+from ...text import number
 
 MOST_SHOWN = 8
 WEIGHT_HELP = (
@@ -22,12 +24,14 @@ WEIGHT_HELP = (
 def contenders(fit: SavedFit) -> None:
     """A fit to all the data opens as a fit of its own. One to the tail alone opens here."""
     auto = fit.result
+    if not auto.contenders:
+        return
     st.subheader("The models behind the answer", anchor=False)
     left, right = st.columns(2, gap="medium")
     with left:
-        table(tables.contender_rows(auto, MOST_SHOWN), "contenders", "Weights", WEIGHT_HELP)
+        show_table(report.weight_table(auto, MOST_SHOWN), "contenders", WEIGHT_HELP)
     every = {one.name: one for one in auto.contenders}
-    for result in auto.comparison.results:
+    for result in auto.candidates:
         every.setdefault(result.spec.label, Contender(result.spec.label, result, 0.0, (0.0,)))
     key = f"fit_contender_{fit.id}"
 
@@ -52,8 +56,8 @@ def contenders(fit: SavedFit) -> None:
 
 
 def _tail_alone(fit: SavedFit, one: Contender) -> None:
-    data, model = fit.dataset.lifetimes, one.result.model
-    table(tables.parameter_rows(model, data.names), "contender_parameters", markdown_text(one.name))
+    data, model = fit.dataset.lifetimes, one.result.model.marginal(0)
+    show_table(report.value_table(one.result)._replace(caption=one.name), "contender_parameters")
     seen = derived.estimate(fit.dataset, 0)
     own = Curve(one.name, fit.colour, FittedLaw(model, data, seen.start).up_to(seen.stop))
     figure = survival_figure(seen, [own], derived.axis_name(fit.dataset, 0))

@@ -1,6 +1,6 @@
 """For a fit with covariates: choose whose curves to show."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ import streamlit as st
 
 from siph import FitError
 from siph.answers import survival_band
-from siph.arrays import Array
+from siph.arrays import Array, Mask
 from siph.diagnostics import FittedLaw, average_profile, empirical, factors, groups
 from siph.uncertainty import Band
 from ...components import asking, derived
@@ -68,7 +68,7 @@ def _choose_profile(dataset: Dataset, margin: int) -> tuple[float, ...]:
 @derived.remembered
 def curves(fit: SavedFit, margin: int, view: View) -> list[Curve]:
     """The view's curves. A profile has no rows of its own, so it comes after the curve of all rows."""
-    model, data = derived.marginal(fit.result.model, margin), derived.lifetime(fit.dataset, margin)
+    model, data = fit.result.model.marginal(margin), derived.lifetime(fit.dataset, margin)
     everyone = derived.curve(fit, margin)
     if view.factor is not None:
         found: list[Curve] = []
@@ -96,7 +96,9 @@ def curves(fit: SavedFit, margin: int, view: View) -> list[Curve]:
 def survival_bands(fit: SavedFit, margin: int, view: View, stop: Callable[[], bool]) -> list[Band]:
     """A band for each of the view's first curves; none for a fit that is not finished. For a job."""
     data = fit.dataset.lifetimes
-    members: Any = groups(data.marginal(margin), view.factor).values() if view.factor else [None]
+    members: Iterable[Mask | None] = (
+        groups(data.marginal(margin), view.factor).values() if view.factor else [None]
+    )
     try:
         return [survival_band(data, fit.result, margin, rows, stop) for rows in members]
     except FitError:

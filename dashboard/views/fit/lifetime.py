@@ -1,5 +1,8 @@
 """The plots and the answers of one lifetime."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -12,7 +15,7 @@ from ...components.findings import findings_of
 from ...components.guard import guarded
 from ...components.preview import PLOT_HELP, footnote
 from ...figures import univariate
-from ...figures.bands import underlaid
+from ...figures.bands import add_qq_band, add_survival_band
 from ...figures.paper import paper_figure
 from ...figures.style import HEIGHT
 from ...session.state import SavedFit
@@ -34,6 +37,20 @@ HELP = PLOT_HELP | {
 }
 
 
+@dataclass(frozen=True)
+class ShownBands:
+    """A band for each survival curve, and any for the QQ plot. It is a key of the figures that are kept."""
+
+    survival: Sequence[Band]
+    qq: Band | None = None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ShownBands) and hash(self) == hash(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(map(id, self.survival)))
+
+
 def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
     with_covariates = bool(fit.dataset.lifetimes.covariate_names)
     view = covariates.choose_view(fit, margin) if with_covariates else View()
@@ -41,7 +58,7 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
     wide = spans_decades(derived.estimate(fit.dataset, margin))
     job = seek(fit, margin, view)
     first_answer(fit, margin, view, job)
-    banded = (margin, view) in findings_of(fit).survival_bands
+    bands = _bands(fit, margin, view)
 
     left, right = st.columns(2, gap="medium")
     with left, st.container(gap=None):
@@ -56,9 +73,9 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
         key = f"fit_axes_{scope}_{with_covariates}"
         with heading("Survival", HELP["survival"]):
             axes = switch("Axes of the survival plot", list(SURVIVAL_AXES), usual, key)
-        chart(_survival(fit, margin, view, axes, banded), f"survival_{margin}")
-        if not fit.automatic:
-            st.caption(asymptote_note(fit, margin))
+        chart(_survival(fit, margin, view, axes, bands), f"survival_{margin}")
+        if note := asymptote_note(fit, margin):
+            st.caption(note)
 
     with guarded():
         answers_panel(fit, margin, view, job)
@@ -71,7 +88,7 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
             title, hint = "Probability paper", "paper"
         with heading(title, HELP[hint]):
             paper = switch("Paper of the QQ plot", ["QQ", *PAPERS], "QQ", key)
-        figure = _paper(fit, margin, view, paper, banded) if paper in PAPERS else _qq(fit, margin, log)
+        figure = _paper(fit, margin, view, paper, bands) if paper in PAPERS else _qq(fit, margin, log, bands)
         chart(figure, f"qq_{margin}")
     with right, st.container(gap=None), guarded():
         heading("Hazard", HELP["hazard"]).container(
@@ -94,26 +111,28 @@ def _histogram(fit: SavedFit, margin: int, view: View, log: bool) -> go.Figure:
 
 
 @derived.remembered
-def _survival(fit: SavedFit, margin: int, view: View, axes: str, banded: bool) -> go.Figure:
+def _survival(fit: SavedFit, margin: int, view: View, axes: str, bands: ShownBands) -> go.Figure:
     curves, name = covariates.curves(fit, margin, view), derived.axis_name(fit.dataset, margin)
     estimate = derived.estimate(fit.dataset, margin)
-    asymptote = len(curves) == 1 and not fit.automatic
+    asymptote = len(curves) == 1 and "" in fit.result.components
     figure = univariate.survival_figure(estimate, curves, name, *SURVIVAL_AXES[axes], asymptote=asymptote)
-    bands = _bands(fit, margin, view, banded)
-    for curve, band in zip(curves, bands if len(bands) <= MOST_BANDS else (), strict=False):
-        underlaid(figure, band.at, band.low, band.high, curve.colour, showlegend=len(bands) == 1)
+    for curve, band in zip(curves, bands.survival if len(bands.survival) <= MOST_BANDS else (), strict=False):
+        add_survival_band(figure, band, curve.colour, showlegend=len(bands.survival) == 1)
     return figure
 
 
 @derived.remembered
-def _paper(fit: SavedFit, margin: int, view: View, paper: str, banded: bool) -> go.Figure:
+def _paper(fit: SavedFit, margin: int, view: View, paper: str, bands: ShownBands) -> go.Figure:
     curves, name = covariates.curves(fit, margin, view), derived.axis_name(fit.dataset, margin)
-    bands = _bands(fit, margin, view, banded)
-    return paper_figure(paper, derived.estimate(fit.dataset, margin), curves, bands, name)
+    return paper_figure(paper, derived.estimate(fit.dataset, margin), curves, bands.survival, name)
 
 
-def _bands(fit: SavedFit, margin: int, view: View, banded: bool) -> list[Band]:
-    return findings_of(fit).survival_bands[margin, view] if banded else []
+def _bands(fit: SavedFit, margin: int, view: View) -> ShownBands:
+    """Once there is a bootstrap, its bands take the place of the usual one for all the rows."""
+    found = findings_of(fit)
+    if found.bands is not None and view.factor is None:
+        return ShownBands([found.bands.survival[margin]], found.bands.quantiles[margin])
+    return ShownBands(found.survival_bands.get((margin, view), []))
 
 
 @derived.remembered
@@ -122,13 +141,13 @@ def _overlay(fit: SavedFit, title: str, margin: int, log: bool) -> go.Figure:
 
 
 @derived.remembered
-def _qq(fit: SavedFit, margin: int, log: bool) -> go.Figure:
+def _qq(fit: SavedFit, margin: int, log: bool, bands: ShownBands) -> go.Figure:
     if fit.dataset.lifetimes.covariate_names:
         return univariate.residual_qq_figure([(fit.name, fit.colour, derived.residuals(fit, margin))])
     estimate = derived.estimate(fit.dataset, margin)
-    return univariate.qq_figure(
-        estimate, [derived.curve(fit, margin)], derived.axis_name(fit.dataset, margin), log
-    )
+    name = derived.axis_name(fit.dataset, margin)
+    figure = univariate.qq_figure(estimate, [derived.curve(fit, margin)], name, log)
+    return figure if bands.qq is None else add_qq_band(figure, bands.qq, fit.colour)
 
 
 @derived.remembered

@@ -18,7 +18,6 @@ from .parameters import parameters
 from .picker import model_picker
 from .running import fit_bar, live_view, preload_live_view
 from .thresholds import threshold_panel
-from .uncertainty import uncertainty_panel
 
 VIEWS = ("live", "preview", "results")
 
@@ -59,11 +58,8 @@ def show() -> None:
             else:
                 joint_results(fit)
             with guarded():
-                if fit.automatic:
-                    contenders(fit)
-                else:
-                    uncertainty_panel(fit)
-                    parameters(fit)
+                contenders(fit)
+                parameters(fit)
                 if fit.dataset.lifetimes.dimension == 1:
                     threshold_panel(fit)
             expected_scalings(fit)

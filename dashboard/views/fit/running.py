@@ -3,7 +3,6 @@
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 import streamlit as st
 
@@ -12,6 +11,7 @@ from siph import diagnostics
 from siph.arrays import Array
 from siph.diagnostics import FittedLaw, Histogram
 from siph.fitting import Progress
+from siph.models import AnyModel
 from ...components import asking, data_panel, derived
 from ...components.progress import watch
 from ...figures import live
@@ -72,7 +72,7 @@ def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
             due = now + REPORT_SECONDS
             return publish(progress)
 
-        result: Any
+        result: siph.Fit
         try:
             if "search" in choice:
                 publish(result := siph.fit_auto(dataset.lifetimes, callback=publish, **choice["search"]))
@@ -85,7 +85,9 @@ def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
             fits.unfinished = None
         fit = fits.add(dataset, result, extras=extras)
         fits.select(fit.id)
-        if fit.automatic and dataset.lifetimes.dimension == 1:  # so that the answers come with the headline
+        if (
+            "search" in choice and dataset.lifetimes.dimension == 1
+        ):  # so that the answers come with the headline
             with suppress(siph.SiphError):  # the page asks again, and says what is wrong
                 asking.answers(fit, asking.last_request(fit, 0), job.should_stop)
         return fit
@@ -95,7 +97,7 @@ def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
 
 def continue_fit(fit: state.SavedFit, solver: picker.Choice) -> None:
     """Go on from where an unfinished fit ended, with any `solver` options. The result is a new fit."""
-    result = fit.result
+    result = fit.record
     choice = {"init": result, "method": result.method, "seed": result.seed} | solver
     if result.spec.law:  # EM is for phase-type models only
         choice["method"] = picker.ACCELERATED
@@ -213,8 +215,6 @@ def _bins(dataset: Dataset, margin: int) -> Histogram:
     return diagnostics.histogram(derived.estimate(dataset, margin))
 
 
-def _law(model: siph.Model | siph.JointModel, dataset: Dataset, margin: int) -> FittedLaw:
+def _law(model: AnyModel, dataset: Dataset, margin: int) -> FittedLaw:
     seen = derived.estimate(dataset, margin)
-    return FittedLaw(derived.marginal(model, margin), derived.some_rows(dataset, margin), seen.start).up_to(
-        seen.stop
-    )
+    return FittedLaw(model.marginal(margin), derived.some_rows(dataset, margin), seen.start).up_to(seen.stop)

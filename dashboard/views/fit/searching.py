@@ -30,9 +30,7 @@ def search_charts(dataset: Dataset, auto: AutoFit | None, colour: str, drawn: di
     leaders = [one for one in auto.contenders if one.weight][: live.MOST_TAILS] if auto else []
     for one in leaders:
         if one.name not in drawn:
-            law = FittedLaw(
-                derived.marginal(one.result.model, 0), derived.some_rows(dataset, 0), seen.start, 6
-            )
+            law = FittedLaw(one.result.model.marginal(0), derived.some_rows(dataset, 0), seen.start, 6)
             drawn[one.name] = np.where(x >= one.threshold, law.up_to(seen.stop).sf(x), np.nan)
     tails, weights = st.columns([3, 2], gap="medium")
     tails.markdown("**The candidates' tails, and their band**")

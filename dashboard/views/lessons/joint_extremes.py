@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from siph.arrays import Array
+from siph.models import JointModel, known_to_be
 from siph.teaching import PAIR_MODELS, Rivals
 from ...components import derived
 from ...components.charts import table
@@ -45,7 +46,7 @@ def show(setting: Setting) -> None:
     with parts.picture, st.spinner("Fitting every model"):
         rivals, curves = _rivals(), _curves()
     models = [result.model for result in rivals.fits.values()]
-    chances = [float(model.tail_dependence(1 - 1 / rarity)) for model in models]
+    chances = [float(known_to_be(JointModel, model).tail_dependence(1 - 1 / rarity)) for model in models]
 
     shares = Axis("Share of values counted as extreme", SHARES[-1], 1, log=True, inverse=True)
     plot = Plot(shares, Axis("P(one extreme | the other)", 0, 1))
@@ -76,12 +77,17 @@ def _rivals() -> Rivals:
 
 @cache
 def _curves() -> dict[str, Array]:
-    return {name: result.model.tail_dependence(1 - SHARES) for name, result in _rivals().fits.items()}
+    return {
+        name: known_to_be(JointModel, result.model).tail_dependence(1 - SHARES)
+        for name, result in _rivals().fits.items()
+    }
 
 
 @cache
 def _limits() -> list[float]:
-    return [result.model.upper_tail_dependence() for result in _rivals().fits.values()]
+    return [
+        known_to_be(JointModel, result.model).upper_tail_dependence() for result in _rivals().fits.values()
+    ]
 
 
 @cache

@@ -54,7 +54,7 @@ def show(setting: Setting) -> None:
         controls.moving_chart(paths, "lesson_paths", 360, "Sample paths of the hidden chain")
         controls.moving_chart(plot.options(), "lesson_paths_tail", 220, "Survival on log-log axes")
     beyond = model.sf(END)
-    chance = percent(beyond, 2) if beyond >= 1e-6 else "under one in a million"
+    chance = percent(float(beyond), 2) if beyond >= 1e-6 else "under one in a million"
     parts.reading.markdown(f"{HOW[name]} The chance of a life beyond {END:g} is **{chance}**.")
 
 

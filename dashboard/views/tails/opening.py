@@ -11,10 +11,11 @@ from ...session import state
 def fit_menu() -> None:
     """A choice among the lifetimes of this session's fits, if there are any."""
     found = {
-        f"{fit.id}. {name}: {fit.name}": (fit, margin)
+        f"{fit.id}. {group or name}: {fit.name}": (fit, group, margin)
         for fit in state.fits().all()
+        for group in fit.result.components
         for margin, name in enumerate(fit.dataset.lifetimes.names)
-        if phase_type_model(fit, margin)
+        if phase_type_model(fit, group, margin)
     }
 
     def change(label: str | None) -> None:

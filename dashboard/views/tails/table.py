@@ -86,7 +86,7 @@ def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
     note = f"{word} {number(tail.index, 3)}" if word else tail.label.split(" (")[0].lower()
     st.button(
         f"${_breakable(cell.formula(numbers), not numbers)}$  \n:small[{note.replace('gumbel', 'Gumbel')}]",
-        f"cell_{tail.kind}_{'_'.join(names.values())}{'_current' * current}",
+        f"cell_{tail.kind}_{'_'.join(names.values())}{'_current' if current else ''}",
         width="stretch",
         wrap=True,
         on_click=setting.update,

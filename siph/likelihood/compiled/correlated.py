@@ -5,7 +5,7 @@ The three parts are gamma variables, and the problem's `outline` and `density` a
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from siph.likelihood.compiled.margins import (
     read_margin,
     tabulate,
 )
-from siph.likelihood.compiled.memory import PROBLEM, rows_at, rows_size
+from siph.likelihood.compiled.memory import PROBLEM, Problem, rows_at, rows_size
 from siph.likelihood.compiled.nodes import DEPTH, NUDGE, Nodes, clipped, keep_latent, lay
 from siph.likelihood.compiled.rows import rows_kernel
 from siph.likelihood.compiled.shared import HORIZON, start_backward
@@ -119,7 +119,7 @@ def _average_back(part: OwnPart, logs: Array, per_value: Array, by_logs: Array, 
 
 
 @compilable
-def _part_score(problem: Any, coordinate: float, nodes: Nodes, counts: Array) -> float:
+def _part_score(problem: Problem, coordinate: float, nodes: Nodes, counts: Array) -> float:
     """The derivative of Σ `counts` · log probability by one part's log shape."""
     nudged, logs, score = np.empty(1), np.empty(len(counts)), 0.0
     for sign in (-1.0, 1.0):

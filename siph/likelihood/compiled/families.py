@@ -5,11 +5,13 @@ A family that says it `compiles` has its methods compiled as they stand, with a 
 """
 
 import math
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from siph.arrays import Array
 from siph.families import Family
 from siph.intensities import Intensity
 from siph.likelihood.compiled.memory import OUTLINE_ATOMS, record
@@ -19,19 +21,15 @@ from siph.scalings import Scaling
 
 # What `Kernel.variant` binds for each family: the record's type, and for each of its fields the value of a
 # constant or the bounds of a parameter, which come first. The rest are the family's methods.
-_RECORD: Any = None
-_LOWER: Any = None
-_UPPER: Any = None
+_RECORD = np.dtype(float)
+_LOWER: Sequence[float] = ()
+_UPPER: Sequence[float] = ()
 _PARAMETERS = 0
-_transform: Any = None
-_log_scale: Any = None
-_spread: Any = None
-_atoms: Any = None
-_log_density: Any = None
+_transform = _log_scale = _spread = _atoms = _log_density = cast(Any, None)
 
 
 @compilable
-def _member(coordinates: int, count: int, lower: Any, upper: Any) -> Any:
+def _member(coordinates: int, count: int, lower: Sequence[float], upper: Sequence[float]) -> Array:
     x, values = floats_at(coordinates, count), np.empty(len(lower))
     for i in range(len(lower)):
         if i >= count:
@@ -141,7 +139,9 @@ def _compiles(family: type[Family]) -> bool:
     return bool(vars(family).get("compiles"))
 
 
-def _variant(template: Any, family: type[Family], **methods: Any) -> Kernel:
+def _variant(
+    template: Callable[..., float], family: type[Family], **methods: Callable[..., object]
+) -> Kernel:
     names = [parameter.name for parameter in family.parameters]
     used = {name for method in methods.values() for name in method.__code__.co_names} - set(names)
     constants = sorted(name for name in used if isinstance(getattr(family, name, None), int | float))

@@ -1,12 +1,11 @@
 """Summing over rows where several terms share their Θ: joint lifetimes, and clusters."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from siph.arrays import Array
-from siph.likelihood.compiled.memory import PROBLEM, Rows
+from siph.likelihood.compiled.memory import PROBLEM, Problem, Rows
 from siph.likelihood.compiled.rows import FLOOR, LEAST_MIXED_WINDOW, NARROWEST, open_rows, to_shares
 from siph.numerics.compiling import Kernel, compilable, floats_at, items_at
 from siph.numerics.loops import (
@@ -60,7 +59,7 @@ def _interval_shares(table: Array, larger: float, smaller: float, ratios: Array)
 
 
 @compilable
-def _read_then_mix(problem: Any, rows: Rows, curvature: float) -> bool:
+def _read_then_mix(problem: Problem, rows: Rows, curvature: float) -> bool:
     nodes, points = rows.given.shape
     n, pairs, atoms, places = problem.terms, problem.pairs, problem.atoms, rows.places
     starts = items_at(problem.group_starts, problem.groups + 1, np.int64)
@@ -142,7 +141,7 @@ def _grouped(context: int, memory: int, sizes: int, curvature: float) -> float:
 
 
 @compilable
-def _mix_pair(problem: Any, rows: Rows, split: int) -> None:
+def _mix_pair(problem: Problem, rows: Rows, split: int) -> None:
     nodes, points = rows.given.shape
     n, width, places, shares = problem.terms, points - split, rows.places, rows.by_given
     peaks = to_shares(rows.given, rows.log_weights, 0.5, shares)

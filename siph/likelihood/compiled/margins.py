@@ -1,13 +1,13 @@
 """One lifetime: coordinates → u and the chain → tables of log kernels, and back to the coordinates."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from siph.arrays import Array
+from siph.arrays import Array, Indices
 from siph.likelihood.compiled.lattice import Chain, Lattice, lattice_backward, lattice_forward, slowest_decay
-from siph.likelihood.compiled.memory import BLOCK, FORBIDDEN, FREE, statistics_start
+from siph.likelihood.compiled.memory import BLOCK, FORBIDDEN, FREE, Problem, statistics_start
 from siph.numerics.compiling import call, compilable, floats_at, items_at
 from siph.numerics.loops import copy_into, dot, take_logs
 
@@ -50,7 +50,7 @@ class Tables(NamedTuple):
 
 
 @compilable
-def read_margin(problem: Any, index: int, x: Array) -> Margin:
+def read_margin(problem: Problem, index: int, x: Array) -> Margin:
     """The chain and the u of lifetime `index` at the coordinates `x`."""
     block = items_at(problem.blocks, problem.margins, BLOCK)[index]
     mask = items_at(problem.masks, (problem.margins, problem.widest + 1, problem.widest + 1), np.int64)[index]
@@ -99,7 +99,7 @@ def read_margin(problem: Any, index: int, x: Array) -> Margin:
 
 
 @compilable
-def place_terms(problem: Any, index: int, margin: Margin, column: int, places: Array) -> float:
+def place_terms(problem: Problem, index: int, margin: Margin, column: int, places: Array) -> float:
     """Say where in a row of `Rows.given` each term lies, and return the log Jacobian of the densities."""
     block, n = items_at(problem.blocks, problem.margins, BLOCK)[index], problem.terms
     kinds, weights = _kinds(problem, index), floats_at(problem.weights, n)
@@ -113,7 +113,7 @@ def place_terms(problem: Any, index: int, margin: Margin, column: int, places: A
 
 
 @compilable
-def tabulate(problem: Any, index: int, chain: Chain, first: int, size: int, horizon: float) -> Tables:
+def tabulate(problem: Problem, index: int, chain: Chain, first: int, size: int, horizon: float) -> Tables:
     """The log kernels of log Z at `size` lattice points from number `first`.
 
     Beyond slowest rate · x = `horizon` only the slowest decay is continued, without derivatives.
@@ -149,7 +149,9 @@ def tabulate(problem: Any, index: int, chain: Chain, first: int, size: int, hori
 
 
 @compilable
-def chain_score(problem: Any, index: int, margin: Margin, tables: Tables, by_logs: Array, out: Array) -> None:
+def chain_score(
+    problem: Problem, index: int, margin: Margin, tables: Tables, by_logs: Array, out: Array
+) -> None:
     """From the derivative by the tables, put the E-step and the chain's score into `out`."""
     block, chain, lattice = (
         items_at(problem.blocks, problem.margins, BLOCK)[index],
@@ -193,7 +195,7 @@ def chain_score(problem: Any, index: int, margin: Margin, tables: Tables, by_log
 
 
 @compilable
-def clock_score(problem: Any, index: int, margin: Margin, by_place: Array, out: Array) -> None:
+def clock_score(problem: Problem, index: int, margin: Margin, by_place: Array, out: Array) -> None:
     """From the derivative by each term's place, put the score of the intensity and β into `out`."""
     block, n, size = items_at(problem.blocks, problem.margins, BLOCK)[index], problem.terms, problem.size
     x, gradient, information = out[1:], out[1 + size :], out[1 + 2 * size :]
@@ -224,5 +226,5 @@ def clock_score(problem: Any, index: int, margin: Margin, by_place: Array, out: 
 
 
 @compilable
-def _kinds(problem: Any, index: int) -> Any:
+def _kinds(problem: Problem, index: int) -> Indices:
     return items_at(problem.kinds + 8 * index * problem.terms, problem.terms, np.int64)

@@ -1,6 +1,6 @@
 """How Python and the kernels lay out what they pass by address."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,17 +13,54 @@ def record(whole: str, real: str = "") -> np.dtype:
     return np.dtype([(name, np.int64) for name in whole.split()] + [(name, float) for name in real.split()])
 
 
-PROBLEM = record(
+class Problem(Protocol):
+    """What a kernel reads of one likelihood. An array or a kernel is given by its address."""
+
     # Sizes: coordinates, lifetimes a row, terms of each, intervals, covariates, most phases, sets sharing a Θ
-    "size margins terms pairs columns widest groups"
+    size: int
+    margins: int
+    terms: int
+    pairs: int
+    columns: int
+    widest: int
+    groups: int
     # Arrays: see `Observations` and `Groups`. `blocks` holds a BLOCK, and `masks` a mask, for each margin.
-    " log_times kinds weights covariates group_starts group_items group_weights group_sharpness blocks masks"
+    log_times: int
+    kinds: int
+    weights: int
+    covariates: int
+    group_starts: int
+    group_items: int
+    group_weights: int
+    group_sharpness: int
+    blocks: int
+    masks: int
     # The scaling: its first coordinate and their number, its kernels (0 for none), its atoms and how many
     # of them have a finite place, and the room for nodes in an evaluation
-    " scaling scaling_size outline density atoms moving_atoms latent_room"
+    scaling: int
+    scaling_size: int
+    outline: int
+    density: int
+    atoms: int
+    moving_atoms: int
+    latent_room: int
     # The kernels that sum over rows (`pair_rows` may be 0), the lattice's points an octave, and so on
-    " rows pair_rows cyclic per_octave most_nodes",
-    "fineness sharpness lead stretch constant total_weight least_visits",
+    rows: int
+    pair_rows: int
+    cyclic: int
+    per_octave: int
+    most_nodes: int
+    fineness: float
+    sharpness: float
+    lead: float
+    stretch: float
+    constant: float
+    total_weight: float
+    least_visits: float
+
+
+PROBLEM = np.dtype(
+    [(name, np.int64 if kind is int else float) for name, kind in Problem.__annotations__.items()]
 )
 # One margin: its phases, where its coordinates start, its intensity's kernel, and each Kind's table or -1.
 BLOCK = record("phases rates amplitudes intensity intensity_size beta clock density survival cdf")

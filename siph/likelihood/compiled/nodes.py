@@ -1,12 +1,12 @@
 """The rule for an expectation over log Θ, from a family's compiled outline and density."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from siph.arrays import Array
-from siph.likelihood.compiled.memory import OUTLINE_ATOMS, statistics_start
+from siph.likelihood.compiled.memory import OUTLINE_ATOMS, Problem, statistics_start
 from siph.numerics.compiling import call, compilable
 from siph.numerics.loops import copy_into
 from siph.scalings.base import Spread
@@ -33,7 +33,7 @@ class Nodes(NamedTuple):
 
 
 @compilable
-def outline_of(problem: Any, coordinates: Array, depth: float) -> Array:
+def outline_of(problem: Problem, coordinates: Array, depth: float) -> Array:
     """The scaling's log scale, spread and atoms."""
     outline = np.zeros(OUTLINE_ATOMS + 2 * problem.atoms)
     call(problem.outline, coordinates, problem.atoms, outline, depth)
@@ -41,7 +41,7 @@ def outline_of(problem: Any, coordinates: Array, depth: float) -> Array:
 
 
 @compilable
-def lay(problem: Any, coordinates: Array, low: float, high: float, depth: float) -> Nodes:
+def lay(problem: Problem, coordinates: Array, low: float, high: float, depth: float) -> Nodes:
     """Nodes for functions that change only where log Θ, less its log scale, is from `low` to `high`."""
     outline, atoms = outline_of(problem, coordinates, depth), problem.atoms
     spread = Spread(outline[1], outline[2], outline[3], outline[4], outline[5], outline[6] != 0)
@@ -77,7 +77,7 @@ def clipped(node: float, low: float, high: float) -> float:
 
 
 @compilable
-def keep_latent(problem: Any, part: int, nodes: Nodes, counts: Array, out: Array) -> None:
+def keep_latent(problem: Problem, part: int, nodes: Nodes, counts: Array, out: Array) -> None:
     """The E-step for Θ: write the nodes and the expected draws at each, if `out` has room for them."""
     room = problem.latent_room
     if room:

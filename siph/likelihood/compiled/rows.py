@@ -5,12 +5,11 @@ density.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from siph.arrays import Array
-from siph.likelihood.compiled.memory import PROBLEM, Rows, rows_at
+from siph.arrays import Array, Indices
+from siph.likelihood.compiled.memory import PROBLEM, Problem, Rows, rows_at
 from siph.likelihood.compiled.nodes import DEPTH
 from siph.numerics.compiling import Kernel, compilable, floats_at, items_at
 from siph.numerics.loops import dot, exponentiate, read_at, slopes_at, take_logs, weights_at
@@ -23,7 +22,7 @@ NARROWEST = -1e-15  # the log ratio of an interval's two probabilities
 
 
 @compilable
-def rows_kernel(problem: Any, nodes: int, points: int, split: int) -> tuple[int, Any]:
+def rows_kernel(problem: Problem, nodes: int, points: int, split: int) -> tuple[int, Indices]:
     """The quickest kernel and its sizes. The first margin's lattice points end at `split`."""
     sizes = np.empty(3, np.int64)
     sizes[0], sizes[1], sizes[2] = nodes, points, split
@@ -32,7 +31,7 @@ def rows_kernel(problem: Any, nodes: int, points: int, split: int) -> tuple[int,
 
 
 @compilable
-def open_rows(problem: Any, memory: int, sizes: int) -> Rows:
+def open_rows(problem: Problem, memory: int, sizes: int) -> Rows:
     """The arrays that a row kernel was called on."""
     shape = items_at(sizes, 3, np.int64)
     return rows_at(memory, shape[0], shape[1], problem.margins * problem.terms)
@@ -55,7 +54,7 @@ def to_shares(logs: Array, log_weights: Array, factor: float, shares: Array) -> 
 
 
 @compilable
-def _sum_terms(problem: Any, rows: Rows, table: Array, by_table: Array) -> bool:
+def _sum_terms(problem: Problem, rows: Rows, table: Array, by_table: Array) -> bool:
     """Interpolate `table` at each term, and spread the weights back over it."""
     n, pairs, places = problem.terms, problem.pairs, rows.places
     weights, least = floats_at(problem.weights, n), LEAST_MIXED_WINDOW if problem.outline else _LEAST_WINDOW
@@ -86,7 +85,7 @@ def _sum_terms(problem: Any, rows: Rows, table: Array, by_table: Array) -> bool:
 
 
 @compilable
-def _mix_then_read(problem: Any, rows: Rows) -> bool:
+def _mix_then_read(problem: Problem, rows: Rows) -> bool:
     nodes, points = rows.given.shape
     shares, totals, by_table = rows.by_given, np.zeros(points), np.zeros(points)
     peaks, table = to_shares(rows.given, rows.log_weights, 1.0, shares), np.empty(points)

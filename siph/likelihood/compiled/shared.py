@@ -1,13 +1,19 @@
 """The likelihood with one Θ for all the lifetimes of a row, or none."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from siph.arrays import Array
 from siph.likelihood.compiled.margins import chain_score, clock_score, place_terms, read_margin, tabulate
-from siph.likelihood.compiled.memory import OUTLINE_ATOMS, PROBLEM, rows_at, rows_size, statistics_start
+from siph.likelihood.compiled.memory import (
+    OUTLINE_ATOMS,
+    PROBLEM,
+    Problem,
+    rows_at,
+    rows_size,
+    statistics_start,
+)
 from siph.likelihood.compiled.nodes import DEPTH, NUDGE, Nodes, clipped, keep_latent, lay, outline_of
 from siph.likelihood.compiled.rows import rows_kernel
 from siph.numerics.compiling import Kernel, address_of, call, compilable, floats_at, items_at
@@ -101,7 +107,7 @@ def _evaluate(context: int, address: int, width: int, to_beat: float) -> float:
 
 
 @compilable
-def start_backward(problem: Any, sums: Array, out: Array) -> None:
+def start_backward(problem: Problem, sums: Array, out: Array) -> None:
     """Clear what the backward pass adds to."""
     size = problem.size
     for i in range(1 + size, statistics_start(size, problem.widest, problem.margins)):
@@ -111,7 +117,7 @@ def start_backward(problem: Any, sums: Array, out: Array) -> None:
 
 @compilable
 def _scaling_score(
-    problem: Any, coordinates: Array, nodes: Nodes, counts: Array, by_atom: Array, score: Array
+    problem: Problem, coordinates: Array, nodes: Nodes, counts: Array, by_atom: Array, score: Array
 ) -> None:
     """Add the derivative by the scaling's coordinates, with the density's centred nodes held in place."""
     atoms, count = problem.atoms, len(counts)

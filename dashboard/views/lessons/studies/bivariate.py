@@ -8,6 +8,7 @@ import streamlit as st
 import siph
 from siph.diagnostics import FittedLaw, Pair
 from siph.fitting import Callback
+from siph.models import JointModel, known_to_be
 from siph.teaching import bivariate_verdict, drawn, paper
 from ....components.teaching.setting import Setting
 from ....figures import joint
@@ -40,11 +41,12 @@ def show(setting: Setting) -> None:
     curves = [JointCurve(TRUTH, PALETTE[2], TRUE), JointCurve(PAPER, PALETTE[1], paper.BIVARIATE_FIT)]
     ours = None
     if result:
-        curves.append(JointCurve(OURS, PALETTE[0], result.model))
-        true, fit = (fixed(model.upper_tail_dependence(), 4) for model in (TRUE, result.model))
+        fitted = known_to_be(JointModel, result.model)
+        curves.append(JointCurve(OURS, PALETTE[0], fitted))
+        true, fit = (fixed(model.upper_tail_dependence(), 4) for model in (TRUE, fitted))
         seen = fixed(float(np.interp(SAMPLE_LEVEL, *pair.tail_dependence())))
         scores = logliks(TRUE.loglik(data), result.loglik).values()
-        ours = [fixed(result.model.scaling.values["alpha"], 4), true, seen, fit, *scores]
+        ours = [fixed(fitted.scaling.values["alpha"], 4), true, seen, fit, *scores]
     limits = paper.BIVARIATE_TAIL_DEPENDENCE
     published = {
         "Fitted α": fixed(paper.BIVARIATE_FIT.scaling.values["alpha"], 4),

@@ -5,6 +5,7 @@ from functools import lru_cache
 import siph
 from siph.diagnostics import FittedLaw, empirical
 from siph.fitting import Callback
+from siph.models import Model, known_to_be
 from siph.teaching import drawn, mittag_leffler_verdict, paper
 from ....components.teaching.setting import Setting
 from ....figures.curve import Curve
@@ -32,9 +33,10 @@ def show(setting: Setting) -> None:
     ]
     ours = None
     if result:
-        curves.append(Curve(OURS, PALETTE[0], FittedLaw(result.model)))
+        fitted = known_to_be(Model, result.model)
+        curves.append(Curve(OURS, PALETTE[0], FittedLaw(fitted)))
         scores = logliks(TRUE.loglik(data), result.loglik).values()
-        ours = [fixed(result.model.scaling.values["alpha"], 4), *scores]
+        ours = [fixed(fitted.scaling.values["alpha"], 4), *scores]
     published = {"Fitted α": fixed(paper.MITTAG_LEFFLER_FIT.scaling.values["alpha"], 4)}
     comparison(run, published | logliks(**paper.MITTAG_LEFFLER_LOGLIKS), ours, SIMULATED)
     run.conclude(lambda: mittag_leffler_verdict(data, *run.fits))

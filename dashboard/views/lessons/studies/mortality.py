@@ -7,6 +7,7 @@ import numpy as np
 import siph
 from siph import diagnostics
 from siph.fitting import Callback
+from siph.models import Model, known_to_be
 from siph.teaching import mortality_verdict, paper, resampled
 from ....components.teaching.controls import moving_chart
 from ....components.teaching.setting import Setting
@@ -35,7 +36,10 @@ def show(setting: Setting) -> None:
     run = study(setting, story, _work, {"fit": "Density and survival"}, "Resample")
     result, ours = run.result, None
     if result:
-        ours = [*_figures(result.model).values(), *(fixed(fit.loglik) for fit in run.fits)]
+        ours = [
+            *_figures(known_to_be(Model, result.model)).values(),
+            *(fixed(fit.loglik) for fit in run.fits),
+        ]
     unpublished = dict.fromkeys(["Log-likelihood", "Log-likelihood without Θ"], "not given")
     comparison(run, _figures(paper.SWEDISH_FIT) | unpublished, ours, NOTE)
     run.conclude(lambda: mortality_verdict(*run.fits))

@@ -8,15 +8,15 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from siph import FitResult
+from siph import FitResult, report
 from siph.fitting import Callback, Progress
 from ....components.charts import chart, table
 from ....components.progress import watch
-from ....components.tables import phase_rows
+from ....components.tables import show_table
 from ....components.teaching import controls
 from ....components.teaching.setting import Setting
 from ....session import jobs
-from ....text import fixed, markdown_text, number
+from ....text import fixed, markdown_text
 
 FRAME_SECONDS = 0.3
 HEIGHT = 295
@@ -120,12 +120,8 @@ def _phases(fits: Sequence[FitResult]) -> None:
     if not fits:
         st.markdown("Run the study to see them.")
         return
-    margins = fits[0].model.margins
-    for index, margin in enumerate(margins):
-        whose = f" of lifetime {index + 1}" if len(margins) > 1 else ""
-        table(phase_rows(margin.phase_type), f"study_phases_{index}", f"Start π and matrix T{whose}")
-        if margin.log_factor:
-            st.caption(f"Every rate is to be multiplied by exp({number(margin.log_factor, 8)}).")
+    for index, chain in enumerate(report.phase_tables(fits[0])):
+        show_table(chain, f"study_phases_{index}")
     st.caption("Many chains give the same law, so these need not look like the paper's.")
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 import siph
 from siph.fitting import Callback
+from siph.models import Model, known_to_be
 from siph.teaching import drawn, paper, weibull_verdict
 from ....components.teaching.controls import moving_chart
 from ....components.teaching.setting import Setting
@@ -31,7 +32,7 @@ LEVELS = np.array([0.01, 0.05, *np.arange(1, 10) / 10, 0.95, 0.99, 0.999, 0.9999
 def show(setting: Setting) -> None:
     run = study(setting, STORY, _work, {"fit": "Density and QQ plot"})
     result = run.result
-    ours = list(_figures(result.model).values()) if result else None
+    ours = list(_figures(known_to_be(Model, result.model)).values()) if result else None
     published = _figures(paper.WEIBULL_FIT) | {"Tail shape αη": fixed(paper.WEIBULL_SHAPE, 4)}
     comparison(run, published, ours, NOTE)
     run.conclude(lambda: weibull_verdict(*run.fits))
@@ -44,7 +45,7 @@ def show(setting: Setting) -> None:
     density.line("Target", y, TARGET.pdf(y), DATA, width=9, opacity=0.45)
     quantiles.line("Target", quantiles.x.ends, quantiles.x.ends, DATA, width=1.5)
     fits = [(PAPER, paper.WEIBULL_FIT, PALETTE[1], DASHES[1], 16)]
-    fits += [(OURS, result.model, PALETTE[0], DASHES[0], 9)] if result else []
+    fits += [(OURS, known_to_be(Model, result.model), PALETTE[0], DASHES[0], 9)] if result else []
     for name, model, shade, dash, size in fits:
         density.line(name, y, model.pdf(y), shade, width=2.6, dash=dash, z=size)
         quantiles.dots(name, exact, model.ppf(LEVELS), shade, size=size, z=20 - size)

@@ -1,10 +1,14 @@
 """What a ranking does and does not settle, in plain words."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from siph.comparison.rows import Row
+if TYPE_CHECKING:
+    from siph.comparison.rows import Row
 
 # The usual reading of AIC differences: up to 2 is a tie, and beyond 10 a model is out of the running.
 # They are read to one decimal: a model with one idle parameter lies at 2, give or take rounding.

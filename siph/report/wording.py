@@ -1,9 +1,14 @@
 """What each field calls the same figures."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
+
+if TYPE_CHECKING:
+    from siph.answers.questions import Question
 
 FIELDS = ("losses", "survival", "reliability")
 # For each kind, a name and a title in each field. A shorter list's last entry serves the fields after it.
@@ -69,14 +74,14 @@ def kind_name(kind: str, field: str) -> str:
     return _words(kind, field)[0]
 
 
-def title(question: Any, field: str) -> str:
+def title(question: Question, field: str) -> str:
     """A `Question` in the field's words, such as "B10 life"."""
     numbers = [amount(value) for value in question.numbers]
     if question.kind in ("quantile", "tvar"):
         if (question.kind, question.numbers) == ("quantile", (0.5,)):
             return {"losses": "Median", "survival": "Median survival time"}.get(field, "Median life (B50)")
         bare = (question.kind, field) == ("quantile", "reliability")
-        numbers = [f"{100 * question.numbers[0]:.12g}" + "%" * (not bare)]
+        numbers = [f"{100 * question.numbers[0]:.12g}" + ("" if bare else "%")]
     return _words(question.kind, field)[1].format(*numbers)
 
 

@@ -1,36 +1,42 @@
 """`fit`: check the request, and hand it to a `Job`."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ConvergenceWarning, ModelError
 from siph.families import look_up
-from siph.fitting.job import USUAL_MAX_ITER, Job, Workbench
-from siph.fitting.progress import Callback
-from siph.fitting.result import FitResult
-from siph.fitting.spec import AnySpec, LawSpec, spec_for, spec_of, whole_number
+from siph.fits.contract import Fit
+from siph.fits.single import FitResult
+from siph.fitting.checks import as_lifetimes
+from siph.fitting.job import USUAL_MAX_ITER, Job, PreparedData
+from siph.fitting.progress import Callback, check_callback
+from siph.fitting.spec import AnySpec, LawSpec, checked_seed, spec_for, spec_of, whole_number
 from siph.laws import Law
+from siph.models.distribution import Distribution
+from siph.models.joint import AnyModel, JointModel
 from siph.models.saving import from_dict
+from siph.saved import Json
 from siph.solvers.run import METHODS
 
 _DEFAULTS = {"intensity": "weibull", "scaling": "gamma", "phases": 3}
 
 
 def fit(
-    data: Any,
-    intensity: Any = None,
+    data: Lifetimes | ArrayLike,
+    intensity: str | Sequence[str] | None = None,
     scaling: str | None = None,
-    phases: Any = None,
+    phases: int | Sequence[int] | None = None,
     *,
     structure: str | None = None,
     method: str = "accelerated",
     starts: int | None = None,
     seed: int | None = 0,
     max_iter: int | None = None,
-    init: Any = None,
+    init: Fit | AnyModel | Mapping[str, object] | None = None,
     callback: Callback | None = None,
     atoms: int | None = None,
     law: str | None = None,
@@ -84,7 +90,9 @@ def fit(
         "atoms": atoms,
     }
     chosen = {key: value for key, value in chosen.items() if value is not None}
-    before = None if init is None else init.spec if isinstance(init, FitResult) else spec_of(initial)
+    before = None
+    if initial is not None:
+        before = init.record.spec if isinstance(init, Fit) and init.record else spec_of(initial)
     if law is None and chosen and isinstance(initial, Law) and (same := initial.as_phase_type()):
         initial, before = same, spec_of(same)
     spec = _spec(data, chosen, law, fixed, before)
@@ -99,48 +107,38 @@ def fit(
     max_iter = whole_number(USUAL_MAX_ITER if max_iter is None else max_iter, "max_iter", 1, 10**9)
     check_callback(callback)
 
-    result = Job(Workbench(data, checked_seed(seed)), spec, method, starts, max_iter, initial, callback).run()
+    job = Job(PreparedData(data, checked_seed(seed)), spec, method, starts, max_iter, initial, callback)
+    result = FitResult.of(job.run(), data)
     if result.status == "max_iter":
         warnings.warn(f"{spec.label}: {result.reason}", ConvergenceWarning, stacklevel=2)
     return result
 
 
-def as_lifetimes(data: Any) -> Lifetimes:
-    """`data` as it is, or as exactly observed values."""
-    return data if isinstance(data, Lifetimes) else Lifetimes(data)
-
-
-def checked_seed(seed: Any) -> int:
-    """The seed as a whole number; None stands for 0."""
-    return whole_number(0 if seed is None else seed, "seed", 0, 2**128)
-
-
-def check_callback(callback: Any) -> None:
-    """Refuse what cannot be called."""
-    if not (callback is None or callable(callback)):
-        raise ModelError(f"callback is {callback!r:.40}. Pass a function of one argument, the progress.")
-
-
-def _initial(init: Any, dimension: int) -> Any:
+def _initial(init: object, dimension: int) -> AnyModel | None:
     """The model to start from."""
-    model = (
-        init.model if isinstance(init, FitResult) else from_dict(init) if isinstance(init, Mapping) else init
-    )
-    if init is not None and not (hasattr(model, "loglik") and getattr(model, "dimension", 0) == dimension):
+    if init is None:
+        return None
+    model = init.model if isinstance(init, Fit) else from_dict(init) if isinstance(init, Mapping) else init
+    if not (isinstance(model, Distribution | JointModel) and model.dimension == dimension):
         raise ModelError(f"init must be a model, saved model or fit result with {dimension} lifetimes a row.")
     return model
 
 
-def _spec(data: Lifetimes, chosen: dict[str, Any], law: Any, fixed: Any, before: AnySpec | None) -> AnySpec:
+def _spec(
+    data: Lifetimes, chosen: Mapping[str, object], law: str | None, fixed: object, before: AnySpec | None
+) -> AnySpec:
     """The model that is asked for. What is not said is as `before`, or as by default."""
     if law is not None and chosen:
         raise ModelError(f"A classical law has no {' or '.join(chosen)}. Choose either the law or those.")
     inherited = {} if before is None else before.keywords()
     held = inherited.pop("fixed", None)
     if law is not None:
-        keywords = {"law": law}
+        keywords: Json = {"law": law}
     else:
-        keywords = (_DEFAULTS if not inherited or (chosen and "law" in inherited) else inherited) | chosen
+        keywords = {
+            **(_DEFAULTS if not inherited or (chosen and "law" in inherited) else inherited),
+            **chosen,
+        }
     keywords["fixed"] = held if fixed is None else fixed
     spec = spec_for(data.dimension, keywords, data.covariate_names, lenient=fixed is None)
     return replace(spec, clustered=data.cluster is not None)

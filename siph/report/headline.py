@@ -1,19 +1,25 @@
 """What the data support about the tail, in a sentence."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from siph.arrays import Array
-from siph.automatic.weighing import Contender
-from siph.comparison.result import Comparison
-from siph.comparison.rows import one_lifetime, typical
 from siph.data.lifetimes import Lifetimes
+from siph.diagnostics import FittedLaw, typical
 from siph.fitting.remarks import TAIL_UNSEEN, UNSEEN, share_unseen
-from siph.fitting.summary import number
-from siph.uncertainty.figures import quantile_of
+from siph.models import Distribution, JointModel, tail_sentence
+from siph.report.models import at_profile
+from siph.report.numbers import number
+from siph.report.verdict import RUNNING
+from siph.uncertainty.draws import percentiles
+
+if TYPE_CHECKING:
+    from siph.fits import Fit, FitResult
 
 _PROBABLY = 0.95
 _FEWEST_EVENTS = 15
@@ -24,29 +30,64 @@ _CLEARLY_HEAVY = 5.0  # a slope that nine in ten plausible models stay under
 _A_GOOD_SHARE = 0.3  # of the plausible models
 # At the edge of the data, an exponential tail has this Weibull shape or more, nearly always.
 _EXPONENTIAL_SHAPE = 0.75
-# Joint fits within this of the best AIC are still in the running; their λ_U may differ by the second.
-_RUNNING, _ALIKE = 10.05, 0.1
+_ALIKE = 0.1  # the largest difference between two values of λ_U that agree
 
 
-def headline(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
-    """For joint data, a sentence for each lifetime."""
-    sentences = []
+def model_headline(fit: Fit) -> tuple[str, ...]:
+    """The tail of a fit's own models: a sentence for each group or lifetime that reads differently."""
+    whose: dict[str, list[str]] = {}
+    for group, component in fit.components.items():
+        for lifetime in range(component.model.dimension):
+            name = group or (component.names[lifetime] if component.names else f"Lifetime {lifetime + 1}")
+            whose.setdefault(_model_tail(component, lifetime), []).append(name)
+    if sum(map(len, whose.values())) > 1:
+        lines = (f"{', '.join(names)}: {text}" for text, names in whose.items())
+        return (f"If this model ({fit.label}) is right:", *lines)
+    (text,) = whose
+    return (f"If this model ({fit.label}) is right, {text[0].lower()}{text[1:]}",)
+
+
+def _model_tail(fit: FitResult, lifetime: int) -> str:
+    tail = at_profile(fit, lifetime).tail()
+    if fit.data is None:
+        return tail.sentence
+    data = fit.data.marginal(lifetime)
+    rows = FittedLaw(fit.model.marginal(lifetime), data, float(data.entry.min()))
+    low, high = sorted(part.tail().index or 0 for part in (rows.models[0], rows.models[-1]))
+    if not math.isclose(low, high, rel_tol=1e-3):
+        return (
+            f"At the average covariates, {tail.sentence[0].lower()}{tail.sentence[1:]} Across the rows the "
+            f"index runs from about {number(low, 2)} to {number(high, 2)}."
+        )
+    return tail_sentence(tail.kind, tail.index, rows.cure_fraction) if tail.kind == "cure" else tail.sentence
+
+
+def drawn_headline(fit: Fit) -> str:
+    """What a fit's draws support about the tail. For joint data, a sentence for each lifetime."""
+    data, sentences = fit.own_data(), []
     for index, name in enumerate(data.names):
-        own = [typical(one_lifetime(one, index), data) for one in (model, *draws)]
-        sentences.append(f"{name}: " * (data.dimension > 1) + _on_one(data.marginal(index), own[0], own[1:]))
+        model, *draws = (typical(one.marginal(index), data) for one in (fit.model, *fit.draws().models))
+        sentence = _on_one(data.marginal(index), model, draws)
+        sentences.append(f"{name}: {sentence}" if data.dimension > 1 else sentence)
+    if data.dimension == 2:
+        sentences.append(_on_dependence(fit))
+    if fit.check and not fit.check.passed:
+        sentences.append("But even the combined model fails the tail check, so do not rely on it.")
     return " ".join(sentences)
 
 
-def _on_one(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
+def _on_one(data: Lifetimes, model: Distribution, draws: Sequence[Distribution]) -> str:
     start, (left, last) = float(data.entry.min()), share_unseen(model, data)
     cured = float(np.mean([one.cure_fraction > 0 for one in draws]))
     if np.isfinite(data.cutoff).all():
         return "Only values below their cutoffs were seen, so the tail rests on the models' shapes alone."
     if data.right_censored.any() and (left > UNSEEN or cured > 0.5):
-        cure = f" Some {'probably' if cured > 0.5 else 'may'} never have the event." * (cured > 0.05)
+        cure = ""
+        if cured > 0.05:
+            cure = f" Some {'probably' if cured > 0.5 else 'may'} never have the event."
         end = last + data.threshold
         return (
-            f"{TAIL_UNSEEN}: about {left:.0%} last beyond {number(end)}, where they end. "
+            f"{TAIL_UNSEEN}: about {left:.0%} last beyond {number(end, 5)}, where they end. "
             f"Any figure further out is an extrapolation, so read its interval.{cure}"
         )
     if (events := float(data.weights @ ~data.right_censored)) < _FEWEST_EVENTS:
@@ -63,17 +104,18 @@ def _on_one(data: Lifetimes, model: Any, draws: Sequence[Any]) -> str:
     thins = 1 - float(powers.mean()) > _A_GOOD_SHARE
     apart = thins and powers.mean() > _A_GOOD_SHARE / 3
     indices = limits[powers] if apart else np.where(powers, limits, slopes)
-    low, high = (float(f"{quantile_of(indices, (1 + side * _PROBABLY) / 2):.2g}") for side in (-1, 1))
+    ends = np.quantile(indices, [(1 - _PROBABLY) / 2, (1 + _PROBABLY) / 2], method="inverted_cdf")
+    low, high = (float(f"{end:.2g}") for end in ends)
     stretched = _weibull_shape(edges, rarest) < _EXPONENTIAL_SHAPE and low < 2 * _LIGHT
     steep = np.median(slopes) > (_LIGHT if powers.mean() > _A_GOOD_SHARE else _IN_QUESTION)
     if steep or not stretched:
         finding = "Somewhat heavier than exponential, but" if stretched else "No sign of a heavy tail:"
-        in_question = quantile_of(slopes, (1 - _PROBABLY) / 2) < _IN_QUESTION
-        doubt = " The data do not rule out a power law further out." * bool(in_question)
+        in_question = percentiles(slopes, _PROBABLY)[0] < _IN_QUESTION
+        doubt = " The data do not rule out a power law further out." if in_question else ""
         return f"{finding} the mean and the variance are probably finite.{doubt}"
-    finding = "Heavy-tailed" if quantile_of(slopes, 0.9) <= _CLEARLY_HEAVY else "Possibly heavy-tailed"
+    finding = "Heavy-tailed" if percentiles(slopes, 0.8)[1] <= _CLEARLY_HEAVY else "Possibly heavy-tailed"
     reach = f"between {low:g} and {high:g}" if low < high else f"about {low:g}"
-    rival = " A tail that thins out further on, as the lognormal's does, fits about as well." * thins
+    rival = " A tail that thins out further on, as the lognormal's does, fits about as well." if thins else ""
     return f"{finding}: the index is probably {reach}, so {_moments(low, high, thins)}.{rival}"
 
 
@@ -94,22 +136,30 @@ def _moments(low: float, high: float, may_thin_out: bool) -> str:
     return "the mean is infinite" if high < 1 and not may_thin_out else "even the mean may be infinite"
 
 
-def on_dependence(comparison: Comparison, contenders: Sequence[Contender]) -> str:
+def _upper_tail_dependence(fit: Fit) -> float:
+    assert isinstance(fit.model, JointModel)
+    return fit.model.upper_tail_dependence()
+
+
+def _on_dependence(fit: Fit) -> str:
     """For a pair, whether the fits agree on λ_U, the chance that one value is extreme if the other is."""
-    best = contenders[0].result
-    own = best.model.upper_tail_dependence()
+    best = fit.contenders[0].result
+    own = _upper_tail_dependence(best)
     # Those in the running come first, and among them those that differ from the best in their family alone.
     others = sorted(
         (
             one
-            for one in comparison.results
-            if not one.flaws and (one.spec.is_scaled or one.aic < best.aic + _RUNNING)
+            for one in fit.candidates
+            if not one.flaws and (one.spec.is_scaled or one.aic < best.aic + RUNNING)
         ),
-        key=lambda one: (one.aic > best.aic + _RUNNING, one.spec.phases != best.spec.phases),
+        key=lambda one: (
+            one.aic > best.aic + RUNNING,
+            one.spec.keywords()["phases"] != best.spec.keywords()["phases"],
+        ),
     )
     for rival in others:
-        if abs((value := rival.model.upper_tail_dependence()) - own) > _ALIKE:
-            who = "contenders" if rival.aic < best.aic + _RUNNING else "families"
+        if abs((value := _upper_tail_dependence(rival)) - own) > _ALIKE:
+            who = "contenders" if rival.aic < best.aic + RUNNING else "families"
             return (
                 f"The {who} disagree on joint extremes: {best.spec.label} gives an upper tail dependence "
                 f"λ_U of {own:.3g}, and {rival.spec.label} ({rival.aic - best.aic:+.1f} in AIC) gives "

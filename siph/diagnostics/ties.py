@@ -37,12 +37,14 @@ def _flat_amounts(values: Array, counts: Array) -> list[str]:
     if not flat:
         return []
     named = sorted(sorted(flat, key=lambda index: -counts[index])[:_MOST_NAMED])
-    words = [f"{values[index]:,.10g}" for index in named] + ["others"] * (len(flat) > len(named))
+    words = [f"{values[index]:,.10g}" for index in named]
+    if len(flat) > len(named):
+        words.append("others")
     places = " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
     return [
         f"{counts[flat].sum() / counts.sum():.0%} of the values lie on {len(flat)} flat "
-        f"amount{'s' * (len(flat) > 1)}: {places}. A smooth model spends its effort on such piles, which can "
-        "bend its tail."
+        f"amount{'s' if len(flat) > 1 else ''}: {places}. A smooth model spends its effort on such piles, "
+        "which can bend its tail."
     ]
 
 

@@ -16,13 +16,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.special import gammainc, gammaincc
 
-from siph.arrays import Array
+from siph.arrays import Array, Mask
 from siph.data.lifetimes import Lifetimes
+from siph.diagnostics.ties import tie_notes
 from siph.errors import ModelError
-from siph.fitting.ties import tie_notes
 from siph.models.arguments import covariates_for
-from siph.models.joint import JointModel
+from siph.models.distribution import Distribution
 from siph.numerics.logs import log1mexp
+from siph.saved import Json, reading
 
 # The thresholds are the values that so many events exceed, up to a share of them all.
 _RANKS, _LARGEST_SHARE = (0, 2, 5, 20, 100, 500, 2500), 0.2
@@ -54,18 +55,25 @@ class TailCheck:
     lifetimes: tuple[int, ...]
     notes: tuple[str, ...] = ()
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """The check as plain JSON values."""
         return {
             name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()
         }
 
     @classmethod
-    def from_dict(cls, saved: Mapping[str, Any]) -> TailCheck:
+    def from_dict(cls, saved: Mapping[str, object]) -> TailCheck:
         """Read back what `to_dict` wrote."""
-        counts = (tuple(map(float, saved[name])) for name in ("thresholds", "observed", "expected"))
-        rest = tuple(map(int, saved["lifetimes"])), tuple(map(str, saved["notes"]))
-        return cls(bool(saved["passed"]), str(saved["sentence"]), *counts, *rest)  # type: ignore[arg-type, call-arg]
+        with reading(saved, "tail check", "Fit anew.") as check:
+            return cls(
+                passed=check.flag("passed"),
+                sentence=check.text("sentence"),
+                thresholds=check.numbers("thresholds"),
+                observed=check.numbers("observed"),
+                expected=check.numbers("expected"),
+                lifetimes=tuple(map(int, check.numbers("lifetimes"))),
+                notes=check.texts("notes"),
+            )
 
 
 # An automatic fit checks dozens of models on the same data.
@@ -106,9 +114,8 @@ def tail_check(data: Any, model: Any) -> TailCheck:
         _prepared[data] = [_prepare(data.marginal(index)) for index in range(data.dimension)]
     counts, notes = list[_Count](), list[str]()
     for index, (rows, thresholds, ties) in enumerate(_prepared[data]):
-        own = model.marginal(index) if isinstance(model, JointModel) else model
-        counts += _counts(rows, thresholds, own, index)
-        notes += [f"{data.names[index]}: " * (data.dimension > 1) + note for note in ties]
+        counts += _counts(rows, thresholds, model.marginal(index), index)
+        notes += [f"{data.names[index]}: {note}" for note in ties] if data.dimension > 1 else ties
     if not counts:
         return TailCheck(True, "There are no events to check the tail against.", (), (), (), (), tuple(notes))
     failed = [count for count in counts if count.chance < _FALSE_ALARMS / (2 * len(counts))]
@@ -166,11 +173,11 @@ def _prepare(data: Lifetimes) -> tuple[Lifetimes, Array, list[str]]:
     return data, thresholds, notes
 
 
-def _counts(data: Lifetimes, thresholds: Array, model: Any, lifetime: int) -> Iterator[_Count]:
+def _counts(data: Lifetimes, thresholds: Array, model: Distribution, lifetime: int) -> Iterator[_Count]:
     x, weights = covariates_for(model.covariate_names, data), data.weights
     ranged = ~data.event
 
-    def log_survival(y: Array, rows: Any) -> Array:
+    def log_survival(y: Array, rows: Mask | slice) -> Array:
         """An infinite bound takes in a cured share too, so nothing lies beyond it."""
         values, inside = np.where(y > 0, -np.inf, 0.0), (y > 0) & (y < np.inf)
         if inside.any():

@@ -8,8 +8,8 @@ from scipy.special import expit
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
-from siph.fitting.driver import fit
-from siph.fitting.result import FitResult
+from siph.fits.driver import fit
+from siph.fits.single import FitResult
 
 # The expected log density is a trapezoid sum over the logit of the probability.
 _LOGITS = np.arange(-200, 201) * 0.1

@@ -1,0 +1,185 @@
+"""A model with covariates, averaged over the rows of some data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+
+from siph.arrays import Array, Covariates, as_floats
+from siph.data.lifetimes import Lifetimes
+from siph.errors import ModelError
+from siph.models.arguments import covariates_for
+from siph.models.distribution import Distribution, LogScale
+from siph.models.line import LineLaw
+from siph.models.mixture import Mixture
+from siph.models.tails import Tail
+from siph.numerics.logs import LOG_ZERO, log1mexp
+from siph.saved import Json
+
+MAX_PROFILES = 32
+
+
+class Average(Distribution):
+    """The mixture of `model` at each of `profiles`, with the weights whose logs are `log_shares`.
+
+    It evaluates all the profiles in one call, which a `Mixture` of their distributions cannot.
+    """
+
+    def __init__(self, model: Distribution, profiles: Array, log_shares: Array) -> None:
+        self._model, self._profiles = model, profiles
+        self._log_shares = log_shares - np.logaddexp.reduce(log_shares)
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        """None: they are averaged out."""
+        return ()
+
+    @cached_property
+    def components(self) -> list[Distribution]:
+        """The distribution at each profile."""
+        return [self._model.given(profile) for profile in self._profiles]
+
+    def logpdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
+        """log f(y), the log of the density."""
+        return self._mix(self._each(self._model.logpdf, y))
+
+    def logsf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
+        """log S(y) = log P(Y > y)."""
+        logs = self._each(self._model.logsf, y)
+        direct = self._mix(logs)
+        # Near 1 the complements have the digits.
+        return np.where(direct > -0.5, log1mexp(np.minimum(self._mix(log1mexp(logs)), 0)), direct)[()]
+
+    def logcdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
+        """log F(y) = log P(Y <= y)."""
+        return np.minimum(self._mix(self._each(self._model.logcdf, y)), 0)
+
+    def tail(self) -> Tail:
+        """That of the profiles with the heaviest tail."""
+        return self._tail
+
+    def log_asymptote(self, y: ArrayLike) -> Array:
+        """The log of the average of the profiles' own asymptotes, which sets in sooner than `tail`'s."""
+        return self._mix(np.stack([part.tail().logsf(y) for part in self.components], axis=-1))
+
+    def given(self, covariates: Covariates) -> Distribution:
+        """Itself."""
+        return self
+
+    def to_dict(self) -> Json:
+        """The mixture that it is."""
+        return self._mixture.to_dict()
+
+    @cached_property
+    def _mixture(self) -> Mixture:
+        return Mixture(self.components, np.exp(self._log_shares))
+
+    @cached_property
+    def _tail(self) -> Tail:
+        return self._mixture.tail()
+
+    @cached_property
+    def _line(self) -> LineLaw:
+        return LogScale.around(self, self._model.given(self._profiles[self._log_shares.argmax()]))
+
+    def _log_hazard(self, y: ArrayLike, covariates: Covariates) -> Array:
+        alive = softmax(np.maximum(self._each(self._model.logsf, y), -1e300) + self._log_shares, axis=-1)
+        hazards = np.where(alive > 0, self._each(self._model.hazard, y), 0.0)
+        with np.errstate(divide="ignore"):
+            return np.log(np.sum(alive * hazards, axis=-1))
+
+    def _quantile(self, log_survival: Array) -> Array:
+        if len(self._profiles) == 1:
+            return self.components[0]._quantile(log_survival)
+        return super()._quantile(log_survival)
+
+    def _log_area(self, order: float, lower: Array, upper: Array) -> Array:
+        if len(self._profiles) == 1:
+            return self.components[0]._log_area(order, lower, upper)
+        return super()._log_area(order, lower, upper)
+
+    def _each(self, method: Callable[[Array, Array], Array], y: ArrayLike) -> Array:
+        """A method of the model at each profile, along a new last axis."""
+        return method(as_floats(y, "y", ModelError)[..., None], self._profiles)
+
+    def _mix(self, logs: Array) -> Array:
+        with np.errstate(invalid="ignore"):
+            return np.logaddexp.reduce(logs + self._log_shares, axis=-1)
+
+
+class Profiles:
+    """At `most` so many profiles of covariates, which stand for the rows of `data` that last beyond `start`.
+
+    They are chosen for `model`, and serve for other models of the same data too.
+    """
+
+    def __init__(
+        self, model: Distribution, data: Lifetimes, start: float = 0.0, most: int = MAX_PROFILES
+    ) -> None:
+        self._names, self._start = model.covariate_names, start
+        if self._names:
+            self._profiles, self._shares = _representatives(model, data, start, most)
+
+    def average(self, model: Distribution) -> Distribution:
+        """`model` over these rows. Without covariates, that is the model itself."""
+        if not self._names:
+            return model
+        profiles = self._profiles[:, [self._names.index(name) for name in model.covariate_names]]
+        # The shares are those among the rows that reach the start, so at 0 the frail ones had more.
+        reached = np.maximum(model.logsf(self._start, profiles), -1e300) if self._start else 0.0
+        return Average(model, profiles, np.log(self._shares) - reached)
+
+
+def _representatives(model: Distribution, data: Lifetimes, start: float, most: int) -> tuple[Array, Array]:
+    """The profiles, in order of their effect, and their shares."""
+    used = data.weights > 0
+    covariates = np.asarray(covariates_for(model.covariate_names, data))[used]
+    weights, entry = data.weights[used], data.entry[used]
+    if entry.max() > start or np.isfinite(data.cutoff).any():
+        # A truncated row also stands for those like it that could not be seen.
+        reached, entered, cut = (
+            model.logsf(y, covariates) for y in (np.full(len(entry), start), entry, data.cutoff[used])
+        )
+        window = entered + log1mexp(
+            np.where(np.isinf(data.cutoff[used]), -np.inf, cut) - np.maximum(entered, LOG_ZERO)
+        )
+        weights = weights * np.exp(np.clip(reached - window, 0, 50))
+    mean = weights @ covariates / weights.sum()
+    usual = float(np.median(np.where(data.right_censored, data.time, data.upper)[used])) or 1.0
+    effects = (covariates - mean) @ _direction(model, mean, np.ptp(covariates, axis=0), usual)
+    distinct, first, position = np.unique(effects, return_index=True, return_inverse=True)
+    shares = np.bincount(position, weights).astype(float)
+    if len(distinct) <= most:
+        return covariates[first], shares
+    # The average profile among the rows with each effect, by regression.
+    slopes = (weights * effects) @ (covariates - mean) / (weights @ effects**2)
+    distinct, shares = _gauss_points(distinct, shares, most)
+    return mean + np.outer(distinct, slopes), shares
+
+
+def _direction(model: Distribution, profile: Array, ranges: Array, y: float) -> Array:
+    """How each covariate raises the cumulative hazard at `y` near `profile`: as β does, if there is one."""
+    steps = 1e-4 * np.where(ranges > 0, ranges, 1)
+    above, below = profile + np.diag(steps), profile - np.diag(steps)
+    return (model.logsf(y, below) - model.logsf(y, above)) / np.maximum(np.diag(above - below), 1e-300)
+
+
+def _gauss_points(values: Array, weights: Array, most: int) -> tuple[Array, Array]:
+    """Cut sorted values into even bins, and give each two points with the same first three moments."""
+    cuts = np.linspace(values[0], values[-1], most // 2 + 1)[1:-1]
+    group = np.unique(np.searchsorted(cuts, values), return_inverse=True)[1]
+    total = np.bincount(group, weights)
+    mean = np.bincount(group, weights * values) / total
+    second, third = (np.bincount(group, weights * (values - mean[group]) ** k) / total for k in (2, 3))
+    lean = third / np.maximum(2 * second, 1e-100)
+    reach = np.sqrt(second + lean**2) + 1e-100
+    sides = np.array([[-1], [1]])
+    points, shares = (
+        (mean + lean + sides * reach).T.ravel(),
+        (total * (1 - sides * lean / reach) / 2).T.ravel(),
+    )
+    return points[shares > 0], shares[shares > 0]

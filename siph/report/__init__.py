@@ -1,0 +1,47 @@
+"""Every table and sentence about a fit or its answers, as data.
+
+The terminal, the HTML report, CSV files and the pages only render them. The text is plain:
+whoever shows it escapes it.
+"""
+
+from siph.report.answers import (
+    answer_parts,
+    answer_remarks,
+    answer_table,
+    effect_phrases,
+    effect_table,
+    first_answer,
+    side_by_side,
+)
+from siph.report.fits import (
+    ENDINGS,
+    Standing,
+    asymptote_words,
+    check_table,
+    description,
+    extrapolation_notes,
+    interval_quantile_tables,
+    model_quantile_tables,
+    own_notes,
+    scores,
+    standing,
+    weight_table,
+)
+from siph.report.headline import model_headline
+from siph.report.models import (
+    at_profile,
+    bootstrap_remark,
+    chain_tables,
+    chains,
+    estimate_table,
+    known_estimates,
+    merged,
+    parameter_names,
+    phase_tables,
+    value_table,
+)
+from siph.report.numbers import fixed, number, percent, ratio
+from siph.report.parts import Part, Phrase, Summary, Table, note_parts
+from siph.report.ranking import COLUMNS as RANKING_COLUMNS
+from siph.report.ranking import ranking_remarks, ranking_table, readable_columns
+from siph.report.records import answer_records, estimate_records, parameter_records, weight_records

@@ -1,0 +1,204 @@
+"""What is said of a fit as a whole: how it stands, its checks, its weights and its summary."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from siph.arrays import Array
+from siph.data.lifetimes import Lifetimes
+from siph.diagnostics import Empirical, TailCheck, typical
+from siph.fitting.record import Record
+from siph.io import counted
+from siph.models import AnyModel, JointModel, Model, Tail
+from siph.report.models import at_profile, chain_tables, estimate_table, known_estimates
+from siph.report.numbers import fixed, number, percent, span
+from siph.report.parts import Part, Phrase, Table, note_parts
+from siph.uncertainty.bands import LEVELS
+from siph.uncertainty.estimates import estimate
+
+if TYPE_CHECKING:
+    from siph.fits import Fit, FitResult
+
+ENDINGS = {
+    "converged": "Converged",
+    "limit": "Converged at a limit",
+    "max_iter": "Not converged",
+    "stopped": "Stopped",
+    "loaded": "Loaded",
+}
+MOST_WEIGHTS = 12
+
+
+class Standing(NamedTuple):
+    """How a fit ended in a few words, and its scores or weights as `facts`.
+
+    `status` is a key of `ENDINGS`, "combined" for a fit that weighs others, or "doubt".
+    """
+
+    status: str
+    ending: str
+    facts: list[Phrase]
+
+
+def standing(fit: Fit) -> Standing:
+    """A fit in doubt says so, however it ended."""
+    status, ending, facts = "combined", fit.label, []
+    if record := fit.record:
+        status, ending = record.status, ENDINGS[record.status]
+        facts += [
+            Phrase("Log-likelihood ", fixed(record.loglik)),
+            Phrase("AIC ", fixed(record.aic, 1)),
+            Phrase("BIC ", fixed(record.bic, 1)),
+            Phrase(counted(record.n_params, "parameter")),
+        ]
+    if fit.contenders:
+        leader = fit.contenders[0]
+        facts += [
+            Phrase("Combines ", str(len(fit.contenders)), " fits"),
+            Phrase(f"most weight in the tail: {leader.name} (", f"{leader.weight:.0%}", ")"),
+        ]
+    if fit.doubts:
+        status, ending = "doubt", f"{ending}, but in doubt: {', '.join(fit.doubts)}"
+    return Standing(status, ending, facts)
+
+
+def scores(record: Record) -> str:
+    """The log-likelihood and the information criteria."""
+    return f"log-likelihood {record.loglik:,.4f}, AIC {record.aic:,.2f}, BIC {record.bic:,.2f}"
+
+
+def description(fit: Fit) -> list[Part]:
+    """The fit itself, without any figures that were asked of it."""
+    parts = note_parts(fit.headline, "Tail" if fit.components else "Answer")
+    if record := fit.record:
+        size = f"{counted(record.n_params, 'parameter')}, {counted(record.n_obs, 'observation')}"
+        parts = [
+            ("Model", f"{fit.label}; {size}"),
+            ("Fit", scores(record)),
+            ("Status", record.reason),
+            *parts,
+        ]
+    if check := fit.check:
+        parts.append(("Tail check", f"{'Passed' if check.passed else 'FAILED'}. {check.sentence}"))
+    parts += _dependence(fit)
+    if (table := estimate_table(fit, known_estimates(fit))).rows:
+        parts.append(table)
+    parts += chain_tables(fit)
+    if fit.contenders:
+        parts.append(weight_table(fit, MOST_WEIGHTS))
+    return parts
+
+
+def _dependence(fit: Fit) -> list[Part]:
+    model = fit.model
+    if isinstance(model, JointModel) and model.dimension == 2:
+        tau, upper = model.kendall_tau(), model.upper_tail_dependence()
+        return [("Dependence", f"Kendall's tau {tau:.4f}, upper tail dependence {upper:.4f}")]
+    if isinstance(model, Model) and fit.data is not None and fit.data.cluster is not None:
+        return [("Clusters", f"Kendall's tau of two members is {model.kendall_tau():.4f}")]
+    return []
+
+
+def own_notes(fit: Fit) -> list[str]:
+    """The fit's notes, without those on how the data were read, how it ended and how the check went."""
+    said = [*fit.own_data().notes, fit.record.reason if fit.record else ""]
+    notes = dict.fromkeys([*fit.notes, *(fit.check.notes if fit.check else ())])
+    return [note for note in notes if note not in said]
+
+
+def weight_table(fit: Fit, most: int) -> Table:
+    """The `most` contenders that count most, in the far tail or in the body, and the rest together."""
+    leading = sorted(fit.contenders, key=lambda one: -max(one.weight, one.weights[0]))[:most]
+    names = {one.name for one in leading}
+    rows = [(one.name, one.weight, one.weights[0]) for one in fit.contenders if one.name in names]
+    if rest := [one for one in fit.contenders if one.name not in names]:
+        rows.append(
+            (f"{len(rest)} more", sum(one.weight for one in rest), sum(one.weights[0] for one in rest))
+        )
+    cells = [[name, *(f"{weight:.0%}" if weight else "-" for weight in weights)] for name, *weights in rows]
+    return Table(["Model", "Far tail", "Body"], cells, "Weights")
+
+
+def check_table(check: TailCheck, data: Lifetimes) -> Table:
+    """The counts of the tail check, in the user's own amounts."""
+    rows: dict[tuple[str, str], list[str]] = {}
+    counts = zip(check.lifetimes, check.thresholds, check.observed, check.expected, strict=True)
+    for lifetime, value, seen, expected in counts:
+        place = data.names[lifetime], number(value + data.threshold, 6)
+        rows.setdefault(place, [*place, number(round(seen, 1), 8), number(expected, 3)])
+    table = Table(["Lifetime", "Above", "Observed", "Expected"], list(rows.values()), "Tail check")
+    return table if data.dimension > 1 else table.without("Lifetime")
+
+
+def own_tails(fit: Fit, lifetime: int) -> dict[str, Tail]:
+    """The tail of each of a fit's own models, by group, at the mean covariates."""
+    return {group: at_profile(component, lifetime).tail() for group, component in fit.components.items()}
+
+
+def extrapolation_notes(fit: Fit, lifetime: int, seen: Empirical) -> list[str]:
+    """A sentence if one of its models takes on its tail's form only beyond the data's curve, `seen`."""
+    if all(tail.onset <= seen.end for tail in own_tails(fit, lifetime).values()):
+        return []
+    return [
+        "The tail class is an extrapolation: the fitted curve takes on that form only beyond "
+        f"{number(seen.end + fit.own_data().threshold)}, where the data end."
+    ]
+
+
+def asymptote_words(fit: FitResult, lifetime: int, seen: Empirical) -> tuple[str, str, str]:
+    """One model's asymptote in LaTeX, where it holds, and a caution if the data do not reach there."""
+    tail = at_profile(fit, lifetime).tail()
+    caution = f"The data end at {number(seen.end)}, so the tail class is an extrapolation."
+    if math.isinf(tail.onset):
+        return tail.symbolic, " sets in too far out to compute.", caution
+    within = " at the average covariates" if fit.model.covariate_names else ""
+    within += ", within 10% of the fitted curve"
+    if tail.onset <= seen.start:
+        return tail.latex, f"{within} everywhere.", ""
+    if tail.onset <= seen.end:
+        above = percent(float(seen.sf(tail.onset)), 2)
+        return tail.latex, f"{within} beyond {number(tail.onset, 3)} ({above} of the data).", ""
+    return tail.latex, f"{within} only beyond {number(tail.onset, 3)}.", caution
+
+
+def model_quantile_tables(fit: Fit) -> list[Table]:
+    """The usual quantiles of each of a fit's own models, and the mean beyond each. They need no data."""
+    tables = []
+    for group, component in fit.components.items():
+        whom = [group, component.population, "at the mean covariates" if component.profile else ""]
+        for lifetime in range(component.model.dimension):
+            model = at_profile(component, lifetime)
+            name = component.names[lifetime] if component.names else f"Lifetime {lifetime + 1}"
+            risks = zip(LEVELS, model.ppf(LEVELS), model.tvar(LEVELS), strict=True)
+            rows = [[f"{100 * level:g}%", number(value, 5), number(tvar, 5)] for level, value, tvar in risks]
+            tables.append(Table([", ".join(filter(None, [name, *whom])), "Quantile", "TVaR"], rows))
+    return tables
+
+
+def interval_quantile_tables(fit: Fit) -> list[Table]:
+    """The usual quantiles with their intervals, in the user's own amounts, of those that could be seen."""
+    return [_interval_quantile_table(fit, lifetime) for lifetime in range(fit.model.dimension)]
+
+
+def _interval_quantile_table(fit: Fit, lifetime: int) -> Table:
+    data = fit.own_data()
+    start = float(data.entry.min())
+
+    def quantiles(model: AnyModel) -> Array:
+        one = typical(model.marginal(lifetime), data)
+        return data.threshold + one.isf(one.sf(start) * (1 - np.array(LEVELS)))
+
+    found = estimate(data, fit, quantiles)
+    title = f"Quantile of {data.names[lifetime]}"
+    if start + data.threshold > 0:
+        title += f" above {number(start + data.threshold, 5)}"
+    if data.covariate_names:
+        title += " at the mean covariates"
+    figures = np.column_stack([LEVELS, found.value, found.low, found.high])
+    rows = [
+        [f"{100 * level:g}%", number(value), span(low, high, number)] for level, value, low, high in figures
+    ]
+    return Table(["Level", title, "95% interval"], rows)

@@ -1,0 +1,55 @@
+"""How a number is written, wherever it is shown."""
+
+import math
+from collections.abc import Callable
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """`value` to `digits` significant digits: 0.0123, 12.35, 1,234,568, 1.235×10⁹, ∞. Unknown is a dash."""
+    if value is None or math.isnan(value):
+        return "–"
+    if value < 0:
+        return "−" + number(-value, digits)
+    if math.isinf(value):
+        return "∞"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    power = int(exponent)
+    if -4 <= power < 9:
+        return _without_trailing_zeros(f"{abs(value):,.{max(digits - 1 - power, 0)}f}")
+    return f"{_without_trailing_zeros(mantissa)}×10{str(power).translate(_SUPERSCRIPTS)}"
+
+
+def fixed(value: float, decimals: int = 2) -> str:
+    """`value` with a fixed number of decimals, for log-likelihoods and information criteria."""
+    return f"{value:z,.{decimals}f}".replace("-", "−") if math.isfinite(value) else number(value)
+
+
+def percent(share: float | None, digits: int = 3) -> str:
+    """A share as a percentage. One just short of 1 keeps the digits that tell it from 100%."""
+    if share is None or math.isnan(share):
+        return "–"
+    if 0.9 < share < 1:
+        digits = max(digits, 2 + math.ceil(-math.log10(100 * (1 - share)) - 1e-6))
+    return number(100 * share, digits) + "%"
+
+
+def ratio(beta: float) -> str:
+    """exp(`beta`). One near 1, as for a year of age, keeps the digits that tell it from 1."""
+    digits = min(2 - math.floor(math.log10(abs(beta))), 10) if 0 < abs(beta) < 0.1 else 3
+    return number(math.inf if beta > 700 else math.exp(beta), digits)
+
+
+def factor(value: float) -> str:
+    """A ratio. One near 1, as for a year of age, keeps the digits that tell it from 1."""
+    return number(value, next((d for d in range(3, 10) if abs(value - 1) > 10 ** (1.5 - d)), 3))
+
+
+def span(low: float, high: float, write: Callable[[float], str]) -> str:
+    """An interval, or "none"."""
+    return "none" if math.isnan(low) else f"{write(low)} to {write(high)}"
+
+
+def _without_trailing_zeros(digits: str) -> str:
+    return digits.rstrip("0").rstrip(".") if "." in digits else digits
