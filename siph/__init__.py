@@ -5,7 +5,7 @@ from siph.answers import answer
 from siph.automatic import AutoFit, fit_auto
 from siph.comparison import Comparison, compare
 from siph.data.lifetimes import Lifetimes
-from siph.errors import ConvergenceWarning, DataError, FitError, ModelError, SiphError
+from siph.errors import ConvergenceWarning, DataError, DataWarning, FitError, ModelError, SiphError
 from siph.fits.approximation import approximate
 from siph.fits.contract import Fit
 from siph.fits.driver import fit
@@ -26,6 +26,7 @@ __all__ = [
     "Comparison",
     "ConvergenceWarning",
     "DataError",
+    "DataWarning",
     "Estimate",
     "Fit",
     "FitError",

@@ -23,3 +23,7 @@ class FitError(SiphError):
 
 class ConvergenceWarning(UserWarning):
     """A fit reached its cap on iterations before it converged."""
+
+
+class DataWarning(UserWarning):
+    """A column that is not used may change what the data mean. The message names it, and the option."""

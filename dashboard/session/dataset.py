@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 from siph import Lifetimes
-from siph.io import Choices, Table, build_reading, read_table
+from siph.io import Choices, build_reading, read_table
 from ..samples import FOLDER, SAMPLES
 from .settings import Json
 
@@ -34,10 +34,9 @@ class Dataset:
         content: bytes,
         choices: Choices,
         suggested: Mapping[str, Json] | None = None,
-        table: Table | None = None,
     ) -> Dataset:
-        """Read `content`, or raise `DataError`. A `table` already cut from it saves parsing it again."""
-        reading = build_reading(table or read_table(content, choices), choices)
+        """Read `content`, or raise `DataError`."""
+        reading = build_reading(read_table(content, choices), choices)
         return cls(name, content, reading.choices, reading.lifetimes, dict(suggested or {}))
 
     @property

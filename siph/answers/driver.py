@@ -104,10 +104,10 @@ def answer(
         notes += [*draws.notes, *doubt_notes(fit)]
 
     if any(one.kind == "failures" for one in asked):
-        survivors = data.weights @ data.right_censored
+        survivors = data.weights @ data.survivors
         notes.append(
-            f"The survivors are the {survivors:,.10g} censored rows. The interval is for their expected "
-            "number of events, around which the actual count will vary."
+            f"The survivors are the {survivors:,.10g} that were censored when last seen. The interval is "
+            "for their expected number of events, around which the actual count will vary."
         )
     key = population if profile is None or population == GROUND_UP else ABOVE
     rows = tuple(_rows(data, parts, asked, values, intervals, field, key))

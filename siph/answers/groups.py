@@ -54,7 +54,7 @@ class Group:
         self.seen = empirical(data)
         whole = population_for(self._own(model), data, self.seen, population)
         self._whole = whole if counted else whole.above
-        self._survivors = np.flatnonzero(data.right_censored & (data.weights > 0))
+        self._survivors = np.flatnonzero(data.survivors & (data.weights > 0))
 
         failures = partial(self._failures, model, self._survivors, data.weights[self._survivors])
         self.values, self.narrowed = np.empty(len(questions)), np.zeros(len(questions), bool)

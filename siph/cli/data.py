@@ -12,10 +12,12 @@ from typing import Any
 import click
 
 from siph.data.lifetimes import Lifetimes
-from siph.io import FIXED_CHOICES, AmbiguityError, Choices, listing, read_lifetimes
+from siph.io import FIXED_CHOICES, AmbiguityError, Answer, Choices, listing, read_source
 from siph.report.parts import labelled, printable
 
 _FLAGS = {"event_values": "--event-value", "covariates": "--covariate", "baselines": "--baseline"}
+_NEGATIONS = {"unquoted": "--row-names", "one_list": "--table"}
+_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 _NO_STATUS = ("", "-", "none")
 
 
@@ -23,10 +25,27 @@ def _flag(option: str) -> str:
     return _FLAGS.get(option, "--" + option.replace("_", "-"))
 
 
-def _option(option: str, metavar: str | None, meaning: str, **settings: Any) -> Any:
+def _option(
+    option: str,
+    metavar: str | None,
+    meaning: str,
+    multiple: bool = False,
+    is_flag: bool = False,
+    hidden: bool = False,
+    type: click.ParamType | None = None,
+) -> _Decorator:
     if option in FIXED_CHOICES:
-        settings["type"] = click.Choice(FIXED_CHOICES[option], case_sensitive=False)
-    return click.option(_flag(option), option, metavar=metavar, help=meaning, **settings)
+        type = click.Choice(FIXED_CHOICES[option], case_sensitive=False)
+    return click.option(
+        _flag(option),
+        option,
+        metavar=metavar,
+        help=meaning,
+        type=type,
+        multiple=multiple,
+        is_flag=is_flag,
+        hidden=hidden,
+    )
 
 
 _OPTIONS = (
@@ -37,7 +56,16 @@ _OPTIONS = (
         "The lifetime or loss. Repeat for joint data. Without it, roles are guessed.",
         multiple=True,
     ),
-    _option("event", "COL", "The status. For joint data one for each --time, or 'none'.", multiple=True),
+    _option("layout", None, "The kind of table. Without it, the values decide."),
+    _option(
+        "event",
+        "COL",
+        "The status, or COL=VALUE for its event. One for each --time, or 'none'.",
+        multiple=True,
+    ),
+    _option(
+        "censoring", None, "Whether the status marks values above or below those given, or there is none."
+    ),
     _option("event_values", "VALUE", "A value of the status that means an event. Repeatable.", multiple=True),
     _option("limit", "COL", "The policy limit, or a number. A value that reaches it is right-censored."),
     _option("upper", "COL", "The upper bound of interval-censored values."),
@@ -51,12 +79,15 @@ _OPTIONS = (
     ),
     _option("weights", "COL", "How many observations each row stands for."),
     _option("censored_weights", "COL", "In a life table, the number censored in each row."),
+    _option("at_risk", "COL", "In a table of counts, the number at risk, inspected or shipped."),
+    _option("returns", "COL", "In a warranty chart, a period's returns. Repeat in order.", multiple=True),
+    _option("subject", "COL", "Where a unit has several rows, the column that says whose each is."),
     _option("covariates", "COL", "A covariate, of numbers or text. Repeatable.", multiple=True),
     _option(
         "categorical", "COL", "A covariate whose numbers are codes for levels. Repeatable.", multiple=True
     ),
     _option("baselines", "COL=LEVEL", "The baseline of a text covariate. Repeatable.", multiple=True),
-    _option("excess_over", "U", "Keep the rows above U, and subtract it.", type=float),
+    _option("excess_over", "U", "Keep the rows above U, and subtract it.", type=click.FLOAT),
     _option("start", "COL", "Start dates, when --time holds end dates."),
     _option("last_seen", "COL", "The date or time at which a row without a lifetime is censored."),
     _option("open_until", "DATE", "Censor rows without an end date at DATE."),
@@ -70,23 +101,32 @@ _OPTIONS = (
     _option("encoding", "NAME", "The encoding of a text file, such as cp1250."),
     _option("separator", None, "What separates the columns."),
     _option("header_row", "N", "The row with the column names; 0 if there is none.", type=click.IntRange(0)),
-    _option("reader_version", "N", "1 reads as the first release did.", type=int, hidden=True),
+    _option("reader_version", "N", "1 reads as the first release did.", type=click.INT, hidden=True),
     click.option("--one-list/--table", default=None, help="Whether all the numbers form one list."),
+    click.option("--unquoted/--row-names", default=None, help="Whether extra commas separate thousands."),
 )
 
 
 def data_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command FILE and the reading options. It receives the result as `data`, a `Lifetimes`."""
+    """Give a command FILE and the reading options. It receives the result as `data`, a `Lifetimes`.
+
+    Any doubt about the reading is repeated under the command's own output.
+    """
 
     @functools.wraps(command)
     def read_first(file: str, **options: Any) -> None:
         choices = {field.name: options.pop(field.name) for field in fields(Choices)}
         choices["event"] = _events(choices["event"], choices["time"])
+        if choices["event"] == [None] and choices["censoring"] is None:
+            choices["censoring"] = "none"
         choices["baselines"] = [_baseline(text) for text in choices["baselines"]]
         choices["covariates"] = list(dict.fromkeys([*choices["covariates"], *choices["categorical"]]))
-        command(data=read_lifetimes(sys.stdin.buffer if file == "-" else file, **choices), **options)
+        reading = read_source(sys.stdin.buffer if file == "-" else file, Choices.from_keywords(choices))
+        command(data=reading.lifetimes, **options)
+        for doubt in reading.doubts:
+            click.echo(f"Warning: {with_flags(doubt)}", err=True)
 
-    decorated = read_first
+    decorated: Callable[..., None] = read_first
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return decorated
@@ -100,15 +140,19 @@ def reading_lines(data: Lifetimes) -> list[str]:
 def with_flags(error: AmbiguityError) -> str:
     """The question, and the flags that answer it."""
     answers = [
-        _typed(_flag(option), value) + ("" if value is True or meaning == value else f" [{meaning}]")
+        _typed(option, value)
+        if meaning == value or option == "drop_bad_rows"
+        else f"{_typed(option, value)} [{meaning}]"
         for option, value, meaning in error.answers
     ]
     return printable(f"{error.question} Use {listing(answers, 'or')}.")
 
 
-def _typed(flag: str, value: Any) -> str:
+def _typed(option: str, value: Answer) -> str:
+    if isinstance(value, bool):
+        return _flag(option) if value else _NEGATIONS[option]
     values = value if isinstance(value, tuple) else (value,)
-    return flag if value is True else " ".join(f"{flag} {shlex.quote(str(each))}" for each in values)
+    return " ".join(f"{_flag(option)} {shlex.quote(str(each))}" for each in values)
 
 
 def _events(names: tuple[str, ...], times: tuple[str, ...]) -> list[str | None]:

@@ -34,9 +34,14 @@ class Factor:
         object.__setattr__(self, "levels", tuple(self.levels))
         object.__setattr__(self, "columns", tuple(self.columns))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, str | list[str]]:
         """The factor as plain JSON values, which `Factor(**values)` reads."""
-        return {**vars(self), "levels": list(self.levels), "columns": list(self.columns)}
+        return {
+            "name": self.name,
+            "baseline": self.baseline,
+            "levels": list(self.levels),
+            "columns": list(self.columns),
+        }
 
 
 def among(factors: Any, names: tuple[str, ...]) -> tuple[Factor, ...]:

@@ -8,13 +8,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Indices, Mask, as_floats, frozen
 from siph.data.factors import Factor, among
-from siph.data.tables import refuse_table
+from siph.data.tables import censored_bounds, refuse_table
 from siph.errors import DataError
 
-_BY_ROW = ("time", "upper", "entry", "weights", "covariates", "cutoff", "cluster")
+_BY_ROW = ("time", "upper", "entry", "weights", "covariates", "cutoff", "cluster", "continued")
 _LABELS = (
     "names",
     "covariate_names",
@@ -32,7 +33,7 @@ class Lifetimes:
     """Lifetimes or losses with censoring, truncation, weights, covariates and clusters.
 
     Args:
-        time: Shape (n,), or (n, d) for joint lifetimes.
+        time: Shape (n,), or (n, d) for joint lifetimes, or SciPy's `CensoredData`.
         event: 1 where the value was seen, 0 where it is right-censored. Same shape as `time`.
         upper: The value lies in (`time`, `upper`]. Equal bounds are exact, a missing or infinite
             bound is right-censored, and `time` 0 is left-censored.
@@ -44,6 +45,7 @@ class Lifetimes:
         cluster: A label for each row. Rows with one label share their scaling Θ, and a row's weight is
             then a number of members.
         cluster_labels: With these, `cluster` holds positions among them.
+        continued: Where a unit has several rows, one after the other: true for all but its last.
         factors: Which covariates are the indicators of which levels.
         threshold, n_below: What `excess_over` subtracted, and the weight of the rows that it left out.
         field: "losses", "reliability" or "survival", if known. It changes only the wording.
@@ -82,7 +84,10 @@ class Lifetimes:
         n_below: float = 0.0,
         field: str = "",
         unit: str = "",
+        continued: Any = None,
     ) -> None:
+        if event is None and upper is None and (bounds := censored_bounds(time)):
+            time, upper = bounds
         if event is None and names is None:
             refuse_table(time)
         lower = _times(time)
@@ -106,6 +111,7 @@ class Lifetimes:
         self.covariate_names = _names(covariate_names, covariates, self.covariates.shape[1], "x")
         self.factors = among(factors, self.covariate_names)
         self.cluster, self.cluster_labels = _clusters(cluster, cluster_labels, len(lower))
+        self.continued = _continued(continued, len(lower))
         self.threshold, self.n_below = float(threshold), float(n_below)
         self.field, self.unit = str(field), str(unit)
 
@@ -126,6 +132,21 @@ class Lifetimes:
         """The number of observations: the sum of the weights."""
         total = float(self.weights.sum())
         return int(total) if total.is_integer() else total
+
+    @property
+    def n_units(self) -> float:
+        """The number of subjects or units, however many rows each has."""
+        total = float(self.weights[self._last_rows].sum())
+        return int(total) if total.is_integer() else total
+
+    @property
+    def survivors(self) -> Mask:
+        """The last row of each unit that was still alive, or running, when it was last seen."""
+        return (self.right_censored.T & self._last_rows).T
+
+    @property
+    def _last_rows(self) -> Mask:
+        return np.ones(len(self), bool) if self.continued is None else ~self.continued
 
     @property
     def event(self) -> Mask:
@@ -167,8 +188,11 @@ class Lifetimes:
     def fingerprint(self) -> str:
         """A digest of the numbers, equal for data whose likelihoods can be compared.
 
-        Covariates are left out: fits with and without them describe the same observations.
+        Covariates are left out: fits with and without them describe the same observations. So a
+        life that is cut into rows where a covariate changes counts as it would in one row.
         """
+        if self.continued is not None:
+            return self._uncut().fingerprint
         digest = hashlib.sha256(str(self.time.shape).encode())
         for values in (self.time, self.upper, self.entry, self.weights):
             digest.update((values + 0.0).tobytes())
@@ -177,6 +201,13 @@ class Lifetimes:
         if self.cluster is not None:
             digest.update(b"cluster" + self.cluster.astype("<i8").tobytes())
         return digest.hexdigest()[:16]
+
+    def _uncut(self) -> Lifetimes:
+        """The same observations, with the rows of a unit joined wherever one begins as another ends."""
+        adjoining = (self.time[:-1] == self.entry[1:]) & (self.weights[:-1] == self.weights[1:])
+        joined = adjoining & (self.right_censored & ~self._last_rows)[:-1]
+        begins, ends = np.append(True, ~joined), np.append(~joined, True)
+        return self.subset(ends).replace(entry=self.entry[begins], continued=None)
 
     def replace(self, **changes: Any) -> Lifetimes:
         """A copy with some of the arguments changed, apart from `event`: change `upper` for that."""
@@ -189,7 +220,7 @@ class Lifetimes:
             values["cutoff"] = None
         return _built(values | changes)
 
-    def subset(self, rows: Any) -> Lifetimes:
+    def subset(self, rows: ArrayLike | slice) -> Lifetimes:
         """The rows picked by a mask or by indices."""
         picked = {field: values[rows] for field in _BY_ROW if (values := getattr(self, field)) is not None}
         return _built({field: getattr(self, field) for field in _LABELS} | picked)
@@ -200,6 +231,8 @@ class Lifetimes:
         labels["factors"] = [factor.to_dict() for factor in self.factors]
         saved = {field: list(value) if isinstance(value, tuple) else value for field, value in labels.items()}
         saved |= {field: getattr(self, field) for field in _BY_ROW}
+        if self.continued is None:
+            del saved["continued"]
         return saved | {"cutoff": self.cutoff if np.isfinite(self.cutoff).any() else None}
 
     @classmethod
@@ -268,7 +301,7 @@ def _require(valid: Mask, values: Array, name: str, remedy: str) -> None:
     raise DataError(f"{name} is {shown} in row {bad[0][0] + 1}{others}. {remedy}")
 
 
-def _refuse_jointly(**options: Any) -> None:
+def _refuse_jointly(**options: object) -> None:
     meanings = {
         "upper": "Left and interval censoring (upper)",
         "entry": "Delayed entry (entry)",
@@ -360,12 +393,21 @@ def _clusters(cluster: Any, labels: Sequence[str], rows: int) -> tuple[Indices |
         values = values if values.dtype.kind == "f" else texts
     distinct, codes = np.unique(values, return_inverse=True)
     if not len(labels):
-        return frozen(codes), tuple(
-            str(value).removesuffix(".0" * (values.dtype.kind == "f")) for value in distinct.tolist()
-        )
+        ending = ".0" if values.dtype.kind == "f" else ""
+        return frozen(codes), tuple(str(value).removesuffix(ending) for value in distinct.tolist())
     if values.dtype.kind not in "iu" or distinct[0] < 0 or distinct[-1] >= len(labels):
         raise DataError(f"With {len(labels)} cluster_labels, cluster must hold positions among them, from 0.")
     return frozen(codes), tuple(str(labels[code]) for code in distinct.tolist())
+
+
+def _continued(continued: Any, rows: int) -> Mask | None:
+    if continued is None:
+        return None
+    values = _shaped(continued, "continued", (rows,))
+    _require(
+        (values == 0) | (values == 1), values, "continued", "Use 1 where the unit has a later row, or 0."
+    )
+    return frozen(values == 1) if values.any() else None
 
 
 def _weights(weights: Any, rows: int) -> Array:

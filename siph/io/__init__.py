@@ -1,15 +1,15 @@
-"""Reading files. `tables` turns bytes into a table, and `meaning` turns a table into `Lifetimes`.
+"""Reading files: `tables` cuts bytes into a table, `meaning` reads its columns, `layouts` its kind.
 
-Both halves need pandas, so their names are imported on first use, which keeps `import siph` quick.
+They need pandas, so their names are imported on first use, which keeps `import siph` quick.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from siph.io.choices import FIXED_CHOICES, Choices
 from siph.io.limits import MAX_BYTES, MEGABYTE
-from siph.io.questions import AmbiguityError, counted, listing
-from siph.io.reading import read_lifetimes, read_table
+from siph.io.questions import AmbiguityError, Answer, counted, listing
+from siph.io.reading import read_lifetimes, read_source, read_table
 
 if TYPE_CHECKING:
     from siph.io.parts import *  # noqa: F403
@@ -19,15 +19,17 @@ __all__ = [
     "MAX_BYTES",
     "MEGABYTE",
     "AmbiguityError",
+    "Answer",
     "Choices",
     "counted",
     "listing",
     "read_lifetimes",
+    "read_source",
     "read_table",
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name.startswith("__") or name in ("parts", "tables", "meaning"):
+def __getattr__(name: str) -> object:
+    if name.startswith("__") or name in ("parts", "tables", "meaning", "layouts", "building"):
         raise AttributeError(name)
     return getattr(import_module("siph.io.parts"), name)

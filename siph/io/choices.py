@@ -13,6 +13,18 @@ from siph.errors import DataError
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " ", "none": ""}
 FIXED_CHOICES = {
+    "layout": (
+        "units",
+        "bands",
+        "periods",
+        "inspections",
+        "warranty",
+        "spans",
+        "snapshots",
+        "repeats",
+        "curve",
+    ),
+    "censoring": ("right", "left", "none"),
     "separator": tuple(SEPARATORS),
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -20,7 +32,7 @@ FIXED_CHOICES = {
 }
 _SIGNS = {sign: name for name, sign in SEPARATORS.items()}
 _SPELLINGS = {"separator": _SIGNS, "decimal": {".": "point", ",": "comma"}}
-_LAYOUT = ("sheet", "encoding", "separator", "header_row", "one_list")
+_CUTTING = ("sheet", "encoding", "separator", "header_row", "one_list", "unquoted")
 _SINGLE_COLUMNS = (
     "limit",
     "upper",
@@ -29,6 +41,8 @@ _SINGLE_COLUMNS = (
     "cutoff",
     "weights",
     "censored_weights",
+    "at_risk",
+    "subject",
     "start",
     "last_seen",
     "cluster",
@@ -63,9 +77,14 @@ class Choices:
     cluster: str | None = None
     last_seen: str | None = None
     censored_weights: str | None = None
+    at_risk: str | None = None
+    subject: str | None = None
+    returns: tuple[str, ...] = ()
     where: tuple[tuple[str, tuple[str, ...]], ...] = ()
     ignore: tuple[str, ...] = ()
 
+    layout: str | None = None
+    censoring: str | None = None
     excess_over: float | None = None
     event_values: tuple[str, ...] = ()
     categorical: tuple[str, ...] = ()
@@ -81,6 +100,7 @@ class Choices:
     separator: str | None = None
     header_row: int | None = None
     one_list: bool | None = None
+    unquoted: bool | None = None
     reader_version: int | None = None
 
     def __post_init__(self) -> None:
@@ -98,9 +118,9 @@ class Choices:
                 raise DataError(f"There is no reading option {name!r}. Choose from {', '.join(known)}.")
         return cls(**keywords)
 
-    def as_keywords(self) -> dict[str, Any]:
+    def as_keywords(self) -> dict[str, object]:
         """The choices that differ from the defaults, as a user would type them."""
-        keywords: dict[str, Any] = {}
+        keywords: dict[str, object] = {}
         for field in fields(self):
             value = getattr(self, field.name)
             if value == field.default:
@@ -118,16 +138,20 @@ class Choices:
         """A copy with some choices changed."""
         return replace(self, **changes)
 
-    def layout(self) -> Choices:
+    def cutting(self) -> Choices:
         """Only the choices that decide how the file is cut into a table."""
-        return Choices(**{name: getattr(self, name) for name in _LAYOUT})
+        return Choices(**{name: getattr(self, name) for name in _CUTTING})
 
     def roles(self) -> list[tuple[str, str]]:
         """Every column in use, as (role, column name)."""
         named = [(role, name) for role in ("time", "event") for name in getattr(self, role)]
         named += [(role, getattr(self, role)) for role in _SINGLE_COLUMNS if role not in self.constants()]
-        named += [("covariates", name) for name in self.covariates]
+        named += [(role, name) for role in ("returns", "covariates") for name in getattr(self, role)]
         return [(role, name) for role, name in named if name is not None]
+
+    def has_lifetime(self) -> bool:
+        """Whether the lifetimes are chosen: as a column, or as the periods of a warranty chart."""
+        return bool(self.time or self.returns)
 
     def constants(self) -> dict[str, str | float]:
         """The roles that one number, or for the cutoff one date, fills in place of a column."""
@@ -141,7 +165,7 @@ class Choices:
 
 
 def _checked(option: str, value: Any) -> Any:
-    if option in ("time", "covariates", "event_values", "categorical", "ignore"):
+    if option in ("time", "covariates", "returns", "event_values", "categorical", "ignore"):
         return tuple(_text(option, item) for item in _several(value))
     if option == "event":
         names = tuple(None if item is None else _text(option, item) for item in _several(value))
@@ -157,7 +181,7 @@ def _checked(option: str, value: Any) -> Any:
         word = _SPELLINGS.get(option, {}).get(word, word)
         _expect(word in FIXED_CHOICES[option], option, value, f"one of {', '.join(FIXED_CHOICES[option])}")
         return word
-    if option in ("drop_bad_rows", "one_list"):
+    if option in ("drop_bad_rows", "one_list", "unquoted"):
         _expect(value in (True, False), option, value, "True or False")
         return bool(value)
     if option == "header_row":
@@ -181,7 +205,7 @@ def _several(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def _text(option: str, value: Any) -> str:
+def _text(option: str, value: object) -> str:
     _expect(not isinstance(value, Iterable | None) or isinstance(value, str), option, value, "text")
     return str(value)
 
@@ -210,6 +234,6 @@ def _conditions(value: Any) -> tuple[tuple[str, tuple[str, ...]], ...]:
     return tuple(sorted(wanted.items()))
 
 
-def _expect(valid: bool, option: str, value: Any, expected: str) -> None:
+def _expect(valid: bool, option: str, value: object, expected: str) -> None:
     if not valid:
         raise DataError(f"{option} is {value!r:.60}. Use {expected}.")

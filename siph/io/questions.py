@@ -1,9 +1,12 @@
 """The error for a file that can be read in more than one way, and the wording of messages."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from siph.errors import DataError
+
+Answer = str | float | bool | tuple[str, ...]
+# Keywords of `read_lifetimes`, the likeliest first, each with its values and what they mean.
+Answers = dict[str, dict[Answer, str]]
 
 
 class AmbiguityError(DataError):
@@ -20,8 +23,8 @@ class AmbiguityError(DataError):
         self,
         question: str,
         option: str,
-        choices: Mapping[Any, str],
-        alternatives: Mapping[str, Mapping[Any, str]] | None = None,
+        choices: Mapping[Answer, str],
+        alternatives: Mapping[str, Mapping[Answer, str]] | None = None,
     ) -> None:
         self.alternatives = {other: dict(values) for other, values in (alternatives or {}).items()}
         super().__init__(question, option, dict(choices), self.alternatives)
@@ -30,17 +33,16 @@ class AmbiguityError(DataError):
         self.choices = dict(choices)
 
     @property
-    def answers(self) -> list[tuple[str, Any, str]]:
+    def answers(self) -> list[tuple[str, Answer, str]]:
         """Every answer as its keyword, its value and its meaning."""
         options = {self.option: self.choices} | self.alternatives
         return [(option, *answer) for option, values in options.items() for answer in values.items()]
 
     def __str__(self) -> str:
-        explained = bool(self.alternatives)
-        answers = (
-            f"{option}={value!r}" + f" [{meaning}]" * (explained and meaning != value)
-            for option, value, meaning in self.answers
-        )
+        answers = []
+        for option, value, meaning in self.answers:
+            explained = self.alternatives and meaning != value
+            answers.append(f"{option}={value!r} [{meaning}]" if explained else f"{option}={value!r}")
         return f"{self.question} Pass {listing(answers, 'or')}."
 
 

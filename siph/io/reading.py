@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from siph.data.lifetimes import Lifetimes
-from siph.errors import DataError
+from siph.data.tables import censored_bounds, is_structured
+from siph.errors import DataError, DataWarning
 from siph.io.choices import Choices
 from siph.io.limits import MAX_BYTES, check_bytes
 from siph.io.questions import quoted
 
 if TYPE_CHECKING:
+    from siph.io.building import Reading
     from siph.io.tables.table import Table
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
@@ -28,17 +31,26 @@ def read_lifetimes(
     given by its name, in any letter case, or by its position from 1.
 
     Args:
-        source: A path, the file's bytes, an open file, or a DataFrame.
+        source: A path, the file's bytes, an open file, a DataFrame, a structured array, or SciPy's
+            `CensoredData`.
         time: The lifetime column, or several for joint lifetimes. Without it, the roles are guessed.
             Its cells may be numbers, durations, or bands such as "0-25" and "over 500".
 
     Keyword Args:
+        layout: The kind of table, which is otherwise decided from its values: "units", "bands", "periods",
+            "inspections", "warranty", "spans", "snapshots", "repeats" or "curve".
         event: The status column; for joint lifetimes one each, None for one that is never censored.
+            "column=value" also says which value is an event, and "column!=value" which is censored.
+        censoring: "left" if the status marks values below a limit, "right" if it marks lives that went on,
+            or "none" if the table has no status.
         limit: A column of policy limits. A value that reaches its limit is right-censored.
         upper, entry, cutoff, weights, cluster: Columns with the meanings they have in `Lifetimes`.
         deductible: The lifetime column holds payments net of this: the loss is their sum, truncated at it.
             It may be a number, and so may `limit`, `entry` and `cutoff`.
         censored_weights: In a life table, the number censored in each row, beside the events in `weights`.
+        at_risk: In a table of counts, the number at risk, inspected or shipped.
+        returns: In a warranty chart, the columns of returns, in the order of their periods.
+        subject: Where a unit has several rows, the column that says whose each is.
         last_seen: The column with the date or time at which a row without a lifetime is censored.
         where: The rows to keep: a dict from column to a value, or to a list of values.
         ignore: Columns that are to have no role, and to raise no question.
@@ -58,30 +70,45 @@ def read_lifetimes(
         separator: "comma", "semicolon", "tab", "pipe", "space" or "none".
         header_row: The row with the column names, counted from 1, or 0 if there is none.
         one_list: Whether every number in a text file belongs to one list.
+        unquoted: Whether numbers in a CSV file have thousands separators without quotes around them.
 
     Raises:
         AmbiguityError: The file can be read in several ways. The error names the keyword that decides.
         DataError: The file cannot be used.
 
+    Warns:
+        DataWarning: A column that is not used may change the meaning. The message names the keyword.
+
     Examples:
         >>> read_lifetimes(b"days;status\\n12,5;dead\\n40;alive\\n7;dead\\n")
         Lifetimes(3 rows: 2 exact, 1 right)
     """
+    reading = read_source(source, Choices.from_keywords({"time": time, **choices}))
+    for doubt in reading.doubts:
+        warnings.warn(str(doubt), DataWarning, stacklevel=2)
+    return reading.lifetimes
+
+
+def read_source(source: Source | Any, choices: Choices) -> Reading:
+    """Read as `read_lifetimes` does, and return the doubts beside the lifetimes in place of warning."""
     # The parsers are imported on first use, which keeps `import siph` quick.
-    from siph.io.meaning.building import build_reading
+    import pyarrow as pa
+
+    from siph.io.building import build_reading
     from siph.io.tables.frames import read_frame
 
-    framed = hasattr(source, "iloc") or (hasattr(source, "__arrow_c_stream__") and hasattr(source, "columns"))
-    chosen = Choices.from_keywords({"time": time, **choices})
-    return build_reading(
-        read_frame(source) if framed else read_table(_content(source), chosen), chosen
-    ).lifetimes
+    if bounds := censored_bounds(source):
+        source = pa.table({"lower": bounds[0], "upper": bounds[1]})
+    arrow = hasattr(source, "__arrow_c_stream__") and hasattr(source, "columns")
+    if arrow or hasattr(source, "iloc") or is_structured(source):
+        return build_reading(read_frame(source), choices)
+    return build_reading(read_table(_content(source), choices), choices)
 
 
 def read_table(content: bytes, choices: Choices) -> Table:
-    """Cut a file into named columns of text. Only `choices.layout()` matters here."""
+    """Cut a file into named columns of text. Only `choices.cutting()` matters here."""
+    from siph.io.tables.binary import is_typed_file, read_typed_file
     from siph.io.tables.delimited import read_text
-    from siph.io.tables.frames import is_typed_file, read_typed_file
     from siph.io.tables.workbooks import is_workbook, read_workbook
 
     check_bytes(len(content))

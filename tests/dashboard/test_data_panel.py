@@ -23,6 +23,7 @@ def page():
     if not st.session_state.get("elsewhere"):
         data_panel.data_controls()
         data_panel.data_summary()
+        data_panel.group_buttons(disabled=False)
     st.session_state.update(dataset=data_panel.current_dataset(), pending=data_panel.pending())
 
 
@@ -157,3 +158,98 @@ def test_a_table_is_understood_with_at_most_one_click(app, file, answer, sentenc
         app.button(key=f"data_answer_{answer}").click().run()
     assert not app.session_state.pending
     assert sentence in lifetimes(app).notes[0]
+
+
+LAYOUTS = Path(__file__).parents[1] / "io" / "layouts"
+
+
+def press(app, words):
+    (button,) = (one for one in app.button if words in one.label.replace("\\", ""))
+    button.click().run()
+
+
+def roles(app):
+    return [box.value for box in app.selectbox if box.key.startswith("data_role_")]
+
+
+@pytest.mark.parametrize(
+    ("file", "answer", "sentence"),
+    [
+        ("churn.csv", None, "127 events"),
+        ("modes.csv", None, "81 failed"),
+        ("nondetects.csv", None, "34 left-censored"),
+        ("risk_table.csv", None, "200 observations: 87 events"),
+        ("life_table.csv", None, "200 observations: 94 events"),
+        ("found_failed.csv", None, "455 units: 161 failed"),
+        ("nevada.csv", None, "15,043 units: 769 returned"),
+        ("episodes.csv", None, "102 events, 98 censored"),
+        ("snapshots.csv", None, "150 units"),
+        ("inspections.csv", "lies between", "failed between inspections"),
+        ("unquoted.csv", None, "200 losses"),
+        ("latency.jtl", "Nothing is censored", "600 observations"),
+        ("stray_control.csv", None, "200 observations"),
+        ("damage.csv", None, "300 losses"),
+        ("peaks.rdb", "Nothing is censored", "70 observations"),
+    ],
+)
+def test_each_kind_of_table_takes_at_most_one_click(app, file, answer, sentence):
+    upload(app, file, (LAYOUTS / file).read_bytes())
+    assert app.session_state.pending == (answer is not None)
+    if answer is not None:
+        press(app, answer)
+    assert not app.session_state.pending
+    assert sentence in lifetimes(app).notes[0]
+    saved = app.session_state.dataset.choices.as_keywords()
+    assert siph.read_lifetimes(LAYOUTS / file, **saved).fingerprint == lifetimes(app).fingerprint
+
+
+def test_a_possible_status_is_asked_about_before_any_fit(app):
+    upload(app, "accounts.csv", (LAYOUTS / "churn.csv").read_bytes().replace(b"Churn", b"Stayed"))
+    assert app.session_state.pending
+    assert roles(app) == ["unused", "time", "unused", "unused", "unused"]
+    press(app, "“Stayed” is “No” at an event")
+    assert (roles(app)[-1], lifetimes(app).event.sum()) == ("event", 273)
+
+
+def test_roles_are_changed_in_the_preview(app):
+    upload(app, "churn.csv", (LAYOUTS / "churn.csv").read_bytes())
+    control(app.selectbox, "role_2").set_value("covariates").run()
+    assert lifetimes(app).covariate_names == ("Contract=Monthly",)
+    control(app.selectbox, "role_4").set_value("below").run()
+    assert lifetimes(app).left_censored.sum() == 273
+    control(app.selectbox, "role_4").set_value("unused").run()
+    assert not app.session_state.pending and lifetimes(app).event.all()
+    control(app.selectbox, "role_3").set_value("time").run()
+    assert roles(app) == ["unused", "unused", "covariates", "time", "unused"]
+    assert lifetimes(app).names == ("MonthlyCharges",)
+
+
+def test_the_kind_of_table_can_be_changed(app):
+    upload(app, "found.csv", (LAYOUTS / "found_failed.csv").read_bytes())
+    control(app.selectbox, "layout").set_value("periods").run()
+    assert (roles(app), lifetimes(app).event @ lifetimes(app).weights) == (
+        ["time", "at_risk", "weights"],
+        161,
+    )
+    upload(app, "episodes.csv", (LAYOUTS / "episodes.csv").read_bytes())
+    assert control(app.selectbox, "layout").value == "spans"
+    control(app.selectbox, "role_0").set_value("unused").run()
+    assert (control(app.selectbox, "layout").value, len(lifetimes(app))) == ("units", 535)
+
+
+def test_a_curve_is_refused_by_name(app):
+    upload(app, "curve.txt", (LAYOUTS / "km_curve.txt").read_bytes())
+    assert "points of a survival curve" in app.error[0].value
+
+
+def test_every_column_of_groups_is_offered(app):
+    frame = pd.DataFrame({"time": range(3, 123, 3), "status": [1, 1, 1, 0] * 10, "sex": ["F", "M"] * 20})
+    frame = frame.assign(arm=[0] * 20 + [1] * 20, site=[*"abcde"] * 8)
+    upload(app, "trial.csv", frame.to_csv(index=False).encode())
+    assert [one.label for one in app.button if "Fit by" in one.label] == [
+        "Fit by arm",
+        "Fit by sex",
+        "Fit by site",
+    ]
+    press(app, "Fit by arm")
+    assert lifetimes(app).covariate_names == ("arm=1",)

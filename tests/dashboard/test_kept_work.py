@@ -46,7 +46,7 @@ def test_a_file_that_was_set_aside_comes_back_too(packed):
     assert whole
     assert work.label() == ["Pasted data with 1 fit", "lung.csv with 1 fit"]
     assert panel.dataset is sample_dataset("lung")
-    assert panel.shelf[draft.PASTE].content == PASTED
+    assert panel.latest[draft.PASTE].content == PASTED
 
 
 def test_damage_to_one_file_leaves_the_others(packed):

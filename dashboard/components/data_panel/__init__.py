@@ -1,7 +1,7 @@
 """Choosing the data: samples, uploads and pasted numbers, the columns' roles, and how they were read."""
 
 from .draft import current_dataset, open_dataset, pending
-from .groups import unused_groups, use_groups
+from .groups import group_buttons, groups_pressed
 from .sources import data_controls
 from .summary import data_summary
 
@@ -9,8 +9,8 @@ __all__ = [
     "current_dataset",
     "data_controls",
     "data_summary",
+    "group_buttons",
+    "groups_pressed",
     "open_dataset",
     "pending",
-    "unused_groups",
-    "use_groups",
 ]

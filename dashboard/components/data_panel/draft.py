@@ -5,30 +5,34 @@ from __future__ import annotations
 import hashlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import streamlit as st
 
 from siph import AmbiguityError, DataError
-from siph.io import Choices, Table, guess_roles, read_table, sheet_names
+from siph.io import Answer, Choices, Table, build_reading, guess_roles, read_table, sheet_names
 from ...samples import FIRST, SAMPLES
 from ...session.dataset import Dataset, sample_dataset
 from ...session.errors import explain
+from ...session.settings import Json
 
 SAMPLE, UPLOAD, PASTE = SOURCES = ("Sample", "Upload", "Paste")
 
 
 @dataclass(frozen=True)
 class Draft:
-    """A file and the choices made so far. Once read, it has a `dataset` or an `error`."""
+    """A file and the choices made so far. Once read, it has a `dataset` or an `error`.
+
+    While a question about guessed roles is open, `choices` shows the guess, and `given` is what it came from.
+    """
 
     source: str
     name: str
     content: bytes = field(repr=False)
     choices: Choices = field(default_factory=Choices)
     sample: str | None = None
-    suggested: dict[str, Any] = field(default_factory=dict)
+    suggested: dict[str, Json] = field(default_factory=dict)
     guessing: bool = False
+    given: Choices | None = None
     needed_help: bool = False
     sheets: list[str] | None = None
     table: Table | None = None
@@ -45,7 +49,7 @@ class Draft:
 
 @dataclass
 class Panel:
-    """`shelf` keeps each source's latest draft, so that a look at a sample does not cost the upload.
+    """`latest` keeps each source's last draft, so that a look at a sample does not cost the upload.
 
     `history` keeps the last good reading of every file of this visit, the oldest first.
     """
@@ -54,7 +58,7 @@ class Panel:
     dataset: Dataset
     good: Draft
     source: str = SAMPLE
-    shelf: dict[str, Draft] = field(default_factory=dict)
+    latest: dict[str, Draft] = field(default_factory=dict)
     history: dict[str, Draft] = field(default_factory=dict)
     uploader: int = 0
 
@@ -62,7 +66,7 @@ class Panel:
 def panel() -> Panel:
     if "data_panel" not in st.session_state:
         draft = sample_draft(FIRST)
-        st.session_state.data_panel = Panel(draft, sample_dataset(FIRST), draft, shelf={SAMPLE: draft})
+        st.session_state.data_panel = Panel(draft, sample_dataset(FIRST), draft, latest={SAMPLE: draft})
     return st.session_state.data_panel
 
 
@@ -114,10 +118,10 @@ def forget(draft: Draft) -> None:
     """Take a file out of the earlier data."""
     state = panel()
     state.history.pop(draft.file, None)
-    if draft.source in state.shelf and state.shelf[draft.source].file == draft.file:
-        del state.shelf[draft.source]
-        state.shelf.setdefault(SAMPLE, sample_draft(FIRST))
-        state.shelf.setdefault(state.good.source, state.good)
+    if draft.source in state.latest and state.latest[draft.source].file == draft.file:
+        del state.latest[draft.source]
+        state.latest.setdefault(SAMPLE, sample_draft(FIRST))
+        state.latest.setdefault(state.good.source, state.good)
 
 
 def _draft_of(dataset: Dataset, source: str) -> Draft:
@@ -161,21 +165,42 @@ def withdraw() -> None:
     """Forget a draft that cannot be read, leaving the choice of source as it is."""
     state = panel()
     if pending():
-        del state.shelf[state.draft.source]
+        del state.latest[state.draft.source]
         _store(state.good)
 
 
-def choose(**changes: Any) -> None:
+def choose(**changes: object) -> None:
     """Change some of the draft's choices. It is read again on the next run."""
     draft = panel().draft
-    choices = draft.choices.replace(**changes)
-    same_table = choices.layout() == draft.choices.layout()
-    table = draft.table if same_table else None
-    _store(replace(draft, choices=choices, table=table, dataset=None, error=None))
+    _start_again(draft.choices.replace(**changes), draft.guessing)
+
+
+def answer(option: str, value: Answer) -> None:
+    """Settle the open question. Roles that were guessed are guessed again, since they may depend on it."""
+    draft = panel().draft
+    choices, guessing = draft.given or draft.choices, draft.guessing or draft.given is not None
+    if option != "time" and value in choices.time:
+        choices, guessing = choices.replace(time=(), event=()), True
+    _start_again(choices.replace(**{option: value}), guessing)
+
+
+def choose_layout(layout: str | None) -> None:
+    """Read the table as another kind, with its roles guessed anew."""
+    choices = panel().draft.choices
+    numbers = {name: getattr(choices, name) for name in ("where", "decimal", "date_order", "drop_bad_rows")}
+    _start_again(choices.cutting().replace(layout=layout, **numbers), guessing=True)
+
+
+def _start_again(choices: Choices, guessing: bool) -> None:
+    draft = panel().draft
+    table = draft.table if choices.cutting() == draft.choices.cutting() else None
+    _store(
+        replace(draft, choices=choices, guessing=guessing, given=None, table=table, dataset=None, error=None)
+    )
 
 
 def refresh() -> Draft:
-    """Read the draft if it has changed. The file is parsed only when the layout has."""
+    """Read the draft if it has changed. The file is parsed only when the way to cut it has."""
     draft = panel().draft
     if draft.error is None and (draft.dataset is None or draft.table is None):
         with st.spinner("Reading the data", show_time=True):
@@ -185,7 +210,7 @@ def refresh() -> Draft:
 
 def _store(draft: Draft) -> None:
     state = panel()
-    state.draft = state.shelf[draft.source] = draft
+    state.draft = state.latest[draft.source] = draft
     if draft.dataset is not None:
         state.good, state.dataset = draft, draft.dataset
         remember(draft)
@@ -197,22 +222,23 @@ def _read(draft: Draft) -> Draft:
             draft = replace(draft, sheets=sheet_names(draft.content))
         table = draft.table or read_table(draft.content, draft.choices)
         if table is not draft.table and not all(name in table.columns for _, name in draft.choices.roles()):
-            draft = replace(draft, choices=draft.choices.layout(), guessing=True)
+            draft = replace(draft, choices=draft.choices.cutting(), guessing=True)
         draft = replace(draft, table=table)
+        if draft.dataset is not None:
+            return draft
         if draft.guessing:
-            draft = replace(draft, choices=guess_roles(table, draft.choices), guessing=False)
-        if not draft.choices.time:
-            raise DataError("No column is chosen as the lifetime or loss. Choose one under Columns.")
-        dataset = draft.dataset or Dataset.read(
-            draft.name, draft.content, draft.choices, draft.suggested, table
-        )
+            draft = replace(
+                draft, choices=guess_roles(table, draft.choices), given=draft.choices, guessing=False
+            )
+        if not draft.choices.has_lifetime():
+            raise DataError("No column is chosen as the lifetime or loss. Choose one in the preview.")
+        reading = build_reading(table, draft.given or draft.choices, guess=draft.given is not None)
+        if reading.doubts:
+            raise reading.doubts[0]
     except Exception as error:
         # A fresh error has no traceback, which would keep the parser's arrays alive for the session.
         if isinstance(error, AmbiguityError):
-            return replace(
-                draft,
-                error=AmbiguityError(*error.args),
-                needed_help=draft.needed_help or error.option == "time",
-            )
+            return replace(draft, error=AmbiguityError(*error.args))
         return replace(draft, error=DataError(explain(error)), needed_help=True)
-    return replace(draft, dataset=dataset)
+    dataset = Dataset(draft.name, draft.content, reading.choices, reading.lifetimes, dict(draft.suggested))
+    return replace(draft, choices=reading.choices, given=None, dataset=dataset)

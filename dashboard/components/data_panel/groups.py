@@ -1,35 +1,59 @@
-"""A column of groups that the data hold but do not use, such as the arm of a trial."""
+"""The columns of groups that the data hold but do not use, such as the arm of a trial."""
 
-from contextlib import suppress
+import streamlit as st
 
-from siph import DataError
-from siph.io import Table, control_level, read_levels
+from siph.io import Survey, control_level, group_columns, read_levels
+from ...text import markdown_text
 from .draft import choose, panel
 
-MOST_LEVELS = 4
-ROWS_LOOKED_AT = 5000
+_KEY = "fit_by_groups"
+_MOST_BUTTONS = 2
 
 
-def unused_groups() -> str | None:
-    """The first column without a role that has a few levels in words, while no covariate is chosen."""
+def group_buttons(disabled: bool) -> None:
+    """A button to fit by each such column. Of more than two, all but the likeliest are in a menu."""
+    names = _unused_groups()
+    shown = len(names) if len(names) <= _MOST_BUTTONS else 1
+    for index, name in enumerate(names[:shown]):
+        _button(index, name, disabled)
+    if shown < len(names):
+        with st.popover("Fit by another", disabled=disabled):
+            for index, name in enumerate(names[shown:], shown):
+                _button(index, name, disabled)
+
+
+def groups_pressed() -> bool:
+    """Whether one of those buttons has just been pressed."""
+    return any(str(key).startswith(_KEY) and st.session_state[key] for key in st.session_state)
+
+
+def _button(index: int, name: str, disabled: bool) -> None:
+    st.button(
+        f"Fit by {markdown_text(name[:30])}",
+        key=f"{_KEY}_{index}" if index else _KEY,
+        icon=":material/groups:",
+        disabled=disabled,
+        help="Take this column as a covariate, and compare its groups.",
+        on_click=_use_groups,
+        args=(name,),
+    )
+
+
+def _unused_groups() -> list[str]:
+    """The columns without a role that could be groups, the likeliest first, while no covariate is chosen."""
     draft = panel().draft
     if draft.table is None or draft.dataset is None or draft.choices.covariates:
-        return None
-    used = {name for _, name in draft.choices.roles()} | set(draft.choices.ignore)
-    for name in (name for name in draft.table.names[:50] if name not in used):
-        with suppress(DataError):
-            levels = _levels(draft.table, name)
-            if 1 < len(levels) <= len(draft.table) / 10 and any(level[:1].isalpha() for level in levels):
-                return name
-    return None
+        return []
+    return group_columns(Survey(draft.table, draft.choices))
 
 
-def use_groups(name: str) -> None:
+def _use_groups(name: str) -> None:
     """Make that column the covariate, with any control group as its baseline."""
-    table = panel().draft.table
-    control = control_level(_levels(table, name)) if table is not None and name in table.columns else None
-    choose(covariates=[name], baselines={name: control} if control else {})
-
-
-def _levels(table: Table, name: str) -> tuple[str, ...]:
-    return read_levels(table.columns[name][:ROWS_LOOKED_AT], name, limit=MOST_LEVELS).levels
+    if name not in _unused_groups() or (table := panel().draft.table) is None:
+        return
+    levels = read_levels(table.columns[name], name).levels
+    control = control_level(levels)
+    coded = not any(letter.isalpha() for level in levels for letter in level)
+    choose(
+        covariates=[name], categorical=[name] if coded else [], baselines={name: control} if control else {}
+    )

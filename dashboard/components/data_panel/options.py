@@ -1,8 +1,11 @@
 """The controls for how a file is read. The reader settles most files without them."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from siph.io import ORDERS
+from ..inputs import Option
 from ..widgets import bound
 from .draft import Draft, choose
 from .widgets import choice
@@ -81,9 +84,11 @@ def file_options(draft: Draft) -> None:
             _optional("Separator", "separator", _SEPARATORS, draft)
             _optional("Encoding", "encoding", _ENCODINGS, draft)
             _optional("Numbers form", "one_list", {False: "A table", True: "One list"}, draft)
+            thousands = {True: "Can separate thousands", False: "Always separate columns"}
+            _optional("Commas outside quotes", "unquoted", thousands, draft)
 
 
-def _optional(label: str, option: str, labels: dict, draft: Draft) -> None:
+def _optional(label: str, option: str, labels: Mapping[Option, str], draft: Draft) -> None:
     """A list whose empty state leaves the option to the reader."""
     current = getattr(draft.choices, option)
     st.selectbox(

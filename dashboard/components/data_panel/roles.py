@@ -5,35 +5,24 @@ from functools import partial
 import streamlit as st
 
 from siph import DataError
-from siph.io import Choices, Table, level_key, own_status, read_levels, status_levels, usual_event_values
+from siph.io import (
+    Choices,
+    Table,
+    layout_of,
+    level_key,
+    own_status,
+    read_levels,
+    status_levels,
+    usual_event_values,
+)
 from ...text import markdown_text
 from ..widgets import bound
+from .assigning import release
 from .draft import Draft, choose, panel
+from .labels import ROLES
 from .widgets import choice
 
-_MORE = {
-    "limit": ("Policy limit", "A loss that reaches its limit is censored: the full loss is at least that."),
-    "upper": (
-        "Upper bound",
-        "For intervals: the value lies above the lifetime column and at most here. Not for a policy limit.",
-    ),
-    "entry": ("Entry time", "Left truncation: a row is in the data only because it exceeds this value."),
-    "deductible": (
-        "Deductible",
-        "The values are payments net of it: a loss is their sum, and is seen only above it.",
-    ),
-    "cutoff": ("Cutoff", "Right truncation: a row is in the data only because it is at most this value."),
-    "weights": ("Weights", "How many observations each row stands for."),
-    "censored_weights": ("Number censored", "In a life table: how many leave each row without the event."),
-    "start": ("Start date", "With it, the lifetime column holds end dates, and lifetimes are in days."),
-    "last_seen": ("End of follow-up", "The date or time at which a row without a lifetime is censored."),
-    "cluster": (
-        "Cluster",
-        "Rows with the same label share their scaling (shared frailty), in groups of any size.",
-    ),
-    "pair": ("Pair identifier", "For a long table: rows that share it are fitted jointly."),
-    "member": ("Member of the pair", "Tells the rows of a pair apart. Without it, their order does."),
-}
+_MAIN = ("time", "event", "covariates", "returns")
 _MAY_BE_NUMBERS = ("limit", "entry", "deductible", "cutoff")
 _MOST_VALUES = 200
 
@@ -87,8 +76,9 @@ def role_controls(draft: Draft, table: Table) -> None:
         "member": not choices.pair,
     }
     with st.expander("More roles", type="compact"):
-        for role, (label, meaning) in _MORE.items():
-            if getattr(choices, role) is not None or not unsuited.get(role):
+        for role, (label, meaning) in ROLES.items():
+            suited = not unsuited.get(role) and (not choices.layout or role in layout_of(choices).roles)
+            if role not in _MAIN and (suited or getattr(choices, role) is not None):
                 _role_control(role, label, meaning, choices, table)
         _level_controls(draft, table)
         if choices.ignore:
@@ -113,7 +103,10 @@ def _role_control(role: str, label: str, meaning: str, choices: Choices, table: 
             value = text if text is None or text in table.columns else float(text)
         except ValueError:
             value = text  # the reader says what is wrong with it
-        choose(**{role: value if not isinstance(value, float) or 0 <= value < 1e300 else text})
+        if value is None and current in table.columns:
+            release(current, role)
+        else:
+            choose(**{role: value if not isinstance(value, float) or 0 <= value < 1e300 else text})
 
     st.selectbox(
         label,
@@ -215,12 +208,16 @@ def _set_lifetimes(table: Table, names: list[str]) -> None:
     before = _statuses(choices)
     events = [before[name] if name in before else own_status(table, name) for name in names]
     same = set(filter(None, events)) == set(filter(None, choices.event))
-    choose(time=names, event=events, event_values=choices.event_values if same else ())
+    if same:
+        choose(time=names, event=events)
+    else:
+        choose(time=names, event=events, event_values=(), censoring=None)
     _set_covariates([name for name in choices.covariates if name not in names])
 
 
 def _set_status(time: str, status: str | None) -> None:
-    choose(event=(_statuses(panel().draft.choices) | {time: status}).values(), event_values=())
+    events = list((_statuses(panel().draft.choices) | {time: status}).values())
+    choose(event=events, event_values=(), censoring=None if any(events) else "none")
 
 
 def _event_values(choices: Choices, table: Table) -> tuple[list[str], list[str]]:

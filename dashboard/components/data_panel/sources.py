@@ -57,8 +57,8 @@ def data_controls() -> Dataset:
 
 def _switch_source(source: str) -> None:
     state = panel()
-    if source in state.shelf:
-        show(state.shelf[source])
+    if source in state.latest:
+        show(state.latest[source])
     elif pending():
         show(state.good)
     state.source = source
@@ -101,7 +101,7 @@ def _paste_box() -> None:
         else:
             withdraw()
 
-    pasted = panel().shelf.get(PASTE)
+    pasted = panel().latest.get(PASTE)
     text = pasted.content.decode() if pasted else ""
     st.text_area(
         "Numbers or a table",

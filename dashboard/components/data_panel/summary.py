@@ -1,20 +1,21 @@
 """The main area: how the data were read, or what must be settled first."""
 
-from typing import Any
+from collections.abc import Mapping
+from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from siph import AmbiguityError
-from siph.io import Table, counted, describe_roles
+from siph.io import Answer, describe_roles
 from ...samples import SAMPLES
 from ...session.dataset import Dataset
 from ...text import markdown_text
-from .draft import Draft, choose, current_dataset, go_back, panel
+from ..widgets import bound
+from .draft import Draft, answer, current_dataset, go_back, panel
+from .preview import table_preview
 
-PREVIEW_ROWS = 100
-PREVIEW_COLUMNS = 60
 _MOST_BUTTONS = 8
+_LIKELIEST = 4
 _PROMPTS = {
     "time": "Choose one here, or several under Columns for a joint fit.",
     "start": "Choose the column of start dates.",
@@ -31,7 +32,7 @@ def data_summary() -> None:
         elif draft.dataset is not None:
             _reading(draft, draft.dataset)
         if draft.table is not None:
-            _preview(draft.table, unfolded=draft.error is not None)
+            table_preview(draft, draft.table)
         if draft.error is not None:
             st.caption(f"Below is still {markdown_text(current_dataset().name)} as it was, with its fits.")
 
@@ -67,23 +68,33 @@ def _problem(draft: Draft) -> None:
 
 
 def _answers(error: AmbiguityError) -> None:
+    """A button for each answer. Of very many, the likeliest have one and the others are in a list."""
     option, choices = error.option, error.choices
     several = option == "event_values" and len(choices) > 2
-    few = not several and len(choices) <= _MOST_BUTTONS
-    if not few:
-        _picker(option, choices, several)
+    shown = 0 if several else len(choices) if len(choices) <= _MOST_BUTTONS else _LIKELIEST
     for index, (keyword, value, meaning) in enumerate(error.answers):
-        if few or keyword != option:
+        if index < shown or keyword != option:
             st.button(
-                markdown_text(meaning), key=f"data_answer_{index}", on_click=choose, kwargs={keyword: value}
+                markdown_text(meaning), key=f"data_answer_{index}", on_click=answer, args=(keyword, value)
             )
+    if several:
+        _event_values(choices)
+    elif shown < len(choices):
+        others = dict(list(choices.items())[shown:])
+        st.selectbox(
+            "Other answers",
+            others,
+            format_func=others.__getitem__,
+            placeholder="Another",
+            label_visibility="collapsed",
+            width=280,
+            **bound("data_other_answer", None, partial(answer, option), error.question, index=None),
+        )
 
 
-def _picker(option: str, choices: dict[Any, str], several: bool) -> None:
-    picker: Any = st.multiselect if several else st.selectbox
-    label = "Values that mean an event" if several else "Choices"
-    picked = picker(label, choices, format_func=choices.__getitem__, width=360)
-    st.button("Use this", on_click=choose, kwargs={option: picked}, disabled=not picked)
+def _event_values(choices: Mapping[Answer, str]) -> None:
+    picked = st.multiselect("Values that mean an event", choices, format_func=choices.__getitem__, width=360)
+    st.button("Use this", on_click=answer, args=("event_values", tuple(picked)), disabled=not picked)
 
 
 def _other_answers(error: AmbiguityError, draft: Draft) -> None:
@@ -91,19 +102,6 @@ def _other_answers(error: AmbiguityError, draft: Draft) -> None:
     if error.option != "time" or draft.table is None or len(error.choices) < 2:
         return
     if len(error.choices) == 2:
-        st.button("Both, jointly", on_click=choose, kwargs={"time": list(error.choices)})
+        st.button("Both, jointly", on_click=answer, args=("time", tuple(error.choices)))
     if not draft.table.named and not draft.sheets:
-        st.button("All are one list", on_click=choose, kwargs={"one_list": True})
-
-
-def _preview(table: Table, unfolded: bool) -> None:
-    names = table.names[:PREVIEW_COLUMNS]
-    with st.expander(f"Preview of {counted(len(table), 'row')}", expanded=unfolded, type="compact"):
-        cells = {name: table.columns[name][:PREVIEW_ROWS].to_pylist() for name in names}
-        st.dataframe(
-            pd.DataFrame(cells, index=table.rows[:PREVIEW_ROWS]),
-            height=215 if len(table) > 5 else "auto",
-            width="content",
-        )
-        if len(table) > PREVIEW_ROWS or len(names) < len(table.names):
-            st.caption(f"The first {min(len(table), PREVIEW_ROWS)} rows of {len(names)} columns.")
+        st.button("All are one list", on_click=answer, args=("one_list", True))

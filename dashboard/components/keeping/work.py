@@ -103,16 +103,18 @@ class Work:
 def _asides() -> tuple[Aside, ...]:
     """The earlier files, the oldest first, and then those that cannot be read yet."""
     data = panel()
-    on_shelf = {one.file for one in data.shelf.values()}
+    latest = {one.file for one in data.latest.values()}
     asides, room = list[Aside](), EARLIER_BYTES
     for one in earlier_drafts():
-        if one.source != SAMPLE and (one.file in on_shelf or len(one.content) <= room):
+        if one.source != SAMPLE and (one.file in latest or len(one.content) <= room):
             asides.insert(0, Aside(one.source, one.name, one.content, one.choices, False, False, True))
             room -= len(one.content)
-    for one in data.shelf.values():
+    for one in data.latest.values():
         if one.source != SAMPLE and one.dataset is None and one is not data.history.get(one.file):
             shown = one is data.draft
-            asides.append(Aside(one.source, one.name, one.content, one.choices, one.guessing, shown, False))
+            # Roles that were only guessed are guessed again, and so raise the same question.
+            choices, guessing = one.given or one.choices, one.guessing or one.given is not None
+            asides.append(Aside(one.source, one.name, one.content, choices, guessing, shown, False))
     return tuple(asides)
 
 
@@ -188,7 +190,7 @@ def _restore_aside(saved: dict[str, Any], read: Read, opening: bool) -> None:
         remember(draft)
         draft = data.history[draft.file]
     if draft.source != data.good.source or not saved.get("readable"):
-        data.shelf[draft.source] = draft
+        data.latest[draft.source] = draft
     if saved["shown"] and opening:
         show(draft)
 

@@ -109,7 +109,7 @@ def continue_fit(fit: state.SavedFit, solver: picker.Choice) -> None:
 def fit_bar(dataset: Dataset, choice: picker.Choice, blocked: bool) -> FitJob | None:
     """The Fit button beside what it would fit. Returns the running job, if there is one."""
     # Read before the button is drawn, so that the same run can draw it disabled.
-    pressed = st.session_state.get("fit_start") or st.session_state.get("fit_by_groups")
+    pressed = st.session_state.get("fit_start") or data_panel.groups_pressed()
     if pressed and not blocked and not _busy():
         start_fit(dataset, choice)
     job = _running_job(dataset, choice)
@@ -123,16 +123,7 @@ def fit_bar(dataset: Dataset, choice: picker.Choice, blocked: bool) -> FitJob | 
             disabled=blocked or job is not None,
             help="Settle the question about the data first." if blocked else None,
         )
-        if name := data_panel.unused_groups():
-            st.button(
-                f"Fit by {markdown_text(name[:30])}",
-                key="fit_by_groups",
-                icon=":material/groups:",
-                disabled=job is not None,
-                help="Take this column as a covariate, and compare its groups.",
-                on_click=data_panel.use_groups,
-                args=(name,),
-            )
+        data_panel.group_buttons(disabled=job is not None)
         with st.container(gap="xxsmall"):
             st.markdown(picker.formula(choice, dataset))
             hint = FORMULA_HELP if "intensity" in choice else None

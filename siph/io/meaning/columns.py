@@ -1,4 +1,4 @@
-"""Read the chosen columns of a table as numbers, entering each fault in the ledger."""
+"""Read the chosen columns of a table as numbers, recording each fault."""
 
 from __future__ import annotations
 
@@ -14,45 +14,50 @@ from siph.errors import DataError
 from siph.io.choices import Choices
 from siph.io.meaning import vocabulary as v
 from siph.io.meaning.covariates import Covariate, holds_classes, holds_numbers, read_levels
-from siph.io.meaning.doubts import followups
-from siph.io.meaning.ledger import Ledger
-from siph.io.meaning.status import level_key, name_words, read_status, status_levels
+from siph.io.meaning.problems import RowProblems
+from siph.io.meaning.status import Status, level_key, name_words, read_status, status_levels
 from siph.io.meaning.survey import Column
-from siph.io.meaning.values import as_blanks, as_hours, with_bands, wordy
-from siph.io.questions import AmbiguityError, counted, listing, quoted
+from siph.io.meaning.unused import followups
+from siph.io.meaning.values import as_blanks, as_hours, with_bands, with_multiples, wordy
+from siph.io.questions import AmbiguityError, Answer, counted, listing, quoted
 from siph.io.tables.cells import Cells, as_cells, distinct, is_missing, matches
 from siph.io.tables.dates import DAY, holds_dates, is_date, read_dates
 from siph.io.tables.durations import holds_durations
 from siph.io.tables.footer import sums_of_other_rows
 from siph.io.tables.numerals import Numbers, read_numbers
 
+_NO_DATE = r"^9999\D?(?:12|01)|^[^:]*\D9999\b"
 _STILL_RUNNING = "(?:s|suspended|suspension|running|survived|working|alive)"
 
 
 class ColumnReader:
     """Each method returns one value for every row of the table, usable or not."""
 
-    def __init__(self, ledger: Ledger, choices: Choices) -> None:
-        self.ledger = ledger
-        self.table = ledger.table
+    def __init__(self, problems: RowProblems, choices: Choices) -> None:
+        self.problems = problems
+        self.table = problems.table
         self.choices = choices
         self._first_version = choices.reader_version == 1
         self._dated = False
+        # Each row's start on the scale of the lifetimes, which are measured from it.
+        self.origin: Array = np.zeros(len(self.table))
         self._check_event_values()
         self._durations = self._measure_from_start()
 
     def bounds(self, name: str, status: str | None) -> tuple[Array, Array]:
         """The lower and upper bound of a lifetime: equal if it was seen, the upper infinite if censored."""
-        ledger, upper_name = self.ledger, self.choices.upper
+        problems, upper_name = self.problems, self.choices.upper
         time = self._followed_up(name, self._lifetime(name))
         lower, missing = time.values.copy(), time.missing
-        ledger.fault(name, np.isinf(lower), "is infinite")
+        problems.fault(name, np.isinf(lower), "is infinite")
         totals = sums_of_other_rows(lower, list(self.table.columns.values()))
-        ledger.fault(name, totals, "is the sum of the rows above it, like a total,")
+        problems.fault(name, totals, "is the sum of the rows above it, like a total,")
         seen = np.full(len(lower), upper_name is None)
+        below = time.below
         if status is not None:
-            seen = self._seen(status, time.above)
-            ledger.fault(
+            flags = self._status(status, time.above)
+            seen, below = flags.seen, below | flags.below
+            problems.fault(
                 name, time.above & seen, f"is marked as censored while {quoted(status)} says an event"
             )
         if self.choices.limit is not None:
@@ -69,25 +74,27 @@ class ColumnReader:
             lower[missing & closed], missing = 0, missing & ~closed
             if status is not None and not self._first_version:
                 # A unit that is suspended at the upper bound has lasted until then.
-                lasted = closed & ~seen & matches(self.table.columns[status], f"^{_STILL_RUNNING}$")
+                lasted = closed & ~seen
+                if not np.any(seen & (given.values > lower)):  # the status may just say which are exact
+                    lasted &= matches(self.table.columns[status], f"^{_STILL_RUNNING}$")
                 lower[lasted], closed = np.maximum(lower, given.values)[lasted], closed & ~lasted
-            ledger.fault(upper_name, given.values < lower, f"is below {quoted(name)}")
+            problems.fault(upper_name, given.values < lower, f"is below {quoted(name)}")
             upper = np.where(closed & ((given.values > lower) | (status is None)), given.values, upper)
-        ledger.missing(name, missing)
+        problems.missing(name, missing)
         if (
             status is not None
             and missing.sum() > 1
             and not seen[missing].any()
-            and not ledger.lacking(status)[missing].all()
+            and not problems.lacking(status)[missing].all()
         ):
-            ledger.notes.append(
+            problems.notes.append(
                 f"Every row without {quoted(name)} is censored, so leaving them out shortens the lifetimes. "
                 "Say until when they were followed (option “last_seen” or “open_until”)."
             )
-        ledger.fault(name, time.below & (lower == 0), "is below 0")
-        upper[time.below], lower[time.below] = lower[time.below], 0
+        problems.fault(name, below & (lower == 0), "is below 0")
+        upper[below], lower[below] = lower[below], 0
         if len(self.choices.time) > 1 or self.choices.pair:
-            ledger.fault(name, time.below, "is left-censored, which joint fits do not support,")
+            problems.fault(name, below, "is left-censored, which joint fits do not support,")
         return lower, upper
 
     def entry(self, source: str | float, lower: Array, upper: Array) -> Array:
@@ -100,8 +107,8 @@ class ColumnReader:
         last = np.where(np.isinf(upper), lower, upper)
         early = (last < entry) | ((last == entry) & (lower < entry))
         time, shown = self.choices.time[0], quoted(source) if isinstance(source, str) else f"{source:,.12g}"
-        if isinstance(source, str) and (unended := self.ledger.lacking(time) & (entry > 0)).any():
-            self.ledger.notes.append(
+        if isinstance(source, str) and (unended := self.problems.lacking(time) & (entry > 0)).any():
+            self.problems.notes.append(
                 f"{quoted(time)} is blank where {shown} is not, in {counted(unended.sum(), 'row')}. If "
                 f"those were still running, choose {shown} as the lifetime "
                 f"and {quoted(time)} as its upper bound."
@@ -113,7 +120,7 @@ class ColumnReader:
                 "deductible",
                 {source: f"{quoted(time)} is net: add the deductible to it"},
             )
-        self.ledger.fault(
+        self.problems.fault(
             time, early, f"comes before the entry {'in' if isinstance(source, str) else 'at'} {shown}"
         )
         return entry
@@ -124,11 +131,13 @@ class ColumnReader:
             return np.full(len(self.table), source)
         numbers = self._numbers(source, "no deductible")
         if numbers.missing.any():
-            self.ledger.notes.append(
+            self.problems.notes.append(
                 f"{quoted(source)} is blank in {counted(numbers.missing.sum(), 'row')}, taken as 0."
             )
-        self.ledger.fault(source, numbers.values < 0, "is negative")
-        self.ledger.fault(source, matches(self.table.columns[source], "%"), "is a percentage, not an amount,")
+        self.problems.fault(source, numbers.values < 0, "is negative")
+        self.problems.fault(
+            source, matches(self.table.columns[source], "%"), "is a percentage, not an amount,"
+        )
         filled = np.where(numbers.missing, 0, numbers.values)
         return self._plain(source, replace(numbers, values=filled, missing=np.zeros(len(filled), bool)))
 
@@ -141,7 +150,7 @@ class ColumnReader:
         cutoff = self._lifetime(source).values if isinstance(source, str) else np.full(len(lower), source)
         cutoff = np.where(np.isnan(cutoff), np.inf, cutoff)
         beyond = np.where(upper == lower, lower > cutoff, lower >= cutoff) | (cutoff <= entry)
-        self.ledger.fault(
+        self.problems.fault(
             self.choices.time[0], beyond, "is not within its cutoff, and so could not have been seen,"
         )
         return cutoff
@@ -151,7 +160,7 @@ class ColumnReader:
         cells = self.table.columns[name]
         labels, codes = distinct(cells)
         if (alone := is_missing(cells)).any():
-            self.ledger.notes.append(
+            self.problems.notes.append(
                 f"{quoted(name)} is blank in {counted(alone.sum(), 'row')}, each taken as a cluster."
             )
             codes[alone] = len(labels) + np.arange(alone.sum())
@@ -160,8 +169,20 @@ class ColumnReader:
     def weights(self, name: str) -> Array:
         """The counts in column `name`."""
         values = self._plain(name, self._numbers(name))
-        self.ledger.fault(name, values < 0, "is negative")
+        self.problems.fault(name, values < 0, "is negative")
         return values
+
+    def counts(self, name: str) -> Array:
+        """The counts in column `name`, where a blank means none."""
+        numbers = self._numbers(name)
+        self.problems.fault(name, numbers.values < 0, "is negative")
+        filled = np.where(numbers.missing, 0, numbers.values)
+        return self._plain(name, replace(numbers, values=filled, missing=np.zeros(len(filled), bool)))
+
+    def subjects(self, name: str) -> Indices:
+        """A code for each row's unit, in the order in which the units appear."""
+        self.problems.missing(name, is_missing(self.table.columns[name]))
+        return distinct(self.table.columns[name])[1]
 
     def covariate(self, name: str) -> Covariate:
         """Column `name` as numbers or as levels."""
@@ -169,7 +190,7 @@ class ColumnReader:
         classes = not self._first_version and holds_classes(cells)
         if name in self.choices.categorical or name in baselines or classes or not holds_numbers(cells):
             covariate = read_levels(cells, name, baselines.get(name))
-            self.ledger.missing(name, np.isnan(covariate.values))
+            self.problems.missing(name, np.isnan(covariate.values))
             return covariate
         return Covariate(name, self._plain(name, self._numbers(name)))
 
@@ -189,10 +210,12 @@ class ColumnReader:
             numbers = as_hours(cells, name)
         elif bands and Column(table, name).kind == "bands":
             numbers = with_bands(cells, name, read) or read(cells)
-        elif (numbers := read(cells)).unreadable.any() and bands:
-            numbers = with_bands(cells, name, read) or numbers
-        self.ledger.notes += numbers.notes
-        self.ledger.fault(name, numbers.unreadable, "is not a number")
+        elif (numbers := read(cells)).unreadable.any():
+            numbers = with_multiples(cells, name, read) or numbers
+            if numbers.unreadable.any() and bands:
+                numbers = with_bands(cells, name, read) or numbers
+        self.problems.notes += numbers.notes
+        self.problems.fault(name, numbers.unreadable, "is not a number")
         return numbers
 
     def _unmarked(self, name: str, meaning: str) -> Cells:
@@ -200,18 +223,20 @@ class ColumnReader:
         marks = wordy(cells)
         if name == self.choices.upper:  # an open end may also be coded, as -1 is
             marks |= matches(cells, r"^-(?:1|9+)$")
+        if self._dated:  # and in a database as the last day of the year 9999
+            marks |= matches(cells, _NO_DATE)
         if self._first_version or not marks.any():
             return cells
         found = listing(map(quoted, cells.filter(marks).unique()[:100].to_pylist()), "or", 4)
-        self.ledger.notes.append(
+        self.problems.notes.append(
             f"In {quoted(name)}, {found} means {meaning} ({counted(marks.sum(), 'row')})."
         )
         return as_blanks(cells, marks)
 
     def _plain(self, name: str, numbers: Numbers) -> Array:
         """Values that may be neither missing nor censored."""
-        self.ledger.missing(name, numbers.missing)
-        self.ledger.fault(
+        self.problems.missing(name, numbers.missing)
+        self.problems.fault(
             name, numbers.above | numbers.below | np.isinf(numbers.values), "is not an exact number"
         )
         return numbers.values
@@ -224,7 +249,7 @@ class ColumnReader:
             name, "an open end" if open_ended else None, name in choices.time
         )
         start = self.choices.start
-        self.ledger.fault(
+        self.problems.fault(
             name if name in self.table.columns else choices.time[0],
             numbers.values < 0,
             f"comes before {quoted(start)}" if start else "is negative",
@@ -241,7 +266,7 @@ class ColumnReader:
             ends = np.where(np.isnan(ends), float(choices.open_until), ends)
         if (rows := rows & np.isfinite(ends)).any():
             until = quoted(choices.last_seen) if choices.last_seen else choices.open_until
-            self.ledger.notes.append(
+            self.problems.notes.append(
                 f"{quoted(name)} is blank in {counted(rows.sum(), 'row')}, taken as censored at {until}."
             )
         return replace(
@@ -256,17 +281,17 @@ class ColumnReader:
         limits = self._numbers(source, "no limit").values if isinstance(source, str) else source
         shown = quoted(source) if isinstance(source, str) else f"{source:,.12g}"
         capped = (limits > 0) & (values >= limits)
-        self.ledger.notes.append(f"Taken as censored: {counted(capped.sum(), 'row')} at or above {shown}.")
+        self.problems.notes.append(f"Taken as censored: {counted(capped.sum(), 'row')} at or above {shown}.")
         return capped
 
-    def _seen(self, name: str, still_open: Mask) -> Mask:
-        status = read_status(self.table.columns[name], name, self.choices.event_values)
+    def _status(self, name: str, still_open: Mask) -> Status:
+        status = read_status(self.table.columns[name], name, self.choices)
         missing = status.missing
         if self.choices.last_seen or (self.choices.open_until and self._durations):
             missing = missing & ~still_open
-        self.ledger.missing(name, missing)
-        self.ledger.notes.append(status.note)
-        return status.seen
+        self.problems.missing(name, missing)
+        self.problems.notes.append(status.note)
+        return status
 
     def _check_event_values(self) -> None:
         names = [name for name in self.choices.event if name is not None]
@@ -298,8 +323,9 @@ class ColumnReader:
             if holds_dates(columns[name].filter(~wordy(columns[name])), compact=True)
         ]
         if not dated:
-            origin = self._plain(start, self._numbers(start))
-            self.ledger.notes.append(f"Lifetimes are measured from {quoted(start)}.")
+            origin = self.origin = self._plain(start, self._numbers(start))
+            if not choices.subject:
+                self.problems.notes.append(f"Lifetimes are measured from {quoted(start)}.")
             ends = {name: self._numbers(name) for name in names}
             with np.errstate(invalid="ignore", over="ignore"):
                 return {
@@ -315,18 +341,19 @@ class ColumnReader:
         return self._days_from(start, names)
 
     def _days_from(self, start: str, names: list[str]) -> dict[str, Numbers]:
-        ledger, choices = self.ledger, self.choices
+        problems, choices = self.problems, self.choices
         cells = {start: self.table.columns[start]} | {name: self._unmarked(name, "no date") for name in names}
         if isinstance(cutoff := choices.constants().get("cutoff"), str):
             cells[cutoff], names = pa.repeat(cutoff, len(self.table)), [*names, cutoff]
             if not is_date(cutoff):
                 raise DataError(f"{quoted(cutoff)} is not a date. Check the cutoff.")
         seconds, notes = read_dates(cells, choices.date_order)
-        ledger.notes += [f"Lifetimes are days since {quoted(start)}.", *notes]
+        problems.notes += [f"Lifetimes are days since {quoted(start)}.", *notes]
+        self.origin = seconds[start] / DAY
         blank = {name: is_missing(column) for name, column in cells.items()}
-        ledger.missing(start, blank[start])
+        problems.missing(start, blank[start])
         for name in cells:
-            ledger.fault(name, np.isnan(seconds[name]) & ~blank[name], "is not a date")
+            problems.fault(name, np.isnan(seconds[name]) & ~blank[name], "is not a date")
         unmarked = np.zeros(len(self.table), bool)
         durations = {}
         for name in names:
@@ -336,7 +363,7 @@ class ColumnReader:
             if still_open.any() and choices.last_seen:
                 seconds[name][still_open] = seconds[choices.last_seen][still_open]
                 rows = counted(still_open.sum(), "row")
-                ledger.notes.append(
+                problems.notes.append(
                     f"{quoted(name)} is blank in {rows}, taken as censored at {quoted(choices.last_seen)}."
                 )
             undated = still_open & np.isnan(seconds[name])
@@ -358,19 +385,21 @@ class ColumnReader:
             last = datetime.date.fromordinal(
                 min(max(int(np.ceil(latest / DAY)), 1), datetime.date.max.toordinal())
             ).isoformat()
-            closing = {last: f"Censored at {last}, the latest date in the file"}
+            closing: dict[Answer, str] = {last: f"Censored at {last}, the latest date in the file"}
             problem = f"{quoted(name)} is blank in {rows}. Until when were they still running?"
             taken = {column for _, column in self.choices.roles()}
             others = [Column(self.table, other) for other in self.table.names if other not in taken]
             if found := followups(
                 Column(self.table, name), others, Column(self.table, self.choices.start or name)
             ):
-                own = {column.name: f"Each at its own {quoted(column.name)}" for column in found}
+                own: dict[Answer, str] = {
+                    column.name: f"Each at its own {quoted(column.name)}" for column in found
+                }
                 raise AmbiguityError(problem, "open_until", own | closing)
             raise AmbiguityError(problem, "open_until", closing)
         if not is_date(until):
             raise DataError(f"{quoted(until)} is not a date. Write it as year-month-day, such as 2024-12-31.")
-        self.ledger.notes.append(f"{quoted(name)} is blank in {rows}, taken as censored at {until}.")
+        self.problems.notes.append(f"{quoted(name)} is blank in {rows}, taken as censored at {until}.")
         return float(read_dates({name: as_cells([until])}, self.choices.date_order)[0][name][0])
 
     def _refuse_dates(self, names: list[str]) -> None:

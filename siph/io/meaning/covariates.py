@@ -12,13 +12,16 @@ from siph.data.factors import Factor
 from siph.errors import DataError
 from siph.io.limits import MAX_COVARIATE_CELLS, MAX_COVARIATES, MAX_LEVELS
 from siph.io.meaning.status import level_key, name_words
-from siph.io.meaning.vocabulary import CONTROLS
+from siph.io.meaning.survey import Survey
+from siph.io.meaning.vocabulary import CONTROLS, GROUPS
 from siph.io.questions import listing, quoted
 from siph.io.tables.bands import is_band
 from siph.io.tables.cells import Cells, distinct, is_missing, spread_sample
 from siph.io.tables.numerals import is_number
 
 _MOST_CLASSES = 12
+_MOST_GROUPS = 8
+_LEAST_ROWS = 5  # of a group, on average
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,17 @@ def control_level(levels: Sequence[str]) -> str | None:
     """The one level that is named like the group with which others are compared, such as "Placebo"."""
     found = [level for level in levels if CONTROLS.intersection(name_words(level))]
     return found[0] if len(found) == 1 else None
+
+
+def group_columns(survey: Survey) -> list[str]:
+    """The unused columns with a few values, each of many rows. Those named for groups come first."""
+    found = []
+    for column in survey.free:
+        levels = [level for level in column.few_values if level]
+        if 1 < len(levels) <= min(_MOST_GROUPS, len(survey.table) / _LEAST_ROWS) and column.kind != "dates":
+            named = bool(column.words & GROUPS) or control_level(levels) is not None
+            found.append((not named, column.kind == "numbers", len(levels), column.name))
+    return [name for *_, name in sorted(found, key=lambda entry: entry[:3])]
 
 
 def design_matrix(covariates: Sequence[Covariate], values: Array) -> Design:

@@ -1,4 +1,4 @@
-"""Find the lifetime in a table: one column of numbers or bands, two of bounds, or dates."""
+"""Find the lifetime in a table: a column of numbers, or two of dates."""
 
 from __future__ import annotations
 
@@ -9,25 +9,32 @@ import numpy as np
 from siph.errors import DataError
 from siph.io.choices import Choices
 from siph.io.meaning import vocabulary as v
-from siph.io.meaning.doubts import SHORT_TABLE, Answers, followups, ordered_answers, share_adjoining
+from siph.io.meaning.censoring import level_at_the_end
 from siph.io.meaning.status import STATUS_NAMES
-from siph.io.meaning.survey import Column, all_differ, classifying, is_named_as_limit, status_columns
-from siph.io.questions import AmbiguityError, quoted
+from siph.io.meaning.survey import Column, Survey, is_named_as_limit, status_columns
+from siph.io.meaning.unused import SHORT_TABLE, followups, ordered_answers
+from siph.io.questions import AmbiguityError, Answers, quoted
 
-_SIDES = v.LOWER_BOUNDS | v.UPPER_BOUNDS | v.BEGINNINGS | v.ENDINGS
+_MOST_FLAGS = 30
 
 
-def find_lifetime(free: list[Column], columns: dict[str, Column], choices: Choices) -> Choices:
-    """`choices` with the lifetime, and with its upper bound or its start if that is how it is given."""
+def possible_lifetimes(free: list[Column]) -> list[Column]:
+    """The columns of numbers or durations that are neither labels nor flags nor constant."""
     possible = [c for c in free if c.measures and (c.kind == "numbers" or _is_span(c))]
     flags = [c for c in possible if c.levels <= {"0", "1", "2"} and not (c.words and c.words <= v.LIFETIME)]
-    possible = (
-        [c for c in possible if c not in flags] or [c for c in free if c.kind == "durations"] or possible
-    )
+    others = [column for column in possible if column not in flags]
+    varying = [column for column in others if not column.constant or column.words & v.LIFETIME]
+    return varying or others or [c for c in free if c.kind == "durations"] or possible
+
+
+def find_lifetime(survey: Survey) -> Choices:
+    """The choices with the lifetime, and with its start if it is given by dates."""
+    free, columns, choices = survey.free, survey.columns, survey.choices
+    possible = possible_lifetimes(free)
     dates = [column for column in free if column.kind == "dates"]
-    found = _from_bands(free, possible, choices) or _from_bounds(free, possible, columns, choices)
-    if found:
-        return found
+    running = [c for c in free if c.kind == "numbers" and c.identifier and c.runs]
+    if choices.weights and not possible and len(running) == 1:
+        return choices.replace(time=running[0].name)  # the periods that the weights count in
     steps = [
         c
         for c in free
@@ -44,6 +51,17 @@ def find_lifetime(free: list[Column], columns: dict[str, Column], choices: Choic
             question, "weights", {c.name: f"{quoted(c.name)} is a count" for c in possible}, itself
         )
     named = _by_name(possible, free, columns.get(choices.upper or ""))
+    # Where a study ended for all at once, its censored rows show which column is the lifetime.
+    flags = [
+        c for c in (status_columns(free, survey.table.named) if named else free) if len(c.few_values) == 2
+    ]
+    ended = [
+        c for c in possible if any(level_at_the_end(flag, c) is not None for flag in flags[:_MOST_FLAGS])
+    ]
+    if len(ended) == 1 and len(dates) < 2 and not any(column.words <= v.LIFETIME for column in named):
+        named = ended
+    # Of two measures of one thing, such as a response's time and that to its first byte, take the whole.
+    named = [c for c in named if not any(c.never_above(other) and c.nearly_copies(other) for other in named)]
     # A few whole numbers called "claims" beside other numbers may well be counts.
     counts = [
         c for c in named if c.count_name and c.whole and len(c.cells) <= SHORT_TABLE and len(possible) > 1
@@ -51,7 +69,8 @@ def find_lifetime(free: list[Column], columns: dict[str, Column], choices: Choic
     if len(named) == 1 and not counts:
         return choices.replace(time=named[0].name)
     if not named:
-        if found := _from_dates(dates, columns.get(choices.start or ""), choices):
+        found = _from_dates(dates, columns.get(choices.start or ""), choices)
+        if found and not (possible and _are_rounds(columns[found.start or ""], columns[found.time[0]])):
             return found
         unclaimed = _unclaimed(possible)
         for only in (
@@ -91,13 +110,15 @@ def _by_name(possible: list[Column], free: list[Column], upper: Column | None) -
         [c for c in hinted if c.words & v.LESSER_HINTS],
     ):
         # Whatever could be the count, the deductible, the entry, the cutoff or the follow-up of another.
-        serving = [c for c in fitting if any(_serves(c, other) for other in possible if other is not c)]
-        if rest := [column for column in fitting if column not in serving]:
+        secondary = [
+            c for c in fitting if any(_has_role_beside(c, other) for other in possible if other is not c)
+        ]
+        if rest := [column for column in fitting if column not in secondary]:
             return rest
     return []
 
 
-def _serves(column: Column, other: Column) -> bool:
+def _has_role_beside(column: Column, other: Column) -> bool:
     if (
         column.count_name
         and column.whole
@@ -109,7 +130,11 @@ def _serves(column: Column, other: Column) -> bool:
     return bool(
         (column.words & v.DEDUCTIBLES and other.words & v.AMOUNTS and not other.words & v.DEDUCTIBLES)
         or (re.fullmatch(r"_?t(?:ime)?[_.]?0", column.name.lower()) and column.never_above(other))
-        or (column.words & v.CUTOFF_HINTS and other.tellingly_below(column))
+        or (
+            column.words & v.CUTOFF_HINTS
+            and other.tellingly_below(column)
+            and not other.nearly_copies(column)
+        )
         or (
             column.words & v.LAST_SEEN
             and other.words & (v.EVENTS | v.LIFETIME_HINTS)
@@ -120,101 +145,14 @@ def _serves(column: Column, other: Column) -> bool:
     )
 
 
-def _from_bands(free: list[Column], possible: list[Column], choices: Choices) -> Choices | None:
-    """Bands are the lifetime if each has one row with a count, or if no column of numbers could be."""
-    counts = [column for column in free if column.whole and not column.flag]
-    rivals = [c for c in possible if not (c.count_name and c.whole) and not c.flag and not c.words & v.TRAITS]
-    unnamed = len(rivals) == 1 and rivals[0] in counts and not rivals[0].words & v.LIFETIME_HINTS
-    bands = [
-        column
-        for column in free
-        if column.kind == "bands"
-        and not column.words & v.LABELS
-        and (
-            not rivals
-            or (unnamed and not column.words & v.TRAITS and all_differ([column, *classifying(free)]))
-            or (counts and len(column.levels) == len(column.cells) > 2)
-            or (column.words & v.LIFETIME_HINTS and not any(c.words & v.LIFETIME_HINTS for c in rivals))
-        )
-    ]
-    bands = [column for column in bands if column.words & v.LIFETIME_HINTS] or bands
-    return choices.replace(time=bands[0].name) if len(bands) == 1 else None
-
-
-def _from_bounds(
-    free: list[Column], possible: list[Column], columns: dict[str, Column], choices: Choices
-) -> Choices | None:
-    """Two columns between which each value lies, known by their names or because the rows adjoin."""
-    if choices.upper or choices.start or choices.entry is not None or choices.cutoff is not None:
-        return None
-    # Round amounts in the ten thousands look like a spreadsheet's dates, and short tables like row numbers.
-    numbers = [c for c in free if c.kind in ("numbers", "durations") and (c in possible or c.words & _SIDES)][
-        :30
-    ]
-    statuses = status_columns(free, named=True) or [columns[name] for name in choices.event if name]
-    for lower, upper in ((a, b) for a in numbers for b in numbers if a is not b):
-        rest = [c for c in possible if c not in (lower, upper)]
-        counted = any(c.count_name and c.whole for c in free if c not in (lower, upper))
-        named = _name_bounds(lower, upper)
-        if not named and (len(numbers) > 4 or statuses or lower.count_name or upper.count_name):
-            continue
-        adjoining = share_adjoining(lower, upper) > 0.5
-        summary = adjoining and len(
-            set(zip(lower.sample.to_pylist(), upper.sample.to_pylist(), strict=True))
-        ) == len(lower.cells) <= 2 * len(lower.levels)
-        outdone = any(c.words & v.LIFETIME_HINTS and not c.count_name for c in rest)
-        if (
-            not ((summary and len(lower.cells) > 3) or (named and not outdone))
-            or np.mean(lower.values > upper.values) > 0.1
-        ):
-            continue
-        open_ended = bool(np.any(upper.blank != lower.blank))
-        if named == "ends" and statuses and not open_ended:
-            continue  # stretches of follow-up, each with its outcome
-        if named == "ends" and not (summary or counted or (open_ended and (adjoining or statuses))):
-            if not open_ended and "stop" in "".join(upper.words):
-                continue
-            raise _span_question(lower, upper)
-        return choices.replace(time=lower.name, upper=upper.name)
-    return None
-
-
-def _name_bounds(lower: Column, upper: Column) -> str:
-    """ "bounds" for names such as from and to, "ends" for start and end, which may mean more, or nothing."""
-    if (
-        lower.words & v.INSPECTIONS
-        and lower.words & {"last", "previous"}
-        and upper.words & (v.ENDINGS | v.EVENTS | {"first", "next"})
-    ):
-        return "bounds"
-    plain = _SIDES | v.FILLERS | {"of", "grenze", "up"}
-    if not (
-        lower.words - plain <= upper.words | v.LIFETIME_HINTS
-        and upper.words - plain <= lower.words | v.LIFETIME_HINTS
-    ):
-        return ""
-    if lower.words & v.LOWER_BOUNDS and upper.words & v.UPPER_BOUNDS:
-        return "bounds"
-    return "ends" if lower.words & v.BEGINNINGS and upper.words & v.ENDINGS else ""
-
-
-def _span_question(lower: Column, upper: Column) -> AmbiguityError:
-    first, second = quoted(lower.name), quoted(upper.name)
-    others: Answers = {
-        "entry": {lower.name: f"{second} is the lifetime, observed from {first} on"},
-        "start": {lower.name: f"The lifetime is {second} less {first}"},
-    }
-    between = {upper.name: f"Each failure lies between {first} and {second}"}
-    return AmbiguityError(f"{first} and {second} can be read in three ways.", "upper", between, others)
-
-
 def _from_dates(dates: list[Column], start: Column | None, choices: Choices) -> Choices | None:
     """An end date and its start. A date of birth is the start only for want of another."""
     if start is None and len(dates) == 2:
         by_values = sorted(dates, key=_typical)
         first, last = sorted(by_values, key=lambda c: bool(c.words & v.ENDS) - bool(c.words & v.STARTS))
         return choices.replace(time=last.name, start=first.name)
-    if len(dates) < 1 + (start is None):
+    needed = 2 if start is None else 1
+    if len(dates) < needed:
         return None
     dates = (
         [column for column in dates if not column.words & v.BIRTHS]
@@ -231,7 +169,7 @@ def _from_dates(dates: list[Column], start: Column | None, choices: Choices) -> 
         ]
         or [c for c in dates if c.words & (v.ENDS | v.LAST_SEEN)]
         or [c for c in dates if c.blank.any()]
-        or ([max(dates, key=_typical)] if 0 < len(dates) <= 1 + (start is None) else [])
+        or ([max(dates, key=_typical)] if 0 < len(dates) <= needed else [])
     )
     if len(ends) != 1:
         return None
@@ -252,6 +190,12 @@ def _from_dates(dates: list[Column], start: Column | None, choices: Choices) -> 
             raise AmbiguityError(question, "start", {column.name: column.name for column in starts})
         start = starts[0]
     return choices.replace(time=ends[0].name, start=start.name)
+
+
+def _are_rounds(start: Column, end: Column) -> bool:
+    """Whether most rows span one fixed period, as samples that are collected weekly do."""
+    lengths = end.values - start.values
+    return len(lengths) >= 20 and bool(np.mean(lengths == np.median(lengths)) > 0.75)
 
 
 def _complementary(dates: list[Column]) -> bool:

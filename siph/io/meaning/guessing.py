@@ -8,34 +8,29 @@ import numpy as np
 
 from siph.io.choices import Choices
 from siph.io.meaning import vocabulary as v
-from siph.io.meaning.doubts import Unused
-from siph.io.meaning.finding import find_lifetime
-from siph.io.meaning.roles import resolve, selected
-from siph.io.meaning.status import STATUS_NAMES, name_words, read_status
-from siph.io.meaning.survey import Column, all_differ, is_named_as_limit, status_columns
-from siph.io.questions import AmbiguityError, listing, quoted
+from siph.io.meaning.censoring import status_by_values
+from siph.io.meaning.status import STATUS_NAMES, causes_among, name_words, read_status
+from siph.io.meaning.survey import Column, Survey, is_money, is_named_as_limit, status_columns
+from siph.io.meaning.unused import Unused
+from siph.io.questions import AmbiguityError, Answers, listing, quoted
 from siph.io.tables.table import Table
 
 
-def guess_roles(table: Table, choices: Choices) -> Choices:
-    """Fill the roles that `choices` leaves open. Raises `AmbiguityError` where a column's role is unclear."""
-    choices = resolve(table, choices)
-    table = selected(table, choices)
-    columns = {name: Column(table, name) for name in table.names}
-    choices = _with_life_table(_free(columns, choices), choices)
-    if not choices.time:
-        choices = find_lifetime(_free(columns, choices), columns, choices)
+def with_other_roles(survey: Survey) -> Choices:
+    """Fill the roles beside the lifetime. Raises `AmbiguityError` where a column's role is unclear."""
+    table, choices = survey.table, survey.choices
     if len(choices.time) > 1:
         return choices.replace(event=choices.event or [own_status(table, name) for name in choices.time])
-    choices = _with_named_roles(table, columns, choices)
+    choices = _with_named_roles(survey)
     # Each column that is put to use may settle the doubts about others.
-    while doubts := [
-        doubt for doubt in Unused(table, columns, choices).doubts() if doubt.strength != "faint"
-    ]:
-        if doubts[0].strength != "clear":
-            raise doubts[0].question(choices)
-        choices = choices.replace(**doubts[0].likeliest)
-    return choices
+    while doubt := next(
+        (each for each in Unused(Survey(table, choices)).doubts() if each.strength in ("clear", "unclear")),
+        None,
+    ):
+        if doubt.strength == "unclear":
+            raise doubt.question(choices)
+        choices = choices.replace(**doubt.likeliest)
+    return status_by_values(Survey(table, choices))
 
 
 def own_status(table: Table, time: str) -> str | None:
@@ -49,31 +44,10 @@ def own_status(table: Table, time: str) -> str | None:
     return found[0].name if len(found) == 1 else None
 
 
-def _free(columns: dict[str, Column], choices: Choices) -> list[Column]:
-    taken = {name for _, name in choices.roles()} | {*choices.ignore, *dict(choices.where)}
-    return [column for name, column in columns.items() if name not in taken]
-
-
-def _with_life_table(free: list[Column], choices: Choices) -> Choices:
-    """A table with the number of failures and the number censored at each time."""
-
-    def counting(words: frozenset[str]) -> list[Column]:
-        return [c for c in free if c.words & words and c.words <= words | v.NUMBER_OF | {"of"} and c.whole]
-
-    failures, censored = counting(v.FAILURES | {"event"}), counting(v.SUSPENSIONS | {"censor"})
-    if choices.weights or choices.event or len(failures) != 1 or len(censored) != 1:
-        return choices
-    # It says each thing once, and has no column for who the rows are.
-    others = [column for column in free if column not in (*failures, *censored) and not column.count_name]
-    individual = not all_differ(others) or any(c.words & (v.LABELS - v.STEPS | v.SUBJECTS) for c in others)
-    if individual or (failures[0].flag and censored[0].flag):
-        return choices
-    return choices.replace(weights=failures[0].name, censored_weights=censored[0].name)
-
-
-def _with_named_roles(table: Table, columns: dict[str, Column], choices: Choices) -> Choices:
+def _with_named_roles(survey: Survey) -> Choices:
     """The roles that a name settles."""
-    time, free = columns[choices.time[0]], _free(columns, choices)
+    choices, free = survey.choices, survey.free
+    time = survey.columns[choices.time[0]]
     numeric = [column for column in free if column.kind == "numbers" and not column.identifier]
 
     def only(words: frozenset[str]) -> Column | None:
@@ -81,8 +55,8 @@ def _with_named_roles(table: Table, columns: dict[str, Column], choices: Choices
         fitting = [c for c in numeric if c.words & words and c.words <= words | v.FILLERS | time.words]
         return fitting[0] if len(fitting) == 1 else None
 
-    if not (choices.event or choices.censored_weights):
-        choices = choices.replace(event=_status(table, free, time, choices))
+    if not (choices.event or choices.censored_weights or choices.censoring == "none"):
+        choices = choices.replace(event=named_status(survey, time))
     limits = [column.name for column in numeric if is_named_as_limit(column.name)]
     if (
         len(limits) == 1
@@ -106,9 +80,13 @@ def _with_named_roles(table: Table, columns: dict[str, Column], choices: Choices
     return choices
 
 
-def _status(table: Table, free: list[Column], time: Column, choices: Choices) -> list[str]:
+def named_status(survey: Survey, time: Column) -> list[str]:
     """The status column, if there is one. Of several, os_status goes with os_time."""
-    found = status_columns(free, table.named)
+    choices = survey.choices
+    found = status_columns(survey.free, survey.table.named)
+    if is_money(time):
+        found = [c for c in found if c.words & STATUS_NAMES or not causes_among(c.levels)]
+    found = found or [column for column in survey.free if _is_named_after(column, time)]
     if len(found) > 1:
         akin = [column for column in found if column.words & time.words]
         found = akin or [c for c in found if c.words <= {"status", "event", "cnsr"}] or found
@@ -118,7 +96,7 @@ def _status(table: Table, free: list[Column], time: Column, choices: Choices) ->
         if time.blank.any() and time.kind == "dates":
             return []  # the blank ends say who is censored
         names = [column.name for column in found]
-        ignore = {"ignore": {(*choices.ignore, *names): "None of them: nothing is censored"}}
+        ignore: Answers = {"ignore": {(*choices.ignore, *names): "None of them: nothing is censored"}}
         question = f"{listing(map(quoted, names), 'or')} could be the status."
         raise AmbiguityError(question, "event", {name: name for name in names}, ignore)
     if found and found[0].kind == "text" and time.words & v.AMOUNTS:
@@ -126,16 +104,24 @@ def _status(table: Table, free: list[Column], time: Column, choices: Choices) ->
     return [column.name for column in found[:1]]
 
 
+def _is_named_after(column: Column, time: Column) -> bool:
+    """Whether it is 0 or 1 under the rest of the lifetime's name, as OS is for OS.time, or E is for T."""
+    rest = time.words - v.LIFETIME_HINTS
+    named = (rest and column.words == rest and rest != time.words) or (time.name, column.name) == ("T", "E")
+    return bool(named) and column.levels == {"0", "1"}
+
+
 def _ask_unless_usual(status: Column, choices: Choices) -> None:
     """A claim's status, such as open or closed, need not censor its amount at all."""
     try:
-        read_status(status.cells, status.name, choices.event_values)
+        read_status(status.cells, status.name, choices)
     except AmbiguityError as error:
         question = (
             f"Is an amount final only for some values of {quoted(status.name)}? The others are then censored."
         )
-        ignore = {(*choices.ignore, status.name): f"All are final: leave {quoted(status.name)} unused"}
-        raise AmbiguityError(question, error.option, error.choices, {"ignore": ignore}) from None
+        meaning = f"All are final: leave {quoted(status.name)} unused"
+        ignore: Answers = {"ignore": {(*choices.ignore, status.name): meaning}}
+        raise AmbiguityError(question, error.option, error.choices, ignore) from None
 
 
 def _events(column: Column) -> bytes | str:

@@ -10,8 +10,10 @@ import numpy as np
 from siph.arrays import Array, Indices, Mask
 from siph.errors import DataError
 from siph.io.limits import MAX_MEMBERS
+from siph.io.meaning.columns import ColumnReader
 from siph.io.meaning.covariates import Covariate, read_levels
-from siph.io.meaning.ledger import Ledger
+from siph.io.meaning.problems import RowProblems
+from siph.io.meaning.rows import Rows
 from siph.io.questions import AmbiguityError, counted, quoted
 from siph.io.tables.cells import distinct, is_missing
 from siph.io.tables.table import Table
@@ -25,7 +27,7 @@ class Membership:
     place: Indices
     labels: tuple[str, ...]
 
-    def gather(self, keep: Mask, ledger: Ledger) -> Indices:
+    def gather(self, keep: Mask, problems: RowProblems) -> Indices:
         """Shape (pairs, members): the table row of each member of each complete pair."""
         rows = np.full((self.pair.max() + 1, len(self.labels)), -1)
         rows[self.pair[keep], self.place[keep]] = np.flatnonzero(keep)
@@ -34,7 +36,7 @@ class Membership:
         if not complete.any():
             raise DataError(f"No pair has all its {len(self.labels)} members. Check the pair identifier.")
         if partial := int(np.sum((present > 0) & ~complete)):
-            ledger.notes.append(f"Left out {counted(partial, 'pair')} with a member missing.")
+            problems.notes.append(f"Left out {counted(partial, 'pair')} with a member missing.")
         return rows[complete]
 
 
@@ -52,11 +54,11 @@ def refuse_clusters(table: Table, pair: str) -> None:
         )
 
 
-def read_membership(ledger: Ledger, pair: str, member: str | None) -> Membership:
+def read_membership(problems: RowProblems, pair: str, member: str | None) -> Membership:
     """Which pair each row of a long table belongs to, and which member it is."""
-    cells = ledger.table.columns[pair]
+    cells = problems.table.columns[pair]
     unknown = is_missing(cells)
-    ledger.missing(pair, unknown)
+    problems.missing(pair, unknown)
     pairs = distinct(cells)[1]
     if member is None:
         sizes = np.bincount(pairs[~unknown], minlength=pairs.max() + 1)
@@ -66,28 +68,42 @@ def read_membership(ledger: Ledger, pair: str, member: str | None) -> Membership
                 f"{quoted(pair)} does not link the rows in groups of 2 to {MAX_MEMBERS}. "
                 "Choose the column that the members of a pair share."
             )
-        ledger.fault(pair, sizes[pairs] > members, f"links more than {members} rows")
+        problems.fault(pair, sizes[pairs] > members, f"links more than {members} rows")
         order = np.argsort(pairs, kind="stable")
         place = np.empty_like(pairs)
         place[order] = np.arange(len(pairs)) - np.searchsorted(pairs[order], pairs[order])
-        ledger.notes.append(f"Rows with the same {quoted(pair)} are joined, in the order of the file.")
+        problems.notes.append(f"Rows with the same {quoted(pair)} are joined, in the order of the file.")
         return Membership(pairs, place, tuple(str(index + 1) for index in range(members)))
 
-    coded = read_levels(ledger.table.columns[member], member, limit=MAX_MEMBERS)
+    coded = read_levels(problems.table.columns[member], member, limit=MAX_MEMBERS)
     if len(coded.levels) < 2:
         raise DataError(
             f"{quoted(member)} does not vary, so it cannot tell the members apart. Choose another."
         )
     unplaced = np.isnan(coded.values)
-    ledger.missing(member, unplaced)
+    problems.missing(member, unplaced)
     place = np.nan_to_num(coded.values, nan=-1).astype(np.intp)
     slots = pairs * (len(coded.levels) + 1) + place + 1
     doubled = (np.bincount(slots)[slots] > 1) & ~unplaced & ~unknown
-    ledger.fault(pair, doubled, f"has the same {quoted(member)} twice")
+    problems.fault(pair, doubled, f"has the same {quoted(member)} twice")
     return Membership(pairs, place, coded.levels)
 
 
-def spread_covariates(
+def joined_pairs(rows: Rows, members: Indices, labels: Sequence[str], reader: ColumnReader) -> Rows:
+    """One row for each pair, from the positions of its `members` among `rows`."""
+    weights = _shared_weights(rows.weights[members], reader.choices.weights or "", reader.table.rows[members])
+    return Rows(
+        source=members[:, 0],
+        lower=rows.lower[members],
+        upper=rows.upper[members],
+        entry=np.zeros(len(members)),
+        weights=weights,
+        covariates=_spread_covariates(rows.covariates, members, labels),
+        names=tuple(f"{rows.names[0]}[{label}]" for label in labels),
+    )
+
+
+def _spread_covariates(
     covariates: Sequence[Covariate], rows: Indices, labels: Sequence[str]
 ) -> list[Covariate]:
     """One column for a covariate that the members share, and one a member for any other."""
@@ -103,7 +119,7 @@ def spread_covariates(
     return spread
 
 
-def shared_weights(weights: Array, name: str, row_numbers: Indices) -> Array:
+def _shared_weights(weights: Array, name: str, row_numbers: Indices) -> Array:
     """The weight of each pair, from shape (pairs, members)."""
     differing = np.any(weights != weights[:, :1], axis=1)
     if differing.any():

@@ -6,13 +6,12 @@ import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from siph.errors import DataError
 from siph.io.choices import Choices
-from siph.io.meaning.status import level_key
+from siph.io.meaning.status import level_key, status_levels
 from siph.io.questions import counted, listing, quoted
 from siph.io.tables.cells import distinct
 from siph.io.tables.table import Table
@@ -27,6 +26,9 @@ ROLE_WORDS = {
     "cutoff": "the cutoff",
     "weights": "the weights",
     "censored_weights": "the censored counts",
+    "at_risk": "the number at risk",
+    "returns": "the returns",
+    "subject": "the unit",
     "start": "the start",
     "last_seen": "the end of follow-up",
     "cluster": "the cluster",
@@ -34,21 +36,28 @@ ROLE_WORDS = {
     "member": "the member",
     "covariates": "a covariate",
 }
+_AT_RISK_WORDS = {"inspections": "the number inspected", "warranty": "the number shipped"}
 _ALSO_COVARIATES = {"limit", "entry", "deductible", "cutoff", "start", "member"}
 _NUMBER = re.compile(r"[0-9]+\.?[0-9]*(?:e[-+]?[0-9]{1,2})?|\.[0-9]+", re.IGNORECASE)
 
 
 def resolve(table: Table, choices: Choices) -> Choices:
     """`choices` with each column under the table's own name for it, checked for consistency."""
-    changes: dict[str, Any] = {
+    choices = _with_event_values(table, choices)
+    changes: dict[str, object] = {
         "categorical": [table.find(name) for name in choices.categorical],
         "ignore": [table.find(name) for name in choices.ignore],
-        "baselines": {table.find(name): level for name, level in choices.baselines},
-        "where": {table.find(name): values for name, values in choices.where},
+        "baselines": {
+            table.find(name): table.spelling(table.find(name), level) for name, level in choices.baselines
+        },
+        "where": {
+            table.find(name): [table.spelling(table.find(name), value) for value in values]
+            for name, values in choices.where
+        },
     }
-    for role in ("time", "event", "covariates"):
+    for role in ("time", "event", "returns", "covariates"):
         changes[role] = [None if name is None else table.find(name) for name in getattr(choices, role)]
-    taken = {*changes["time"], *changes["event"]}
+    taken = {table.find(name) for name in (*choices.time, *choices.event) if name is not None}
     changes |= {
         role: _column_or_constant(table, role, name, taken)
         for role, name in choices.roles()
@@ -63,8 +72,8 @@ def resolve(table: Table, choices: Choices) -> Choices:
         choices = choices.replace(entry=None)
     if choices.cluster and choices.cluster == choices.pair:
         choices = choices.replace(pair=None, member=None)
-    if not (choices.drop_bad_rows or choices.pair or (choices.upper and choices.event)):
-        choices = choices.replace(reader_version=None)  # whatever else the first reader read, it read alike
+    for name in filter(None, choices.event):
+        choices = choices.replace(event_values=[table.spelling(name, each) for each in choices.event_values])
     _check(choices)
     return choices
 
@@ -85,16 +94,8 @@ def selected(table: Table, choices: Choices) -> Table:
         conditions.append(f"{quoted(name)} is {listing(map(quoted, wanted), 'or')}")
     if not keep.any():
         raise DataError(f"In no row {listing(conditions)}. Ask for less.")
-    return replace(
-        table,
-        columns={name: cells.filter(keep) for name, cells in table.columns.items()},
-        rows=table.rows[keep],
-        misshapen=table.misshapen[keep],
-        notes=(
-            *table.notes,
-            f"Kept {keep.sum():,} of {counted(len(keep), 'row')}, where {listing(conditions)}.",
-        ),
-    )
+    note = f"Kept {keep.sum():,} of {counted(len(keep), 'row')}, where {listing(conditions)}."
+    return replace(table.take(np.flatnonzero(keep)), notes=(*table.notes, note))
 
 
 def describe_roles(choices: Choices) -> str:
@@ -105,12 +106,38 @@ def describe_roles(choices: Choices) -> str:
         for role, value in choices.constants().items()
     }
     several = {"time": "joint lifetimes", "event": "statuses", "covariates": "covariates"}
+    if len(held["returns"]) > 2:
+        held["returns"] = [f"{held['returns'][0]} to {held['returns'][-1]}"]
+    words = ROLE_WORDS | {"at_risk": _AT_RISK_WORDS.get(choices.layout or "", ROLE_WORDS["at_risk"])}
     parts = (
-        f"{listing(names)} as {ROLE_WORDS[role] if len(names) == 1 else several[role]}"
+        f"{listing(names)} as {several[role] if len(names) > 1 and role in several else words[role]}"
         for role, names in held.items()
         if names
     )
     return f"Using {listing(parts)}."
+
+
+def _with_event_values(table: Table, choices: Choices) -> Choices:
+    """Spell out a status given as "column=value", which is an event, or "column!=value", which is not."""
+    given = choices.event[0] if len(choices.event) == 1 else None
+    if given is None or given.casefold() in map(str.casefold, table.names):
+        return choices
+    for sign in re.finditer("!?=", given):
+        with suppress(DataError):
+            name = table.find(given[: sign.start()])
+            break
+    else:
+        return choices
+    value = table.spelling(name, given[sign.end() :])
+    if sign[0] == "=":
+        return choices.replace(event=name, event_values=value)
+    levels = status_levels(table.columns[name], name)
+    if value and level_key(value) not in levels:
+        held = listing(map(quoted, levels), "or")
+        raise DataError(f"{quoted(name)} is never {quoted(value)}. Choose from {held}.")
+    if not (events := [level for level in levels if level != level_key(value)]):
+        raise DataError(f"{quoted(name)} is always {quoted(value)}, so there is no event. Choose another.")
+    return choices.replace(event=name, event_values=events)
 
 
 def _column_or_constant(table: Table, role: str, name: str, taken: set[str]) -> str | float:
@@ -135,7 +162,8 @@ def _check(choices: Choices) -> None:
     roles += dict.fromkeys(pair for pair in choices.roles() if pair[0] == "event")
     for name, uses in Counter(name for _, name in roles).items():
         held = [role for role, column in roles if column == name]
-        if uses > 1 and not ("covariates" in held and set(held) & _ALSO_COVARIATES and uses == 2):
+        compatible = ("covariates" in held and set(held) & _ALSO_COVARIATES) or held == ["subject", "cluster"]
+        if uses > 1 and not (compatible and uses == 2):
             raise DataError(
                 f"{quoted(name)} is chosen as {listing(ROLE_WORDS[role] for role in held)}. Give it one role."
             )
@@ -149,6 +177,8 @@ def _check(choices: Choices) -> None:
             "A policy limit censors one column of losses, without an upper bound or a start. "
             "Leave it out, and mark the capped rows in a status column."
         )
+    if choices.censoring == "none" and choices.event:
+        raise DataError("A status is chosen, and so is “none” for the censoring. Leave one of them out.")
     if choices.member and not choices.pair:
         raise DataError("A member column needs a pair identifier. Choose the column that links the rows.")
     if choices.pair and len(choices.time) > 1:

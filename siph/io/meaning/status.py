@@ -11,10 +11,11 @@ import numpy as np
 
 from siph.arrays import Indices, Mask
 from siph.errors import DataError
+from siph.io.choices import Choices
 from siph.io.limits import MAX_LEVELS
 from siph.io.meaning.vocabulary import words
 from siph.io.questions import AmbiguityError, listing, quoted
-from siph.io.tables.cells import MISSING, Cells, distinct
+from siph.io.tables.cells import MISSING, Cells, distinct, is_blank
 
 # Yes or no to whatever the column's name asks.
 _YES = words("1 true t yes y ja wahr oui vrai si sí verdadero")
@@ -28,14 +29,28 @@ _CENSORED = words(
     "alive living a censored censor cens c right_censored right-censored suspended suspension s survived "
     "running working capped lost lost_to_follow-up withdrawn no_event 0:living 0:alive"
 )
+# Beside these, any other values are causes of the event, unless they have a word of the second list.
+_SURELY_CENSORED = words(
+    "suspended suspension censored right_censored right-censored survived alive unfailed no_failure "
+    "not_failed still_running zensiert censuré censurado"
+)
+_NO_CAUSE = {word for word in _CENSORED if len(word) > 1} | words(
+    "active open ongoing pending current unknown none no not ok good normal removed left interval"
+)
+# A column of these marks stands beside the values, and is blank where they are exact.
+_BELOW = words("< <= ≤ <lod <loq bdl blq nondetect non-detect not_detected left-censored left_censored")
+_ABOVE = words("> >= ≥ right-censored right_censored")
+_EXACT = words("= detect detected exact")
 _OPPOSITE_NAMES = words("censored cnsr suspended suspension capped alive survived living zensiert censuré")
+_BELOW_NAMES = words("nondetect nondetects nd bdl blq bql bloq lod loq below")
+_DETECTED_NAMES = words("detect detects detected")
 # Published data sets use these names in both senses.
 _UNCLEAR_NAMES = words("cens censor censoring censorship")
 _NEGATIONS = words("not non un no")
 STATUS_NAMES = (
     words(
         "status event events delta dead death died deceased failed failure fail observed uncensored uncapped "
-        "relapse rel fustat outcome"
+        "relapse rel fustat outcome churn churned exited attrition"
     )
     | _OPPOSITE_NAMES
     | _UNCLEAR_NAMES
@@ -47,6 +62,7 @@ class Status:
     """How each row was observed, according to a status column."""
 
     seen: Mask
+    below: Mask
     missing: Mask
     note: str
 
@@ -68,10 +84,29 @@ def status_levels(cells: Cells, name: str) -> list[str]:
     return sorted({key for key in _keys(cells, name)[0] if key is not None})
 
 
-def speaks_for_itself(levels: Collection[str]) -> bool:
+def values_show_status(levels: Collection[str]) -> bool:
     """Whether the values alone show a status column, as dead and alive do."""
     telling = set(levels) == {"f", "s"} or all(len(level) > 1 for level in levels)
-    return len(levels) > 1 and telling and set(levels) <= _SEEN | _CENSORED
+    return (len(levels) > 1 and telling and set(levels) <= _SEEN | _CENSORED) or are_marks(levels)
+
+
+def are_marks(levels: Collection[str]) -> bool:
+    """Whether the values are marks such as < and >, which say on what side of its number a value lies."""
+    return bool(set(levels) - _EXACT) and set(levels) <= _BELOW | _ABOVE | _EXACT
+
+
+def causes_among(levels: Collection[str]) -> list[str]:
+    """The causes of the event, in a column that has them beside a word such as "suspended"."""
+    causes = set(levels) - _CENSORED - _SURELY_CENSORED
+    unclear = causes & _SEEN or any(_NO_CAUSE.intersection(name_words(cause)) for cause in causes)
+    return sorted(causes) if _SURELY_CENSORED.intersection(levels) and not unclear else []
+
+
+def names_left_censoring(name: str) -> bool:
+    """Whether a status is named for values below a limit, as "left_censored" and "nondetect" are."""
+    named = set(name_words(name))
+    left = "left" in named and named & (_OPPOSITE_NAMES | _UNCLEAR_NAMES)
+    return bool(left or named & (_BELOW_NAMES | _DETECTED_NAMES))
 
 
 def usual_event_values(levels: Sequence[str], name: str) -> list[str] | None:
@@ -81,19 +116,25 @@ def usual_event_values(levels: Sequence[str], name: str) -> list[str] | None:
         return sorted(found & {"0"})  # CDISC numbers the reasons for censoring from 1
     if found <= _SEEN | _CENSORED and found not in ({"f"}, {"a", "c"}, {"a", "c", "d"}):
         return sorted(found & _SEEN)
-    if named & _UNCLEAR_NAMES and not found <= (_YES | _NO) - {"0", "1"}:
+    if are_marks(found):
+        return sorted(found & _EXACT)
+    if causes := causes_among(found):
+        return causes
+    if named & _UNCLEAR_NAMES and not (found <= (_YES | _NO) - {"0", "1"} or names_left_censoring(name)):
         return None
-    opposite = bool(named & (_OPPOSITE_NAMES | _UNCLEAR_NAMES)) and not named & _NEGATIONS
+    negated = bool(named & _NEGATIONS)
+    opposite = bool(named & (_OPPOSITE_NAMES | _UNCLEAR_NAMES | _BELOW_NAMES)) and not negated
+    opposite = opposite or (negated and bool(named & _DETECTED_NAMES))
     if found <= _YES | _NO and found != {"f"}:
         return sorted(found & (_NO if opposite else _YES))
     return ["2"] if found == {"1", "2"} and not opposite else None
 
 
-def read_status(cells: Cells, name: str, event_values: Sequence[str]) -> Status:
-    """Read a status column, with `event_values` or by the usual codes."""
+def read_status(cells: Cells, name: str, choices: Choices) -> Status:
+    """Read a status column, with the chosen `event_values` or by the usual codes."""
     keys, codes = _keys(cells, name)
     levels = sorted({key for key in keys if key is not None})
-    chosen = {level_key(value) for value in event_values}
+    chosen = {level_key(value) for value in choices.event_values}
     events = [level for level in levels if level in chosen] if chosen else usual_event_values(levels, name)
     if events is None:
         counts = np.bincount(codes, minlength=len(keys))
@@ -103,15 +144,33 @@ def read_status(cells: Cells, name: str, event_values: Sequence[str]) -> Status:
             "event_values",
             {level: f"{level} ({rows[level]:,} of {len(cells):,} rows)" for level in levels},
         )
-    groups = {"an event": events, "censored": [level for level in levels if level not in events]}
+    others = [level for level in levels if level not in events]
+    below: list[str] = []
+    blank = np.zeros(len(cells), bool)
+    if choices.reader_version is None:
+        sides = _BELOW | {"left"} if "right" in levels else _BELOW
+        below = [level for level in others if level in sides or choices.censoring == "left"]
+        # A blank is the other value of a status that has only events, or only marks.
+        if (chosen and not others) or (are_marks(levels) and not events):
+            blank = is_blank(cells)
+    groups = {
+        "an exact value" if below else "an event": events,
+        "below the value given (left-censored)": below,
+        "censored": [level for level in others if level not in below],
+    }
     meanings = [
         f"{listing(map(quoted, group), 'or')} means {what}" for what, group in groups.items() if group
     ]
-    return Status(
-        seen=np.array([key in events for key in keys], bool)[codes],
-        missing=np.array([key is None for key in keys], bool)[codes],
-        note=f"In {quoted(name)}, {listing(meanings)}.",
+    seen, left, missing = (
+        np.array([key in group for key in keys])[codes] for group in (events, below, [None])
     )
+    if blank.any():
+        meanings.append(f"a blank means {'censored' if events else 'an exact value'}")
+        if not events:
+            seen |= blank
+        elif choices.censoring == "left":
+            left |= blank
+    return Status(seen, left, missing & ~blank, f"In {quoted(name)}, {listing(meanings)}.")
 
 
 def _keys(cells: Cells, name: str) -> tuple[list[str | None], Indices]:

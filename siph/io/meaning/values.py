@@ -15,6 +15,7 @@ from siph.io.tables.bands import split_band
 from siph.io.tables.cells import Cells, as_cells, distinct, is_missing, matches
 from siph.io.tables.durations import read_hours
 from siph.io.tables.header import SHEET_ERROR
+from siph.io.tables.multiples import split_multiples
 from siph.io.tables.numerals import Numbers
 
 _MOST_BANDS = 100_000
@@ -26,6 +27,18 @@ def as_hours(cells: Cells, name: str) -> Numbers:
     row = int(np.argmax(hours > 0))
     note = f"{quoted(name)} holds durations, read in hours: {quoted(cells[row].as_py())} is {hours[row]:.6g}."
     return Numbers(hours, is_missing(cells), unmarked, unmarked, [note])
+
+
+def with_multiples(cells: Cells, name: str, read: Callable[[Cells, str | None], Numbers]) -> Numbers | None:
+    """The column with amounts such as 7.47K written out; None if it has none."""
+    if (split := split_multiples(cells)) is None:
+        return None
+    numbers, factors = read(split[0], None), split[1]
+    # Rounding undoes the error of the product, so that 1.1K equals a limit of 1100.
+    values = np.where(factors > 1, np.round(numbers.values * factors, 6), numbers.values)
+    row = int(np.argmax((factors > 1) & (values > 0)))
+    note = f"In {quoted(name)}, {quoted(cells[row].as_py())} is read as {values[row]:,.12g}."
+    return replace(numbers, values=values, notes=[*numbers.notes, note])
 
 
 def wordy(cells: Cells) -> Mask:
@@ -77,9 +90,9 @@ def as_blanks(cells: Cells, marks: Mask) -> Cells:
 
 def _example(texts: list[str], lower: Array, top: Array) -> str:
     row = int(np.argmax(~np.isnan(lower + top)))
-    meaning = f"more than {lower[row]:,.12g}" + (
-        "" if np.isinf(top[row]) else f" and at most {top[row]:,.12g}"
-    )
+    meaning = f"more than {lower[row]:,.12g}"
+    if np.isfinite(top[row]):
+        meaning += f" and at most {top[row]:,.12g}"
     return f"{quoted(texts[row])} is read as {meaning}"
 
 

@@ -7,8 +7,8 @@ def words(text: str) -> frozenset[str]:
 
 
 LIFETIME = words(
-    "time times duration lifetime lifetimes futime survtime stime ttf tte tenure loss losses amount severity "
-    "exit stop tstop aval zeit dauer schaden durée temps tiempo"
+    "time times duration lifetime lifetimes futime survtime stime ttf tte tenure spell loss losses amount "
+    "severity exit stop tstop aval zeit dauer schaden durée temps tiempo"
 )
 NET = words("paid payment payments payout net indemnity settlement zahlung")
 LIFETIME_HINTS = LIFETIME | words(
@@ -17,12 +17,14 @@ LIFETIME_HINTS = LIFETIME | words(
 )
 # These name a lifetime only if nothing above does.
 LESSER_HINTS = NET | words(
-    "delay delays lag wait waiting latency incubation downtime repair ttr km kilometres ageout"
+    "delay delays lag wait waiting latency incubation downtime repair ttr km kilometres ageout elapsed "
+    "dur durat peak"
 )
 UNIT_NAMES = words("unit units avalu einheit")
 STEPS = words("hour day week month year cycle period interval")
 GROSS = words("gross ground groundup fgu gu brutto")
 AMOUNTS = NET | GROSS | words("loss losses amount severity claim claims cost incurred size schaden")
+MONEY = AMOUNTS | words("damage damages price charge charges expense expenses alae usd eur gbp chf dkk")
 MACHINES = words(
     "hours hrs cycles miles km kilometres fail failed failure failures ttf inspection inspected units"
 )
@@ -59,11 +61,16 @@ QUANTITIES = words(
 NUMBER_OF = words("n no nr num number nb nombre número")
 FAILURES = words("failures failed deaths died dead events d")
 SUSPENSIONS = words("censored suspended suspensions withdrawn withdrawals lost survivors removed c")
+AT_RISK = words("risk atrisk nrisk entering exposed alive survivors surviving living lx")
+INSPECTED = words("inspected tested examined sampled screened")
+SHIPPED = words("shipments shipped sales sold produced production installed volume")
+CHANCES = words("survival surv s reliability probability prob km retention cdf incidence proportion percent")
 THINGS = (FAILURES - {"d", "dead", "died", "failed"}) | words(
     "units items parts pieces pcs claims losses cases patients subjects people "
     "persons policies observations obs records"
 )
 
+MOMENTS = words("time timestamp stamp ts epoch date at")
 BIRTHS = words("birth born dob birthdate brthdt")
 STARTS = words("start begin from entry birth installed install opened admission diagnosis issue enrolled")
 START_HINTS = STARTS | words(
@@ -80,11 +87,16 @@ ENDPOINTS = words(
     "progression-free_survival progression_free_survival"
 )
 CONTROLS = words("placebo control controls obs observation standard soc sham untreated comparator reference")
+GROUPS = words("arm group grp treatment treat treated trt trtp rx cohort segment")
 CLUSTERS = words("cluster clinic centre center hospital site family litter household ward batch lot")
-LABELS = words("id ids no nr num number index idx row rowid key code serial ref unnamed zip phone year")
+LABELS = words(
+    "id ids no nr num number index idx row rowid rownames key code serial ref unnamed zip phone year"
+)
 SUBJECTS = words(
     "patient subject policy case unit obs observation record customer person item sample n inst pid ptid"
 )
+UNIT_LABELS = words("id subject subjid usubjid patient pid ptid serial unit customer person")
+SEXES = words("m f w male female man woman men women")
 # Columns that describe a row, or are another outcome, whatever their values look like.
 TRAITS = words(
     "age dose score weight height grade stage group arm temperature temp stress load voltage priority"

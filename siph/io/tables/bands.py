@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from siph.io.tables.multiples import FACTORS
 from siph.io.tables.numerals import is_number
 
 _OVER = (
@@ -26,7 +27,6 @@ _ABOVE = re.compile(rf"(?:(?:{_OVER}) ?|[^\W\d]* ?[>≥]=? ?)(.+)|(.+?) ?(?:{_AN
 _BELOW = re.compile(rf"(?:(?:{_UNDER}) ?|[^\W\d]* ?[<≤]=? ?)(.+)|(.+?) (?:and|or) (?:less|under|below|fewer)")
 _BRACKETS = re.compile(r"[(\[\]](.+[,;].*)[)\]\[]")
 _MULTIPLE = re.compile(r"(.*[0-9]) ?(k|m|mn|mio|million|bn)\b(.*)")
-_FACTORS = {"k": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "million": 1e6, "bn": 1e9}
 
 
 class Bound(NamedTuple):
@@ -38,7 +38,7 @@ class Bound(NamedTuple):
     @property
     def factor(self) -> float:
         """What the suffix stands for."""
-        return _FACTORS.get(self.suffix, 1.0)
+        return FACTORS.get(self.suffix, 1.0)
 
 
 def split_band(cell: str) -> tuple[Bound, Bound] | None:

@@ -11,6 +11,7 @@ from siph.arrays import Indices, Mask
 
 Cells: TypeAlias = pa.Array
 
+SAMPLE_ROWS = 2_000
 PADDING = " \t\n\v\f\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _MISSING_WORDS = ("", ".", "..", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "nan")
 MISSING = frozenset(
@@ -56,7 +57,7 @@ def distinct(cells: Cells) -> tuple[Cells, Indices]:
     return encoded.dictionary, encoded.indices.to_numpy().astype(np.intp)
 
 
-def spread_sample(cells: Cells, size: int = 2_000) -> Cells:
+def spread_sample(cells: Cells, size: int = SAMPLE_ROWS) -> Cells:
     """Cells from the whole length of the column, in order."""
     if len(cells) <= size:
         return cells

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from siph.arrays import Array
-from siph.io.questions import AmbiguityError, quoted
+from siph.io.questions import AmbiguityError, Answer, quoted
 from siph.io.tables.cells import Cells, distinct, is_missing, spread_sample
 
 DAY = 86_400
@@ -89,7 +89,7 @@ def _settled_order(texts: list[str]) -> str:
     if not differing:
         return best[0]
     example = texts[differing[0]]
-    meanings = {}
+    meanings: dict[Answer, str] = {}
     for order in best:
         day = _day(example, order)
         meaning = f": {example} is {datetime.date.fromordinal(day):%d %B %Y}" if day else ""

@@ -28,6 +28,7 @@ _CONTROL_CODES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
 _ALPHABETS = ("cp1251", "cp1253", "cp1250", "cp1254", "cp1252")
 _TWO_BYTE = ("cp932", "gbk", "cp949")
 _SNIFFED = 65_536
+_MOST_CONTROL_CODES = 0.005  # as a share of the bytes; binary data have 20 times as many
 _REMEDY = "Save the table as CSV or xlsx."
 
 
@@ -50,8 +51,13 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
             )
     text = content if encoding is None else _recoded(content, encoding)
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
-    if b"\x00" in text or _CONTROL_CODES.search(text, 0, _SNIFFED):
+    strays = len(_CONTROL_CODES.findall(text, 0, _SNIFFED))
+    if b"\x00" in text or strays > max(1, min(len(text), _SNIFFED) * _MOST_CONTROL_CODES):
         raise DataError(f"The file is not text, or it is damaged. {_REMEDY}")
+    if strays:
+        # A visible sign, so that a number with one in it is reported and not read as another.
+        text = _CONTROL_CODES.sub("\ufffd".encode(), text)
+        notes.append("The file has stray control characters, which are shown as \ufffd.")
     if _MARKUP.match(text, 0, _SNIFFED):
         raise DataError(f"The file is JSON, XML or a web page, not a table of text. {_REMEDY}")
     if b"\r" in text:

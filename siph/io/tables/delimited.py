@@ -33,6 +33,7 @@ from siph.io.tables.header import (
 from siph.io.tables.lists import is_list, read_list, without_list_syntax
 from siph.io.tables.separators import delimiter, find_separator, split_line
 from siph.io.tables.table import Table, tidy_table
+from siph.io.tables.unquoted import has_cut_numbers, with_quoted_numbers
 
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 
@@ -50,7 +51,7 @@ def read_text(content: bytes, choices: Choices) -> Table:
     listed = without_list_syntax(text)
     text = text if listed is None else listed
     if separator is None:
-        separator, remarks = find_separator(_head(text))
+        separator, remarks = find_separator(_head(text), choices.reader_version == 1)
         notes += remarks
     text, sign = _regular(text, separator)
 
@@ -60,8 +61,15 @@ def read_text(content: bytes, choices: Choices) -> Table:
     check_shape(1, usual_width(rows))
     header = find_header(rows, choices.header_row)
     body = [row for row in rows[header.body :] if filled(row) and not is_comment(row)]
-    header, width = _align(header, body, separator)
     start = _line_offset(text, line_counts[header.body])
+    row_names = True
+    if separator == "comma" and header.names and choices.reader_version is None:
+        if mended := with_quoted_numbers(text[start:], header.names, body, choices.unquoted):
+            text = text[:start] + mended.text
+            notes.append(mended.note)
+            body = [row for row in _opening_rows(_head(mended.text), sign)[0] if filled(row)]
+        row_names = choices.unquoted is False or not has_cut_numbers(body)
+    header, width = _align(header, body, separator, row_names)
     check_shape(text.count(b"\n", start), max(width, usual_width(body)))
 
     columns, cell_counts = _parse(text[start:], sign, usual_width(body), width)
@@ -120,13 +128,13 @@ def _opening_rows(head: str, sign: str) -> tuple[list[list[str]], list[int]]:
     return rows, line_counts
 
 
-def _align(header: Header, body: Sequence[Row], separator: str) -> tuple[Header, int]:
+def _align(header: Header, body: Sequence[Row], separator: str, row_names: bool) -> tuple[Header, int]:
     """Match the names to the cells under them, and return the table's width."""
     width = usual_width(body)
     if header.names is None:
         return header, width
     names = header.names
-    if len(names) == width - 1 and has_row_names([row for row in body if len(row) == width]):
+    if row_names and len(names) == width - 1 and has_row_names([row for row in body if len(row) == width]):
         note = "The header is one name short, so the first column is taken as row names, as R writes them."
         return replace(header, names=["row names", *names], notes=[*header.notes, note]), width
     if separator == "space" and body and all(len(row) < len(names) for row in body):

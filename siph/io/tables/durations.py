@@ -1,13 +1,15 @@
 """Durations such as 1:33, 55:07:00 and "2 days, 7:07:00", read as hours."""
 
+import datetime
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from siph.arrays import Array
-from siph.io.tables.cells import Cells, is_missing, matches, spread_sample
+from siph.io.tables.cells import Cells, as_cells, is_missing, matches, spread_sample
 
 _DURATION = (
     r"^(?:(?P<days>-?[0-9]{1,9}) days?,? \+?)?(?P<hours>[0-9]{1,9}):(?P<minutes>[0-5][0-9])"
@@ -25,6 +27,13 @@ def holds_durations(cells: Cells) -> bool:
     """Whether most of the column has that form."""
     sample = spread_sample(cells)
     return matches(sample, _DURATION).sum() > (~is_missing(sample)).sum() / 2
+
+
+def spell_durations(microseconds: Iterable[int | None]) -> Cells:
+    """Cells that `read_hours` reads, blank for None."""
+    return as_cells(
+        ["" if span is None else str(datetime.timedelta(microseconds=span)) for span in microseconds]
+    )
 
 
 def read_hours(cells: Cells) -> Array:

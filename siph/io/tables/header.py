@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 from statistics import median
 
 from siph.errors import DataError
@@ -16,6 +17,7 @@ from siph.io.tables.bands import is_band
 from siph.io.tables.cells import MISSING
 from siph.io.tables.dates import is_date
 from siph.io.tables.durations import is_duration
+from siph.io.tables.multiples import is_multiple
 from siph.io.tables.numerals import is_number
 
 Row = Sequence[str]
@@ -31,7 +33,7 @@ _GARBLED = re.compile(rf"^[\W\d]*\d\W*[^\W\d]{{0,2}}[\W\d]*$|(?:^|\s)\d+[.,]\d+$
 _ONE_WORD = re.compile(r"#|[^\W\d][^\s:,]*")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|(?:in )?(?:days?|months?|years?|weeks?|hours?|[dhs]|min|k?m|kg|[$€£%]|usd|eur|gbp|dkk)"
-    r"|0/1|y/n|yes/no",
+    r"|0/1|y/n|yes/no|[0-9]+[sdn]",  # the last are the column formats of an RDB file
     re.IGNORECASE,
 )
 
@@ -52,8 +54,8 @@ def is_value(cell: str) -> bool:
 
 
 def is_datum(cell: str) -> bool:
-    """Whether a cell is a value, a band or a duration. The last two also occur as names and labels."""
-    return is_value(cell) or is_duration(cell) or is_band(cell)
+    """Whether a cell is a value, or a band, a duration or "5K", which also occur as names and labels."""
+    return is_value(cell) or is_duration(cell) or is_band(cell) or is_multiple(cell)
 
 
 def is_comment(row: Row) -> bool:
@@ -188,6 +190,18 @@ def _numbers_columns(row: Row) -> bool:
     return len(row) > 1 and list(row) == ["", *map(str, range(len(row) - 1))]
 
 
+def _names_periods(row: Row) -> bool:
+    """Whether names are followed by dates, by 1, 2, 3 or by month1, month2, as above a warranty chart."""
+    periods = [cell for cell in row if is_value(cell)]
+    if len(periods) < 4 or is_value(row[0]):
+        return False
+    if all(re.fullmatch("[a-zA-Z]+[0-9]+", cell) for cell in periods):
+        return len(set(periods)) == len(periods)
+    if all(re.fullmatch("[0-9]{1,6}", cell) for cell in periods):
+        return all(int(later) == int(earlier) + 1 for earlier, later in pairwise(periods))
+    return len(set(periods)) == len(periods) and all(map(is_date, periods))
+
+
 def _holds_units(row: Row) -> bool:
     cells = [cell for cell in row if cell]
     return any(cell != "-" for cell in cells) and all(_UNIT.fullmatch(cell) for cell in cells)
@@ -205,7 +219,7 @@ def _best_header(rows: Sequence[Row], shape: _Shape) -> int | None:
     ranks = {}
     for index, original in enumerate(rows):
         row = _uncommented(original, shape.width)
-        if _numbers_columns(row):
+        if _numbers_columns(row) or (shape.tally(row)[1] and _names_periods(row)):
             return index
         words = sum(
             not (cell in MISSING or shape.is_value(cell) or re.match(RULE, cell) or _is_garbled(cell))

@@ -27,7 +27,7 @@ _UNIT = (
     f"|(?:{'|'.join(_TIME_UNITS)})s?)"
 )
 _EXPONENT = "(?:[ed][-+]?[0-9]+)"
-_DRESSED = (
+_AFFIXED = (
     f"^(?:'|=\")?(?P<bound>[<>]=?|[≤≥])?{_GAP}(?P<sign>[-+−–(]?){_GAP}(?P<before>{_UNIT}?){_GAP}"
     f"(?P<inner>[-−(]?)(?P<digits>[.,]?[0-9](?:[0-9.,{_GROUPERS}]*[0-9])?(?:[.]|{_EXPONENT})?)(?:[.,]-)?{_GAP}"
     f"(?P<after>{_UNIT}?){_GAP}(?P<end>[-+)]?)['\"]?$"
@@ -48,7 +48,7 @@ def _form(mark: str, other: str) -> str:
 
 _FORMS = {"point": _form(".", ","), "comma": _form(",", ".")}
 _EITHER_WAY = "^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"
-_DRESSED_CELL = re.compile(_DRESSED, re.IGNORECASE)
+_AFFIXED_CELL = re.compile(_AFFIXED, re.IGNORECASE)
 _ANY_FORM = re.compile("|".join(_FORMS.values()), re.IGNORECASE)
 
 
@@ -76,7 +76,7 @@ def is_number(cell: str) -> bool:
     """Whether one cell is a number under either decimal mark."""
     if not cell.isascii() and re.match(_FULL_WIDTH, cell):
         cell = unicodedata.normalize("NFKC", cell)
-    found = len(cell) < 400 and _DRESSED_CELL.match(cell)
+    found = len(cell) < 400 and _AFFIXED_CELL.match(cell)
     return bool(found and _ANY_FORM.match(found["digits"])) or cell in _INFINITE
 
 
@@ -89,7 +89,7 @@ def decimal_mark(cells: Cells) -> str | None:
     """The decimal mark, "point" or "comma", that a column of numbers shows beyond doubt."""
     cells = spread_sample(cells)
     cells = cells.filter(~is_missing(cells))
-    digits = _undressed(cells).digits
+    digits = _split_affixes(cells).digits
     point, comma = (matches(digits, form) for form in _FORMS.values())
     return _majority(point, comma) if np.sum(point | comma) > 0.9 * len(cells) else None
 
@@ -106,7 +106,7 @@ def read_numbers(
     if values is not None and not pc.any(pc.match_substring(cells, ".")).as_py():
         return Numbers(values, np.isnan(values), unmarked, unmarked)
 
-    parts = _undressed(cells)
+    parts = _split_affixes(cells)
     if len(parts.units) > 1 and parts.units & set(_TIME_UNITS):
         raise DataError(f"{quoted(name)} mixes {listing(sorted(parts.units))}. Give every value in one unit.")
     fits = {mark: matches(parts.digits, form) for mark, form in _FORMS.items()}
@@ -153,20 +153,20 @@ def _plain_floats(cells: Cells, missing: Mask) -> Array | None:
         return None
 
 
-def _undressed(cells: Cells) -> _Parts:
+def _split_affixes(cells: Cells) -> _Parts:
     """Take signs, currencies and censoring marks off the cells that have any."""
     negative, above, below = np.zeros((3, len(cells)), bool)
-    dressed = ~matches(cells, _BARE)
-    if not dressed.any():
+    affixed = ~matches(cells, _BARE)
+    if not affixed.any():
         return _Parts(cells, negative, above, below, set())
-    # Extracting groups is slow, and a column has few ways of dressing its numbers: each is parsed once.
-    texts = cells.filter(dressed)
+    # Extracting groups is slow, and a column has few kinds of prefix and suffix: each is parsed once.
+    texts = cells.filter(affixed)
     if (wide := matches(texts, _FULL_WIDTH)).any():
         texts = pc.if_else(wide, pc.utf8_normalize(texts, "NFKC"), texts)
     shapes = pc.replace_substring_regex(texts, "[0-9](?:.*[0-9])?", "0", max_replacements=1)
     shapes = shapes.dictionary_encode()
     codes = shapes.indices.to_numpy()
-    found = pc.extract_regex(shapes.dictionary, f"(?i){_DRESSED}")
+    found = pc.extract_regex(shapes.dictionary, f"(?i){_AFFIXED}")
     part = {group.name: pc.struct_field(found, group.name).fill_null("") for group in found.type}
     opened = among(part["sign"], "(") | among(part["inner"], "(")
     minus = opened | among(part["sign"], "-−–") | among(part["inner"], "-−") | among(part["end"], "-")
@@ -174,7 +174,7 @@ def _undressed(cells: Cells) -> _Parts:
     less = matches(part["bound"], "[<≤]")
     valid = found.is_valid().to_numpy(zero_copy_only=False) & (opened == among(part["end"], ")"))
     valid &= ~(more & less)
-    negative[dressed], above[dressed], below[dressed] = minus[codes], more[codes], less[codes]
+    negative[affixed], above[affixed], below[affixed] = minus[codes], more[codes], less[codes]
 
     digits = pc.replace_substring_regex(texts, "^[^0-9]*|[^0-9]+$", "")
     if (fraction := matches(part["digits"], "^[.,]")).any():
@@ -185,7 +185,7 @@ def _undressed(cells: Cells) -> _Parts:
         unit.lower() for side in ("before", "after") for unit in part[side].unique().to_pylist() if unit
     }
     units = {stem if (stem := unit.removesuffix("s")) in _TIME_UNITS else unit.upper() for unit in written}
-    return _Parts(pc.replace_with_mask(cells, pa.array(dressed), digits), negative, above, below, units)
+    return _Parts(pc.replace_with_mask(cells, pa.array(affixed), digits), negative, above, below, units)
 
 
 def _majority(point: Mask, comma: Mask) -> str | None:

@@ -37,7 +37,7 @@ def split_line(line: str, separator: str) -> list[str]:
     return [cell.strip(PADDING) for cell in cells]
 
 
-def find_separator(head: str) -> tuple[str, list[str]]:
+def find_separator(head: str, first_version: bool = False) -> tuple[str, list[str]]:
     """The name of the separator, judged from the opening text, and a note if it was a close call."""
     lines = [line.strip("\n") for line in islice(io.StringIO(head), HEAD_ROWS)]
     lines = [line for line in lines if line.strip() and not re.match(RULE, line)]
@@ -64,6 +64,11 @@ def find_separator(head: str) -> tuple[str, list[str]]:
     one_number_a_line = sum(single) > 0.7 * with_digits and sum(single) >= first / 2
     if one_number_a_line and not re.search("[;\t|]", title):
         return _one_column_or_two(title, [line.strip() for line in lines[first:]])
+    # "Clinic 1,819" under "Name,People affected" is no pair of words around a number with a comma.
+    rows = [split_line(line, "comma") for line in lines]
+    heads = re.search(r"[^\W\d],[^\W\d]", lines[0]) and len(rows[0]) == usual_width(rows) if lines else False
+    if heads and not first_version and _divides_evenly(rows[1:]):
+        return "comma", []
     scores = {name: _score([split_line(line, name) for line in lines]) for name in _PREFERENCE}
     best = max(scores, key=scores.__getitem__)
     return (best if scores[best] > 0 else "none"), []

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +29,7 @@ class Table:
         misshapen: Rows whose cells cannot be matched to the columns.
         named: Whether the names come from the file.
         separator: Its name, or None for a workbook.
+        labels: For the columns of a statistical package that have them, the label of each code.
     """
 
     columns: Mapping[str, Cells]
@@ -38,6 +39,7 @@ class Table:
     separator: str | None = None
     notes: Sequence[str] = ()
     sheet: str | None = None
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -52,6 +54,18 @@ class Table:
         """The decimal mark, if every column that shows one shows the same."""
         marks = {decimal_mark(cells) for cells in self.columns.values()} - {None}
         return marks.pop() if len(marks) == 1 else None
+
+    def take(self, rows: Indices) -> Table:
+        """The rows at these positions."""
+        columns = {name: cells.take(rows) for name, cells in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[rows], misshapen=self.misshapen[rows])
+
+    def spelling(self, name: str, value: str) -> str:
+        """How column `name` writes a value that the user gives by its code or by its label."""
+        for code, label in self.labels.get(name, {}).items():
+            if value.casefold() in (code, label.casefold()) and not among(self.columns[name], [value]).any():
+                return label if among(self.columns[name], [label]).any() else code
+        return value
 
     def find(self, name: str) -> str:
         """The column meant by `name`: itself, the same in another letter case, or a position from 1."""

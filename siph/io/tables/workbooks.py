@@ -7,7 +7,6 @@ import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
@@ -21,6 +20,8 @@ from siph.io.tables.delimited import read_text
 from siph.io.tables.header import HEAD_ROWS, find_header, is_datum, is_value
 from siph.io.tables.numerals import decimal_mark, reads_either_way
 from siph.io.tables.table import Table, tidy_table
+
+CellValue = int | float | str | bool | datetime.time | datetime.date | datetime.timedelta
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -101,9 +102,9 @@ def _holds_numbers(sheet: CalamineSheet) -> bool:
     return sum(any(is_datum(_cell_text(value)) for value in row) for row in rows) > 1
 
 
-def _as_text(values: Sequence[Any]) -> Cells:
+def _as_text(values: Sequence[CellValue]) -> Cells:
     """Spell a column's numbers so that they read back exactly, in the manner of any typed as text."""
-    if any(isinstance(value, datetime.time | datetime.timedelta) for value in values):
+    if any(map(_is_clock, values)):
         values = [_as_duration(value) for value in values]
     texts = [_cell_text(value) for value in values]
     typed = [value.strip() for value in values if isinstance(value, str) and "," in value]
@@ -115,17 +116,26 @@ def _as_text(values: Sequence[Any]) -> Cells:
     return as_cells(texts)
 
 
-def _as_duration(value: Any) -> Any:
-    """Under a clock format, a day or more shows as a date early in 1900, where Excel starts counting."""
-    if not isinstance(value, datetime.date) or value.year > 1900:
+def _is_clock(value: CellValue) -> bool:
+    """Whether the cell is a time without a date, or with one in the month where the workbook's days begin."""
+    if isinstance(value, datetime.datetime):
+        return value.year in (1900, 1904) and value.month == 1
+    return isinstance(value, datetime.time | datetime.timedelta)
+
+
+def _as_duration(value: CellValue) -> CellValue:
+    """Under a clock format, a day or more shows as a date in 1900 or 1904, where Excel starts counting."""
+    if not isinstance(value, datetime.date) or value.year > 1904:
         return value
     moment = (
         value if isinstance(value, datetime.datetime) else datetime.datetime.combine(value, datetime.time())
     )
-    return moment - datetime.datetime(1899, 12, 31 - (moment.month > 2))  # Excel has a 29 February 1900
+    if moment.year == 1904:
+        return moment - datetime.datetime(1904, 1, 1)
+    return moment - datetime.datetime(1899, 12, 30 if moment.month > 2 else 31)  # Excel has 29 February 1900
 
 
-def _cell_text(value: Any) -> str:
+def _cell_text(value: CellValue) -> str:
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         # A fourth decimal keeps 1.234 from being taken for a thousand and more.

@@ -3,111 +3,57 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from siph.io.choices import Choices
+from siph.arrays import Array
 from siph.io.meaning import vocabulary as v
+from siph.io.meaning.doubt import Doubt, Strength, leaving_unused
 from siph.io.meaning.status import level_key
-from siph.io.meaning.survey import Column, all_differ, classifying, is_named_as_limit, status_columns
-from siph.io.questions import AmbiguityError, listing, quoted
+from siph.io.meaning.survey import FEW, Column, Survey, all_differ, classifying, is_money, is_named_as_limit
+from siph.io.questions import Answers, quoted
 from siph.io.tables.cells import distinct
-from siph.io.tables.table import Table
 
-Strength = Literal["clear", "unclear", "faint"]
-Answers = dict[str, dict[Any, str]]
 SHORT_TABLE = 30  # rows; a table this short may be a summary even if it is not sorted
 _MOST_ENDPOINTS = 12
 
 
-@dataclass(frozen=True)
-class Doubt:
-    """What an unused `column` could be. `answers` has keywords, likeliest first, with values and meanings.
-
-    A guess acts on a clear doubt and asks about an unclear one. Any that remain become notes.
-    """
-
-    column: str
-    could_be: str
-    answers: Answers
-    strength: Strength
-
-    @property
-    def likeliest(self) -> dict[str, Any]:
-        """The first answer, as a keyword."""
-        option, values = next(iter(self.answers.items()))
-        return {option: next(iter(values))}
-
-    @property
-    def note(self) -> str:
-        """The doubt as a remark on a reading that does not use the column."""
-        option = next(iter(self.answers))
-        return f"{quoted(self.column)} is not used, though it could be {self.could_be} (option “{option}”)."
-
-    def question(self, choices: Choices) -> AmbiguityError:
-        """The doubt as a question, one of whose answers is to pass the column over."""
-        (option, values), *others = self.answers.items()
-        ignore = {"ignore": {(*choices.ignore, self.column): f"Leave {quoted(self.column)} unused"}}
-        return AmbiguityError(
-            f"{quoted(self.column)} could be {self.could_be}.", option, values, dict(others) | ignore
-        )
-
-
 class Unused:
-    """The columns that `choices`, which has a lifetime, gives no role."""
+    """The columns without a role, in a survey whose choices have a lifetime."""
 
-    def __init__(self, table: Table, columns: dict[str, Column], choices: Choices) -> None:
-        self.table, self.columns, self.choices = table, columns, choices
-        taken = {name for _, name in choices.roles()} | {*choices.ignore, *dict(choices.where)}
-        self.free = [column for name, column in columns.items() if name not in taken]
-        self.time = columns[choices.time[0]]
+    def __init__(self, survey: Survey) -> None:
+        self.survey = survey
+        self.table, self.columns, self.choices, self.free = (
+            survey.table,
+            survey.columns,
+            survey.choices,
+            survey.free,
+        )
+        self.time = self.columns[self.choices.time[0]]
 
     def doubts(self) -> Iterator[Doubt]:
         """Every doubt, at most one a column, with those first whose answers bear on the others."""
-        single = len(self.choices.time) == 1 and not self.choices.pair
-        finders = [
-            self._stacked,
-            self._last_seen,
-            self._deductible,
-            self._entry,
-            self._limit,
-            self._above,
-        ] * single
+        finders: list[Callable[[], Iterator[Doubt]]] = [self._counts]
+        if len(self.choices.time) == 1 and not self.choices.pair:
+            bounds = [self._last_seen, self._deductible, self._entry, self._limit, self._above]
+            finders = [self._stacked, *bounds, self._counts, self._periods, self._cluster]
         seen: set[str] = set()
-        for finder in [*finders, self._counts, *[self._cluster] * single]:
+        for finder in finders:
             for doubt in finder():
                 if doubt.column not in seen:
                     seen.add(doubt.column)
                     yield doubt
 
-    def notes(self, uncensored: bool) -> list[str]:
-        """What a reader should know about the columns that are not used."""
-        notes, choices = [doubt.note for doubt in self.doubts()], self.choices
-        if uncensored and not (choices.event or choices.upper or choices.limit):
-            others = [column for column in self.free if not column.identifier]
-            likely = status_columns(self.free, self.table.named) or [
-                c for c in others if len(others) == 1 and c.levels == {"0", "1"}
-            ]
-            if likely:
-                names = listing((quoted(column.name) for column in likely), "or")
-                notes.append(f"Nothing is taken as censored, though {names} could be a status.")
-        if uncensored and len(choices.time) == 1 and not (choices.pair or choices.upper):
-            doubted = {doubt.column for doubt in self._limit()}
-            limits = (c.name for c in self.free if is_named_as_limit(c.name) and c.name not in doubted)
-            notes += [
-                f"Nothing is taken as censored, though {quoted(name)} could be a policy limit."
-                for name in limits
-            ]
+    def notes(self) -> list[str]:
+        """What a reader should know about the column that is used."""
         tops = self.time.words & (v.UPPER_BOUNDS - {"a", "r", "u", "to"}) and self.time.kind == "numbers"
-        if tops and choices.weights and not choices.upper:
-            notes.append(
+        if tops and self.choices.weights and not self.choices.upper:
+            return [
                 f"{quoted(self.time.name)} is taken as exact, though it is named like the top of a band. "
                 "For bands, give the lower bound too."
-            )
-        return notes
+            ]
+        return []
 
     def _numbers(self) -> list[Column]:
         """The unused columns on the scale of the lifetime."""
@@ -171,8 +117,12 @@ class Unused:
                 or time.kind == "dates"
             ):
                 continue
-            net = {"deductible": {column.name: f"{quoted(time.name)} is net: add the deductible to it"}}
-            gross = {"entry": {column.name: f"{quoted(time.name)} is the whole loss, reported only above it"}}
+            net: Answers = {
+                "deductible": {column.name: f"{quoted(time.name)} is net: add the deductible to it"}
+            }
+            gross: Answers = {
+                "entry": {column.name: f"{quoted(time.name)} is the whole loss, reported only above it"}
+            }
             below, paid = bool(np.any(time.values < column.values)), bool(time.words & v.NET)
             clear = (
                 paid if below else bool(time.words & v.GROSS) or (not paid and column.tellingly_below(time))
@@ -190,24 +140,34 @@ class Unused:
                 continue
             stata = re.fullmatch(r"_?t(?:ime)?[_.]?0", column.name.lower()) is not None
             named = stata or column.words & v.ENTRY_HINTS
-            if named or (self._unexplained(column) and column.tellingly_below(self.time)):
+            unexplained = _unexplained(column) and not column.nearly_copies(self.time)
+            telling = unexplained and column.tellingly_below(self.time)
+            if named or telling or (unexplained and _is_threshold(column, self.time)):
                 answers: Answers = {"entry": {column.name: "Entry: a row is seen only beyond it"}}
                 if not (named or choices.upper):
                     answers["start"] = {column.name: "Lifetimes are measured from it"}
                 what = f"an entry time or a threshold, since {quoted(self.time.name)} is never below it"
-                yield Doubt(column.name, what, answers, "clear" if stata else "unclear")
+                strong = named or (telling and self._varied(column))
+                yield Doubt(
+                    column.name, what, answers, "clear" if stata else "unclear" if strong else "possible"
+                )
 
     def _limit(self) -> Iterator[Doubt]:
-        """A policy limit that values reach, beside a status about something else, such as open claims."""
+        """A policy limit that values reach, with no status or with one about something else."""
         choices, status = self.choices, self.columns.get(next(iter(self.choices.event), None) or "")
-        if status is None or choices.limit is not None or choices.upper:
+        if choices.limit is not None or choices.upper:
             return
         limits = [column for column in self._numbers() if is_named_as_limit(column.name)]
         for column in limits:
             reached = (column.values > 0) & (self.time.values >= column.values)
+            answers: Answers = {"limit": {column.name: "A value that reaches it is censored"}}
+            if status is None:
+                note = f"No limit is applied, though {quoted(column.name)} could be a policy limit."
+                answers |= leaving_unused(column.name, choices)
+                yield Doubt(column.name, "", answers, "possible" if reached.any() else "faint", note)
+                continue
             events = status.events(choices.event_values)
             if reached.any() and (events is None or events[reached].mean() > 0.5):
-                answers: Answers = {"limit": {column.name: "A value that reaches it is censored"}}
                 what = f"a policy limit, which {quoted(self.time.name)} reaches"
                 clear = len(limits) == 1 and self.time.never_above(column)
                 yield Doubt(column.name, what, answers, "clear" if clear else "unclear")
@@ -227,17 +187,25 @@ class Unused:
             )
             upper = plain and bool(column.words & v.UPPER or paired)
             hinted = column.words & v.CUTOFF_HINTS and not column.words & v.TRAITS
-            by_values = (hinted or self._unexplained(column)) and time.tellingly_below(column)
+            telling = (hinted or _unexplained(column)) and time.tellingly_below(column)
+            reached = np.sum(time.values == column.values) > 1 and _unexplained(column)
+            strength: Strength
+            if upper or cutoff:
+                strength = "clear"
+            elif (hinted and len(time.known) < SHORT_TABLE) or (telling and (hinted or self._varied(column))):
+                strength = "unclear"
+            elif telling or reached:
+                strength = "possible"
+            else:
+                continue
             # With a status, a column above every value is the follow-up that was possible.
-            if not (upper or cutoff or (hinted and len(time.known) < SHORT_TABLE) or by_values) or (
-                choices.event and not upper
-            ):
+            if choices.event and not upper:
                 continue
             answers = ordered_answers(
                 time, column, "upper" if upper else "cutoff" if cutoff or hinted else None
             )
             what = f"a cutoff or an upper bound, since {quoted(time.name)} is never above it"
-            yield Doubt(column.name, what, answers, "clear" if upper or cutoff else "unclear")
+            yield Doubt(column.name, what, answers, strength)
 
     def _counts(self) -> Iterator[Doubt]:
         if self.choices.weights:
@@ -252,7 +220,8 @@ class Unused:
         summary = all_differ(described + labels) and (
             banded or len(self.table) <= SHORT_TABLE or _rises(self.time.known)
         )
-        individual = any(c.identifier and not c.count_name and c not in labels for c in self.free)
+        identifiers = [c for c in self.free if c.identifier and not c.count_name and c not in labels]
+        individual = bool(identifiers)
         # A "number" that differs in nearly every one of many rows labels them.
         serial = [
             c for c in whole if c.identifier and not banded and len(c.levels) > max(10, 0.9 * len(c.texts))
@@ -275,40 +244,86 @@ class Unused:
                 strength = (
                     "clear"
                     if len(self.free) - len(labels) == 1
-                    and _tiles(self.time, self.columns.get(self.choices.upper or ""))
+                    and _adjoin(self.time, self.columns.get(self.choices.upper or ""))
                     else "unclear"
                 )
             elif summary and len(self.free) == 1 and _like_counts(column.known):
                 strength = "unclear"
+            elif all(map(_only_numbers_rows, identifiers)) and self._may_count(column, summary, labels):
+                strength = "possible"
             else:
                 continue
             rivals = [column, *(other for other in named if other is not column)]
             answers: Answers = {
                 "weights": {c.name: f"Count each row as often as {quoted(c.name)} says" for c in rivals}
             }
+            if not (named or self.choices.event) and _rises(self.time.known) and not banded:
+                answers["layout"] = {"periods": "The rows count the events, or those at risk, at each time"}
             yield Doubt(column.name, "the number of observations that each row stands for", answers, strength)
+
+    def _may_count(self, column: Column, summary: bool, labels: list[Column]) -> bool:
+        """Whether whole numbers whose name says nothing are one of very few columns in a table of counts."""
+        others = [c for c in self.free if c not in labels and c.kind == "numbers" and not c.identifier]
+        failures = column.words and column.words <= v.EVENTS | v.FAILURES
+        if len(column.levels) < 3 or not (failures or _unexplained(column)):
+            return False
+        if summary:
+            return len(others) <= 2 and (_rises(self.time.known) or _like_counts(column.known))
+        described = [self.columns[name] for _, name in self.choices.roles()]
+        alone = len(self.free) == 1 and all_differ(described)
+        return alone and _like_counts(column.known) and column.known.min() == 1
+
+    def _periods(self) -> Iterator[Doubt]:
+        """Row numbers that could be periods, beside a lifetime that looks like their counts."""
+        time = self.time
+        hinted = time.words & (v.LIFETIME_HINTS | v.LESSER_HINTS) and not time.count_name
+        if hinted or not time.whole or self.choices.event or self.choices.weights or self.choices.upper:
+            return
+        for column in self.free:
+            if column.runs and column.words and not column.words & (v.LABELS | v.SUBJECTS) - v.STEPS:
+                # Counts in neighbouring periods are alike, and the values of neighbouring units are not.
+                ordered = np.nan_to_num(time.values[np.argsort(column.values)])
+                if len(ordered) > 5 and np.mean(np.diff(ordered) ** 2) < 1.2 * np.var(ordered):
+                    answers: Answers = {"weights": {time.name: f"{quoted(time.name)} counts the events"}}
+                    yield Doubt(
+                        column.name, f"the periods in which {quoted(time.name)} counts", answers, "possible"
+                    )
 
     def _cluster(self) -> Iterator[Doubt]:
         if self.choices.cluster:
             return
         for column in self.free:
-            if (
-                column.words & v.CLUSTERS
-                and len(column.levels) > 4
-                and len(column.cells.unique()) <= 0.75 * len(column.cells)
-            ):
-                answers: Answers = {"cluster": {column.name: "Its rows share a scaling"}}
+            unit = column.words & v.UNIT_LABELS and len(column.levels) > FEW and not is_money(self.time)
+            cluster = column.words & v.CLUSTERS and len(column.levels) > 4
+            if not (unit or cluster) or len(column.cells.unique()) > 0.75 * len(column.cells):
+                continue
+            answers: Answers = {"cluster": {column.name: "Separate lifetimes that share a scaling"}}
+            if cluster:
                 yield Doubt(column.name, "a cluster, whose rows are not independent", answers, "faint")
+            elif not self._explained(column):
+                answers["subject"] = {column.name: "Its rows follow one life"}
+                yield Doubt(column.name, "a unit with several rows, each now counted", answers, "possible")
 
-    def _unexplained(self, column: Column) -> bool:
-        """Whether the name says nothing else about what the column is."""
-        outcome = column.words & v.OTHER_OUTCOMES or any(re.search(".time$", word) for word in column.words)
-        return not (
-            outcome
-            or column.words & v.TRAITS - {"age"}
-            or column.count_name
-            or min(len(column.levels), len(self.time.levels)) < 10
-        )
+    def _explained(self, subject: Column) -> bool:
+        """Whether the user has said that each row is a unit, or has pooled the rows of each subject."""
+        pooled = any(_crossed(subject, self.columns[name]) for name in self.choices.ignore)
+        return pooled or self.choices.layout == "units"
+
+    def _varied(self, column: Column) -> bool:
+        """Whether it and the lifetime have enough values for an order between them to be no accident."""
+        return min(len(column.levels), len(self.time.levels)) >= FEW
+
+
+def _unexplained(column: Column) -> bool:
+    """Whether the name says nothing else about what the column is."""
+    outcome = column.words & v.OTHER_OUTCOMES or any(re.search(".time$", word) for word in column.words)
+    return not (outcome or column.words & v.TRAITS - {"age"} or column.count_name)
+
+
+def _is_threshold(column: Column, time: Column) -> bool:
+    """Whether it is one number, at which the lifetimes begin."""
+    first_step = time.whole and column.known[0] == 1
+    return column.constant and not first_step and time.known.min() <= 1.05 * column.known[0]
 
 
 def followups(end: Column, others: list[Column], start: Column | None) -> list[Column]:
@@ -337,7 +352,7 @@ def ordered_answers(low: Column, high: Column, likeliest: str | None = None) -> 
     return {first: answers[first]} | answers
 
 
-def _tiles(lower: Column, upper: Column | None) -> bool:
+def _adjoin(lower: Column, upper: Column | None) -> bool:
     return upper is None or share_adjoining(lower, upper) > 0.5
 
 
@@ -358,16 +373,21 @@ def _crossed(subject: Column, label: Column) -> bool:
     return 0.8 * cells <= len(who) <= cells and np.bincount(who * len(labels) + which).max() == 1
 
 
+def _only_numbers_rows(column: Column) -> bool:
+    """Whether it holds the row names that R and pandas write, which a table of counts has too."""
+    return column.runs and column.words <= {"row", "names", "rownames", "column", "unnamed"}
+
+
 def _numbers_rows(column: Column) -> bool:
     """Whether it runs. In a few rows, different counts may do so by chance, but hardly in order."""
     return column.runs and (len(column.known) > 10 or _rises(column.known))
 
 
-def _rises(values: np.ndarray) -> bool:
+def _rises(values: Array) -> bool:
     return len(values) > 1 and bool(np.all(np.diff(values) >= 0))
 
 
-def _like_counts(values: np.ndarray) -> bool:
+def _like_counts(values: Array) -> bool:
     """Whether whole numbers look like frequencies: small ones occur, and they are no set of codes."""
     different = np.unique(values)
     return len(values) >= 5 and different[0] <= 2 and len(different) >= 4 and different[-1] > len(different)

@@ -10,7 +10,7 @@ from siph.io.questions import AmbiguityError, counted, listing, quoted
 from siph.io.tables.table import Table, row_list
 
 
-class Ledger:
+class RowProblems:
     """Collects the missing and the faulty rows of a table while its columns are read."""
 
     def __init__(self, table: Table) -> None:
