@@ -1,6 +1,7 @@
 """One dashboard server and one Chromium for all browser tests.
 
-`page` is a fresh browser session on the Fit page; `open_page(path)` opens more. A test fails if the
+`page` is a fresh browser session on the Fit page, and `plain_page` one without plots;
+ `open_page(path)` opens more. A test fails if the
 server logged a traceback while it ran.
 """
 
@@ -21,6 +22,15 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+# A page lives for seconds here, too briefly to repay optimising its scripts.
+SHORT_LIVED = ["--js-flags=--no-turbofan --no-maglev"]
+# Under this name the server is not on localhost, as it is not for a class.
+CLASSROOM = "classroom.test"
+PLAIN_HTTP = f"--host-resolver-rules=MAP {CLASSROOM} 127.0.0.1"
+# Without a graphics card, every frame of an animation is painted by the processor.
+NO_ANIMATIONS = """const style = new CSSStyleSheet();
+style.replaceSync("*, ::before, ::after { animation: none !important; transition: none !important; }");
+document.adoptedStyleSheets.push(style);"""
 
 
 def pytest_collection_modifyitems(items):
@@ -48,14 +58,17 @@ def browser():
         unavailable('Playwright is not installed. Run: pip install -e ".[dev]"')
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=executable, args=FLAGS)
+        chromium = playwright.chromium.launch(
+            executable_path=executable, args=FLAGS + SHORT_LIVED + [PLAIN_HTTP]
+        )
         yield chromium
         chromium.close()
 
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server")) as server:
+    hosts = {"STREAMLIT_SERVER_ALLOWED_HOSTS": f"127.0.0.1 {CLASSROOM}"}
+    with Server(tmp_path_factory.mktemp("server"), **hosts) as server:
         yield server
 
 
@@ -63,16 +76,22 @@ def server(browser, tmp_path_factory):
 def open_page(browser, server):
     """A function that opens a path in a new browser, or as a tab `beside` a page.
 
-    Other keywords go to Playwright's new_context.
+    Without `plots`, the browser does not load the code that draws plots and tables, which is most of its
+    work. `script` runs before those of each page. Other keywords go to Playwright's new_context.
     """
-    from tests.browser.steps import follow_runs, settle
+    from tests.browser.steps import follow_runs, leave_out_plots, settle
 
     contexts = []
     logged = len(server.log.read_text())
 
-    def open_page(path="", beside=None, url=server.url, **options):
+    def open_page(path="", beside=None, url=server.url, plots=True, script=None, **options):
         if beside is None:
             contexts.append(browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options))
+            contexts[-1].add_init_script(NO_ANIMATIONS)
+            if not plots:
+                leave_out_plots(contexts[-1])
+            if script:
+                contexts[-1].add_init_script(script)
         page = (beside.context if beside else contexts[-1]).new_page()
         page.set_default_timeout(PATIENCE_MS)
         follow_runs(page)
@@ -90,3 +109,8 @@ def open_page(browser, server):
 @pytest.fixture
 def page(open_page):
     return open_page()
+
+
+@pytest.fixture
+def plain_page(open_page):
+    return open_page(plots=False)

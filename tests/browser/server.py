@@ -46,7 +46,9 @@ class Server:
             self._process = subprocess.Popen(
                 [sys.executable, "-u", "-m", "siph", "dashboard", *self._flags],
                 cwd=self.log.parent,
-                env=os.environ | {"PYTHONPATH": str(ROOT), "SIPH_PREPARE": "0"} | self._variables,
+                env=os.environ
+                | {"PYTHONPATH": str(ROOT), "SIPH_PREPARE": "0", "SIPH_THREADS": "1"}
+                | self._variables,
                 stdout=output,
                 stderr=subprocess.STDOUT,
             )

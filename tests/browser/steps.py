@@ -40,6 +40,14 @@ def follow_runs(page):
     page.on("websocket", connected)
 
 
+def leave_out_plots(context):
+    blank = "const blank = () => null, n = {default: blank}; export {blank as default, n};"
+    context.route(
+        re.compile(r"/(PlotlyChart|EChartsChart|DataFrame)\.[^/]*js"),
+        lambda route: route.fulfill(body=blank, content_type="text/javascript"),
+    )
+
+
 def painted(page):
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
@@ -122,8 +130,23 @@ def downloaded(page, key, folder):
     return path
 
 
+def press(page, key):
+    part(page, key).get_by_role("button").locator("visible=true").click()
+
+
 def press_fit(page):
-    part(page, "fit_start").get_by_role("button").first.click()
+    press(page, "fit_start")
+
+
+def open_saved(page, content):
+    """Open a workspace."""
+    page.get_by_role("button", name="Save or open").click()
+    part(page, "workspace_upload").locator("input[type=file]").set_input_files(
+        {"name": "saved.siph", "mimeType": "application/zip", "buffer": content}
+    )
+    expect(page.get_by_test_id("stPopoverBody")).to_contain_text("Opened")
+    page.keyboard.press("Escape")
+    settle(page)
 
 
 def start_endless_fit(page):

@@ -1,9 +1,7 @@
-"""Three jobs from upload to report: pricing a layer, comparing a trial's arms, and finding a B10 life."""
+"""Pricing a layer, from upload to report, and the controls of the answers."""
 
 import re
 from pathlib import Path
-
-import pytest
 
 from tests.browser.steps import (
     downloaded,
@@ -69,7 +67,8 @@ def test_a_layer_is_priced_without_choosing_a_model(page, tmp_path):
     assert row(page, "Layer 50 xs 50")[2] == cells[2]
 
 
-def test_another_wording_keeps_the_population_and_the_figure(page):
+def test_another_wording_keeps_the_population_and_the_figure(plain_page):
+    page = plain_page
     select(page, "fit_shortcut", "Lomax")
     press_fit(page)
     cells = row(page, "VaR 99%")
@@ -87,32 +86,3 @@ def test_another_wording_keeps_the_population_and_the_figure(page):
         settle(page)
         expect(page.get_by_role("radio", name=population)).to_be_checked()
         expect(part(page, "kind_0").locator("input")).to_have_value(figure)
-
-
-def test_the_arms_of_a_trial_are_compared(page, tmp_path):
-    open_file(page, "sample_data/colon_trial.csv")
-    part(page, "fit_by_groups").get_by_role("button").first.click()
-    expect(part(page, "effects_line")).to_contain_text("arm: Lev+5FU against Obs")
-    settle(page)
-    enter(page, "ask_0", "restricted mean 5")
-    cells, seen = row(page, "Restricted mean to 5"), row(page, "Restricted mean to 5", below=1)
-    assert numbers(" ".join(seen)) == [3.667, 3.972, 0.305]
-    for cell, (observed,) in zip(cells, map(numbers, seen), strict=True):
-        value, low, high = numbers(cell)
-        assert low < observed < high
-        assert value == pytest.approx(observed, abs=0.1)
-    assert_reported(page, tmp_path, [*cells, *seen])
-
-
-def test_a_b10_life_and_the_failures_to_come(page, tmp_path):
-    open_file(page, "tests/io/cases/units_in_state.csv")
-    select(page, "fit_shortcut", "Weibull")
-    press_fit(page)
-    b10, failures = row(page, "B10 life"), row(page, "in the next 1,000")
-    assert numbers(b10[0]) == [998.2]
-    assert numbers(b10[1]) == pytest.approx([626, 1591], rel=0.08)  # survreg's are Wald's bounds
-    assert (numbers(failures[0]), failures[2].strip()) == ([13.1], "beyond the data")
-    settle(page)
-    page.get_by_role("radio", name="Weibull").click()
-    expect(part(page, "qq_0").filter(has_text="on Weibull paper").first).to_contain_text("95% band")
-    assert_reported(page, tmp_path, [*b10, *failures])

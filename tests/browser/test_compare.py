@@ -6,26 +6,31 @@ import sys
 from pathlib import Path
 
 import pytest
+from siph.dashboard.components.comparison.standings import TAIL_DEPENDENCE
 from siph.dashboard.palette import PALETTE
+from siph.dashboard.session.dataset import sample_dataset
+from siph.dashboard.session.state import Fits
+from siph.dashboard.session.workspace import Workspace, write_workspace
 from siph.dashboard.views.compare.ranking import BUTTON_WIDTH, BUTTONS, ROW_HEIGHT, WIDTHS
 
+import siph
 from tests.browser.steps import (
     downloaded,
     enter,
     expect,
     expect_plots,
+    open_saved,
     painted,
     part,
-    press_fit,
     select,
     settle,
 )
 
 SAVED = Path(__file__).parents[1] / "saved" / "workspace-v1.siph"
 OVERLAYS = ("histogram_and_densities", "survival", "qq_plot", "hazard", "mean_excess", "hill_plot")
-# The widths of the table's first columns, from the left. It is painted on a canvas.
+# The widths of the table's columns, from the left. It is painted on a canvas.
 PLACES = {"tick": 32, "colour": 36, "model": WIDTHS["model"]} | dict.fromkeys(BUTTONS, BUTTON_WIDTH)
-PLACES |= {column: WIDTHS[column] for column in ("delta_aic", "answer")}
+PLACES |= {column: width for column, width in WIDTHS.items() if column != TAIL_DEPENDENCE}
 
 
 def click_cell(page, column, row):
@@ -33,10 +38,11 @@ def click_cell(page, column, row):
     settle(page)
     canvas = part(page, "ranking_rows").get_by_test_id("data-grid-canvas")
     expect(canvas.locator("tbody tr").first).to_be_attached()
-    columns = list(PLACES)
-    x = sum(PLACES[one] for one in columns[: columns.index(column)]) + PLACES[column] / 2
     part(page, "ranking_rows").scroll_into_view_if_needed()
     corner = canvas.bounding_box()
+    before = list(PLACES)[: list(PLACES).index(column)]
+    spare = (corner["width"] - sum(PLACES.values())) / (len(PLACES) - 1)  # shared by all but the ticks
+    x = sum(PLACES[one] + spare for one in before) + PLACES[column] / 2 - spare / 2
     page.mouse.move(corner["x"] + x, corner["y"] + ROW_HEIGHT * (row + 1.5))
     painted(page)
     page.mouse.down()
@@ -54,27 +60,16 @@ def table(page, folder):
         return list(csv.DictReader(file))
 
 
-def open_file(page, path):
-    page.get_by_role("button", name="Save or open").click()
-    part(page, "workspace_upload").locator("input[type=file]").set_input_files(path)
-    expect(page.get_by_test_id("stPopoverBody")).to_contain_text("Opened")
-    page.keyboard.press("Escape")
-    settle(page)
-
-
 def legend(page):
     return part(page, "overlay_hazard").locator(".legendtext")
 
 
 def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
-    page = open_page()
-    select(page, "data_sample", "Lung cancer, status 1/2")
-    select(page, "fit_phases", "1")
-    for name in ("Exponential", "Gompertz", "Weibull"):
-        select(page, "fit_shortcut", name)
-        press_fit(page)
-        expect(part(page, "histogram_0").first).to_contain_text(name)
-    page.get_by_role("link", name="Compare").click()
+    lung, fits = sample_dataset("lung"), Fits()
+    for law in ("exponential", "gompertz", "weibull"):
+        fits.add(lung, siph.fit(lung.lifetimes, law=law))
+    page = open_page("compare")
+    open_saved(page, write_workspace(Workspace(lung, fits.all())))
     expect(legend(page)).to_have_text(["Observed rate", "Weibull", "Gompertz", "Exponential"])
     expect_plots(page, "tail_fan", *(f"overlay_{name}" for name in OVERLAYS))
 
@@ -95,7 +90,7 @@ def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
     workspace = downloaded(page, "workspace", tmp_path)
     page = open_page("compare")
     expect(part(page, "nothing_yet")).to_contain_text("No fits")
-    open_file(page, workspace)
+    open_saved(page, workspace.read_bytes())
     expect(legend(page)).to_have_text(ticked)
     assert table(page, tmp_path) == before
 
@@ -126,7 +121,7 @@ def test_a_search_shows_rows_as_they_come_and_stops(open_page):
 
 
 def test_the_bootstrap_and_the_downloads(page, browser, tmp_path):
-    open_file(page, SAVED)
+    open_saved(page, SAVED.read_bytes())
     select(page, "fit_shown", "Exponential")
     expect(part(page, "uncertainty")).to_contain_text("fixed by the choice of families")
     part(page, "bootstrap_replicates").get_by_text("99", exact=True).click()

@@ -22,7 +22,7 @@ def fit_one_phase(page):
     select(page, "fit_shortcut", "Matrix-Weibull")
     select(page, "fit_phases", "1")
     page.get_by_role("button", name="Fit").first.click()
-    expect(page.locator(".st-key-results .js-plotly-plot").first).to_be_visible()
+    expect(page.locator(".st-key-answer_rows_0")).to_be_visible()
     settle(page)
 
 
@@ -96,7 +96,8 @@ def test_names_show_literally(page, tmp_path):
     assert not [url for url in requests if url.endswith("x.png")]
 
 
-def test_a_bad_upload_leaves_the_data_and_fits_in_place(page):
+def test_a_bad_upload_leaves_the_data_and_fits_in_place(plain_page):
+    page = plain_page
     upload(page, "lung.csv", (SAMPLES / "lung.csv").read_bytes())
     expect(summary(page)).to_contain_text("165 events, 63 censored")
     fit_one_phase(page)
@@ -119,7 +120,8 @@ def test_a_bad_upload_leaves_the_data_and_fits_in_place(page):
     expect(results).to_contain_text(finding)
 
 
-def test_endpoints_constants_and_clusters_have_controls(page):
+def test_endpoints_constants_and_clusters_have_controls(plain_page):
+    page = plain_page
     upload(page, "adtte.csv", (SAMPLES.parent / "tests" / "io" / "cases" / "two_endpoints.csv").read_bytes())
     summary(page).get_by_role("button", name="Only “OS”").click()
     expect(summary(page)).to_contain_text("30 observations: 16 events, 14 censored")

@@ -61,7 +61,8 @@ def test_upload_fit_watch_and_stop(page):
     expect(part(page, "results")).to_contain_text("Converged")
 
 
-def test_a_fit_started_before_the_controls_have_loaded_leaves_the_choice_alone(page):
+def test_a_fit_started_before_the_controls_have_loaded_leaves_the_choice_alone(plain_page):
+    page = plain_page
     with controls_loading_late(page, "/"):
         press_fit(page)
         expect(part(page, "finding")).to_contain_text("regularly varying")
@@ -97,17 +98,17 @@ def busy_share(pid):
 
 
 def test_sessions_are_separate_and_a_closed_tab_ends_its_job(open_page, server):
-    first, second = open_page(), open_page()
+    first, second = open_page(plots=False), open_page(plots=False)
     start_endless_fit(first)
     expect(part(second, "fit_stop")).to_have_count(0)
     select(second, "fit_shortcut", "Lomax")
     press_fit(second)
-    expect(part(second, "histogram_0")).to_contain_text("Lomax")
+    expect(part(second, "finding")).to_contain_text("Lomax")
     expect(part(second, "fit_shown")).to_have_count(0)
 
     expect(part(first, "fit_stop")).to_be_visible()
     part(first, "fit_stop").get_by_role("button").first.click()
-    expect(part(first, "histogram_0")).to_contain_text("10 phases")
+    expect(part(first, "finding")).to_contain_text("10 phases")
     expect(part(first, "fit_shown")).to_have_count(0)
 
     if not Path("/proc/self/stat").exists():

@@ -5,18 +5,20 @@ import shutil
 import socket
 import subprocess
 import threading
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
 from siph.dashboard.session.workspace import read_workspace
 
+from tests.browser.conftest import CLASSROOM, unavailable
 from tests.browser.server import ROOT, Server, free_port, wait_for_port
 from tests.browser.steps import (
     downloaded,
     expect,
     part,
+    press,
     press_fit,
     select,
     settle,
@@ -79,7 +81,8 @@ def many_rows(count):
     return "\n".join(["loss", *map(str, np.random.default_rng(0).weibull(0.7, count))]).encode()
 
 
-def test_a_refresh_brings_back_data_roles_names_a_running_fit_and_an_open_question(page, tmp_path):
+def test_a_refresh_brings_back_data_roles_names_a_running_fit_and_an_open_question(open_page, tmp_path):
+    page = open_page(plots=False)
     page.get_by_role("button", name="Save or open").click()
     expect(page.get_by_test_id("stPopoverBody")).to_contain_text(
         "in this browser, on this computer, for 7 days"
@@ -107,40 +110,115 @@ def test_a_refresh_brings_back_data_roles_names_a_running_fit_and_an_open_questi
     expect(part(page, "fit_start").get_by_role("button").first).to_be_disabled()
 
 
-def test_work_belongs_to_one_browser_and_one_tab_until_it_is_erased(open_page, server):
-    first = open_page()
+def test_work_comes_back_after_a_refresh_while_the_plots_are_drawn(page, open_page, server):
+    work_on(page)
+    page.reload()
+    expect_work(page)
+    assert page.url == f"{server.url}/"
+    expect_first_screen(open_page(plots=False))
+
+
+def start_afresh(page):
+    page.get_by_role("button", name="Save or open").click()
+    page.get_by_text("Start afresh", exact=True).click()
+    with page.expect_navigation():
+        press(page, "start_afresh")
+    expect_first_screen(page)
+
+
+@contextmanager
+def frozen(page):
+    """As a browser freezes a tab in the background, no script of the page runs inside this."""
+    debugger = page.context.new_cdp_session(page)
+    debugger.send("Debugger.enable")
+    debugger.send("Debugger.pause")
+    yield
+    debugger.send("Debugger.disable")
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1", CLASSROOM])
+def test_work_belongs_to_one_tab_also_a_frozen_one_until_it_is_erased(open_page, server, host):
+    url = f"http://{host}:{server.port}"
+    first = open_page(plots=False, url=url)
+    assert first.evaluate("isSecureContext") == (host != CLASSROOM)
     work_on(first)
-    first.reload()  # At once, while the plots are still being drawn.
+    expect_kept(first, "trial.csv with 1 fit")
+    with frozen(first):
+        second = open_page(beside=first, url=url)
+        expect_first_screen(second)
+        work_on(second, "other.csv")
+        expect_kept(second, "other.csv with 1 fit")
+        second.close()
+        second = open_page(beside=first, url=url)
+        expect_work(second, "other.csv")
+        start_afresh(second)
+        assert stored(second)
+    first.reload()
     expect_work(first)
-    assert first.url == f"{server.url}/"
-    expect_first_screen(open_page())
+    start_afresh(first)
+    assert not stored(first)
 
-    second = open_page(beside=first)
-    expect_first_screen(second)
-    work_on(second, "other.csv")
-    expect_kept(second, "other.csv with 1 fit")
+
+def test_a_duplicated_tab_gets_a_copy(plain_page):
+    work_on(plain_page)
     # A tab that another opens starts with a copy of its sessionStorage, as a duplicated one does.
-    with second.expect_popup() as opened:
-        second.evaluate("void open(location.href)")
+    with plain_page.expect_popup() as opened:
+        plain_page.evaluate("void open(location.href)")
     copy = opened.value
-    expect(part(copy, "data_summary")).to_contain_text("other.csv")
+    expect(part(copy, "data_summary")).to_contain_text("trial.csv")
     upload(copy, "copy.csv", LUNG)
-    expect_kept(copy, "copy.csv; other.csv with 1 fit")
+    expect_kept(copy, "copy.csv; trial.csv with 1 fit")
     copy.close()
-    for page, name in ((first, "trial.csv"), (second, "other.csv")):
-        page.reload()
-        expect_work(page, name)
+    plain_page.reload()
+    expect_work(plain_page)
 
-    second.close()
-    second = open_page(beside=first)
-    expect_work(second, "other.csv")
-    for page in (second, first):
-        page.get_by_role("button", name="Save or open").click()
-        page.get_by_text("Start afresh", exact=True).click()
-        with page.expect_navigation():
-            part(page, "start_afresh").get_by_role("button").click()
-        expect_first_screen(page)
-        assert bool(stored(page)) == (page is second)
+
+# As Firefox does when cookies are blocked.
+REFUSING = """
+const refuse = () => { throw new DOMException("The operation is insecure.", "SecurityError"); };
+for (const name of ["indexedDB", "localStorage", "sessionStorage"])
+  Object.defineProperty(window, name, {get: refuse});
+window.BroadcastChannel = function () { refuse(); };
+navigator.locks.query = navigator.locks.request = async () => refuse();
+"""
+RENAMED_MARKUP = """
+const find = Document.prototype.querySelector;
+Document.prototype.querySelector = function (selector) {
+  return /connection-state|type=module/.test(selector) ? null : find.call(this, selector);
+};
+"""
+# Each request to open the store waits until `window.answer()`.
+HANGING = """
+const {open} = IDBFactory.prototype, waiting = [];
+window.answer = () => { IDBFactory.prototype.open = open; waiting.forEach(go => go()); };
+IDBFactory.prototype.open = function (name) {
+  const request = {};
+  waiting.push(() => {
+    const real = open.call(this, name);
+    real.onsuccess = () => { request.result = real.result; request.onsuccess(); };
+  });
+  return request;
+};
+"""
+
+
+def test_the_page_opens_in_a_browser_that_refuses_all_storage(open_page):
+    page = open_page(plots=False, script=REFUSING)
+    work_on(page)
+    expect(part(page, "not_kept")).to_contain_text("does not let siph store it")
+
+
+def test_the_page_opens_though_the_store_hangs_and_takes_up_the_work_when_it_answers(open_page):
+    page = open_page(plots=False, script=RENAMED_MARKUP)
+    work_on(page)
+    expect_kept(page, "trial.csv with 1 fit")
+    page.add_init_script(HANGING)
+    page.reload()
+    expect(part(page, "not_kept")).to_contain_text("has not answered")
+    expect_first_screen(page)
+    page.evaluate("answer()")
+    expect_work(page)
+    expect(part(page, "not_kept")).to_have_count(0)
 
 
 class Cable:
@@ -179,7 +257,7 @@ def test_work_outlives_a_long_disconnection_and_a_killed_server(open_page, tmp_p
     settings = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "2", "STREAMLIT_LOGGER_LEVEL": "debug"}
     with Server(tmp_path, **settings) as server:
         cable = Cable(server.port)
-        page = open_page(url=cable.url)
+        page = open_page(plots=False, url=cable.url)
         work_on(page)
         expect_kept(page, "trial.csv with 1 fit")
         cable.cut()
@@ -193,7 +271,7 @@ def test_work_outlives_a_long_disconnection_and_a_killed_server(open_page, tmp_p
         page.close()
         cable.listener.close()
 
-        page = open_page(url=server.url)
+        page = open_page(plots=False, url=server.url)
         work_on(page)
         expect_kept(page, "trial.csv with 1 fit")
         old = part(page, "results").element_handle()
@@ -209,30 +287,31 @@ def test_work_outlives_a_long_disconnection_and_a_killed_server(open_page, tmp_p
     assert "Unexpected error" not in server.log.read_text()
 
 
-@pytest.mark.parametrize(
-    "damage",
-    [
-        "(store, key) => key[1] && store.put('AAAA', key)",
-        "(store, key) => store.put(7, key)",
-        "(store, key) => store.delete(key)",
-        "(s, key) => key[1] || (s.get(key).onsuccess = e => s.put({...e.target.result, time: 1}, key))",
-    ],
-    ids=["members", "everything", "cleared", "expired"],
-)
-def test_work_that_cannot_come_back_is_named(page, damage):
-    upload(page, "*trial*.csv", LUNG)
-    expect_kept(page, "*trial*.csv")
-    settle(page)
-    stored(page, damage)
-    page.reload()
-    expect(part(page, "missing")).to_contain_text("Could not bring back *trial*.csv.")
-    expect(part(page, "fit_start")).to_have_count(0)
-    page.get_by_role("button", name="Go on with danish_fire.csv").click()
-    expect_first_screen(page)
-    until(page, lambda: stored(page) == 0)
+DAMAGES = {
+    "members": "(store, key) => key[1] && store.put('AAAA', key)",
+    "everything": "(store, key) => store.put(7, key)",
+    "cleared": "(store, key) => store.delete(key)",
+    "expired": "(s, k) => k[1] || (s.get(k).onsuccess = e => s.put({...e.target.result, time: 1}, k))",
+}
 
 
-def test_full_storage_is_reported_with_a_way_to_save(page, server, tmp_path):
+def test_work_that_cannot_come_back_is_named(plain_page):
+    page = plain_page
+    for name, damage in DAMAGES.items():
+        upload(page, f"*{name}*.csv", LUNG)
+        expect_kept(page, f"*{name}*.csv")
+        settle(page)
+        stored(page, damage)
+        page.reload()
+        expect(part(page, "missing")).to_contain_text(f"Could not bring back *{name}*.csv.")
+        expect(part(page, "fit_start")).to_have_count(0)
+        page.get_by_role("button", name="Go on with danish_fire.csv").click()
+        expect_first_screen(page)
+        until(page, lambda: stored(page) == 0)
+
+
+def test_full_storage_is_reported_with_a_way_to_save(open_page, server, tmp_path):
+    page = open_page(plots=False)
     page.context.new_cdp_session(page).send(
         "Storage.overrideQuotaForOrigin", {"origin": server.url, "quotaSize": 300_000}
     )
@@ -256,7 +335,7 @@ def test_a_class_server_that_keeps_nothing_and_writes_no_upload_to_disk(open_pag
     )
     settings = {"STREAMLIT_SERVER_MAX_UPLOAD_SIZE": "3", "PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
     with Server(tmp_path, "--no-keep", **settings) as server:
-        page = open_page(url=server.url)
+        page = open_page(plots=False, url=server.url)
         sidebar = page.get_by_test_id("stSidebar")
         page.get_by_role("radio", name="Upload").click()
         expect(sidebar).to_contain_text("3MB per file")
@@ -273,8 +352,9 @@ def test_a_class_server_that_keeps_nothing_and_writes_no_upload_to_disk(open_pag
     assert "Written to disk" not in server.log.read_text()
 
 
-@pytest.mark.skipif(not shutil.which("nginx"), reason="nginx is not installed.")
 def test_the_manuals_proxy(open_page, tmp_path):
+    if not shutil.which("nginx"):
+        unavailable("nginx is not installed.")
     location = (ROOT / "docs" / "hosting.md").read_text().partition("```nginx")[2].partition("```")[0]
     (tmp_path / "siph.passwd").write_text("student:{PLAIN}word")
     settings = {"STREAMLIT_SERVER_ALLOWED_HOSTS": "siph.localhost", "STREAMLIT_SERVER_MAX_UPLOAD_SIZE": "20"}
@@ -292,13 +372,13 @@ def test_the_manuals_proxy(open_page, tmp_path):
             try:
                 wait_for_port(port, nginx)
                 url, login = f"http://siph.localhost:{port}", {"username": "student", "password": "word"}
-                page = open_page(url=url, http_credentials=login)
+                page = open_page(plots=False, url=url, http_credentials=login)
                 work_on(page, content=LUNG + b"\n" * 100_000)
                 expect_kept(page, "trial.csv with 1 fit")
                 page.reload()
                 expect_work(page)
                 assert downloaded(page, "report", tmp_path).stat().st_size > 1e6
-                expect_first_screen(open_page(url=url, http_credentials=login))
+                expect_first_screen(open_page(plots=False, url=url, http_credentials=login))
             finally:
                 nginx.terminate()
     assert "temporary file" not in (tmp_path / "nginx.log").read_text()

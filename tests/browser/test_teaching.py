@@ -4,11 +4,7 @@ import re
 
 from siph.dashboard.views.lessons import LESSONS, STUDIES
 
-from tests.browser.steps import choose, controls_loading_late, expect, grid_cell, part, settle
-
-
-def press(page, key):
-    part(page, key).get_by_role("button").locator("visible=true").click()
+from tests.browser.steps import choose, controls_loading_late, expect, grid_cell, part, press, settle
 
 
 def curve(page, key="tails_survival"):
@@ -34,6 +30,11 @@ def test_a_copied_link_restores_the_view_in_a_new_session(open_page, server):
     expect(copy.locator(".tail-legend")).to_have_text(page.locator(".tail-legend").text_content())
     expect(part(copy, "tails_gamma_alpha_typed").locator("input")).to_have_value("0.777")
     expect(curve(copy)).to_have_attribute("d", curve(page).get_attribute("d"))
+
+    page.go_back()
+    expect(page.locator(".tail-legend")).not_to_contain_text("Lognormal")
+    page.go_forward()
+    expect(page.locator(".tail-legend")).to_contain_text("Lognormal")
 
 
 def test_an_edit_of_the_matrix_is_refused_with_its_reason_and_can_be_put_right(open_page):
@@ -81,7 +82,7 @@ def test_dependence_presets_move_the_pictures(open_page):
             expect(outline).not_to_have_attribute("d", old)
 
 
-def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
+def test_every_lesson_answers_its_control_and_a_study_runs(open_page):
     page = open_page("lessons")
     page.wait_for_function("window.siphClicker")
     choices = {"three-ways": "Fractional time", "one-construction": "IPH", "shared-scale": "A scale each"}
@@ -109,16 +110,14 @@ def test_every_lesson_answers_its_control_and_every_study_runs(open_page):
             settle(page)
         page.keyboard.press("PageDown")  # also while a slider has the focus
 
-    for name in STUDIES:
-        shown = part(page, f"lesson_{name}")
-        expect(shown.locator(".st-key-study_table").filter(has_text="–").first).to_be_visible()
-        settle(page)
-        press(shown, "study_run")
-        expect(shown.locator(".st-key-study_result")).to_contain_text("Verdict")
-        expect(shown.locator(".st-key-study_table")).not_to_contain_text("–")
-        expect(shown.get_by_text(re.compile("Our fit|, ours")).first).to_be_visible()
-        expect(page.get_by_test_id("stAlert")).to_have_count(0)
-        press(page, "lessons_next")
+    # The other studies are run without a browser.
+    shown = part(page, f"lesson_{next(iter(STUDIES))}")
+    expect(shown.locator(".st-key-study_table").filter(has_text="–").first).to_be_visible()
+    press(shown, "study_run")
+    expect(shown.locator(".st-key-study_result")).to_contain_text("Verdict")
+    expect(shown.locator(".st-key-study_table")).not_to_contain_text("–")
+    expect(shown.get_by_text(re.compile("Our fit|, ours")).first).to_be_visible()
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
 
 
 def test_a_chart_reads_out_its_main_curve_and_leaves_the_buttons_free(open_page):

@@ -1,6 +1,7 @@
 """The Tails, Dependence and Lessons pages without a browser."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from siph.dashboard.components.teaching.setting import Setting
 from siph.dashboard.figures.ingredients import ingredient_plots
 from siph.dashboard.figures.moving import Axis, Plot
 from siph.dashboard.figures.tails import PAPERS, in_view
-from siph.dashboard.views.lessons import LESSONS
+from siph.dashboard.views.lessons import LESSONS, STUDIES
 from siph.dashboard.views.tails.curves import frame_for
 from siph.dashboard.views.tails.sample import python_code
 
@@ -19,7 +20,7 @@ from siph.scalings import JOINT_SCALINGS, SCALINGS, Discrete, Gamma
 from siph.teaching import SPECIAL_CASES
 from siph.teaching.presets import PHASE_PRESETS
 from siph.teaching.references import log_curves
-from tests.dashboard.pages import checked, control, press, session, words
+from tests.dashboard.pages import checked, control, inside, press, session, turn_to, words
 
 AWKWARD = [
     Model(PhaseType([1 / 3, 2 / 3], [[-1e-7, 1e-8], [0, -2e22]]), Loglogistic(1e6, 0.1), Gamma(5000)),
@@ -232,3 +233,45 @@ def test_a_click_that_still_carries_the_last_url_stays_on_its_study():
     app.query_params["lesson"] = "mittag-leffler"
     checked(app.button(key="study_run").click().run())
     assert app.title[0].value == question
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_runs_to_its_verdict(name):
+    def ours():
+        (table,) = (one.value for one in app.table if "Ours" in one.value)
+        return " ".join(table["Ours"])
+
+    app = opened("lessons", lesson=name)
+    assert "–" in ours()
+    assert "Verdict" in words(press(app, "study_run"))
+    assert "–" not in ours()
+    assert any(
+        re.search("Our fit|, ours", chart.proto.spec)
+        for chart in [*app.get("plotly_chart"), *app.get("echarts_chart")]
+    )
+    assert not (app.error or app.warning or app.info)
+
+
+def test_a_studys_new_sample_stays_when_the_page_is_turned():
+    app = press(opened("lessons", lesson="mittag-leffler"), "study_redraw")
+    before = words(app)
+    assert "Verdict" in before
+    app.button(key="lessons_next").click().run()
+    assert words(app.button(key="lessons_back").click().run()) == before
+    assert "seed" in app.query_params
+
+
+def test_pinned_curves_stay_when_another_model_is_opened():
+    app = opened("tails", references="pareto")
+    turn_to(app.button(key="tails_pin").click().run(), "lessons")
+    inside(app, lambda: fields.open_model(SPECIAL_CASES["mml"].model))
+    names = [series["name"] for series in charts(turn_to(app, "tails"))[0]["series"]]
+    assert "index 0.7" in words(app)
+    assert [name.partition(":")[0] for name in names[2:]] == ["Pin 1", "Pareto, index 2"]
+
+
+def test_a_request_with_an_old_address_changes_no_control():
+    app = opened("tails", scaling="stable")
+    control(app.selectbox, "tails_scaling").set_value("zeta").run()
+    app.query_params["scaling"] = "stable"
+    assert control(app.run().selectbox, "tails_scaling").value == "zeta"

@@ -1,0 +1,59 @@
+"""From upload to report: comparing a trial's arms and finding a B10 life. A browser prices a layer."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from siph.dashboard.components.exports import report
+from siph.dashboard.components.findings import Findings
+
+from tests.dashboard.pages import chosen, plain, press, session, settled, upload, words
+
+ROOT = Path(__file__).parents[2]
+
+
+def opened(path):
+    return upload(session("fit"), "mine.csv", (ROOT / path).read_bytes())
+
+
+def row(app, text, below=0):
+    """The cells of the answers' row with this text, or of one `below` it, after the first."""
+    lines = next(one.value for one in app.table if "Figure" in one.value).map(plain).values.tolist()
+    return lines[next(i for i, line in enumerate(lines) if text in line[0]) + below][1:]
+
+
+def numbers(text):
+    return [float(one.replace(",", "").replace("−", "-")) for one in re.findall(r"−?[\d,]+\.?\d*", text)]
+
+
+def assert_reported(app, cells):
+    (fit,) = app.session_state["fits"].all()
+    page = report.fit_report(fit, Findings()).decode()
+    assert all(f"<td>{cell.strip()}</td>" in page for cell in cells)
+    assert not app.error
+
+
+def test_the_arms_of_a_trial_are_compared():
+    app = press(opened("sample_data/colon_trial.csv"), "fit_by_groups")
+    assert "arm: Lev+5FU against Obs" in words(app)
+    settled(app.text_input(key="ask_0").set_value("restricted mean 5").run())
+    cells, seen = row(app, "Restricted mean to 5"), row(app, "Restricted mean to 5", below=1)
+    assert numbers(" ".join(seen)) == [3.667, 3.972, 0.305]
+    for cell, (observed,) in zip(cells, map(numbers, seen), strict=True):
+        value, low, high = numbers(cell)
+        assert low < observed < high
+        assert value == pytest.approx(observed, abs=0.1)
+    assert_reported(app, [*cells, *seen])
+
+
+def test_a_b10_life_and_the_failures_to_come():
+    app = press(chosen(opened("tests/io/cases/units_in_state.csv"), "shortcut", "Weibull"), "fit_start")
+    b10, failures = row(app, "B10 life"), row(app, "in the next 1,000")
+    assert numbers(b10[0]) == [998.2]
+    assert numbers(b10[1]) == pytest.approx([626, 1591], rel=0.08)  # survreg's are Wald's bounds
+    assert (numbers(failures[0]), failures[2].strip()) == ([13.1], "beyond the data")
+    next(one for one in app.button_group if one.label == "Paper of the QQ plot").set_value("Weibull").run()
+    (paper,) = (one.proto.spec for one in app.get("plotly_chart") if "on Weibull paper" in one.proto.spec)
+    assert "95% band" in [trace.get("name") for trace in json.loads(paper)["data"]]
+    assert_reported(app, [*b10, *failures])
