@@ -10,11 +10,13 @@ from __future__ import annotations
 import os
 import threading
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 TURN_SECONDS = 0.1
+# Work that takes longer than this, such as a page that fits models, is no more urgent than the rest.
+AWAITED_SECONDS = 3
 # However many pages are drawn, a fit gets a turn after this long.
 LONGEST_PAUSE_SECONDS = 0.75
 # A task that waits for a turn may hold a lock that those on the cores are waiting for.
@@ -42,17 +44,16 @@ class Work:
 
     @contextmanager
     def awaited(self) -> Iterator[None]:
-        """Until the block ends, this work comes first."""
+        """This work comes first until the block ends, or for `AWAITED_SECONDS` if it takes longer."""
+        claim = object()
         with _changed:
-            _awaited[self] += 1
+            _claims[claim] = self, time.monotonic() + AWAITED_SECONDS
             _changed.notify_all()
         try:
             yield
         finally:
             with _changed:
-                _awaited[self] -= 1
-                if not _awaited[self]:
-                    del _awaited[self]
+                del _claims[claim]
                 _changed.notify_all()
 
 
@@ -64,7 +65,7 @@ class _Thread(threading.local):
 
 _thread = _Thread()
 _changed = threading.Condition()
-_awaited: Counter[Work] = Counter()
+_claims: dict[object, tuple[Work, float]] = {}  # the work that comes first, and until when
 _on_cores: set[int] = set()
 _queue: deque[int] = deque()
 
@@ -100,13 +101,11 @@ def turn() -> Iterator[None]:
 
 def give_way() -> None:
     """Let more urgent work go first. Long work calls this between its steps; alone, it never waits."""
-    if not (_awaited or _queue) or _thread.work in _awaited:
+    if not (_claims or _queue) or _thread.work in _awaited():
         return
-    if _awaited and time.monotonic() >= _thread.safe_until:
+    if _is_outranked() and time.monotonic() >= _thread.safe_until:
         with _changed:
-            resumed = _changed.wait_for(
-                lambda: not _awaited or _thread.work in _awaited, LONGEST_PAUSE_SECONDS
-            )
+            resumed = _changed.wait_for(lambda: not _is_outranked(), LONGEST_PAUSE_SECONDS)
         if not resumed:
             _thread.safe_until = _thread.turn_ends = time.monotonic() + TURN_SECONDS
     if _queue and has_turn() and time.monotonic() >= _thread.turn_ends:
@@ -114,11 +113,21 @@ def give_way() -> None:
         _take_turn()
 
 
+def _awaited() -> set[Work]:
+    now = time.monotonic()
+    return {work for work, until in _claims.copy().values() if now < until}
+
+
+def _is_outranked() -> bool:
+    awaited = _awaited()
+    return bool(awaited) and _thread.work not in awaited
+
+
 def _take_turn() -> None:
     thread = threading.get_ident()
 
     def may_run() -> bool:
-        return _thread.work in _awaited or (_queue[0] == thread and len(_on_cores) < cores())
+        return _thread.work in _awaited() or (_queue[0] == thread and len(_on_cores) < cores())
 
     with _changed:
         _queue.append(thread)

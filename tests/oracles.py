@@ -119,3 +119,19 @@ def awkward_sample(model, size, seed):
         covariate_names=["x"],
     )
     return data.subset(kept)
+
+
+class Climb:
+    """A callback of `siph.fit` that keeps its reports, to check them by the models' own log-likelihood."""
+
+    def __init__(self):
+        self.reports = []
+
+    def __call__(self, progress):
+        self.reports.append(progress)
+
+    def assert_rises(self, data, result):
+        """The best model so far improves, and the result is no worse than any of them."""
+        steps = sorted({0, len(self.reports) // 2, len(self.reports) - 1})
+        logliks = [*(self.reports[step].model.loglik(data) for step in steps), result.loglik]
+        assert np.all(np.diff(logliks) >= -1e-4), logliks

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import siph
@@ -50,6 +51,13 @@ def change(fit: SavedFit, margin: int, **changes: object) -> None:
     asking = _asking(fit, margin) | changes
     for other in state.fits().of(fit.dataset):
         other.extras[f"{state.ASKING} {margin}"] = asking
+
+
+def also_asked(fit: SavedFit, margin: int, question: Question) -> SavedFit:
+    """A copy of `fit`, whose own questions begin with this one."""
+    questions = dict.fromkeys([question, *own_questions(fit, margin)])
+    asking = _asking(fit, margin) | {"questions": list(map(str, questions))}
+    return replace(fit, extras=fit.extras | {f"{state.ASKING} {margin}": asking})
 
 
 def request(fit: SavedFit, margin: int, by: str | bool, profile: dict[str, float] | None) -> Request:

@@ -126,7 +126,7 @@ def test_the_bootstrap_and_the_downloads(page, browser, tmp_path):
     expect(part(page, "uncertainty")).to_contain_text("fixed by the choice of families")
     part(page, "bootstrap_replicates").get_by_text("99", exact=True).click()
     part(page, "bootstrap_start").get_by_role("button").first.click()
-    expect(part(page, "bootstrap_table")).to_contain_text("99.9% quantile")
+    expect(part(page, "parameters")).to_contain_text("99.9% quantile")
     expect_plots(page, "survival_band_0", "qq_band_0")
 
     run = subprocess.run(

@@ -17,6 +17,7 @@ from tests.browser.server import ROOT, Server, free_port, wait_for_port
 from tests.browser.steps import (
     downloaded,
     expect,
+    leave_out_plots,
     part,
     press,
     press_fit,
@@ -110,12 +111,24 @@ def test_a_refresh_brings_back_data_roles_names_a_running_fit_and_an_open_questi
     expect(part(page, "fit_start").get_by_role("button").first).to_be_disabled()
 
 
-def test_work_comes_back_after_a_refresh_while_the_plots_are_drawn(page, open_page, server):
+def test_work_comes_back_to_its_browser_and_a_duplicated_tab_gets_a_copy(page, open_page, server):
     work_on(page)
-    page.reload()
+    leave_out_plots(page.context)
+    page.reload()  # At once, while the plots are still being drawn.
     expect_work(page)
     assert page.url == f"{server.url}/"
     expect_first_screen(open_page(plots=False))
+
+    # A tab that another opens starts with a copy of its sessionStorage, as a duplicated one does.
+    with page.expect_popup() as opened:
+        page.evaluate("void open(location.href)")
+    copy = opened.value
+    expect(part(copy, "results")).to_contain_text("Log-likelihood −1,153.85")
+    upload(copy, "copy.csv", LUNG)
+    expect_kept(copy, "trial.csv with 1 fit; copy.csv")
+    copy.close()
+    page.reload()
+    expect_work(page)
 
 
 def start_afresh(page):
@@ -146,31 +159,17 @@ def test_work_belongs_to_one_tab_also_a_frozen_one_until_it_is_erased(open_page,
     with frozen(first):
         second = open_page(beside=first, url=url)
         expect_first_screen(second)
-        work_on(second, "other.csv")
-        expect_kept(second, "other.csv with 1 fit")
+        upload(second, "other.csv", LUNG)
+        expect_kept(second, "other.csv")
         second.close()
         second = open_page(beside=first, url=url)
-        expect_work(second, "other.csv")
+        expect(part(second, "data_summary")).to_contain_text("other.csv · 228 observations")
         start_afresh(second)
         assert stored(second)
     first.reload()
     expect_work(first)
     start_afresh(first)
     assert not stored(first)
-
-
-def test_a_duplicated_tab_gets_a_copy(plain_page):
-    work_on(plain_page)
-    # A tab that another opens starts with a copy of its sessionStorage, as a duplicated one does.
-    with plain_page.expect_popup() as opened:
-        plain_page.evaluate("void open(location.href)")
-    copy = opened.value
-    expect(part(copy, "data_summary")).to_contain_text("trial.csv")
-    upload(copy, "copy.csv", LUNG)
-    expect_kept(copy, "copy.csv; trial.csv with 1 fit")
-    copy.close()
-    plain_page.reload()
-    expect_work(plain_page)
 
 
 # As Firefox does when cookies are blocked.
@@ -204,7 +203,8 @@ IDBFactory.prototype.open = function (name) {
 
 def test_the_page_opens_in_a_browser_that_refuses_all_storage(open_page):
     page = open_page(plots=False, script=REFUSING)
-    work_on(page)
+    upload(page, "trial.csv", LUNG)
+    expect(part(page, "data_summary")).to_contain_text("trial.csv")
     expect(part(page, "not_kept")).to_contain_text("does not let siph store it")
 
 

@@ -2,7 +2,6 @@
 
 from contextlib import contextmanager
 
-import pytest
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
@@ -65,44 +64,32 @@ class Line:
         settle(self.page)
 
 
-@pytest.fixture
-def line(plain_page):
-    page = plain_page
-    line = Line(page)
+def test_late_requests_undo_no_choice_no_tab_and_no_change_of_page(plain_page):
+    page, line = plain_page, Line(plain_page)
     start_endless_fit(page)
-    return line
-
-
-def test_the_chosen_model_stays_chosen(plain_page, line):
-    page = plain_page
     model = part(page, "fit_shortcut").locator("input")
     model.fill("Weibull")
     with line.slow():
         page.get_by_role("option", name="Weibull", exact=True).click()
-    part(page, "fit_stop").get_by_role("button").first.click()
-    expect(part(page, "results")).to_contain_text("best model so far")
-    settle(page)
-    expect(model).to_have_value("Weibull")
-    expect(part(page, "fit_phases").locator("input")).to_have_value("1")
 
-
-def test_a_button_that_changes_the_page_leaves_it_drawn(plain_page, line):
-    page = plain_page
-    page.get_by_role("link", name="Tails").click()
-    page.get_by_role("tab", name="Sample").click()
-    settle(page)
-    with line.slow():
-        part(page, "tails_send").get_by_role("button").first.click()
-    expect(part(page, "data_summary")).to_contain_text("drawn_sample.csv")
-    assert "/tails" not in page.url
-
-
-def test_a_tab_clicked_while_the_page_is_first_drawn_stays_open(plain_page, line):
-    page, tab = plain_page, plain_page.get_by_role("tab", name="Sample")
+    # The tab is clicked while the page is first drawn.
     line.hold_after_tabs = True
     page.get_by_role("link", name="Tails").click()
-    tab.click()
+    (tab := page.get_by_role("tab", name="Sample")).click()
     until(page, line.answered)
     line.release()
     expect(part(page, "tails_send")).to_be_visible()
     expect(tab).to_have_attribute("aria-selected", "true")
+
+    with line.slow():
+        press(page, "tails_send")
+    expect(part(page, "data_summary")).to_contain_text("drawn_sample.csv")
+    assert "/tails" not in page.url
+
+    page.get_by_role("radio", name="Sample").click()
+    expect(part(page, "data_summary")).to_contain_text("danish_fire.csv")
+    press(page, "fit_stop")
+    expect(part(page, "results")).to_contain_text("best model so far")
+    settle(page)
+    expect(model).to_have_value("Weibull")
+    expect(part(page, "fit_phases").locator("input")).to_have_value("1")

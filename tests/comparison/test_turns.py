@@ -15,6 +15,7 @@ PATIENCE_SECONDS = 60
 def one_core(monkeypatch):
     monkeypatch.setenv("SIPH_THREADS", "1")
     monkeypatch.setattr(turns, "TURN_SECONDS", 0)
+    monkeypatch.setattr(turns, "AWAITED_SECONDS", 10 * PATIENCE_SECONDS)
     monkeypatch.setattr(turns, "LONGEST_PAUSE_SECONDS", 10 * PATIENCE_SECONDS)
 
 
@@ -61,8 +62,9 @@ def test_other_work_pauses_for_a_page_whose_own_tasks_run():
         until(lambda: len(steps) > before + 5)
 
 
-def test_pages_without_end_do_not_starve_a_fit(monkeypatch):
-    monkeypatch.setattr(turns, "LONGEST_PAUSE_SECONDS", 0.001)
+@pytest.mark.parametrize("limit", ["LONGEST_PAUSE_SECONDS", "AWAITED_SECONDS"])
+def test_pages_without_end_do_not_starve_a_fit(limit, monkeypatch):
+    monkeypatch.setattr(turns, limit, 0)
     steps = []
     with Workers(None) as background, turns.foreground():
         background.add("fit", endless, "fit", steps)

@@ -15,6 +15,7 @@ from siph.dashboard.session.dataset import Dataset, sample_dataset
 from siph.dashboard.session.state import Fits
 
 import siph
+from siph.answers import Question
 from siph.comparison.scoring import scored
 from siph.io import Choices
 from siph.report import estimate_records
@@ -107,6 +108,26 @@ def test_a_report_says_what_was_fitted_and_whether_the_tail_is_seen(monkeypatch,
     page = report.fit_report(fit, Findings()).decode()
     assert page.count("“time” as the lifetime") == 1
     assert ("is an extrapolation" in page) == extrapolated
+
+
+def test_the_script_of_a_stopped_fit_prints_the_answers_of_the_page(tmp_path, monkeypatch, capsys):
+    dataset = sample_dataset("lung")
+    stopped = siph.fit(
+        dataset.lifetimes, "weibull", "none", 2, starts=1, callback=lambda now: now.iteration > 3
+    )
+    run(fit := keep(dataset, stopped), tmp_path, monkeypatch)
+    assert f"{asking.answers(fit, asking.last_request(fit, 0))}\n" in capsys.readouterr().out
+
+
+def test_the_report_of_a_comparison_answers_its_question_in_the_table_and_the_script(monkeypatch):
+    monkeypatch.setattr(report, "get_plotlyjs", lambda: "")
+    dataset = sample_dataset("lung")
+    fit = keep(dataset, siph.fit(dataset.lifetimes, law="exponential"))
+    standings = Standings.of(dataset, [fit], 0, 0.99, Question.parse("restricted mean 321"))
+    page = report.comparison_report(standings, [fit], Findings()).decode()
+    answers, code = page.partition("Answers on time")[2].split("To reproduce it")
+    assert "<td>Restricted mean to 321</td>" in answers
+    assert "321" in code.partition("questions=")[2].partition("]")[0]
 
 
 def test_a_report_shows_names_as_text(monkeypatch):

@@ -3,54 +3,26 @@
 import re
 
 import numpy as np
-import pandas as pd
 import pytest
 from siph.dashboard.components.exports.report import fit_report
 from siph.dashboard.components.findings import Findings
 from siph.dashboard.session.dataset import Dataset, sample_dataset
 from siph.dashboard.session.workspace import Workspace, read_workspace, write_workspace
 from siph.dashboard.views.fit.finding import COLOURS
-from streamlit.testing.v1 import AppTest
 
 import siph
 from siph.fitting.record import REASONS
 from siph.io import Choices
 from siph.report import ENDINGS
-
-
-def script():
-    import streamlit as st
-    from siph.dashboard.components import data_panel
-    from siph.dashboard.views.fit import page
-
-    if "to_open" in st.session_state:
-        data_panel.open_dataset(st.session_state.pop("to_open"))
-    page.show()
+from tests.dashboard.pages import chosen, control, made_data, open_data, plain, press, session, settled, words
 
 
 def opened(dataset, app=None):
-    app = app or AppTest.from_function(script, default_timeout=120)
-    app.session_state["to_open"] = dataset
-    return app.run()
-
-
-def control(widgets, name):
-    return next(widget for widget in widgets if widget.key.startswith(f"{name}-"))
-
-
-def chosen(app, name, value):
-    return control(app.selectbox, f"fit_{name}").select(value).run()
+    return session("fit", dataset) if app is None else open_data(app, dataset)
 
 
 def fitted(app):
-    app.button(key="fit_start").click().run()
-    return settled(settled(app))
-
-
-def settled(app):
-    for job in app.session_state["visit"].jobs.values():
-        assert job.wait(120)
-    return app.run()
+    return press(app, "fit_start")
 
 
 def answers(app):
@@ -58,22 +30,10 @@ def answers(app):
     return rows.map(plain).rename(columns=plain).set_index("Figure")
 
 
-def plain(text):
-    return text.replace("\\", "")
-
-
-def words(app):
-    return plain(" ".join(one.value for kind in (app.markdown, app.caption, app.warning) for one in kind))
-
-
 def assert_drawn(app, charts):
     assert not app.exception
     assert [error.value for error in app.error] == []
     assert len(app.get("plotly_chart")) >= charts
-
-
-def table(columns, **choices):
-    return Dataset.read("made.csv", pd.DataFrame(columns).to_csv(index=False).encode(), Choices(**choices))
 
 
 @pytest.mark.parametrize(
@@ -96,14 +56,14 @@ def test_covariates_by_group_and_by_profile():
     app = fitted(opened(dataset))
     view = f"fit_view_0_{dataset.key}"
     assert "QQ plot of residuals" in words(app)
-    app.selectbox(key=view).select("Groups by celltype").run()
+    control(app.selectbox, view).select("Groups by celltype").run()
     assert_drawn(app, 5)
     assert any("celltype = adeno" in chart.proto.spec for chart in app.get("plotly_chart"))
 
-    app.selectbox(key=view).select("A chosen profile").run()
+    control(app.selectbox, view).select("A chosen profile").run()
     medians = []
     for score in (20, 90):
-        app.number_input(key=f"fit_profile_0_0_{dataset.key}").set_value(score).run()
+        control(app.number_input, f"fit_profile_0_0_{dataset.key}").set_value(score).run()
         assert_drawn(settled(app), 5)
         medians.append(float(answers(app).loc["Median survival time", "Estimate"]))
     assert medians[1] > 5 * medians[0]
@@ -136,7 +96,7 @@ def test_the_first_answer_names_its_population_once():
 
 
 def test_a_question_of_ones_own_joins_the_answers_and_a_bad_one_is_explained():
-    dataset = table({"y": [100.0, 200.0, 400.0, 1300.0]}, time=("y",))
+    dataset = made_data({"y": [100.0, 200.0, 400.0, 1300.0]}, time=("y",))
     app = fitted(chosen(opened(dataset), "shortcut", "Exponential"))
     control(app.radio, "ask_field_0").set_value("losses").run()
     rows = answers(settled(app.text_input(key="ask_0").set_value("TVaR 97.5%").run()))
@@ -150,7 +110,7 @@ def test_a_question_of_ones_own_joins_the_answers_and_a_bad_one_is_explained():
 
 
 def test_an_upload_is_fitted_automatically_saved_and_its_models_open():
-    app = opened(table({"y": siph.laws.Lomax(alpha=1.5).rvs(400, random_state=1)}, time=("y",)))
+    app = opened(made_data({"y": siph.laws.Lomax(alpha=1.5).rvs(400, random_state=1)}, time=("y",)))
     assert [control(app.selectbox, f"fit_{axis}").value for axis in ("intensity", "scaling", "phases")] == [
         "Auto"
     ] * 3
@@ -162,11 +122,11 @@ def test_an_upload_is_fitted_automatically_saved_and_its_models_open():
     assert (again.result.weights, again.extras) == (fit.result.weights, fit.extras)
     assert again.extras["answers 0"]["found"]["rows"][0]["low"] > 0
 
-    chooser = f"fit_contender_{fit.id}"
+    chooser = "fit_opened_model"
     above = next(one.name for one in fit.result.contenders if one.threshold)
-    assert "says nothing about them" in words(app.selectbox(key=chooser).select(above).run())
+    assert "says nothing about them" in words(control(app.selectbox, chooser).select(above).run())
     assert_drawn(app, 7)
-    assert "If this model (Lomax) is right" in words(app.selectbox(key=chooser).select("Lomax").run())
+    assert "If this model (Lomax) is right" in words(control(app.selectbox, chooser).select("Lomax").run())
     assert_drawn(app, 6)
 
 
@@ -179,7 +139,7 @@ def test_joint_data_are_fitted_automatically():
 
 
 def test_fixing_one_control_narrows_the_search():
-    app = opened(table({"y": siph.laws.Lomax(alpha=2).rvs(100, random_state=1)}, time=("y",)))
+    app = opened(made_data({"y": siph.laws.Lomax(alpha=2).rvs(100, random_state=1)}, time=("y",)))
     chosen(app, "scaling", "gamma")
     assert_drawn(fitted(chosen(app, "phases", 1)), 6)
     specs = [one.spec for one in app.session_state["fits"].all()[0].result.comparison.results]
@@ -222,14 +182,14 @@ def test_three_lifetimes_with_a_covariate_and_negative_dependence():
     rng = np.random.default_rng(0)
     a, c, x = rng.exponential(size=150), rng.exponential(size=150), rng.integers(0, 2, 150)
     columns = {"a": a, "b": rng.uniform(0.5, 2, 150) / a, "c": c, "x": x}
-    app = opened(table(columns, time=("a", "b", "c"), covariates=("x",)))
+    app = opened(made_data(columns, time=("a", "b", "c"), covariates=("x",)))
     assert "negative dependence between **a** and **b**" in app.warning[0].value
     chosen(app, "shortcut", "Matrix-Burr")
     assert_drawn(fitted(chosen(app, "phases", 1)), 7)
 
 
 def test_a_fit_that_cannot_be_made_says_why_until_the_choice_changes():
-    app = opened(table({"y": [1.0, 2.0, 4.0]}, time=("y",)))
+    app = opened(made_data({"y": [1.0, 2.0, 4.0]}, time=("y",)))
     chosen(app, "shortcut", "Matrix-Burr")
     app = fitted(chosen(app, "phases", 3))
     assert "parameters" in app.error[0].value

@@ -12,7 +12,7 @@ from siph.likelihood.observations import observe
 from siph.likelihood.phase_type import Likelihood
 from siph.scalings import JOINT_SCALINGS, SCALINGS, MittagLeffler
 from siph.solvers.em import em_step
-from tests.oracles import COXIAN, CYCLIC, PAIRS, awkward_sample, default_model
+from tests.oracles import COXIAN, CYCLIC, PAIRS, Climb, awkward_sample, default_model
 
 FRACTIONAL = siph.Model(COXIAN, Weibull(0.7), MittagLeffler(0.7), {"x": 0.5})
 
@@ -82,9 +82,12 @@ def test_likelihood_score_and_em(intensity, scaling):
         here = em_step(likelihood, here, with_scaling=intensity != "fractional")
         assert here is not None
     for method, cap in (("em", 4), ("accelerated", None)):
-        result = siph.fit(data, **choice, method=method, init=model, max_iter=cap)
+        result = siph.fit(
+            data, **choice, method=method, init=model, max_iter=cap, callback=(climb := Climb())
+        )
         assert result.loglik > truth
         assert np.all(np.diff(result.history) >= 0)
+        climb.assert_rises(data, result)
 
 
 @pytest.mark.parametrize(("intensity", "scaling"), [*zip(cycle(INTENSITIES), SCALINGS), *EXTRA[:3]])

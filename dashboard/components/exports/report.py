@@ -32,7 +32,8 @@ def fit_report(fit: SavedFit, findings: Findings) -> bytes:
 
 def comparison_report(standings: Standings, shown: Sequence[SavedFit], findings: Findings) -> bytes:
     """The ranking and the overlays of `shown`, then the best fit with its `findings`."""
-    best, margin = standings.fits[0], standings.margin
+    margin = standings.margin
+    best = asking.also_asked(standings.fits[0], margin, standings.question)
     parts = [
         "<h2>Comparison</h2>",
         _paragraph(str(standings.verdict), "lead"),

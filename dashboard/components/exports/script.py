@@ -36,12 +36,9 @@ def script(fit: SavedFit) -> str:
         _fitting(result.recipe(), fit.extras.get("search", {})),
         'print(f"Log-likelihood: {model.loglik(data):.4f}")',
     ]
-    if not result.can_continue:
-        for margin in range(fit.dataset.lifetimes.dimension):
-            wanted = {
-                key: item for key, item in asking.last_request(fit, margin).items() if item or key == "by"
-            }
-            blocks.append(f"answers = {_call('siph.answer', 'data, result', wanted)}\nprint(answers)")
+    for margin in range(fit.dataset.lifetimes.dimension):
+        wanted = {key: item for key, item in asking.last_request(fit, margin).items() if item or key == "by"}
+        blocks.append(f"answers = {_call('siph.answer', 'data, result', wanted)}\nprint(answers)")
     return "\n\n".join(blocks) + "\n"
 
 
@@ -68,6 +65,8 @@ def _fitting(recipe: Recipe, search: Mapping[str, object]) -> str:
         narrowed = {name: search[name] for name in ("intensities", "scalings", "phases") if name in search}
         lines.append(f"result = {_call(f'siph.{recipe.function}', first, {**narrowed, **recipe.keywords})}")
         lines += ["model = result.model", 'print(*result.headline, sep="\\n")']
+    else:
+        lines.append("result = siph.compare(data, model).results[0]  # scored as it stands")
     return "\n".join(lines)
 
 

@@ -1,14 +1,13 @@
 """The answers: the usual figures and the user's own, each with its interval and the data's own value."""
 
 import json
-from functools import partial
 
 import streamlit as st
 
 import siph
 from siph import report
 from siph.answers import FIELDS, KINDS, Answers, Question, kind_name, population_names, title
-from ...components import asking, derived
+from ...components import asking, derived, inputs
 from ...components.charts import heading, switch
 from ...components.findings import findings_of
 from ...components.progress import wait_for
@@ -47,9 +46,9 @@ def seek(fit: SavedFit, margin: int, view: View) -> jobs.Job | None:
         return None
 
     def work(job: jobs.Job) -> None:
-        asking.answers(fit, wanted, lambda: job.stopping)
+        asking.answers(fit, wanted, job.should_stop)
         if (margin, view) not in bands:
-            bands[margin, view] = covariates.survival_bands(fit, margin, view, lambda: job.stopping)
+            bands[margin, view] = covariates.survival_bands(fit, margin, view, job.should_stop)
 
     about, job = (fit.id, view, json.dumps(wanted)), jobs.get(JOB)
     if job is None or job.about != about or (job.snapshot.done and not job.snapshot.error):
@@ -140,10 +139,7 @@ def _controls(fit: SavedFit, margin: int, view: View) -> str | None:
 
 def _form(fit: SavedFit, margin: int, field: str) -> None:
     names, held = {kind: kind_name(kind, field) for kind in KINDS}, f"kind_{margin}"
-    kind = st.session_state.setdefault(held, next(iter(names)))
-    keep = partial(st.session_state.__setitem__, held)
-    tied = bound(held, kind, keep, names[kind], index=list(names).index(kind))
-    st.selectbox("Figure", list(names), format_func=names.__getitem__, **tied)
+    kind = inputs.select(held, "Figure", names, next(iter(names)))
     with (
         st.form(f"ask_form_{margin}", border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),

@@ -5,12 +5,14 @@ import streamlit as st
 from siph import report
 from siph.automatic import Contender
 from siph.diagnostics import FittedLaw
-from ...components import derived
+from ...components import derived, inputs
 from ...components.charts import chart
 from ...components.tables import show_table
+from ...components.widgets import bound
 from ...figures.curve import Curve
 from ...figures.univariate import survival_figure
 from ...session import state
+from ...session.settings import settings
 from ...session.state import SavedFit
 from ...text import number
 
@@ -33,23 +35,22 @@ def contenders(fit: SavedFit) -> None:
     every = {one.name: one for one in auto.contenders}
     for result in auto.candidates:
         every.setdefault(result.spec.label, Contender(result.spec.label, result, 0.0, (0.0,)))
-    key = f"fit_contender_{fit.id}"
+    setting = f"fit_contender_{fit.fingerprint}"
+    name = inputs.one_of(setting, [None, *(name for name, one in every.items() if one.threshold)], None)
 
-    def take() -> None:
-        if (one := every.get(st.session_state[key])) and not one.threshold:
+    def take(chosen: str | None) -> None:
+        settings().set(setting, chosen)
+        if (one := every.get(chosen or "")) and not one.threshold:
             state.fits().select(state.fits().add(fit.dataset, one.result).id)
-            st.session_state[key] = None
 
     with right, st.container(key="fit_contender"):
-        hint = "Any model that was tried. The list beside the headline's badge leads back here."
-        name = st.selectbox(
+        st.selectbox(
             "**Open a model**",
             list(every),
             None,
-            key=key,
-            on_change=take,
             placeholder="Choose one",
-            help=hint,
+            help="Any model that was tried. The list beside the headline's badge leads back here.",
+            **bound("fit_opened_model", name, take, str(fit.id)),
         )
         if name:
             _tail_alone(fit, every[name])

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -12,7 +11,7 @@ from siph.answers import survival_band
 from siph.arrays import Array, Mask
 from siph.diagnostics import FittedLaw, average_profile, empirical, factors, groups
 from siph.uncertainty import Band
-from ...components import asking, derived
+from ...components import asking, derived, inputs
 from ...figures.curve import Curve
 from ...figures.style import colour
 from ...palette import PALETTE
@@ -33,15 +32,14 @@ def choose_view(fit: SavedFit, margin: int) -> View:
     views = {"All rows together": View()}
     views |= {f"Groups by {factor}": View(factor) for factor in _factors(fit.dataset)}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        label = st.selectbox(
+        label = inputs.select(
+            f"fit_view_{margin}_{fit.dataset.key}",
             "Show",
-            [*views, "A chosen profile"],
-            index=list(views.values()).index(View(asking.usual_factor(fit.dataset))),
-            key=f"fit_view_{margin}_{fit.dataset.key}",
+            {label: label for label in [*views, "A chosen profile"]},
+            f"Groups by {asking.usual_factor(fit.dataset)}",
             label_visibility="collapsed",
             icon=":material/groups:",
             width=260,
-            persist_state="session",
         )
         return views.get(label) or View(profile=_choose_profile(fit.dataset, margin))
 
@@ -51,17 +49,18 @@ def _choose_profile(dataset: Dataset, margin: int) -> tuple[float, ...]:
     profile = average_profile(dataset.lifetimes)
     for position, (factor, names) in enumerate(_factors(dataset).items()):
         label = markdown_text(factor)
-        common: dict[str, Any] = {"key": f"fit_profile_{margin}_{position}_{dataset.key}", "width": 170}
+        name = f"fit_profile_{margin}_{position}_{dataset.key}"
         if names != (factor,):
-            levels = [_baseline(dataset, factor), *(name[len(factor) + 1 :] for name in names)]
-            level = st.selectbox(label, range(len(levels)), format_func=levels.__getitem__, **common)
-            profile |= {name: float(level == i) for i, name in enumerate(names, 1)}
+            levels = [_baseline(dataset, factor), *(column[len(factor) + 1 :] for column in names)]
+            level = inputs.select(name, label, dict(enumerate(levels)), 0, width=170)
+            profile |= {column: float(level == i) for i, column in enumerate(names, 1)}
         elif len(values := _few_values(dataset, factor)):
-            profile[factor] = st.selectbox(label, values.tolist(), format_func="{:.10g}".format, **common)
+            labels = {value: f"{value:.10g}" for value in map(float, values)}
+            profile[factor] = inputs.select(name, label, labels, float(values[0]), width=170)
         else:
             start = float(f"{profile[factor]:.{3 if abs(profile[factor]) < 1000 else 10}g}")
             step = 1.0 if abs(start) > 5 else 0.1
-            profile[factor] = st.number_input(label, value=start, step=step, format="%.10g", **common)
+            profile[factor] = inputs.number(name, label, start, step=step, format="%.10g", width=170)
     return tuple(profile.values())
 
 

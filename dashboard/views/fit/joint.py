@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from siph.diagnostics import spans_decades
-from ...components import derived
+from ...components import derived, inputs
 from ...components.charts import chart_row, pair_choice
 from ...components.guard import guarded
 from ...figures import joint
@@ -44,14 +44,12 @@ def dependence_warning(dataset: Dataset) -> None:
 def joint_results(fit: SavedFit) -> None:
     names = fit.dataset.lifetimes.names
     labels = ["Dependence", *(f"Margin {i}: {markdown_text(name)}" for i, name in enumerate(names, 1))]
-    dependence, *margins = st.tabs(labels, key=f"fit_tab_{fit.fingerprint}", on_change="rerun")
-    if dependence.open:
-        with dependence, guarded():
+    index, tab = inputs.tabs(f"fit_tab_{fit.fingerprint}", labels)
+    with tab, guarded():
+        if index == 0:
             _dependence(fit)
-    for margin, tab in enumerate(margins):
-        if tab.open:
-            with tab:
-                lifetime_results(fit, margin)
+        else:
+            lifetime_results(fit, index - 1)
 
 
 def _dependence(fit: SavedFit) -> None:
@@ -60,7 +58,7 @@ def _dependence(fit: SavedFit) -> None:
         first, second = pair_choice(names, key, label_visibility="collapsed", width=240)
         st.markdown(_measures(fit, first, second), width="stretch")
         needed = any(spans_decades(derived.estimate(fit.dataset, margin)) for margin in (first, second))
-        log = st.toggle("Log scale", needed, key=f"fit_joint_log_{fit.fingerprint}", persist_state="session")
+        log = inputs.toggle(f"fit_joint_log_{fit.fingerprint}", "Log scale", needed)
 
     sample, fitted = _contours(fit, first, second, log)
     chart_row(
