@@ -8,8 +8,8 @@ from siph.fitting import COMPILING_NOTICE, is_compiling
 from ..session.jobs import About, Job, Report, Result
 from .poller import follow
 
-# Most jobs end this soon after Stop, and their result then comes without another frame.
-STOP_SECONDS = 0.15
+# Most jobs end this soon after Stop. The frame waits for that, so that the result need not wait for the next.
+STOP_SECONDS = 1
 SHORT_JOB_SECONDS = 0.3
 STOPPING = "Stopping, and keeping what was found"
 

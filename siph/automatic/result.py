@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from siph import report
 from siph.automatic.drawing import around_contenders
 from siph.automatic.weighing import combined
+from siph.caching import cached_property
 from siph.comparison.result import Comparison
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import TailCheck, tail_check

@@ -6,13 +6,13 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Covariates, Reals
+from siph.caching import cached_property
 from siph.data.factors import Factor, among
 from siph.errors import ModelError
 from siph.families import Family, Parameter, look_up

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from siph.arrays import Array, Covariates, as_floats
+from siph.caching import cached_property
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.models.arguments import covariates_for

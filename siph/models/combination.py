@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from siph.arrays import Array, Covariates
+from siph.caching import cached_property
 from siph.data.factors import Factor
 from siph.errors import ModelError
 from siph.models.arguments import covariate_matrix

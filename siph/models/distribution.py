@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Covariates, Mask, Seed, as_floats
+from siph.caching import cached_property
 from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError

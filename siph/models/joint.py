@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Covariates, Mask, Reals, Seed, as_floats
+from siph.caching import cached_property
 from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError

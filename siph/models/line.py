@@ -3,12 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from siph.arrays import Array, Reals
+from siph.caching import cached_property
 from siph.numerics.quadrature import fan, log_integral
+from siph.turns import give_way
 
 _FARTHEST = 1e12
 _NEGLIGIBLE = 32.0  # an integrand this far below its peak, in logs, adds nothing
@@ -51,6 +52,7 @@ class LineLaw(ABC):
 
     def clock(self, y: Array, shift: Reals = 0.0) -> tuple[Array, Array]:
         """u + shift and log(du/dy). Outside (0, ∞), u is infinite and the log is 0."""
+        give_way()  # Every long computation with models passes here, or through the search for a quantile.
         inside = (y > 0) & (y < np.inf)
         log_y = np.log(np.where(inside, y, 1.0))
         u, log_slope = self.transform(log_y)
@@ -92,6 +94,7 @@ class LineLaw(ABC):
         return result
 
     def _log_cumulative_hazard(self, u: Array) -> Array:
+        give_way()
         return np.log(np.clip(-self.log_survival(u), 5e-324, 1e300))
 
     def log_partial_moment(self, order: float, start: Array, stop: Array) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from siph.arrays import Array, Indices, Mask, as_floats, frozen
+from siph.caching import cached_property
 from siph.errors import ModelError
 from siph.models.kernels import Kind, log_kernels
 from siph.models.structures import STRUCTURES as STRUCTURES

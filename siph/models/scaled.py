@@ -1,11 +1,12 @@
 """The law of U = log(Z/Θ), which every intensity then only re-labels."""
 
 import math
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from siph.arrays import Array
+from siph.caching import cached_property
 from siph.intensities import Intensity
 from siph.models.kernels import Kind
 from siph.models.line import LineLaw

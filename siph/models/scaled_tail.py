@@ -2,13 +2,13 @@
 
 import itertools
 import math
-from functools import cached_property
 from string import Template
 from typing import Any
 
 import numpy as np
 
 from siph.arrays import Array
+from siph.caching import cached_property
 from siph.families import look_up
 from siph.intensities import FITTED_INTENSITIES, Intensity
 from siph.intensities.base import Growth

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Covariates, Reals, as_floats
+from siph.caching import cached_property
 from siph.errors import ModelError
 from siph.models import tail_text
 from siph.models.combination import Combination

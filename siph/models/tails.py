@@ -3,12 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Mask, as_floats
+from siph.caching import cached_property
 from siph.errors import ModelError
 from siph.models import tail_text
 from siph.models.line import LineLaw

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Covariates, as_floats
+from siph.caching import cached_property
 from siph.data.factors import Factor
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError

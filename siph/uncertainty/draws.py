@@ -15,6 +15,7 @@ from siph.arrays import Array
 from siph.errors import FitError, ModelError, SiphError
 from siph.fitting.progress import check_callback
 from siph.models.joint import AnyModel
+from siph.turns import give_way
 
 USUAL_DRAWS = 200
 # A higher level takes more draws, so that this many lie beyond each end.
@@ -142,10 +143,14 @@ def apportion(weights: Array, count: int) -> list[int]:
 
 
 def heartbeat_for(callback: Callable[[], object] | None) -> Heartbeat:
-    """A heartbeat that gives up, with a `FitError`, once a user's `callback` returns True."""
+    """A heartbeat that gives up, with a `FitError`, once a user's `callback` returns True.
+
+    It also lets more urgent work go first.
+    """
     check_callback(callback)
 
     def heartbeat() -> None:
+        give_way()
         if callback is not None and callback():
             raise FitError("The intervals were stopped before they were ready. Ask for them again.")
 

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from siph.arrays import Array, Mask
+from siph.caching import cached_property
 from siph.errors import FitError
 from siph.likelihood.objective import Evaluation, ModelObjective, PythonObjective
 from siph.likelihood.phase_type import Likelihood

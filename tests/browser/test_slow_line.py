@@ -8,6 +8,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from tests.browser.steps import (
     expect,
     part,
+    press,
     settle,
     start_endless_fit,
     until,

@@ -2,10 +2,12 @@
 
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from siph import turns
+from siph.caching import cached_property
 from siph.workers import Workers
 
 PATIENCE_SECONDS = 60
@@ -82,3 +84,14 @@ def test_a_task_may_wait_for_tasks_of_its_own(monkeypatch):
     with Workers(None) as workers:
         workers.add("outer", outer)
         assert values(workers) == [True]
+
+
+def test_a_value_that_one_thread_works_out_holds_up_no_other():
+    class Pair:
+        @cached_property
+        def met(self):
+            return both.wait(PATIENCE_SECONDS)
+
+    both = threading.Barrier(2)
+    with ThreadPoolExecutor(2) as pool:
+        assert set(pool.map(lambda one: one.met, [Pair(), Pair()])) == {0, 1}

@@ -85,9 +85,8 @@ def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
             fits.unfinished = None
         fit = fits.add(dataset, result, extras=extras)
         fits.select(fit.id)
-        if (
-            "search" in choice and dataset.lifetimes.dimension == 1
-        ):  # so that the answers come with the headline
+        # The answers then come with the headline. After Stop, the headline does not wait for them.
+        if "search" in choice and dataset.lifetimes.dimension == 1 and not job.stopping:
             with suppress(siph.SiphError):  # the page asks again, and says what is wrong
                 asking.answers(fit, asking.last_request(fit, 0), job.should_stop)
         return fit
