@@ -133,3 +133,14 @@ def test_endpoints_constants_and_clusters_have_controls(plain_page):
     expect(summary(page)).to_contain_text("30 observations in 2 clusters")
     pick(page, "PARAMCD is", "PFS")
     expect(summary(page)).to_contain_text("Kept 60 of 60 rows")
+
+
+def test_a_possible_status_is_asked_about_and_roles_change_in_the_preview(page):
+    content = (SAMPLES.parent / "tests" / "io" / "layouts" / "churn.csv").read_bytes()
+    upload(page, "accounts.csv", content.replace(b"Churn", b"Gone"))
+    expect(summary(page)).to_contain_text("could be a status")
+    expect(page.get_by_role("button", name="Fit").first).to_be_disabled()
+    summary(page).get_by_role("button", name="“Gone” is “Yes” at an event").click()
+    expect(summary(page)).to_contain_text("127 events, 273 censored")
+    pick(page, "Role of Contract", "Covariate")
+    expect(summary(page)).to_contain_text("The baseline of “Contract” is “Annual”")

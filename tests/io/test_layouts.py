@@ -390,9 +390,10 @@ def test_thousands_that_could_be_row_names_are_asked_about():
     assert read(text, unquoted=False, time="amount").time.tolist() == [441.48, 269.81, 562.87]
 
 
-def test_a_control_character_does_not_join_two_numbers():
+@pytest.mark.parametrize("code", ["\x19", "\x00"])
+def test_a_control_character_does_not_join_two_numbers(code):
     with pytest.raises(siph.AmbiguityError, match="not a number in row 3"):
-        read("loss\n15\n12\x193\n40\n")
+        read(f"loss\n15\n12{code}3\n40\n")
 
 
 def test_multiples_are_amounts_but_months_are_not():
@@ -429,3 +430,27 @@ def test_the_survivors_are_units():
     data = read(FOLDER / "episodes.csv")
     (row,) = siph.answer(data, siph.fit(data, law="weibull"), ["events 12"])
     assert row.value == pytest.approx(37.33, abs=0.01)
+
+
+def test_causes_in_free_text_are_warned_of():
+    modes = ["Suspended" if i % 3 == 0 else f"No output at port {i % 20}" for i in range(60)]
+    frame = pd.DataFrame({"hours": np.arange(60) * 7.5 + 1, "finding": modes})
+    with pytest.warns(siph.DataWarning, match="event='finding!=suspended'"):
+        siph.read_lifetimes(frame)
+    assert read(frame, event="finding!=suspended").event.sum() == 40
+
+
+def test_a_slip_in_a_life_table_is_pointed_out():
+    frame = pd.read_csv(FOLDER / "risk_table.csv").set_axis(list("abcde"), axis=1)
+    frame.loc[5, "d"] = 0
+    data = read(frame)
+    assert data.fingerprint == read(FOLDER / "risk_table.csv").fingerprint
+    assert any("After row 6, “b” does not fall by the counts" in note for note in data.notes)
+
+
+def test_counts_beside_repeated_runs_of_bands_are_warned_of():
+    counts = np.random.default_rng(5).poisson(2, 18)
+    frame = pd.DataFrame({"from": [*range(6)] * 3, "to": [*range(1, 7)] * 3, "sprouted": counts})
+    with pytest.warns(siph.DataWarning) as caught:
+        siph.read_lifetimes(frame)
+    assert "weights='sprouted'" in str(caught[0].message)

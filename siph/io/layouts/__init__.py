@@ -42,6 +42,8 @@ def decide_layout(survey: Survey) -> tuple[Choices, list[Doubt]]:
             if survey.guessing and found.strength == "unclear":
                 raise found.question(choices)
             doubts.append(found)
+    if choices.subject and not choices.layout:
+        return decide_layout(survey.having(layout="snapshots"))
     if doubts and not choices.has_lifetime():
         raise doubts[0].question(choices)
     if doubts and not (choices.at_risk or choices.subject):

@@ -32,7 +32,8 @@ def recognise(survey: Survey) -> Doubt | None:
     chances = [c for c in possible if len(c.levels) >= _LEAST_POINTS and _scale(c) and not c.blank.any()]
     if not chances or status_columns(survey.free, survey.table.named):
         return None
-    times = sorted(survey.candidates("time", possible), key=lambda column: column.identifier)
+    unlabelled = [column for column in possible if not column.words & (v.LABELS - v.STEPS)]
+    times = sorted(survey.candidates("time", unlabelled), key=lambda column: column.identifier)
     for groups in groupings(survey):
         for chance, time in ((chance, time) for chance in chances for time in times if chance is not time):
             if (series := _as_curve(groups, time, chance)) is None:

@@ -27,6 +27,7 @@ _EVENTS = v.FAILURES | v.words("event death failure observed dx")
 _CENSORED = v.SUSPENSIONS | {"censor"}
 _LEAST_STEPS = 3
 _MOST_COUNTS = 8  # columns, of which up to three make up the fall in the number at risk
+_LEAST_EXACT = 0.9  # the share of the rows that must add up, which allows for a slip in typing
 _RADIX = 10_000  # from here on, a round first number is likely a scale and the counts are rounded
 
 
@@ -48,22 +49,28 @@ def recognise(survey: Survey) -> Choices | Doubt | None:
     chosen = choices.layout == "periods" or bool(choices.at_risk)
     if not chosen and (choices.event or choices.start or choices.constants()):
         return None
-    head, doubt = opening(survey), None
+    head, unproven = opening(survey), []
     for falling in _falling_columns(head):
-        at_risk, parts = falling.at_risk, _parts_of_the_falls(falling)
+        parts = _parts_of_the_falls(falling)
         events = [column for column in falling.counts if _gives_a_chance(head, falling, column)]
         named = [column for column in falling.counts if column.words & _EVENTS]
-        if parts or events or at_risk.words & v.AT_RISK:
-            if parts or events or named or chosen or len(falling.counts) == 0:
-                return _with_roles(head, falling, events or parts or named, parts)
-        elif chosen and not any(_name_counts(survey)):
-            return _with_roles(head, falling, falling.counts, [])
-        if doubt is None and (likely := _may_be_at_risk(head, falling)):
-            sentence = (
-                f"{quoted(at_risk.name)} falls as {quoted(likely.name)} rises, as a number at risk does."
-            )
-            doubt = layout_doubt(at_risk, sentence, {"periods": "The rows count those at risk"}, "possible")
-    return _without_falls(survey, chosen) or doubt or _two_counts(survey)
+        by_name = falling.at_risk.words & v.AT_RISK and (named or chosen or not falling.counts)
+        if parts or events or by_name:
+            return _with_roles(head, falling, events or parts or named, parts)
+        unproven.append(falling)
+    likely = [falling for falling in unproven if _may_be_at_risk(falling)]
+    if chosen and unproven and not any(_name_counts(survey)):
+        # A time also falls as the number at risk rises.
+        options = {falling.at_risk: falling for falling in likely or unproven}
+        falling = options[the_one("at_risk", list(options), v.AT_RISK, "the numbers at risk")]
+        return _with_roles(head, falling, falling.counts, [])
+    if found := _without_falls(survey, chosen):
+        return found
+    if not likely or choices.weights:
+        return _two_counts(survey)
+    at_risk, time = likely[0].at_risk, likely[0].times[0]
+    sentence = f"{quoted(at_risk.name)} falls as {quoted(time.name)} rises, as a number at risk does."
+    return layout_doubt(at_risk, sentence, {"periods": "The rows count those at risk"}, "possible")
 
 
 def _two_counts(survey: Survey) -> Doubt | None:
@@ -72,7 +79,7 @@ def _two_counts(survey: Survey) -> Doubt | None:
     if len(possible) > 4:
         return None
     times = [column for column in survey.candidates("time", possible) if _is_grid(column)]
-    counts = [c for c in possible if c.whole and not c.flag and c.known.min() <= 1 and not _is_grid(c)]
+    counts = [c for c in possible if c.whole and not c.flag and c.known.min() <= 3 and not _is_grid(c)]
     times = [column for column in times if not column.words & (v.LABELS - v.STEPS | v.SUBJECTS)]
     if not times or len(counts) != 2 or survey.choices.weights or status_columns(survey.free, named=True):
         return None
@@ -116,7 +123,7 @@ def _parts_of_the_falls(falling: _Falling) -> list[Column]:
     for size in (3, 2, 1):
         for parts in combinations(falling.counts, size):
             total = np.nansum([part.values for part in parts], axis=0)
-            if any(np.all(np.abs(falls - side) <= rounding) for side in series.pairs(total)):
+            if any(np.mean(np.abs(falls - side) <= rounding) >= _LEAST_EXACT for side in series.pairs(total)):
                 return list(parts)
     return []
 
@@ -136,12 +143,12 @@ def _gives_a_chance(survey: Survey, falling: _Falling, events: Column) -> bool:
     )
 
 
-def _may_be_at_risk(survey: Survey, falling: _Falling) -> Column | None:
-    """The time, if the column holds whole numbers and no count exceeds its falls."""
-    falls = -falling.series.steps(falling.at_risk.values)
-    within = [c for c in falling.counts if np.all(falling.series.pairs(np.nan_to_num(c.values))[0] <= falls)]
-    likely = falling.at_risk.whole and len(falls) >= 5 and within and not survey.choices.weights
-    return falling.times[0] if likely else None
+def _may_be_at_risk(falling: _Falling) -> bool:
+    """Whether the column holds whole numbers, and some count never exceeds its falls."""
+    series = falling.series
+    falls = -series.steps(falling.at_risk.values)
+    within = any(np.all(series.pairs(np.nan_to_num(count.values))[0] <= falls) for count in falling.counts)
+    return falling.at_risk.whole and len(falls) >= 5 and within
 
 
 def _with_roles(survey: Survey, falling: _Falling, events: list[Column], parts: list[Column]) -> Choices:
@@ -245,6 +252,10 @@ def read(reader: ColumnReader) -> Rows:
     if (wrong := (rows.weights < 0) | (rows.weights + censored > at_risk + 1e-6)).any():
         where = row_list(reader.table.rows[rows.source[wrong]])
         raise DataError(f"The counts in {where} do not agree with {name}. Correct them, or check the roles.")
+    unexplained = series.same & (np.abs(np.diff(at_risk) + (rows.weights + censored)[:-1]) > 1e-6)
+    if choices.censored_weights and unexplained.any():
+        where = row_list(reader.table.rows[rows.source[:-1][unexplained]])
+        notes.append(f"After {where}, {name} does not fall by the counts. It is taken as right.")
     if at_risk[0] >= _RADIX and np.log10(at_risk[0]).is_integer():
         notes.append(
             f"If {at_risk[0]:,.0f} is a scale and not a number of lives, the intervals mean nothing."

@@ -85,12 +85,11 @@ def read(reader: ColumnReader) -> Rows:
     subject, problems = reader.choices.subject or "", reader.problems
     rows, who = read_rows(reader), reader.subjects(subject)
     first = np.unique(who, return_index=True)[1][who]
-    differing = (np.abs(rows.lower - rows.lower[first]) > 0) | (
-        np.isinf(rows.upper) != np.isinf(rows.upper[first])
-    )
+    differing = (rows.lower != rows.lower[first]) | (np.isinf(rows.upper) != np.isinf(rows.upper[first]))
+    known = ~np.isnan(rows.lower)
     problems.fault(
         subject,
-        differing & ~np.isnan(rows.lower + rows.lower[first]),
+        differing & known & known[first],
         "has another lifetime than in its first row",
     )
     rows = rows.take(usable(rows, reader))

@@ -128,7 +128,9 @@ def _observed(filled: Mask, counts: Array) -> tuple[Indices, Indices] | None:
     columns, zeros, ends = np.arange(periods), np.zeros(rows, np.intp), np.full(rows, periods)
     # In steps of one period: each different length occurs, and about equally often.
     sizes = np.bincount(lengths)[lengths.min() : periods]
-    stepped = len(sizes) >= min(periods - 1, _LEAST_PERIODS - 1) and sizes.min() > 0 and np.ptp(sizes) <= 1
+    stepped = (
+        len(sizes) >= np.clip(periods - 1, 1, _LEAST_PERIODS - 1) and sizes.min() > 0 and np.ptp(sizes) <= 1
+    )
     if stepped and np.array_equal(filled, columns >= periods - lengths[:, None]):
         return periods - lengths, ends
     if stepped and np.array_equal(filled, columns < lengths[:, None]):

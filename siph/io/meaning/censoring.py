@@ -10,9 +10,16 @@ import numpy as np
 from siph.arrays import Mask
 from siph.errors import DataError
 from siph.io.choices import Choices
+from siph.io.limits import MAX_LEVELS
 from siph.io.meaning import vocabulary as v
 from siph.io.meaning.doubt import Doubt
-from siph.io.meaning.status import are_marks, level_key, names_left_censoring, usual_event_values
+from siph.io.meaning.status import (
+    are_marks,
+    censoring_word,
+    level_key,
+    names_left_censoring,
+    usual_event_values,
+)
 from siph.io.meaning.survey import Column, Survey, is_money, status_columns
 from siph.io.questions import Answer, Answers, listing, quoted
 
@@ -80,6 +87,8 @@ def censoring_doubts(survey: Survey, uncensored: bool) -> Iterator[Doubt]:
 def could_be_status(column: Column) -> bool:
     """Whether it has a few values, and nothing in them rules out that they say how each life ended."""
     rows = column.few_values
+    if not rows and censoring_word(column.levels):
+        return len(column.levels) <= MAX_LEVELS  # causes in free text
     if len(rows) < 2 or column.kind not in ("numbers", "text"):
         return False
     if column.kind == "numbers" and not all(re.fullmatch("-?[0-9]{0,3}", level) for level in rows):
@@ -152,6 +161,9 @@ def _possible_statuses(survey: Survey, time: Column) -> Iterator[Doubt]:
 def _readings(column: Column) -> Iterator[tuple[str, str]]:
     """Each way of reading a column as the status, as the value of `event` and its meaning."""
     name, levels = column.name, sorted(column.few_values)
+    if not levels and (word := censoring_word(column.levels)):
+        yield f"{name}!={word}", f"{quoted(name)} is {quoted(word)} where censored"
+        return
     if not levels or are_marks(column.levels):
         yield name, f"{quoted(name)} is the status"
         return
@@ -162,7 +174,7 @@ def _readings(column: Column) -> Iterator[tuple[str, str]]:
             value = written.get(level, level)
             yield f"{name}={value}", f"{quoted(name)} is {quoted(value)} at an event"
         return
-    for level in sorted(levels, key=lambda each: each in usual):
+    for level in sorted(levels, key=lambda each: (each != censoring_word(levels), each in usual)):
         value = written.get(level, level)
         yield f"{name}!={value}", f"{quoted(name)} is {quoted(value) if value else 'blank'} where censored"
 

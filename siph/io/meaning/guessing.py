@@ -107,7 +107,10 @@ def named_status(survey: Survey, time: Column) -> list[str]:
 def _is_named_after(column: Column, time: Column) -> bool:
     """Whether it is 0 or 1 under the rest of the lifetime's name, as OS is for OS.time, or E is for T."""
     rest = time.words - v.LIFETIME_HINTS
-    named = (rest and column.words == rest and rest != time.words) or (time.name, column.name) == ("T", "E")
+    named = (rest and column.words == rest and rest != time.words) or (time.name.upper(), column.name) == (
+        "T",
+        "E",
+    )
     return bool(named) and column.levels == {"0", "1"}
 
 

@@ -99,7 +99,12 @@ def causes_among(levels: Collection[str]) -> list[str]:
     """The causes of the event, in a column that has them beside a word such as "suspended"."""
     causes = set(levels) - _CENSORED - _SURELY_CENSORED
     unclear = causes & _SEEN or any(_NO_CAUSE.intersection(name_words(cause)) for cause in causes)
-    return sorted(causes) if _SURELY_CENSORED.intersection(levels) and not unclear else []
+    return sorted(causes) if censoring_word(levels) and not unclear else []
+
+
+def censoring_word(levels: Collection[str]) -> str | None:
+    """The first of the values that can hardly mean anything but censored."""
+    return min(_SURELY_CENSORED.intersection(levels), default=None)
 
 
 def names_left_censoring(name: str) -> bool:

@@ -267,6 +267,11 @@ class Unused:
         failures = column.words and column.words <= v.EVENTS | v.FAILURES
         if len(column.levels) < 3 or not (failures or _unexplained(column)):
             return False
+        upper = self.survey.chosen("upper")
+        if upper is not None and np.mean(upper.values[:-1] == self.time.values[1:]) > 0.5:
+            return bool(
+                column.known.min() <= 1
+            )  # each band follows the last, as those of single units do not
         if summary:
             return len(others) <= 2 and (_rises(self.time.known) or _like_counts(column.known))
         described = [self.columns[name] for _, name in self.choices.roles()]
@@ -282,7 +287,7 @@ class Unused:
         for column in self.free:
             if column.runs and column.words and not column.words & (v.LABELS | v.SUBJECTS) - v.STEPS:
                 # Counts in neighbouring periods are alike, and the values of neighbouring units are not.
-                ordered = np.nan_to_num(time.values[np.argsort(column.values)])
+                ordered = np.nan_to_num(time.values[np.argsort(column.values)]) / time.known.max()
                 if len(ordered) > 5 and np.mean(np.diff(ordered) ** 2) < 1.2 * np.var(ordered):
                     answers: Answers = {"weights": {time.name: f"{quoted(time.name)} counts the events"}}
                     yield Doubt(
@@ -293,7 +298,8 @@ class Unused:
         if self.choices.cluster:
             return
         for column in self.free:
-            unit = column.words & v.UNIT_LABELS and len(column.levels) > FEW and not is_money(self.time)
+            named = column.words & v.UNIT_LABELS or re.search("(?<!PA)ID$", column.name)
+            unit = named and len(column.levels) > FEW and not is_money(self.time)
             cluster = column.words & v.CLUSTERS and len(column.levels) > 4
             if not (unit or cluster) or len(column.cells.unique()) > 0.75 * len(column.cells):
                 continue

@@ -13,12 +13,11 @@ LIFETIME = words(
 NET = words("paid payment payments payout net indemnity settlement zahlung")
 LIFETIME_HINTS = LIFETIME | words(
     "survival life followup days months years weeks hours minutes cycles miles claim claims cost paid "
-    "incurred size t"
+    "incurred size t dur durat"
 )
 # These name a lifetime only if nothing above does.
 LESSER_HINTS = NET | words(
-    "delay delays lag wait waiting latency incubation downtime repair ttr km kilometres ageout elapsed "
-    "dur durat peak"
+    "delay delays lag wait waiting latency incubation downtime repair ttr km kilometres ageout elapsed peak"
 )
 UNIT_NAMES = words("unit units avalu einheit")
 STEPS = words("hour day week month year cycle period interval")

@@ -52,9 +52,10 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     text = content if encoding is None else _recoded(content, encoding)
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
     strays = len(_CONTROL_CODES.findall(text, 0, _SNIFFED))
-    if b"\x00" in text or strays > max(1, min(len(text), _SNIFFED) * _MOST_CONTROL_CODES):
+    # A run of zeros is a part of the file that was lost.
+    if b"\x00\x00" in text or strays > max(1, min(len(text), _SNIFFED) * _MOST_CONTROL_CODES):
         raise DataError(f"The file is not text, or it is damaged. {_REMEDY}")
-    if strays:
+    if strays or b"\x00" in text:
         # A visible sign, so that a number with one in it is reported and not read as another.
         text = _CONTROL_CODES.sub("\ufffd".encode(), text)
         notes.append("The file has stray control characters, which are shown as \ufffd.")
