@@ -5,7 +5,6 @@ from siph.io.layouts import LAYOUTS, layout_of
 from siph.io.meaning.covariates import control_level, group_columns, read_levels
 from siph.io.meaning.guessing import own_status
 from siph.io.meaning.roles import describe_roles
-from siph.io.meaning.sentences import describe_counts
 from siph.io.meaning.status import level_key, names_left_censoring, status_levels, usual_event_values
 from siph.io.meaning.survey import Survey
 from siph.io.tables.dates import ORDERS
@@ -20,7 +19,6 @@ __all__ = [
     "Table",
     "build_reading",
     "control_level",
-    "describe_counts",
     "describe_roles",
     "group_columns",
     "guess_roles",

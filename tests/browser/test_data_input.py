@@ -51,6 +51,9 @@ def test_names_show_literally(page, tmp_path):
     expect(summary(page)).to_contain_text(f"{NAME}.csv: “{NAME}” is negative")
     assert_literal(page)
     page.get_by_role("button", name="Leave out 1 row").click()
+    expect(summary(page)).to_contain_text("could be a status")
+    assert_literal(page)
+    page.get_by_role("button", name="Nothing is censored").click()
     expect(summary(page)).to_contain_text("137 observations")
 
     page.get_by_text("Columns", exact=True).click()

@@ -71,10 +71,9 @@ def _as_curve(groups: Indices, time: Column, chance: Column) -> Series | None:
     if abs(np.corrcoef(time.values, chance.values)[0, 1]) > 0.9995:
         return None
     for sign in (-1, 1) if _scale(chance) == 1 else (-1,):
-        order = np.lexsort((sign * chance.values, time.values, groups))
-        series = Series(order, groups[order][1:] == groups[order][:-1])
+        series = Series.of(groups, time.values, sign * chance.values)
         steps = sign * series.steps(chance.values)
-        moving = np.sum(series.steps(time.values) > 0) >= max(_LEAST_POINTS - 1, len(order) / 3)
+        moving = np.sum(series.steps(time.values) > 0) >= max(_LEAST_POINTS - 1, len(groups) / 3)
         if moving and -steps[steps < 0].sum() < _NOISE * steps.sum():
             return series
     return None

@@ -24,9 +24,9 @@ class Series:
     same: Mask
 
     @classmethod
-    def of(cls, groups: Indices, times: Array) -> Series:
-        """Sort the rows."""
-        order = np.lexsort((times, groups))
+    def of(cls, groups: Indices, *times: Array) -> Series:
+        """Sort the rows. Later `times` break the ties of earlier ones."""
+        order = np.lexsort((*reversed(times), groups))
         return cls(order, groups[order][1:] == groups[order][:-1])
 
     def pairs(self, values: Array) -> tuple[Array, Array]:

@@ -21,6 +21,7 @@ from siph.io.questions import AmbiguityError, counted, quoted
 from siph.io.tables.dates import DAY
 
 _LEAST_ADJOINING = 0.6  # of a unit's spans that follow another; the rest leave gaps
+_MOST_OVERLAPS = 0.05  # of those spans, which are then reported as bad rows
 
 
 def recognise(survey: Survey) -> Choices | None:
@@ -32,12 +33,14 @@ def recognise(survey: Survey) -> Choices | None:
     chosen = choices.layout == "spans" or bool(choices.subject)
     if not chosen and (choices.weights or choices.cluster or choices.constants()):
         return None
+    # Rows whose roles the user gave can be read as they stand, so a fault among them is no reason to stop.
+    overlaps = _MOST_OVERLAPS if chosen or survey.guessing else 0
     for units in histories(survey):
         starts = [units.columns[begins.name]] if begins else units.measures
         for start in starts:
             series = Series.of(units.subject.codes, start.values)
             for stop in units.candidates("time", units.measures):
-                if _adjoin(series, start, stop, 1 if chosen or units.named else 5):
+                if _adjoin(series, start, stop, 1 if chosen or units.named else 5, overlaps):
                     found = _with_roles(units, series, start, stop, chosen)
                     if found is not None:
                         return found
@@ -48,13 +51,13 @@ def recognise(survey: Survey) -> Choices | None:
     return None
 
 
-def _adjoin(series: Series, start: Column, stop: Column, least: int) -> bool:
+def _adjoin(series: Series, start: Column, stop: Column, least: int, overlaps: float) -> bool:
     if start.kind != stop.kind or np.mean(start.values < stop.values) < 0.8:
         return False
     gaps = series.pairs(start.values)[1] - series.pairs(stop.values)[0]
     # A span of dates may begin on the day after the last one's end.
     meeting = (gaps == 0) | (gaps == DAY) if start.kind == "dates" else gaps == 0
-    return bool(meeting.sum() >= max(least, _LEAST_ADJOINING * len(gaps)) and np.mean(gaps < 0) < 0.05)
+    return bool(meeting.sum() >= max(least, _LEAST_ADJOINING * len(gaps)) and np.mean(gaps < 0) <= overlaps)
 
 
 def _with_roles(
@@ -95,7 +98,7 @@ def read(reader: ColumnReader) -> Rows:
     rows, who = read_rows(reader), reader.subjects(subject)
     if choices.start:
         rows = _from_first_start(rows, who, reader)
-    series = Series.of(who, rows.entry + 1e-9 * np.minimum(rows.end - rows.entry, 1))
+    series = Series.of(who, rows.entry, rows.end)
     last = series.last_rows()
     overlapping = np.zeros(len(rows), bool)
     overlapping[series.order[1:][series.same]] = series.pairs(rows.entry)[1] < series.pairs(rows.end)[0]

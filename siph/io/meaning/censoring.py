@@ -169,11 +169,11 @@ def _readings(column: Column) -> Iterator[tuple[str, str]]:
         return
     written = {level_key(text): text for text in column.texts}
     usual: Sequence[str] = usual_event_values([level for level in levels if level], name) or ()
-    if len(levels) == 2 and "" not in levels:
-        for level in sorted(levels, key=lambda each: each not in usual):
+    if len(filled := [level for level in levels if level]) == 2:
+        for level in sorted(filled, key=lambda each: each not in usual):
             value = written.get(level, level)
             yield f"{name}={value}", f"{quoted(name)} is {quoted(value)} at an event"
-        return
+        levels = [level for level in levels if not level]
     for level in sorted(levels, key=lambda each: (each != censoring_word(levels), each in usual)):
         value = written.get(level, level)
         yield f"{name}!={value}", f"{quoted(name)} is {quoted(value) if value else 'blank'} where censored"
