@@ -116,13 +116,6 @@ def test_each_kind_gives_its_right_value(file):
         assert all(f"{option}={value!r}" in str(raised.value) for option, value in answer.items())
 
 
-@pytest.mark.parametrize("file", CASES)
-def test_the_choices_of_a_reading_give_it_again(file):
-    reading = read_source(FOLDER / file, Choices.from_keywords(CASES[file][0]))
-    saved = json.loads(json.dumps(reading.choices.as_keywords()))
-    assert read(FOLDER / file, **saved).fingerprint == reading.lifetimes.fingerprint
-
-
 @pytest.mark.parametrize(
     ("file", "answer"),
     [

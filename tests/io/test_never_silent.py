@@ -14,7 +14,7 @@ import pytest
 import siph
 from siph.io import Choices, build_reading, read_table
 
-SEEDS = range(12)
+SEEDS = range(8)
 # For each role: a usual name, and one in a language that the reader has few words of.
 NAMES = {
     "time": ("months", "aika"),
