@@ -447,3 +447,7 @@ def test_counts_beside_repeated_runs_of_bands_are_warned_of():
     with pytest.warns(siph.DataWarning) as caught:
         siph.read_lifetimes(frame)
     assert "weights='sprouted'" in str(caught[0].message)
+
+
+def test_a_zero_byte_after_a_label_makes_no_new_unit():
+    assert read(SPANS.replace("\n2,5,7", "\n2\x00,5,7")).n_units == 3

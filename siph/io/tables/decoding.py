@@ -25,6 +25,7 @@ _OTHER_FORMATS = {
 }
 _MARKUP = re.compile(rb'\s*(<(!doctype|html|\?xml|table)|\[?\s*\{\s*"[^"\n]*"\s*:)', re.IGNORECASE)
 _CONTROL_CODES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
+_ENDING_ZERO = re.compile(rb'\x00(?=[,;|\t\r\n"])')  # as C ends a text, and so no part of its cell
 _ALPHABETS = ("cp1251", "cp1253", "cp1250", "cp1254", "cp1252")
 _TWO_BYTE = ("cp932", "gbk", "cp949")
 _SNIFFED = 65_536
@@ -56,9 +57,10 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     if b"\x00\x00" in text or strays > max(1, min(len(text), _SNIFFED) * _MOST_CONTROL_CODES):
         raise DataError(f"The file is not text, or it is damaged. {_REMEDY}")
     if strays or b"\x00" in text:
+        text = _ENDING_ZERO.sub(b"", text)
         # A visible sign, so that a number with one in it is reported and not read as another.
         text = _CONTROL_CODES.sub("\ufffd".encode(), text)
-        notes.append("The file has stray control characters, which are shown as \ufffd.")
+        notes.append("The file has stray control characters, shown as \ufffd within a cell.")
     if _MARKUP.match(text, 0, _SNIFFED):
         raise DataError(f"The file is JSON, XML or a web page, not a table of text. {_REMEDY}")
     if b"\r" in text:
