@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test compiled lint docs pictures benchmark
+.PHONY: install run test compiled lint docs pictures benchmark
 
 run: .venv/.installed
 	$(BIN)/siph dashboard
 
 test: compiled
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 # Once, and not in every test process.
 compiled: .venv/.installed-dev
@@ -39,3 +39,8 @@ $(BIN)/python:
 .venv/.installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ .venv/.installed
+
+# One run of pip is much quicker than two.
+install: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev,docs]"
+	touch .venv/.installed .venv/.installed-dev .venv/.installed-docs

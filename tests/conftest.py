@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -5,6 +6,11 @@ import pytest
 import siph
 
 TESTS = Path(__file__).parent
+
+
+def pytest_collection_finish():
+    """What has been imported stays, and every full collection of garbage would go through all of it."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -34,7 +34,7 @@ document.adoptedStyleSheets.push(style);"""
 
 
 def pytest_collection_modifyitems(items):
-    """These take longest, so they go first, and the short tests even out the processes at the end."""
+    """These take longest, so they go first: one process starts on them, and the other takes over the rest."""
     for item in items:
         if Path(__file__).parent in item.path.parents:
             item.add_marker(pytest.mark.browser)

@@ -1,5 +1,18 @@
+from functools import cache
+
 import pytest
 from siph.dashboard.session.jobs import Job
+from streamlit.components.v2 import manifest_scanner
+
+
+@pytest.fixture(autouse=True, scope="session")
+def packages_are_searched_once():
+    """Each new `AppTest` would read every installed package's description, which takes longer than a page."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            manifest_scanner, "scan_component_manifests", cache(manifest_scanner.scan_component_manifests)
+        )
+        yield
 
 
 @pytest.fixture(autouse=True)

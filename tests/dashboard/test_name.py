@@ -49,7 +49,7 @@ def test_the_dashboard_opens_beside_another_of_its_name(kind, other, tmp_path):
     run = subprocess.run(
         [sys.executable, "-S", "-c", VISIT],
         cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))},
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths)), "SIPH_PREPARE": "0"},
         capture_output=True,
         text=True,
     )

@@ -53,6 +53,8 @@ def case_for(intensity, scaling):
 
 
 EXTRA = [("fractional", "mittag_leffler"), *(("joint", scaling) for scaling in JOINT_SCALINGS)]
+# These have every family among them, and are fitted to the end. The other pairs only start the climb.
+EACH_FAMILY = [*zip(cycle(INTENSITIES), SCALINGS)]
 
 
 def likelihood_at(model, data, choice):
@@ -81,7 +83,8 @@ def test_likelihood_score_and_em(intensity, scaling):
     for _ in range(3):
         here = em_step(likelihood, here, with_scaling=intensity != "fractional")
         assert here is not None
-    for method, cap in (("em", 4), ("accelerated", None)):
+    in_full = (intensity, scaling) in EACH_FAMILY + EXTRA[:3]
+    for method, cap in (("em", 4), ("accelerated", None if in_full else 8)):
         result = siph.fit(
             data, **choice, method=method, init=model, max_iter=cap, callback=(climb := Climb())
         )
@@ -90,7 +93,7 @@ def test_likelihood_score_and_em(intensity, scaling):
         climb.assert_rises(data, result)
 
 
-@pytest.mark.parametrize(("intensity", "scaling"), [*zip(cycle(INTENSITIES), SCALINGS), *EXTRA[:3]])
+@pytest.mark.parametrize(("intensity", "scaling"), EACH_FAMILY + EXTRA[:3])
 def test_a_default_fit_scores_at_least_the_generating_model(intensity, scaling):
     model, data, choice = case_for(intensity, scaling)
     assert siph.fit(data, **choice).loglik > model.loglik(data)
