@@ -76,20 +76,20 @@ def server(browser, tmp_path_factory):
 def open_page(browser, server):
     """A function that opens a path in a new browser, or as a tab `beside` a page.
 
-    Without `plots`, the browser does not load the code that draws plots and tables, which is most of its
-    work. `script` runs before those of each page. Other keywords go to Playwright's new_context.
+    Without `plots`, the browser does not load the code that draws plots, which is most of its work, nor
+    that of tables unless `tables` asks for it. `script` runs before those of each page. Other keywords go to Playwright's new_context.
     """
     from tests.browser.steps import follow_runs, leave_out_plots, settle
 
     contexts = []
     logged = len(server.log.read_text())
 
-    def open_page(path="", beside=None, url=server.url, plots=True, script=None, **options):
+    def open_page(path="", beside=None, url=server.url, plots=True, tables=False, script=None, **options):
         if beside is None:
             contexts.append(browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options))
             contexts[-1].add_init_script(NO_ANIMATIONS)
             if not plots:
-                leave_out_plots(contexts[-1])
+                leave_out_plots(contexts[-1], tables)
             if script:
                 contexts[-1].add_init_script(script)
         page = (beside.context if beside else contexts[-1]).new_page()

@@ -40,10 +40,11 @@ def follow_runs(page):
     page.on("websocket", connected)
 
 
-def leave_out_plots(context):
+def leave_out_plots(context, tables=False):
+    names = "PlotlyChart|EChartsChart" if tables else "PlotlyChart|EChartsChart|DataFrame"
     blank = "const blank = () => null, n = {default: blank}; export {blank as default, n};"
     context.route(
-        re.compile(r"/(PlotlyChart|EChartsChart|DataFrame)\.[^/]*js"),
+        re.compile(rf"/({names})\.[^/]*js"),
         lambda route: route.fulfill(body=blank, content_type="text/javascript"),
     )
 

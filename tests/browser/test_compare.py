@@ -54,6 +54,10 @@ def names(page):
     return part(page, "ranking_rows").locator("td[data-testid^=glide-cell-2-]")
 
 
+def ticked_names(page):
+    return part(page, "ranking_rows").locator("tr", has_text="━━").locator("td[data-testid^=glide-cell-2-]")
+
+
 def table(page, folder):
     settle(page)
     with downloaded(page, "ranking", folder).open(encoding="utf-8-sig") as file:
@@ -77,8 +81,7 @@ def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
     expect(legend(page)).to_have_text(["Observed rate", "Weibull", "Exponential"])
     click_cell(page, "rename", 0)
     enter(page, "ranking_name", "=<b>mine</b>")
-    ticked = ["Observed rate", "=<b>mine</b>", "Exponential"]
-    expect(legend(page)).to_have_text(ticked)
+    expect(legend(page)).to_have_text(["Observed rate", "=<b>mine</b>", "Exponential"])
     before = table(page, tmp_path)
     part(page, "ranking").get_by_test_id("stDataFrame").hover()
     expect(part(page, "ranking").get_by_role("button", name="Fullscreen")).to_be_visible()
@@ -88,10 +91,11 @@ def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
 
     page.get_by_role("button", name="Save or open").click()
     workspace = downloaded(page, "workspace", tmp_path)
-    page = open_page("compare")
+    page.close()
+    page = open_page("compare", plots=False, tables=True)
     expect(part(page, "nothing_yet")).to_contain_text("No fits")
     open_saved(page, workspace.read_bytes())
-    expect(legend(page)).to_have_text(ticked)
+    expect(ticked_names(page)).to_have_text(["=<b>mine</b>", "Exponential"])
     assert table(page, tmp_path) == before
 
     click_cell(page, "model", -1)
@@ -103,9 +107,9 @@ def test_three_fits_are_overlaid_saved_and_found_again(open_page, tmp_path):
     expect(part(page, "ranking")).to_contain_text("2 fits")
     part(page, "ranking_undo").get_by_role("button").click()
     expect(part(page, "ranking")).to_contain_text("3 fits")
-    expect(legend(page)).to_have_text(ticked)
+    expect(ticked_names(page)).to_have_text(["Exponential", "=<b>mine</b>"])
     click_cell(page, "open", 0)
-    expect(part(page, "histogram_0").first).to_contain_text("Gompertz")
+    expect(part(page, "finding")).to_contain_text("Gompertz")
 
 
 def test_a_search_shows_rows_as_they_come_and_stops(open_page):

@@ -225,8 +225,8 @@ def test_an_interrupted_fit_still_holds_its_parameters(monkeypatch):
 
 def test_an_interrupted_search_says_so_until_it_has_been_finished(monkeypatch):
     app = upload(session("compare"), "losses.csv", LOSSES)
-    control(app.button_group, "grid_phases").set_value([1])
-    control(app.button_group, "grid_scalings").set_value(["none"])
+    for label, values in (("Phases", [1]), ("Scalings", ["none"])):
+        next(one for one in app.button_group if one.label == label).set_value(values)
     control(app.toggle, "grid_baselines").set_value(False).run()
     again = refreshed(work_while_running(app, "grid_start", monkeypatch), "compare")
     assert "Stopped after" in words(again)
