@@ -3,10 +3,12 @@
 from siph.answers.bands import survival_band
 from siph.answers.driver import answer, usual_groups
 from siph.answers.effects import Effect
-from siph.answers.questions import KINDS, MAX_QUESTIONS, Question, usual_questions
+from siph.answers.kinds import KINDS, MAY_BE_INFINITE, PERCENTAGES
+from siph.answers.questions import MAX_QUESTIONS, Question, UnclearQuestionError, usual_questions
 from siph.answers.result import Answer, Answers
 from siph.answers.thresholds import across_thresholds
 from siph.fits.populations import GROUND_UP, OBSERVED, POPULATIONS, population_names, share_above
+from siph.report.meanings import meaning
 from siph.report.wording import FIELDS, field_of, kind_name, title
 
 __all__ = ["Answer", "Answers", "Question", "answer"]

@@ -11,8 +11,9 @@ from typing import Protocol
 import numpy as np
 from scipy.special import exprel
 
+from siph.answers.discounting import discounted_smooth, discounted_steps, knots_for
 from siph.arrays import Array, Indices, Reals
-from siph.diagnostics import Empirical
+from siph.diagnostics import Empirical, hazard, spans_decades
 from siph.diagnostics.shapes import area_beyond
 from siph.models import Distribution
 
@@ -33,6 +34,15 @@ class Curve(Protocol):
     def area(self, lower: Reals, upper: Reals) -> Reals:
         """The integral of `sf`."""
 
+    def cdf(self, y: Reals) -> Reals:
+        """P(Y <= y)."""
+
+    def hazard(self, y: float) -> Reals:
+        """The rate of events at `y` among those that reach it."""
+
+    def discounted(self, force: float, limit: float) -> Reals:
+        """The integral of exp(-force y) `sf` up to `limit`."""
+
     def failures(self, span: float) -> Reals:
         """The expected number of events among the survivors within a further `span`."""
 
@@ -42,7 +52,12 @@ class Fitted:
 
     def __init__(self, distribution: Distribution, failures: Callable[[float], Reals]) -> None:
         self.sf, self.isf, self.failures = distribution.sf, distribution.isf, failures
-        self._layer = distribution.layer
+        self.cdf, self.hazard = distribution.cdf, distribution.hazard
+        self._layer, self._distribution = distribution.layer, distribution
+
+    def discounted(self, force: float, limit: float) -> Reals:
+        """The integral of exp(-force y) `sf` up to `limit`."""
+        return discounted_smooth(self.sf, knots_for(self._distribution), force, limit)
 
     def area(self, lower: Reals, upper: Reals) -> Reals:
         """The integral of `sf`."""
@@ -97,6 +112,21 @@ class Tabulated:
         inner = whole - self._into(first, low) + self._into(last, high)
         level = np.maximum(np.minimum(upper, math.exp(self._u[0])) - lower, 0) * np.exp(self._logs[:, 0])
         return np.maximum(inner, 0) + level + np.where(np.isinf(upper), self._rest, 0) + self._unknown
+
+    def cdf(self, y: Reals) -> Array:
+        """P(Y <= y)."""
+        return -np.expm1(self._log_at(*self._place(y))) + self._unknown
+
+    def hazard(self, y: float) -> Array:
+        """That of the piece which starts at `y`. The table should have a value just after it."""
+        slopes = self._slopes[self._rows, self._place(y)[0]]
+        return (-slopes / y if y >= self._start else 0 * slopes) + self._unknown
+
+    def discounted(self, force: float, limit: float) -> Reals:
+        """The integral of exp(-force y) `sf` up to `limit`."""
+        return discounted_smooth(
+            lambda y: np.array([self.sf(one) for one in y]), np.exp(self._u), force, limit, 3
+        )
 
     def _place(self, y: Reals) -> tuple[Indices, Array]:
         """For each curve, the piece that holds `y`, and log y within the table."""
@@ -184,6 +214,26 @@ class Observed:
             return math.nan
         beyond = area_beyond(seen, np.array([max(low, seen.start), min(high, seen.end)]), log=False)
         return self._share * (level + float(beyond[0] - beyond[1]))
+
+    def cdf(self, y: Reals) -> float:
+        """P(Y <= y)."""
+        return 1 - self.sf(y)
+
+    def hazard(self, y: float) -> float:
+        """The observed rate in the bin of the hazard plot that holds `y`."""
+        edges, rates = hazard(self._seen, spans_decades(self._seen))
+        place = int(np.searchsorted(edges, y - self._threshold)) - 1
+        return float(rates[place]) if 0 <= place < len(rates) else math.nan
+
+    def discounted(self, force: float, limit: float) -> float:
+        """The integral of exp(-force y) `sf` up to `limit`."""
+        seen, threshold = self._seen, self._threshold
+        if limit > threshold + seen.end and seen.leftover > 0:
+            return math.nan
+        steps = threshold + np.concatenate([[seen.start, seen.end], seen.lower, seen.upper])
+        knots = np.unique(np.append(0, np.minimum(steps, min(limit, threshold + seen.end))))
+        excesses = np.maximum((knots[:-1] + knots[1:]) / 2 - threshold, seen.start)
+        return self._share * discounted_steps(knots, np.asarray(seen.sf(excesses)), force)
 
     def failures(self, span: float) -> float:
         """NaN, since they are still to come."""

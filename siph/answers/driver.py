@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from siph.answers.counts import count_notes, whole_ends
 from siph.answers.effects import Effects
 from siph.answers.groups import Group
 from siph.answers.questions import MAX_QUESTIONS, Question, usual_questions
@@ -80,7 +81,7 @@ def answer(
     fit = fit_of(whole := as_lifetimes(data), fit)
     data, population = whole.marginal(lifetime), checked_population(population)
     field = field_of(data, field)
-    asked = usual_questions(data, field) if questions is None else _read(questions, data.unit)
+    asked = usual_questions(data, field) if questions is None else _read(questions, data)
     parts = {"": Group(data, fit.model, lifetime, asked, population, profile is None, profile)}
     for label, members in _groups(data, by if profile is None else False).items():
         parts[label] = Group(data.subset(members), fit.model, lifetime, asked, population, counted=False)
@@ -103,12 +104,7 @@ def answer(
         notes += _rough_notes([one for _, rough in drawn.values() for one in rough], field)
         notes += [*draws.notes, *doubt_notes(fit)]
 
-    if any(one.kind == "failures" for one in asked):
-        survivors = data.weights @ data.survivors
-        notes.append(
-            f"The survivors are the {survivors:,.10g} that were censored when last seen. The interval is "
-            "for their expected number of events, around which the actual count will vary."
-        )
+    notes += count_notes(asked, data)
     key = population if profile is None or population == GROUND_UP else ABOVE
     rows = tuple(_rows(data, parts, asked, values, intervals, field, key))
     ratios = tuple(effects.described(effect_interval.low, effect_interval.high)) if effects else ()
@@ -126,14 +122,14 @@ def usual_groups(data: Lifetimes) -> str:
     return ""
 
 
-def _read(questions: object, unit: str) -> list[Question]:
+def _read(questions: object, data: Lifetimes) -> list[Question]:
     if isinstance(questions, Iterable) and not isinstance(questions, str):
         listed = list(itertools.islice(questions, MAX_QUESTIONS + 1))
     else:
         listed = [questions]
     if len(listed) > MAX_QUESTIONS:
         raise ModelError(f"There are more than {MAX_QUESTIONS} questions. Ask them in several goes.")
-    return list(dict.fromkeys(Question.parse(one, unit) for one in listed))
+    return list(dict.fromkeys(Question.parse(one, data=data) for one in listed))
 
 
 def _groups(data: Lifetimes, by: str | bool) -> dict[str, Mask]:
@@ -186,13 +182,16 @@ def _rows(
         part = parts[whose.group]
         words = population_names(data, field, part.seen.start)
         narrowed = ABOVE in words and (whose.group or part.narrowed[index])
+        low, high = float(intervals[whose].low[index]), float(intervals[whose].high[index])
+        if not whose.contrast:
+            low, high = whole_ends(question, low, high)
         yield Answer(
             question,
             *whose,
             population=words.get(ABOVE if narrowed else population, words[OBSERVED]),
             value=float(values[whose][index]),
-            low=float(intervals[whose].low[index]),
-            high=float(intervals[whose].high[index]),
+            low=low,
+            high=high,
             observed=float(observed[whose][index]),
             # A contrast of two bands has no order to its ends.
             observed_low=float((observed if whose.contrast else observed_low)[whose][index]),

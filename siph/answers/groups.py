@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.special import betaincinv
 
+from siph.answers.counts import predicted_counts
 from siph.answers.curves import (
     Curve,
     Fitted,
@@ -75,7 +76,7 @@ class Group:
     def drawn(self, draws: Draws, heartbeat: Heartbeat) -> tuple[Array, list[Question]]:
         """The figures of each draw to about three digits, and the questions for which they are rougher."""
         whole, data = self._whole, self._data
-        places = [x for one in self._questions for x in (*one.numbers, sum(one.numbers))]
+        places = [x for one in self._questions for x in one.places]
         values = table_values(self.seen, whole.start, whole.threshold, [*places, whole.support()[1]])
         excesses = np.append(whole.start, values[1:] - whole.threshold)
         quick = FittedLaw(self._own(self._model), data, whole.start, _QUICK_PROFILES).up_to(whole.stop)
@@ -99,9 +100,15 @@ class Group:
         )
         found = found.reshape(len(self._questions), len(logs)).T
         correction, rough = corrections(self.values, found[0])
-        return found[1:] * correction, [
-            one for one, is_rough in zip(self._questions, rough, strict=True) if is_rough
-        ]
+        figures = found[1:] * correction
+        for index, one in enumerate(self._questions):
+            if one.is_count:
+                chances = partial(self._chances, rows=survivors[0], span=one.numbers[0])
+                drawn = draws.measure(chances, survivors[0].shape, heartbeat)[: len(draws)]
+                figures[: len(draws), index] = predicted_counts(
+                    figures[: len(draws), index], drawn, survivors[1]
+                )
+        return figures, [one for one, is_rough in zip(self._questions, rough, strict=True) if is_rough]
 
     def _measured(self, curve_for: Callable[[Reals], Curve], share: Reals) -> Array:
         """Each question's figure, from the curve of all or, if it is `narrowed`, of those above."""
@@ -131,12 +138,16 @@ class Group:
 
     def _failures(self, model: AnyModel, rows: Indices, weights: Array, span: float) -> float:
         """The expected number of these censored rows whose event comes within a further `span`."""
+        return float(weights @ self._chances(model, rows, span))
+
+    def _chances(self, model: AnyModel, rows: Indices, span: float) -> Array:
+        """For each of these censored rows, the chance that its event comes within a further `span`."""
         if not len(rows):
-            return 0.0
+            return np.empty(0)
         own, ages = self._own(model), self._data.time[rows]
         x = covariates_for(own.covariate_names, self._data)
         now, later = (own.logsf(y, None if x is None else x[rows]) for y in (ages, ages + span))
-        return float(weights @ -np.expm1(np.minimum(later - np.maximum(now, -1e300), 0)))
+        return -np.expm1(np.minimum(later - np.maximum(now, -1e300), 0))
 
 
 def corrections(exact: Array, tabulated: Array) -> tuple[Array, Mask]:

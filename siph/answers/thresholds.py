@@ -24,7 +24,7 @@ def across_thresholds(
     A threshold is high enough where the answer stops drifting. Those at which the question would be about
     another population are left out. `callback` gets the share done, and returns True to stop.
     """
-    question, data = Question.parse(question, data.unit), data.replace(covariates=None)
+    question, data = Question.parse(question, data=data), data.replace(covariates=None)
     seen = empirical(data)
     if (events := float(seen.events.sum())) < 2 * _FEWEST_EVENTS:
         raise DataError(f"There are too few events to vary the threshold. It takes {2 * _FEWEST_EVENTS}.")

@@ -1,11 +1,11 @@
 """The questions that a command answers about a fit, and their flags."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
 
-from siph.answers import FIELDS, POPULATIONS, Answers, Question, answer
+from siph.answers import FIELDS, POPULATIONS, Answers, Question, answer, field_of, meaning
 from siph.cli.progress import ProgressBar
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
@@ -51,10 +51,19 @@ def question_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
+def read_questions(texts: Sequence[str], data: Lifetimes, field: str | None = None) -> list[Question]:
+    """The questions, after saying how each was understood."""
+    questions = [Question.parse(text, data=data) for text in texts]
+    for text, question in zip(texts, questions, strict=True):
+        words = meaning(question, field_of(data, field), data.unit)
+        click.echo(printable(f"Understood '{text}' as {words}."), err=True)
+    return questions
+
+
 def take_questions(options: dict[str, Any], data: Lifetimes) -> dict[str, Any]:
     """The keywords of `siph.answer` that the user gave."""
     asked = {name: options.pop(name) for name in ("by", "population", "field", "level")}
-    asked["questions"] = [Question.parse(text, data.unit) for text in options.pop("questions")] or None
+    asked["questions"] = read_questions(options.pop("questions"), data, asked["field"]) or None
     asked = {name: value for name, value in asked.items() if value is not None}
     return asked | ({"level": None} if options.pop("no_intervals") else {})
 

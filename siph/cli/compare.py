@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from siph.answers import MAX_QUESTIONS, Answers, Question, answer
+from siph.cli.asking import read_questions
 from siph.cli.data import data_options, reading_lines
 from siph.cli.output import strict_json
 from siph.cli.progress import progress_bar
@@ -83,7 +84,7 @@ def compare_command(
     """
     if len(questions) > MAX_QUESTIONS:
         raise click.BadParameter(f"Ask at most {MAX_QUESTIONS} questions at once.", param_hint="--ask")
-    asked = [Question.parse(text, data.unit) for text in questions]
+    asked = read_questions(questions, data)
     loaded = [load(path) for path in models]
     with progress_bar() as bar:
 

@@ -25,12 +25,23 @@ _WORDS: dict[str, list[tuple[str, str]]] = {
         ("Survival at a time", "Survival at {}"),
         ("Reliability at a time", "Reliability at {}"),
     ],
+    "probability_by": [
+        ("Chance of a loss up to an amount", "Chance of a loss of at most {}"),
+        ("Probability of the event by a time", "Probability of the event by {}"),
+        ("Probability of failure by a time", "Probability of failure by {}"),
+    ],
+    "hazard": [("Hazard", "Hazard at {}")],
     "return_period": [("Return period", "Years between values above {}, at {} a year")],
     "mean": [("Mean", "Mean"), ("Mean", "Mean survival time"), ("Mean", "Mean time to failure")],
     "limited_mean": [
         ("Limited expected value", "Limited expected value at {}"),
         ("Restricted mean", "Restricted mean to {}"),
     ],
+    "mean_between": [
+        ("Layer cost, between two amounts", "Layer from {} to {}, cost per loss"),
+        ("Restricted mean between two times", "Restricted mean from {} to {}"),
+    ],
+    "discounted_mean": [("Discounted mean", "Discounted mean at {} per {}, to {}")],
     "layer": [
         ("Layer cost", "Layer {} xs {}, cost per loss"),
         ("Time lived in a period", "Mean time lived in the {} after {}"),
@@ -57,6 +68,14 @@ _WORDS: dict[str, list[tuple[str, str]]] = {
         ("Events among the survivors", "Events expected among the survivors in the next {}"),
         ("Failures among the survivors", "Failures expected among the survivors in the next {}"),
     ],
+    "failure_count": [
+        (
+            "Censored losses that end soon, predicted",
+            "Predicted count of censored losses that end within {} more",
+        ),
+        ("Events to come, with a prediction interval", "Predicted count of events in the next {}"),
+        ("Failures to come, with a prediction interval", "Predicted count of failures in the next {}"),
+    ],
 }
 MEMBERS = {"losses": "losses", "survival": "subjects", "reliability": "units"}
 
@@ -82,7 +101,9 @@ def title(question: Question, field: str) -> str:
             return {"losses": "Median", "survival": "Median survival time"}.get(field, "Median life (B50)")
         bare = (question.kind, field) == ("quantile", "reliability")
         numbers = [f"{100 * question.numbers[0]:.12g}" + ("" if bare else "%")]
-    return _words(question.kind, field)[1].format(*numbers)
+    if question.kind == "discounted_mean":
+        numbers[0] = f"{100 * question.numbers[0]:.12g}%"
+    return _words(question.kind, field)[1].format(*numbers).removesuffix(", to unlimited")
 
 
 def amount(value: float) -> str:

@@ -53,7 +53,7 @@ def test_a_bad_question_is_refused(text):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_has_a_title_in_every_field_and_parses_back(kind):
-    question = Question(kind, (0.75, 3)[: len(KINDS[kind].inputs)])
+    question = Question(kind, (0.75, 3, 8)[: len(KINDS[kind].inputs)])
     assert Question.parse(str(question)) == question
     assert all("{" not in title(question, field) for field in FIELDS)
 
@@ -72,8 +72,10 @@ def test_figures_agree_with_quadrature(model):
     data = siph.Lifetimes(model.rvs(60, random_state=1))
     a, b, q = map(float, model.ppf([0.3, 0.9, 0.999]))
 
-    def area(low, high):
-        return integrate.quad(model.sf, low, high, epsabs=0, epsrel=1e-10)[0]
+    def area(low, high, growth=1):
+        return integrate.quad(lambda y: model.sf(y) * growth ** (-y / a), low, high, epsabs=0, epsrel=1e-10)[
+            0
+        ]
 
     expected = {
         "quantile 99.9%": q,
@@ -86,6 +88,11 @@ def test_figures_agree_with_quadrature(model):
         f"conditional {b - a} after {a}": 1 / 7,
         f"median excess {b}": model.ppf(0.95) - b,
         f"mean excess {a}": model.mean_excess(a),
+        f"probability of failure by {a}": 0.3,
+        f"hazard at {a}": model.pdf(a) / 0.7,
+        f"restricted mean from {a} to {b}": area(a, b),
+        f"discounted mean at 50% per {a} to {b}": area(0, b, 1.5),
+        f"discounted mean at 50% per {a}": area(0, b, 1.5) + area(b, math.inf, 1.5),
         "tvar 99%": model.tvar(0.99),
         "mean": model.mean(),
     }

@@ -40,7 +40,7 @@ def figure_choice(dataset: Dataset, complain: Callable[[str], object]) -> Figure
     typed = chosen.get(typed_name, "", lambda text: isinstance(text, str))
     level, asked = inputs.one_of("compare_level", LEVELS, USUAL_LEVEL), None
     try:
-        asked = Question.parse(typed, data.unit) if typed.strip() else None
+        asked = Question.parse(typed, data=data) if typed.strip() else None
     except ModelError as error:
         complain(markdown_text(f"{error} Until then, the quantile is compared."))
     if asked is not None and asked.kind == "quantile":

@@ -195,7 +195,7 @@ def _take_form(fit: SavedFit, margin: int, kind: str, keys: dict[str, str]) -> N
 def _add(fit: SavedFit, margin: int, text: str, problem: str) -> bool:
     """Any refusal is left in the session under `problem`, to be shown beside the control that was used."""
     try:
-        added = Question.parse(text, fit.dataset.lifetimes.unit)
+        added = Question.parse(text, data=fit.dataset.lifetimes)
         questions = dict.fromkeys([added, *asking.own_questions(fit, margin)])
         if len(questions) > asking.MOST_OWN:
             raise siph.ModelError(f"There is room for {asking.MOST_OWN} questions. Remove one first.")
