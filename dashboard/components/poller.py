@@ -17,6 +17,8 @@ from .guard import guarded
 
 # For a job that the page does not show.
 SLOWEST_SECONDS = 1.0
+# More than the runs that can start while one tick is on its way.
+PLACES = 4
 
 
 class _Part(NamedTuple):
@@ -33,7 +35,11 @@ def follow(draw: Callable[[], object], every: float, ended: Callable[[], bool]) 
 
 @contextmanager
 def polling(place: DeltaGenerator, after_each: Callable[[bool], object] | None = None) -> Iterator[None]:
-    """Draw a page inside this. `after_each` then draws into `place`, and is told whether the timer ran it."""
+    """Draw a page inside this. `after_each` then draws into `place`, and is told whether the timer ran it.
+
+    Use it outside any container. A run that follows a frame at once starts in the timer's container, so the
+    whole page would be drawn in there.
+    """
     parts: list[_Part] = []
     st.session_state.followed = parts
     yield
@@ -48,15 +54,26 @@ def polling(place: DeltaGenerator, after_each: Callable[[bool], object] | None =
                 with part.place, guarded():
                     part.draw()
             if after_each:
-                with guarded():
+                with place, guarded():
                     after_each(on_timer)
         # The user may have pressed Stop or Pause in this very frame.
         if on_timer and parts and _has_ended(parts):
             st.rerun()
 
-    with place:
-        st.fragment(frame, run_every=_interval(parts) if moving else None)()
+    _move_on()
+    st.fragment(frame, run_every=_interval(parts) if moving else None)()
     on_timer = True
+
+
+def _move_on() -> None:
+    """Give the timer another place than in the run before, which makes it another fragment.
+
+    A tick that arrives during a run would otherwise make Streamlit drop whatever it has not yet sent of that
+    run's frame, and the charts would blink.
+    """
+    run = st.session_state.poller_runs = st.session_state.get("poller_runs", 0) + 1
+    for _ in range(run % PLACES):
+        st.empty()
 
 
 def _has_ended(parts: list[_Part]) -> bool:

@@ -14,6 +14,8 @@ import pytest
 from tests.browser.server import PATIENCE_MS, Server
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+# The same engine without the browser around it, which takes a quarter less time.
+HEADLESS = "chromium-headless-shell"
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -49,7 +51,7 @@ def unavailable(reason):
 
 @pytest.fixture(scope="session")
 def browser():
-    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
+    executable = next(filter(None, map(shutil.which, (HEADLESS, *BROWSERS))), None)
     if executable is None:
         unavailable("No Chromium or Chrome on PATH. Install one to run the browser tests.")
     try:
@@ -74,10 +76,11 @@ def server(browser, tmp_path_factory):
 
 @pytest.fixture
 def open_page(browser, server):
-    """A function that opens a path in a new browser, or as a tab `beside` a page.
+    """A function that opens a path in a new browser, or as a tab `beside` a page. None leaves it blank.
 
     Without `plots`, the browser does not load the code that draws plots, which is most of its work, nor
-    that of tables unless `tables` asks for it. `script` runs before those of each page. Other keywords go to Playwright's new_context.
+    that of tables unless `tables` asks for it. `script` runs before those of each page. Other keywords go
+    to Playwright's new_context.
     """
     from tests.browser.steps import follow_runs, leave_out_plots, settle
 
@@ -95,8 +98,9 @@ def open_page(browser, server):
         page = (beside.context if beside else contexts[-1]).new_page()
         page.set_default_timeout(PATIENCE_MS)
         follow_runs(page)
-        page.goto(f"{url}/{path}")
-        settle(page)
+        if path is not None:
+            page.goto(f"{url}/{path}")
+            settle(page)
         return page
 
     yield open_page

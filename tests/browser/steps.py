@@ -3,7 +3,6 @@
 import re
 import time
 from contextlib import contextmanager
-from urllib.parse import urljoin
 
 import pytest
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -82,11 +81,11 @@ def grid_cell(grid, column, row):
 
 
 @contextmanager
-def controls_loading_late(page, path):
-    """Open `path` in a new session, and hold back the code of its input controls until the block ends."""
+def controls_loading_late(page, url):
+    """Open `url`, and hold back the code of its input controls until the block ends."""
     late, held = re.compile(r"/(Slider|NumberInput|Selectbox|ButtonGroup)\.[^/]*js"), []
     page.route(late, lambda route: held.append(route))
-    page.goto(urljoin(page.url, path))
+    page.goto(url)
     yield
     settle(page)
     assert held
@@ -95,7 +94,7 @@ def controls_loading_late(page, path):
 
 def choose(page, box, choice, typed=None):
     """Open the list of `box`, and click `choice`."""
-    box.scroll_into_view_if_needed()
+    box.hover()  # which scrolls to it
     painted(page)  # A list closes when the page scrolls, and the browser reports that with the next frame.
     box.click()
     if typed:

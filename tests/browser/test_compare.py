@@ -131,7 +131,9 @@ def test_the_bootstrap_and_the_downloads(page, browser, tmp_path):
     part(page, "bootstrap_replicates").get_by_text("99", exact=True).click()
     part(page, "bootstrap_start").get_by_role("button").first.click()
     expect(part(page, "parameters")).to_contain_text("99.9% quantile")
-    expect_plots(page, "survival_band_0", "qq_band_0")
+    expect_plots(page, "survival_0", "qq_0")
+    for key in ("survival_0", "qq_0"):
+        expect(part(page, key)).to_contain_text("band")
 
     run = subprocess.run(
         [sys.executable, downloaded(page, "script", tmp_path)], capture_output=True, text=True
@@ -142,9 +144,9 @@ def test_the_bootstrap_and_the_downloads(page, browser, tmp_path):
     for kind, start in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
         part(page, "figure_format").get_by_text(kind).click()
         settle(page)
-        part(page, "qq_band_0").hover()
+        part(page, "qq_0").hover()
         with page.expect_download() as started:
-            part(page, "qq_band_0").locator(".modebar-btn[data-title*=Download]").click()
+            part(page, "qq_0").locator(".modebar-btn[data-title*=Download]").click()
         assert started.value.path().read_bytes().startswith(start)
 
     report = downloaded(page, "report", tmp_path)
@@ -153,7 +155,7 @@ def test_the_bootstrap_and_the_downloads(page, browser, tmp_path):
         offline.on("request", lambda request: requests.append(request.url))
         offline.on("pageerror", lambda error: pytest.fail(str(error)))
         offline.goto(report.as_uri())
-        expect(offline.locator(".js-plotly-plot")).to_have_count(8)
+        expect(offline.locator(".js-plotly-plot")).to_have_count(6)
         colour = f"rgb({', '.join(map(str, bytes.fromhex(PALETTE[0][1:])))})"
         expect(offline.locator(".js-plotly-plot").first.locator(".js-line").last).to_have_css(
             "stroke", colour

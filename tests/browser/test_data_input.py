@@ -99,46 +99,8 @@ def test_names_show_literally(page, tmp_path):
     assert not [url for url in requests if url.endswith("x.png")]
 
 
-def test_a_bad_upload_leaves_the_data_and_fits_in_place(plain_page):
-    page = plain_page
-    upload(page, "lung.csv", (SAMPLES / "lung.csv").read_bytes())
-    expect(summary(page)).to_contain_text("165 events, 63 censored")
-    fit_one_phase(page)
-    results = page.locator(".st-key-results")
-    finding = results.get_by_test_id("stMarkdown").first.inner_text()
-
-    upload(page, "report.pdf", b"%PDF-1.7 \x00\xff")
-    expect(summary(page)).to_contain_text("report.pdf: The file is a PDF document")
-    expect(page.get_by_role("button", name="Fit").first).to_be_disabled()
-    expect(results).to_contain_text(finding)
-
-    # One unsettled file in place of another must not inherit its choices or upset the controls.
-    upload(page, "claims.csv", b"loss;town\n1,234;a\n2,500;b\n")
-    expect(summary(page)).to_contain_text("could mean 1234 or 1.234")
-    expect(page.get_by_role("radio", name="Upload")).to_be_checked()
-
-    page.get_by_role("button", name="Go back to lung.csv").click()
-    expect(summary(page)).to_contain_text("165 events, 63 censored")
-    expect(page.get_by_role("button", name="Fit").first).to_be_enabled()
-    expect(results).to_contain_text(finding)
-
-
-def test_endpoints_constants_and_clusters_have_controls(plain_page):
-    page = plain_page
-    upload(page, "adtte.csv", (SAMPLES.parent / "tests" / "io" / "cases" / "two_endpoints.csv").read_bytes())
-    summary(page).get_by_role("button", name="Only “OS”").click()
-    expect(summary(page)).to_contain_text("30 observations: 16 events, 14 censored")
-    page.get_by_text("Columns", exact=True).click()
-    page.get_by_text("More roles").click()
-    pick(page, "Entry time", "2")
-    expect(summary(page)).to_contain_text("2 as the entry time")
-    pick(page, "Cluster", "TRTP")
-    expect(summary(page)).to_contain_text("30 observations in 2 clusters")
-    pick(page, "PARAMCD is", "PFS")
-    expect(summary(page)).to_contain_text("Kept 60 of 60 rows")
-
-
-def test_a_possible_status_is_asked_about_and_roles_change_in_the_preview(page):
+def test_a_possible_status_is_asked_about_and_roles_change_in_the_preview(open_page):
+    page = open_page(plots=False, tables=True)
     content = (SAMPLES.parent / "tests" / "io" / "layouts" / "churn.csv").read_bytes()
     upload(page, "accounts.csv", content.replace(b"Churn", b"Gone"))
     expect(summary(page)).to_contain_text("could be a status")

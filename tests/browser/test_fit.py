@@ -61,9 +61,9 @@ def test_upload_fit_watch_and_stop(page):
     expect(part(page, "results")).to_contain_text("Converged")
 
 
-def test_a_fit_started_before_the_controls_have_loaded_leaves_the_choice_alone(plain_page):
-    page = plain_page
-    with controls_loading_late(page, "/"):
+def test_a_fit_started_before_the_controls_have_loaded_leaves_the_choice_alone(open_page, server):
+    page = open_page(None, plots=False)
+    with controls_loading_late(page, server.url):
         press_fit(page)
         expect(part(page, "finding")).to_contain_text("regularly varying")
     expect(part(page, "fit_phases").locator("input")).to_have_value("3")
@@ -79,11 +79,6 @@ def test_joint_fits(page):
     page.get_by_role("tab", name="alae").click()
     expect_plots(page, "histogram_1", "qq_1")
     expect(part(page, "answer_rows_1")).to_contain_text("95% interval")
-
-    select(page, "data_sample", "Joint: retinopathy, both eyes")
-    press_fit(page)
-    expect(part(page, "finding")).to_contain_text("control")
-    expect_dependence_plots(page)
 
 
 def busy_share(pid):

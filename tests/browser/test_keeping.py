@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
-import pytest
 from siph.dashboard.session.workspace import read_workspace
 
 from tests.browser.conftest import CLASSROOM, unavailable
@@ -149,20 +148,17 @@ def frozen(page):
     debugger.send("Debugger.disable")
 
 
-@pytest.mark.parametrize("host", ["127.0.0.1", CLASSROOM])
-def test_work_belongs_to_one_tab_also_a_frozen_one_until_it_is_erased(open_page, server, host):
-    url = f"http://{host}:{server.port}"
-    first = open_page(plots=False, url=url)
-    assert first.evaluate("isSecureContext") == (host != CLASSROOM)
+def test_work_belongs_to_one_tab_also_a_frozen_one_until_it_is_erased(open_page):
+    first = open_page(plots=False)
     work_on(first)
     expect_kept(first, "trial.csv with 1 fit")
     with frozen(first):
-        second = open_page(beside=first, url=url)
+        second = open_page(beside=first)
         expect_first_screen(second)
         upload(second, "other.csv", LUNG)
         expect_kept(second, "other.csv")
         second.close()
-        second = open_page(beside=first, url=url)
+        second = open_page(beside=first)
         expect(part(second, "data_summary")).to_contain_text("other.csv · 228 observations")
         start_afresh(second)
         assert stored(second)
@@ -170,6 +166,20 @@ def test_work_belongs_to_one_tab_also_a_frozen_one_until_it_is_erased(open_page,
     expect_work(first)
     start_afresh(first)
     assert not stored(first)
+
+
+def test_a_frozen_tab_keeps_its_work_on_plain_http_too(open_page, server):
+    url = f"http://{CLASSROOM}:{server.port}"
+    first = open_page(plots=False, url=url)
+    assert not first.evaluate("isSecureContext")
+    upload(first, "trial.csv", LUNG)
+    expect_kept(first, "trial.csv")
+    with frozen(first):
+        second = open_page(beside=first, url=url)
+        expect_first_screen(second)
+        start_afresh(second)
+    first.reload()
+    expect(part(first, "data_summary")).to_contain_text("trial.csv · 228 observations")
 
 
 # As Firefox does when cookies are blocked.

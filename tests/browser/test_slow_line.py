@@ -18,11 +18,11 @@ from tests.browser.steps import (
 class Line:
     """The page's connection, on which the server's messages can be held back."""
 
-    def __init__(self, page):
+    def __init__(self, page, url):
         self.page, self.held, self.late_timers = page, None, 0
         self.hold_after_tabs = False
         page.route_web_socket("**/stream", self._connect)
-        page.reload()
+        page.goto(url)
         settle(page)
 
     def _connect(self, browser):
@@ -65,8 +65,9 @@ class Line:
         settle(self.page)
 
 
-def test_late_requests_undo_no_choice_no_tab_and_no_change_of_page(plain_page):
-    page, line = plain_page, Line(plain_page)
+def test_late_requests_undo_no_choice_no_tab_and_no_change_of_page(open_page, server):
+    page = open_page(None, plots=False)
+    line = Line(page, server.url)
     start_endless_fit(page)
     model = part(page, "fit_shortcut").locator("input")
     model.fill("Weibull")

@@ -147,9 +147,9 @@ def test_a_family_on_the_map_opens_in_tails_whose_controls_leave_a_phone_its_cha
     assert sidebar.bounding_box()["y"] > 500
 
 
-def test_a_click_before_the_controls_have_loaded_changes_none_of_them(open_page):
-    page = open_page("lessons")
-    with controls_loading_late(page, "/tails?weibull.eta=3&scaling=zeta&zeta.s=2&axes=weibull"):
+def test_a_click_before_the_controls_have_loaded_changes_none_of_them(open_page, server):
+    page = open_page(None)
+    with controls_loading_late(page, f"{server.url}/tails?weibull.eta=3&scaling=zeta&zeta.s=2&axes=weibull"):
         press(page, "tails_pin")
         expect(page.locator(".tail-legend")).to_contain_text("Pin 1")
     expect(part(page, "tails_weibull_eta_typed").locator("input")).to_be_visible()

@@ -12,6 +12,7 @@ from streamlit.testing.v1 import AppTest
 
 import siph
 from siph.io import Choices
+from tests.dashboard.pages import plain, words
 
 
 def page():
@@ -106,6 +107,20 @@ def test_a_bad_upload_keeps_the_previous_one(app):
     control(app.button_group, "source").set_value("Sample").run()
     control(app.button_group, "source").set_value("Upload").run()
     assert app.session_state.dataset.name == "good.csv"
+
+
+def test_endpoints_constants_and_clusters_have_controls(app):
+    upload(app, "adtte.csv", (Path(__file__).parents[1] / "io" / "cases" / "two_endpoints.csv").read_bytes())
+    next(button for button in app.button if plain(button.label) == "Only “OS”").click().run()
+    assert "30 observations: 16 events, 14 censored" in words(app)
+    entry = control(app.selectbox, "entry")
+    entry.options.append("2")  # as typing it does
+    entry.set_value("2").run()
+    assert "2 as the entry time" in words(app)
+    control(app.selectbox, "cluster").select("TRTP").run()
+    assert "30 observations in 2 clusters" in words(app)
+    control(app.multiselect, "where_0").select("PFS").run()
+    assert "Kept 60 of 60 rows" in words(app)
 
 
 def test_pasted_numbers_with_a_bad_one(app):

@@ -134,6 +134,9 @@ def test_joint_data_are_fitted_automatically():
     app = chosen(opened(sample_dataset("retinopathy")), "shortcut", "Automatic")
     assert_drawn(fitted(chosen(app, "phases", 1)), 4)
     assert "λ_U" in words(app)
+    assert "control:" in words(app)
+    sample, *_ = (chart.proto.spec for chart in app.get("plotly_chart"))
+    assert "Censored" in sample and '"contour"' in sample
     (fit,) = app.session_state["fits"].all()
     assert "Answers on control" in fit_report(fit, Findings()).decode()
 

@@ -231,3 +231,23 @@ def test_an_interrupted_search_says_so_until_it_has_been_finished(monkeypatch):
     again = refreshed(work_while_running(app, "grid_start", monkeypatch), "compare")
     assert "Stopped after" in words(again)
     assert "Stopped after" not in words(press(again, "grid_start"))
+
+
+def test_a_bad_upload_leaves_the_data_and_fits_in_place():
+    app = fit_law(upload(session("fit"), "lung.csv", sample_dataset("lung").content), "Weibull")
+    finding = next(plain(one.value) for one in app.markdown if "If this model" in one.value)
+
+    upload(app, "report.pdf", b"%PDF-1.7 \x00\xff")
+    assert "report.pdf**: The file is a PDF document" in plain(app.error[0].value)
+    assert app.button(key="fit_start").disabled
+    assert finding in words(app)
+
+    # One unsettled file in place of another must not inherit its choices or upset the controls.
+    upload(app, "claims.csv", b"loss;town\n1,234;a\n2,500;b\n")
+    assert "could mean 1234 or 1.234" in words(app)
+    assert control(app.button_group, "data_source").value == "Upload"
+
+    assert plain(app.button(key="data_back").label) == "Go back to lung.csv"
+    assert "165 events, 63 censored" in words(app.button(key="data_back").click().run())
+    assert not app.button(key="fit_start").disabled
+    assert finding in words(app)
