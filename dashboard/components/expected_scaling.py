@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from siph import Lifetimes, Model
+from siph.io import csv_bytes
 from siph.models import known_to_be
 from ..session.state import SavedFit
 from ..text import fixed, number
@@ -14,7 +15,6 @@ from . import derived
 from .charts import table
 from .exports.downloads import download
 from .exports.script import file_stem
-from .exports.tables import csv_bytes
 
 MOST_RANKED = 5000
 ENDS = 4

@@ -16,6 +16,7 @@ from .curve import Curve
 from .style import DATA, GUIDE, axis, grid, line, new_figure, points, translucent
 
 MOST_CENSORING_MARKS = 60
+LEAST_SURVIVAL = 1e-15  # no axis is stretched below this
 
 
 def histogram_figure(estimate: Empirical, curves: Sequence[Curve], name: str, log: bool) -> go.Figure:
@@ -101,17 +102,25 @@ def survival_figure(
     log_x: bool = True,
     log_y: bool = True,
     asymptote: bool = False,
+    reach: Sequence[float] = (),
 ) -> go.Figure:
-    """The survival curves, carried on beyond the data to show what each model claims there."""
+    """The survival curves, carried on beyond the data to show what each model claims there.
+
+    The axes stretch to the values in `reach`.
+    """
     low, end = value_range(estimate, log_x)
     if log_x and len(estimate):
         low = max(low, float(estimate.event_quantile(0.02)) / 2)
     high = end * (end / low) ** 0.25 if log_x else end + 0.15 * (end - low)
+    low = min([low, *(place / 1.5 for place in reach if place > estimate.start)]) if log_x else low
+    high = max([high, *(place * (1.5 if log_x else 1.08) for place in reach)])
     x = grid(low, high if curves else end, log_x)
     fitted = [curve.law.sf(x) for curve in curves]
     samples = _samples(estimate, curves)
     least = min(sample.survival[sample.survival > 0].min(initial=1.0) for _, _, sample in samples)
     bottom = min(least, max(min((values[-1] for values in fitted), default=1), least / 100), 0.9)
+    heights = [float(curve.law.sf(place)) for curve in curves for place in reach]
+    bottom = min([bottom, *(height / 3 for height in heights if height > LEAST_SURVIVAL)])
     given = f", given {number(estimate.start)} is passed" if estimate.start else " probability"
     figure = new_figure(
         axis(plot_text(name), log=log_x, span=[low, x[-1]]),

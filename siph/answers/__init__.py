@@ -1,9 +1,12 @@
 """The questions that people fit a model for, each answered with its interval and what the data alone say."""
 
+from siph.answers.amounts import units_in_a_year
 from siph.answers.bands import survival_band
 from siph.answers.driver import answer, usual_groups
 from siph.answers.effects import Effect
 from siph.answers.kinds import KINDS, MAY_BE_INFINITE, PERCENTAGES
+from siph.answers.marks import Mark, marks_of
+from siph.answers.periods import MAX_PERIODS, USUAL_PERIODS, survival_table, usual_period
 from siph.answers.questions import MAX_QUESTIONS, Question, UnclearQuestionError, usual_questions
 from siph.answers.result import Answer, Answers
 from siph.answers.thresholds import across_thresholds
@@ -11,4 +14,4 @@ from siph.fits.populations import GROUND_UP, OBSERVED, POPULATIONS, population_n
 from siph.report.meanings import meaning
 from siph.report.wording import FIELDS, field_of, kind_name, title
 
-__all__ = ["Answer", "Answers", "Question", "answer"]
+__all__ = ["Answer", "Answers", "Question", "answer", "survival_table"]

@@ -105,6 +105,11 @@ def in_data_unit(number: Number, column: Column) -> float:
     return number.value * HOURS[number.unit] / HOURS[column.unit]
 
 
+def units_in_a_year(unit: str) -> float | None:
+    """12 for months, and None if the `unit` is not one of time."""
+    return HOURS["years"] / HOURS[unit] if unit in HOURS else None
+
+
 def _words(name: str) -> frozenset[str]:
     parted = re.sub("(?<=[a-z])(?=[A-Z])", " ", name)
     return frozenset(re.findall(r"[^\W\d_]+|(?<![0-9])000s?|[$£€¥₹]", parted.lower()))
@@ -167,8 +172,8 @@ def _on_the_columns_scale(numbers: Sequence[Number], column: Column) -> Iterator
     most = max(found, key=lambda one: one.value)
     if column.scale > 1:
         scales, doubt = [column.scale], f"The column seems to be in {_NAMES_OF_SCALES[column.scale]} already."
-    elif most.value > _FAR * column.largest:
-        scales = [scale for scale in (1e9, 1e6, 1e3) if most.value / scale > column.largest / _FAR**2]
+    elif most.value > _FAR * column.largest > 0:
+        scales = [one for one in _NAMES_OF_SCALES if 0.1 / _FAR < most.value / one / column.largest <= _FAR]
         doubt = (
             f"'{most.typed}' is far beyond the largest value, {column.largest:,.6g}, so the column may be in "
             "thousands or millions."

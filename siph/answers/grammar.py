@@ -87,6 +87,7 @@ def _words_of(*patterns: str) -> frozenset[str]:
     return frozenset(piece for piece in pieces if not piece.isupper() and piece not in _BRACKETS)
 
 
+@cache
 def _vocabulary() -> frozenset[str]:
     return _words_of(OPENING, CLOSING, *(pattern for form in FORMS for pattern in form.patterns))
 
@@ -196,8 +197,10 @@ def _listed(texts: Sequence[str], link: str = "and") -> str:
 
 def _nearest(tokens: Sequence[Token]) -> list[Form]:
     """Those that share the rarest words with the text, allowing for slips in spelling."""
-    typed = [one.spelling for one in tokens if isinstance(one, Word)]
-    meant = {close for word in typed for close in get_close_matches(word, _vocabulary(), 1, 0.75)}
+    typed, known = {one.spelling for one in tokens if isinstance(one, Word)}, _vocabulary()
+    meant = typed & known | {
+        close for word in typed - known for close in get_close_matches(word, known, 1, 0.75)
+    }
     scores = dict.fromkeys(FORMS, 0.0)
     for word in sorted(meant):
         holders = [form for form in FORMS if word in _words_of(*form.patterns)]

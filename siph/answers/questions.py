@@ -75,7 +75,9 @@ class Question:
             return questions[0]
         doubt = f"{text!r:.70} can be read in more than one way. {doubts}".strip()
         field = field_of(data) if data is not None else "survival" if column.unit else "losses"
-        choices = ", or ".join(f"'{one}' for {meaning(one, field, column.unit)}" for one in questions)
+        choices = "; or ".join(
+            f"'{one}' for {meaning(one, field, column.unit, in_full=True)}" for one in questions
+        )
         raise UnclearQuestionError(f"{doubt} Which do you mean? Write {choices}.", doubt, questions)
 
     @property

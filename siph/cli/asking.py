@@ -1,15 +1,29 @@
 """The questions that a command answers about a fit, and their flags."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import click
 
-from siph.answers import FIELDS, POPULATIONS, Answers, Question, answer, field_of, meaning
+from siph.answers import (
+    FIELDS,
+    POPULATIONS,
+    USUAL_PERIODS,
+    Answers,
+    Question,
+    answer,
+    field_of,
+    meaning,
+    survival_table,
+)
+from siph.answers.periods import check_periods
 from siph.cli.progress import ProgressBar
 from siph.data.lifetimes import Lifetimes
-from siph.errors import FitError
+from siph.errors import FitError, ModelError
 from siph.fits import Fit
+from siph.io import csv_bytes
 from siph.report.parts import printable
 
 _OPTIONS = (
@@ -41,6 +55,14 @@ _OPTIONS = (
         help="The level of the intervals.",
     ),
     click.option("--no-intervals", is_flag=True, help="Leave out the intervals, which is quicker."),
+    click.option(
+        "--survival-table",
+        "table_path",
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="Write survival at the end of each period, with its band, to this CSV file.",
+    ),
+    click.option("--period", type=float, metavar="TIME", help="The length of that table's periods."),
+    click.option("--periods", type=int, metavar="N", help=f"How many it has. [default: {USUAL_PERIODS}]"),
 )
 
 
@@ -83,3 +105,52 @@ def answers_for(data: Lifetimes, fit: Fit, asked: dict[str, Any], bar: ProgressB
         click.echo(f"Warning: {printable(str(error))}", err=True)
         asked = {**asked, "level": None}
         return [answer(data, fit, **asked, lifetime=index) for index in lifetimes]
+
+
+class TableRequest(NamedTuple):
+    """Where to write survival by period, and for which periods."""
+
+    path: Path
+    period: float | None
+    periods: int
+
+
+def take_table(options: dict[str, Any]) -> TableRequest | None:
+    """The table that the user asked for, if any."""
+    path, period, periods = (options.pop(name) for name in ("table_path", "period", "periods"))
+    if path is None:
+        if (period, periods) != (None, None):
+            raise ModelError("--period and --periods describe a table. Name its file with --survival-table.")
+        return None
+    if not path.parent.is_dir():
+        raise ModelError(f"Cannot write {path}: there is no folder {path.parent}. Create it first.")
+    if path.is_file() and not _is_table(path):
+        raise ModelError(f"{path} is not a survival table, so it is not overwritten. Choose another name.")
+    request = TableRequest(path, period, USUAL_PERIODS if periods is None else periods)
+    check_periods(request.period, request.periods)
+    return request
+
+
+def _is_table(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return b"group,period,time,survival" in file.read(40)
+    return False
+
+
+def write_table(request: TableRequest, data: Lifetimes, fit: Fit, asked: dict[str, Any]) -> None:
+    """For the groups and the population of the answers, and each lifetime."""
+    import pandas as pd  # slow to import
+
+    options = {name: value for name, value in asked.items() if name != "questions"}
+    tables = [
+        survival_table(data, fit, request.period, request.periods, lifetime=index, **options).assign(
+            lifetime=name
+        )
+        for index, name in enumerate(data.names)
+    ]
+    try:
+        request.path.write_bytes(csv_bytes(pd.concat(tables)))
+    except OSError as error:
+        raise ModelError(
+            f"The table cannot be written to {request.path}: {error.strerror}. Choose another file."
+        ) from None

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from siph.automatic import AutoFit, fit_auto
-from siph.cli.asking import answers_for, question_options, take_questions
+from siph.cli.asking import answers_for, question_options, take_questions, take_table, write_table
 from siph.cli.data import data_options
 from siph.cli.output import strict_json
 from siph.cli.progress import ProgressBar, progress_bar
@@ -88,7 +88,7 @@ def fit_command(data: Lifetimes, auto: bool, save: Path | None, as_json: bool, *
     """
     if save is not None:
         _check_destination(save)
-    asked = take_questions(options, data)
+    asked, table = take_questions(options, data), take_table(options)
     if asked.get("by") not in (None, *factors(data)):
         known = ", ".join(factors(data)) or "none"
         raise ModelError(f"--by takes a covariate. The data have: {known:.300}. Add it with --covariate.")
@@ -111,6 +111,8 @@ def fit_command(data: Lifetimes, auto: bool, save: Path | None, as_json: bool, *
             result.model.save(save)
         except OSError as cause:
             raise click.ClickException(f"Cannot write {save}: {cause.strerror}.") from None
+    if table is not None:
+        write_table(table, data, result, asked)
 
 
 def _fit_one(data: Lifetimes, keywords: dict[str, Any], bar: ProgressBar) -> Fit:

@@ -5,7 +5,7 @@ from siph.diagnostics.covariates import at_profile, average_profile, factors, gr
 from siph.diagnostics.estimate import Empirical, empirical
 from siph.diagnostics.fitted import FittedLaw
 from siph.diagnostics.pairs import Pair, cell_centres, model_density, select_pair
-from siph.diagnostics.paper import PAPERS, on_paper
+from siph.diagnostics.paper import B10_SURVIVAL, PAPERS, b10_life, on_paper
 from siph.diagnostics.shapes import (
     Hill,
     Histogram,

@@ -10,6 +10,7 @@ from siph.io.choices import FIXED_CHOICES, Choices
 from siph.io.limits import MAX_BYTES, MEGABYTE
 from siph.io.questions import AmbiguityError, Answer, counted, listing
 from siph.io.reading import read_lifetimes, read_source, read_table
+from siph.io.writing import csv_bytes
 
 if TYPE_CHECKING:
     from siph.io.parts import *  # noqa: F403
@@ -22,6 +23,7 @@ __all__ = [
     "Answer",
     "Choices",
     "counted",
+    "csv_bytes",
     "listing",
     "read_lifetimes",
     "read_source",

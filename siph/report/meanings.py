@@ -63,8 +63,11 @@ _ENDLESS = {
 }
 
 
-def meaning(question: Question, field: str, unit: str = "") -> str:
-    """Such as "the part of each loss between 5m and 10m, on average". `unit` is the data's."""
+def meaning(question: Question, field: str, unit: str = "", in_full: bool = False) -> str:
+    """Such as "the part of each loss between 5m and 10m, on average".
+
+    `unit` is the data's. With `in_full`, 5m is written 5,000,000.
+    """
     numbers, is_loss = question.numbers, field == "losses"
 
     def written(value: float) -> str:
@@ -72,7 +75,7 @@ def meaning(question: Question, field: str, unit: str = "") -> str:
             return "no limit"
         if unit:
             return f"{amount(float(f'{value:.8g}'))} {unit.removesuffix('s') if value == 1 else unit}"
-        return _short(value) if is_loss else amount(value)
+        return _short(value) if is_loss and not in_full else amount(value)
 
     first, failing = numbers[0] if numbers else 0.0, field == "reliability"
     words = _MEANINGS[question.kind][0 if is_loss else -1].format(

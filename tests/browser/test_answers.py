@@ -67,22 +67,26 @@ def test_a_layer_is_priced_without_choosing_a_model(page, tmp_path):
     assert row(page, "Layer 50 xs 50")[2] == cells[2]
 
 
-def test_another_wording_keeps_the_population_and_the_figure(plain_page):
+def test_another_wording_keeps_the_population_and_a_figure_can_be_picked(plain_page):
     page = plain_page
     select(page, "fit_shortcut", "Lomax")
     press_fit(page)
     cells = row(page, "VaR 99%")
     settle(page)
     part(page, "ask_more_0").get_by_role("button").first.click()
-    select(page, "kind_0", "Exceedance probability")
     part(page, "ask_population_0").get_by_text("losses above 1").click()
     until(page, lambda: row(page, "VaR 99%") != cells)
     settle(page)
-    for field, population, figure in (
-        ("Survival", "subjects that last beyond 1", "Survival at a time"),
-        ("Losses", "losses above 1", "Exceedance probability"),
-    ):
+    for field, population in (("Survival", "subjects that last beyond 1"), ("Losses", "losses above 1")):
         part(page, "ask_field_0").get_by_text(field, exact=True).click()
         settle(page)
         expect(page.get_by_role("radio", name=population)).to_be_checked()
-        expect(part(page, "kind_0").locator("input")).to_have_value(figure)
+
+    page.keyboard.press("Escape")
+    part(page, "ask_0_pick").get_by_role("button").first.click()
+    settle(page)
+    select(page, "ask_0_kind", "Exceedance probability")
+    page.get_by_label("Amount, in the unit of your file").fill("12")
+    page.get_by_role("button", name="Add", exact=True).click()
+    expect(part(page, "first_answer")).to_contain_text("the chance that a loss exceeds 12")
+    expect(part(page, "first_answer")).to_contain_text("Chance of exceeding 12: ")

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from siph.dashboard.components.expected_scaling import scaling_table
-from siph.dashboard.components.exports.tables import csv_bytes
 from streamlit.testing.v1 import AppTest
 
 from siph import Lifetimes, Model, PhaseType
+from siph.io import csv_bytes
 from siph.scalings import Gamma, Stable
 
 ONE_PHASE = PhaseType([1], [[-1]])

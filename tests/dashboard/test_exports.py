@@ -17,7 +17,7 @@ from siph.dashboard.session.state import Fits
 import siph
 from siph.answers import Question
 from siph.comparison.scoring import scored
-from siph.io import Choices
+from siph.io import Choices, csv_bytes
 from siph.report import estimate_records
 
 ODD = '=1+1 </script><b>\'"""\\'
@@ -35,7 +35,7 @@ def keep(dataset, result=None, name=None):
 
 
 def cells(table):
-    return list(csv.reader(io.StringIO(tables.csv_bytes(table).decode("utf-8-sig"), newline="")))
+    return list(csv.reader(io.StringIO(csv_bytes(table).decode("utf-8-sig"), newline="")))
 
 
 def run(fit, folder, monkeypatch):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
+from siph.io import csv_bytes
 from ...session.state import SavedFit
 from ..charts import switch
 from ..comparison.standings import Standings
@@ -62,14 +63,14 @@ def comparison_downloads(standings: Standings, shown: Sequence[SavedFit]) -> Non
                 "report",
                 help="One HTML file with this page and the best fit's details, which opens offline.",
             )
-            download("Table as CSV", f"{stem}.csv", lambda: tables.csv_bytes(standings.table()), "ranking")
+            download("Table as CSV", f"{stem}.csv", lambda: csv_bytes(standings.table()), "ranking")
             _figure_format()
 
 
 def _fit_tables(fit: SavedFit, stem: str) -> None:
     for title, make in tables.fit_tables(fit, findings_of(fit)).items():
         key = file_stem(title.lower())
-        content: Callable[..., bytes] = lambda make=make: tables.csv_bytes(make())  # noqa: E731
+        content: Callable[..., bytes] = lambda make=make: csv_bytes(make())  # noqa: E731
         download(f"{title} as CSV", f"{stem}_{key}.csv", content, key, type="tertiary")
     name = data_file_name(fit.dataset)
     download("The data file, as given", name, lambda: fit.dataset.content, "data", type="tertiary")

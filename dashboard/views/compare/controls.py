@@ -1,16 +1,16 @@
 """The choice of figure and of lifetime, and the way back to the fits of other data."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from siph import ModelError
-from siph.answers import Question
+from siph.answers import Question, field_of
 from siph.comparison import USUAL_LEVEL
 from siph.io import counted
 from ...components import data_panel, derived, inputs
+from ...components.question_box import Box, question_box, understood
 from ...components.widgets import bound
 from ...session import state
 from ...session.dataset import Dataset
@@ -20,8 +20,8 @@ from ...text import markdown_text, percent
 
 LEVELS = (0.9, 0.99, 0.995, 0.999, 0.9999)
 ASK_HELP = (
-    "What the models are compared on: a quantile, or one that you type, such as `layer 50 xs 50`, "
-    "`tvar 99%`, `mean`, `survival 5`, `restricted mean 5`, `B10` or `failures 1000`."
+    "What the models are compared on: a quantile, or any figure under **Pick**. You can also type one, "
+    "such as `layer 50 xs 50`, `tvar 99%`, `survival at 5` or `B10`."
 )
 
 
@@ -33,27 +33,34 @@ class Figure(NamedTuple):
     asked: Question | None
 
 
-def figure_choice(dataset: Dataset, complain: Callable[[str], object]) -> Figure:
-    """The buttons and the box make one choice. `complain` is told why a typed figure cannot be read."""
-    data, chosen = dataset.lifetimes, settings()
-    typed_name = f"compare_ask_{data.fingerprint}"
+def figure_choice(dataset: Dataset, messages: DeltaGenerator) -> Figure:
+    """The buttons and the box make one choice. `messages` gets how a question was read, or why it was not."""
+    chosen, typed_name = settings(), f"compare_ask_{dataset.lifetimes.fingerprint}"
     typed = chosen.get(typed_name, "", lambda text: isinstance(text, str))
-    level, asked = inputs.one_of("compare_level", LEVELS, USUAL_LEVEL), None
-    try:
-        asked = Question.parse(typed, data=data) if typed.strip() else None
-    except ModelError as error:
-        complain(markdown_text(f"{error} Until then, the quantile is compared."))
-    if asked is not None and asked.kind == "quantile":
-        level = asked.numbers[0]
-    pressed = level if level in LEVELS and (asked is None or asked.kind == "quantile") else None
+    enter = partial(chosen.set, typed_name)
 
     def press(new: float | None) -> None:
         if new is not None:
             chosen.set("compare_level", new)
-            chosen.set(typed_name, "")
+            enter("")
 
     st.markdown("Compare on", width="content", help=ASK_HELP)
-    st.segmented_control(
+    buttons, question = (
+        st.container(width="content"),
+        st.container(horizontal=True, width="content", gap="xsmall"),
+    )
+    margin = _margin(dataset)
+    data = derived.lifetime(dataset, margin)
+    look = {"label": "Another figure", "placeholder": "or type: tvar 99%", "width": 170}
+    box = Box("compare_ask", typed, enter, look | bound("compare_ask", typed, enter, value=typed), "Compare")
+    with question:
+        asked = question_box(box, data, field_of(data), messages)
+    level = inputs.one_of("compare_level", LEVELS, USUAL_LEVEL)
+    if asked is not None:
+        messages.caption(understood(asked, data, field_of(data)))
+        level = asked.numbers[0] if asked.kind == "quantile" else level
+    pressed = level if level in LEVELS and (asked is None or asked.kind == "quantile") else None
+    buttons.segmented_control(
         "Level of the quantile",
         LEVELS,
         format_func=percent,
@@ -61,14 +68,7 @@ def figure_choice(dataset: Dataset, complain: Callable[[str], object]) -> Figure
         label_visibility="collapsed",
         **bound("compare_level", pressed, press, default=pressed),
     )
-    st.text_input(
-        "Another figure",
-        placeholder="or type: tvar 99%",
-        label_visibility="collapsed",
-        width=170,
-        **bound("compare_ask", typed, partial(chosen.set, typed_name), value=typed),
-    )
-    return Figure(_margin(dataset), level, asked)
+    return Figure(margin, level, asked)
 
 
 def _margin(dataset: Dataset) -> int:

@@ -24,12 +24,12 @@ def show() -> None:
         workspace_menu()
     bar = st.container(horizontal=True, vertical_alignment="center", key="compare_bar")
     with st.container(key="grid"):
-        complaint, progress = st.empty(), st.container()
+        messages, progress = st.empty(), st.container()
     with bar:
         start = st.container(width="content")
         st.space("stretch")
         with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
-            margin, level, asked = controls.figure_choice(dataset, complaint.warning)
+            margin, level, asked = controls.figure_choice(dataset, messages)
         with start:
             search.search_button(grid, margin, level, blocked=data_panel.pending())
 

@@ -6,11 +6,12 @@ import streamlit as st
 
 import siph
 from siph import report
-from siph.answers import FIELDS, KINDS, Answers, Question, kind_name, population_names, title
-from ...components import asking, derived, inputs
+from siph.answers import FIELDS, Answers, Mark, Question, marks_of, population_names, title
+from ...components import asking, derived
 from ...components.charts import heading, switch
 from ...components.findings import findings_of
 from ...components.progress import wait_for
+from ...components.question_box import Box, question_box, understood
 from ...components.tables import phrases_text, show_table
 from ...components.widgets import bound
 from ...session import jobs
@@ -18,20 +19,20 @@ from ...session.state import SavedFit
 from ...text import markdown_text
 from . import covariates
 from .covariates import View
+from .periods import periods_download
 
 JOB = "answers"
 PATIENCE_SECONDS = 0.6
 MOST_EFFECTS = 6
+MOST_MARKS = 3
 EXAMPLES = {
-    "losses": "layer 50 xs 50, or VaR 99.5%",
-    "survival": "restricted mean 5, or survival 10",
-    "reliability": "B5, or failures 1000",
+    "losses": "layer 50 xs 50",
+    "survival": "restricted mean 5",
+    "reliability": "predicted failures 1000",
 }
 ASK_HELP = (
-    "Type a figure and its numbers, in the amounts of your file: VaR 99.5%, TVaR 99%, B10, median, "
-    "survival 5, restricted mean 5, layer 50 xs 50, ILF 100 over 10, return level 100 years at 20 a year, "
-    "return period 50 at 20 a year, mean excess 10, conditional 500 after 1000, failures 1000. "
-    "**More** has them all in a list."
+    "For another figure, press **Pick** above the plots and fill in its fields, or type it in the box beside "
+    "that, in the amounts of your file: VaR 99.5%, B10, survival at 5 years, layer 5m to 10m."
 )
 EFFECTS_HELP = (
     "A time ratio, or a factor on a loss, multiplies the value: above 1, it is larger. A hazard ratio "
@@ -42,13 +43,21 @@ EFFECTS_HELP = (
 def seek(fit: SavedFit, margin: int, view: View) -> jobs.Job | None:
     """Have the view's answers and bands worked out. Returns the job, unless they are there."""
     wanted, bands = _request(fit, margin, view), findings_of(fit).survival_bands
-    if asking.kept_answers(fit, wanted) is not None and (margin, view) in bands:
+
+    def reach() -> list[float]:
+        return [place for mark in marks(fit, margin, view) for place in mark.places]
+
+    def has_bands() -> bool:
+        known = bands.get((margin, view))
+        return known is not None and all(band.at[0] <= x <= band.at[-1] for band in known for x in reach())
+
+    if asking.kept_answers(fit, wanted) is not None and has_bands():
         return None
 
     def work(job: jobs.Job) -> None:
         asking.answers(fit, wanted, job.should_stop)
-        if (margin, view) not in bands:
-            bands[margin, view] = covariates.survival_bands(fit, margin, view, job.should_stop)
+        if not has_bands():
+            bands[margin, view] = covariates.survival_bands(fit, margin, view, job.should_stop, reach())
 
     about, job = (fit.id, view, json.dumps(wanted)), jobs.get(JOB)
     if job is None or job.about != about or (job.snapshot.done and not job.snapshot.error):
@@ -57,30 +66,36 @@ def seek(fit: SavedFit, margin: int, view: View) -> jobs.Job | None:
     return None if job.snapshot.done and not job.snapshot.error else job
 
 
+def marks(fit: SavedFit, margin: int, view: View) -> tuple[Mark, ...]:
+    """Those of the user's latest questions, or else that of the main figure if it is a quantile."""
+    if not (found := asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)):
+        return ()
+    usual = [found[0].question] if found[0].question.kind == "quantile" else []
+    questions = asking.own_questions(fit, margin)[:MOST_MARKS] or usual
+    return marks_of(found, questions, derived.estimate(fit.dataset, margin).end)
+
+
 def first_answer(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -> None:
     """The main figure, the covariates' effects and the box to ask in, which go above the plots."""
     found = asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)
-    row, key = st.container(horizontal=True, vertical_alignment="center", key="asking"), f"ask_{margin}"
+    data, field = derived.lifetime(fit.dataset, margin), asking.field(fit, margin)
+    own = asking.own_questions(fit, margin)
+    row = st.container(horizontal=True, vertical_alignment="center", key="asking")
+    messages = st.empty()
     with row.container(key="first_answer", gap="xxsmall"):
-        if found:
+        if own:
+            st.caption(understood(own[0], data, field))
+        if found and (not own or found[0].question == own[0]):
             st.markdown(phrases_text(report.first_answer(found)))
             if found.effects:
                 st.container(key="effects_line").markdown(effects_line(found), help=EFFECTS_HELP)
         elif job and not job.snapshot.done:
             st.markdown(":material/hourglass_top: Working out the answers and their intervals")
-    row.text_input(
-        "Ask for a figure",
-        key=key,
-        placeholder=f"Ask: {EXAMPLES[asking.field(fit, margin)]}",
-        on_change=_take_text,
-        args=(fit, margin, key),
-        label_visibility="collapsed",
-        icon=":material/add:",
-        width=300,
-    )
-    with st.empty():
-        if problem := st.session_state.pop("ask_problem", None):
-            st.warning(markdown_text(problem), icon=":material/help:")
+    with row.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
+        waiting = question_box(_box(fit, margin), data, field, messages)
+    if waiting and len(own) >= asking.MOST_OWN:
+        room = f"There is room for {asking.MOST_OWN} questions. Remove one first."
+        messages.warning(room, icon=":material/help:")
 
 
 def effects_line(found: Answers) -> str:
@@ -101,8 +116,6 @@ def answers_panel(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) 
             whom += " with the chosen profile"
         with heading(f"Answers{whom}", ASK_HELP):
             contrast = _controls(fit, margin, view)
-        if problem := st.session_state.pop("form_problem", None):
-            st.warning(markdown_text(problem), icon=":material/help:")
         _own_questions(fit, margin)
         if job and job.snapshot.error:
             st.warning(markdown_text(job.snapshot.error), icon=":material/warning:")
@@ -128,27 +141,13 @@ def _controls(fit: SavedFit, margin: int, view: View) -> str | None:
             contrast = switch(
                 "Compare groups by", ["difference", "ratio"], "difference", "contrast", str.title
             )
+        periods_download(fit, _request(fit, margin, view))
         with st.popover("More", icon=":material/tune:", key=f"ask_more_{margin}"):
-            _form(fit, margin, field)
             _setting(fit, margin, "Wording", "field", field, {name: name.title() for name in FIELDS})
             data, start = derived.lifetime(fit.dataset, margin), derived.estimate(fit.dataset, margin).start
             if len(whom := population_names(data, field, start)) > 1:
                 _setting(fit, margin, "Answer for", "population", asking.population(fit, margin), whom)
     return contrast
-
-
-def _form(fit: SavedFit, margin: int, field: str) -> None:
-    names, held = {kind: kind_name(kind, field) for kind in KINDS}, f"kind_{margin}"
-    kind = inputs.select(held, "Figure", names, next(iter(names)))
-    with (
-        st.form(f"ask_form_{margin}", border=False),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
-        keys = {f"ask_{margin}_{kind}_{name}": name for name in KINDS[kind].inputs}
-        for key, name in keys.items():
-            label = "Level in %" if name == "level" else name.capitalize()
-            st.number_input(label, 0.0, value=None, format="%.12g", key=key, width=150)
-        st.form_submit_button("Add", on_click=_take_form, args=(fit, margin, kind, keys))
 
 
 def _setting(fit: SavedFit, margin: int, label: str, name: str, now: str, options: dict[str, str]) -> None:
@@ -179,28 +178,30 @@ def _own_questions(fit: SavedFit, margin: int) -> None:
         st.pills("Remove a question", list(labels), format_func=lambda text: labels.get(text, text), **hidden)
 
 
-def _take_text(fit: SavedFit, margin: int, key: str) -> None:
-    if st.session_state[key].strip() and _add(fit, margin, st.session_state[key], "ask_problem"):
-        st.session_state[key] = ""
+def _box(fit: SavedFit, margin: int) -> Box:
+    """A question that is taken leaves the box, and any other text stays in it."""
+    key = f"ask_{margin}"
+
+    def enter(text: str) -> None:
+        st.session_state[key] = "" if _add(fit, margin, text) else text
+
+    look = {
+        "label": "Ask for a figure",
+        "key": key,
+        "placeholder": f"Ask: {EXAMPLES[asking.field(fit, margin)]}",
+        "on_change": lambda: enter(st.session_state[key]),
+        "icon": ":material/add:",
+        "width": 250,
+    }
+    return Box(key, st.session_state.get(key, ""), enter, look, "Add")
 
 
-def _take_form(fit: SavedFit, margin: int, kind: str, keys: dict[str, str]) -> None:
-    typed = [(st.session_state[key], "%" if name == "level" else "") for key, name in keys.items()]
-    if any(value is None for value, _ in typed):
-        st.session_state.form_problem = "A number is missing. Fill in each box, then press Add."
-    else:
-        _add(fit, margin, " ".join([kind, *(f"{value!r}{unit}" for value, unit in typed)]), "form_problem")
-
-
-def _add(fit: SavedFit, margin: int, text: str, problem: str) -> bool:
-    """Any refusal is left in the session under `problem`, to be shown beside the control that was used."""
+def _add(fit: SavedFit, margin: int, text: str) -> bool:
     try:
-        added = Question.parse(text, data=fit.dataset.lifetimes)
-        questions = dict.fromkeys([added, *asking.own_questions(fit, margin)])
-        if len(questions) > asking.MOST_OWN:
-            raise siph.ModelError(f"There is room for {asking.MOST_OWN} questions. Remove one first.")
-    except siph.SiphError as error:
-        st.session_state[problem] = str(error)
+        added = Question.parse(text, data=derived.lifetime(fit.dataset, margin))
+    except siph.ModelError:
         return False
-    asking.change(fit, margin, questions=list(map(str, questions)))
-    return True
+    questions = dict.fromkeys([added, *asking.own_questions(fit, margin)])
+    if has_room := len(questions) <= asking.MOST_OWN:
+        asking.change(fit, margin, questions=list(map(str, questions)))
+    return has_room

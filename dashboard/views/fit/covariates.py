@@ -1,6 +1,6 @@
 """For a fit with covariates: choose whose curves to show."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,14 +92,16 @@ def curves(fit: SavedFit, margin: int, view: View) -> list[Curve]:
     return [everyone]
 
 
-def survival_bands(fit: SavedFit, margin: int, view: View, stop: Callable[[], bool]) -> list[Band]:
+def survival_bands(
+    fit: SavedFit, margin: int, view: View, stop: Callable[[], bool], reach: Sequence[float] = ()
+) -> list[Band]:
     """A band for each of the view's first curves; none for a fit that is not finished. For a job."""
     data = fit.dataset.lifetimes
     members: Iterable[Mask | None] = (
         groups(data.marginal(margin), view.factor).values() if view.factor else [None]
     )
     try:
-        return [survival_band(data, fit.result, margin, rows, stop) for rows in members]
+        return [survival_band(data, fit.result, margin, rows, stop, reach) for rows in members]
     except FitError:
         if stop():
             raise

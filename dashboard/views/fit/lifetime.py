@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 import streamlit as st
 
+from siph.answers import Mark
 from siph.diagnostics import PAPERS, spans_decades
 from siph.uncertainty import Band
 from ...components import derived, inputs
@@ -16,11 +17,12 @@ from ...components.guard import guarded
 from ...components.preview import PLOT_HELP, footnote
 from ...figures import univariate
 from ...figures.bands import add_qq_band, add_survival_band
+from ...figures.marks import add_marks
 from ...figures.paper import paper_figure
 from ...figures.style import HEIGHT
 from ...session.state import SavedFit
 from . import covariates
-from .answers import answers_panel, first_answer, seek
+from .answers import answers_panel, first_answer, marks, seek
 from .covariates import View
 from .finding import asymptote_note
 
@@ -73,7 +75,7 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
         key = f"fit_axes_{scope}_{with_covariates}"
         with heading("Survival", HELP["survival"]):
             axes = switch("Axes of the survival plot", list(SURVIVAL_AXES), usual, key)
-        chart(_survival(fit, margin, view, axes, bands), f"survival_{margin}")
+        chart(_survival(fit, margin, view, axes, bands, marks(fit, margin, view)), f"survival_{margin}")
         if note := asymptote_note(fit, margin):
             st.caption(note)
 
@@ -111,14 +113,17 @@ def _histogram(fit: SavedFit, margin: int, view: View, log: bool) -> go.Figure:
 
 
 @derived.remembered
-def _survival(fit: SavedFit, margin: int, view: View, axes: str, bands: ShownBands) -> go.Figure:
+def _survival(
+    fit: SavedFit, margin: int, view: View, axes: str, bands: ShownBands, marked: tuple[Mark, ...]
+) -> go.Figure:
     curves, name = covariates.curves(fit, margin, view), derived.axis_name(fit.dataset, margin)
     estimate = derived.estimate(fit.dataset, margin)
     asymptote = len(curves) == 1 and "" in fit.result.components
-    figure = univariate.survival_figure(estimate, curves, name, *SURVIVAL_AXES[axes], asymptote=asymptote)
+    reach, (log_x, log_y) = [place for mark in marked for place in mark.places], SURVIVAL_AXES[axes]
+    figure = univariate.survival_figure(estimate, curves, name, log_x, log_y, asymptote, reach)
     for curve, band in zip(curves, bands.survival if len(bands.survival) <= MOST_BANDS else (), strict=False):
         add_survival_band(figure, band, curve.colour, showlegend=len(bands.survival) == 1)
-    return figure
+    return add_marks(figure, marked, curves)
 
 
 @derived.remembered
