@@ -106,7 +106,8 @@ def stop_seconds(page: Page, url: str) -> list[float]:
 
 
 def show(name: str, seconds: list[float], target: float) -> None:
-    print(f"{name}: median {statistics.median(seconds):.2f} s, worst {max(seconds):.2f} s, target {target} s")
+    rounds = ", ".join(f"{one:.2f}" for one in seconds)
+    print(f"{name}: median {statistics.median(seconds):.2f} s, target {target} s. Each round: {rounds}")
 
 
 def main() -> None:

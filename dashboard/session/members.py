@@ -3,9 +3,11 @@
 import hashlib
 import io
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+
+from .settings import Json
 
 Member = bytes | np.ndarray
 ARRAY = "$array"
@@ -34,14 +36,16 @@ def to_bytes(member: Member) -> bytes:
     return buffer.getvalue()
 
 
-def stow(value: Any, members: dict[str, Member]) -> Any:
+def stow(value: object, members: dict[str, Member]) -> Json:
     """`value` as plain JSON. Each array in it goes into `members`, and leaves its name behind."""
     if isinstance(value, np.ndarray):
         members[name := name_of(value)] = value
         return {ARRAY: name}
     if isinstance(value, Mapping):
         return {key: stow(item, members) for key, item in value.items()}
-    return [stow(item, members) for item in value] if isinstance(value, list | tuple) else value
+    if isinstance(value, list | tuple):
+        return [stow(item, members) for item in value]
+    return cast(Json, value)
 
 
 def fetch(value: Any, read: Callable[[str], bytes]) -> Any:

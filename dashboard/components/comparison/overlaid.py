@@ -30,7 +30,8 @@ def choose(fingerprint: str, ids: Iterable[int] | None) -> None:
 def shown(standings: Standings) -> list[SavedFit]:
     """From the best down."""
     ids = choices().get(standings.dataset.lifetimes.fingerprint)
-    if ids is None:
+    # Ticks that are all on other fits were made for another file with the same observations.
+    if ids is None or (ids and ids.isdisjoint(fit.id for fit in standings.fits)):
         competing = [fit for fit in standings.most_telling() if not standings.is_set_aside(fit)]
         ids = frozenset(fit.id for fit in competing[:USUAL_COUNT])
     return [fit for fit in standings.fits if fit.id in ids][:MOST]
