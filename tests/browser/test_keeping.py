@@ -91,6 +91,8 @@ def test_a_refresh_brings_back_data_roles_names_a_running_fit_and_an_open_questi
     part(page, "workspace_upload").locator("input[type=file]").set_input_files(workspace)
     expect_kept(page, "claims.csv with 4 fits")
     page.keyboard.press("Escape")
+    expect(part(page, "data_summary")).to_contain_text("claims.csv")
+    settle(page)
     summary, fits = part(page, "data_summary").inner_text(), saved_fits(page, tmp_path)
     assert ("claims.csv", "=mine") in fits
 
