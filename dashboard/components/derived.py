@@ -6,10 +6,12 @@ from typing import Concatenate, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
 from siph import JointModel, Lifetimes, Model, diagnostics, report
+from siph.arrays import Mask
 from siph.diagnostics import Empirical, FittedLaw, Pair, at_profile, average_profile, select_pair
 from siph.laws import Law
 from siph.models import Tail
 from ..figures.curve import Curve, JointCurve
+from ..figures.style import colour
 from ..session.dataset import Dataset
 from ..session.state import SavedFit
 from ..text import number
@@ -77,10 +79,29 @@ def curve(fit: SavedFit, margin: int) -> Curve:
 
 
 @remembered
-def residuals(fit: SavedFit, margin: int) -> Empirical:
-    """The empirical curve of the fit's Cox-Snell residuals."""
-    model = fit.result.model.marginal(margin)
-    return diagnostics.empirical(diagnostics.residuals(model, lifetime(fit.dataset, margin)))
+def members(dataset: Dataset, margin: int, factor: str) -> dict[str, Mask]:
+    """The rows of each group."""
+    return diagnostics.groups(lifetime(dataset, margin), factor, dataset.baselines.get(factor, "baseline"))
+
+
+@remembered
+def group_curves(fit: SavedFit, margin: int, factor: str) -> list[Curve]:
+    """Each group's fitted curve, with its own empirical one."""
+    model, data, found = fit.result.model.marginal(margin), lifetime(fit.dataset, margin), list[Curve]()
+    for label, rows in members(fit.dataset, margin, factor).items():
+        sample = diagnostics.empirical(own := data.subset(rows))
+        found.append(
+            Curve(label, colour(len(found)), FittedLaw(model, own, sample.start).up_to(sample.stop), sample)
+        )
+    return found
+
+
+@remembered
+def residuals(fit: SavedFit, margin: int, factor: str = "", group: str = "") -> Empirical:
+    """The empirical curve of the fit's Cox-Snell residuals, for all rows or for one group of a factor."""
+    data = lifetime(fit.dataset, margin)
+    rows = data.subset(members(fit.dataset, margin, factor)[group]) if factor else data
+    return diagnostics.empirical(diagnostics.residuals(fit.result.model.marginal(margin), rows))
 
 
 @remembered

@@ -20,31 +20,39 @@ LEAST_SURVIVAL = 1e-15  # no axis is stretched below this
 
 
 def histogram_figure(estimate: Empirical, curves: Sequence[Curve], name: str, log: bool) -> go.Figure:
-    """With `log`, the bars and the densities are those of log10 of the value."""
-    bins = diagnostics.histogram(estimate, log)
-    x = grid(bins.edges[0], bins.edges[-1], log)
+    """With `log`, the bars and the densities are those of log10 of the value. Groups get their own bars."""
+    samples = [
+        (label, colour, diagnostics.histogram(own, log))
+        for label, colour, own in _samples(estimate, curves)
+        if len(own) or own is estimate
+    ]
+    span = np.concatenate([bins.edges for *_, bins in samples])
+    x = grid(span.min(), span.max(), log)
     densities = [curve.law.axis_density(x, log) for curve in curves]
-    tallest = bins.density.max()
+    tallest = max(bins.density.max() for *_, bins in samples)
     peak = max((density.max() for density in densities), default=0)
     # A density that is unbounded at 0 must not flatten the bars.
     top = 1.06 * max(tallest, min(peak, 1.5 * tallest or peak))
     figure = new_figure(
-        axis(plot_text(name), log=log, span=bins.edges),
+        axis(plot_text(name), log=log, span=span),
         axis("Density of log₁₀ value" if log else "Density", span=[0, top or 1]),
     )
-    floor = np.zeros(len(bins.masses))
-    figure.add_scatter(
-        x=np.column_stack([bins.edges[:-1], bins.edges[:-1], bins.edges[1:], bins.edges[1:]]).ravel(),
-        y=np.column_stack([floor, bins.density, bins.density, floor]).ravel(),
-        name=estimate.method,
-        mode="lines",
-        fill="tozeroy",
-        fillcolor=translucent(DATA, 0.3),
-        line={"color": translucent(DATA, 0.7), "width": 0.8},
-        hovertemplate="%{x:,.4~g}, %{y:,.3~g}",
-    )
+    for label, colour, bins in samples:
+        floor, pooled = np.zeros(len(bins.masses)), colour == DATA
+        figure.add_scatter(
+            x=np.column_stack([bins.edges[:-1], bins.edges[:-1], bins.edges[1:], bins.edges[1:]]).ravel(),
+            y=np.column_stack([floor, bins.density, bins.density, floor]).ravel(),
+            name=label,
+            mode="lines",
+            fill="tozeroy",
+            fillcolor=translucent(colour, 0.3 if pooled else 0.14),
+            line={"color": translucent(colour, 0.7 if pooled else 0.35), "width": 0.8},
+            hovertemplate="%{x:,.4~g}, %{y:,.3~g}",
+            legendgroup=label,
+            showlegend=pooled,
+        )
     for curve, density in zip(curves, densities, strict=True):
-        figure.add_trace(line(x, density, curve.label, curve.colour))
+        figure.add_trace(line(x, density, curve.label, curve.colour, legendgroup=curve.label))
     return figure
 
 

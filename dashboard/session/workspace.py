@@ -11,7 +11,8 @@ from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from siph import AutoFit, DataError, Fit, FitResult, Lifetimes, SiphError
+from siph import DataError, Lifetimes, SiphError
+from siph.fits import KINDS
 from siph.io import MAX_BYTES, MEGABYTE, Choices
 from .dataset import Dataset
 from .members import Member, fetch, name_of, stow, to_bytes
@@ -26,8 +27,6 @@ MAX_DATASETS = 100
 MAX_FITS = 2000
 # Version 1 has no lifetimes, so its files are read again. These choices make the reader do as it did then.
 VERSION_1_CHOICES: dict[str, Any] = {"reader_version": 1}
-# What a fit's result may be, by its `kind` in the file.
-KINDS: dict[str, type[Fit]] = {FitResult.kind: FitResult, AutoFit.kind: AutoFit}
 
 Read = Callable[[str], bytes]
 _packed: WeakKeyDictionary[Dataset, tuple[dict[str, Any], dict[str, Member]]] = WeakKeyDictionary()

@@ -4,6 +4,7 @@ from siph.answers.amounts import units_in_a_year
 from siph.answers.bands import survival_band
 from siph.answers.driver import answer, usual_groups
 from siph.answers.effects import Effect
+from siph.answers.gaps import Gap, GroupDifferences, group_differences
 from siph.answers.kinds import KINDS, MAY_BE_INFINITE, PERCENTAGES
 from siph.answers.marks import Mark, marks_of
 from siph.answers.periods import MAX_PERIODS, USUAL_PERIODS, survival_table, usual_period

@@ -2,11 +2,13 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from siph.answers import cautions
 from siph.answers.counts import count_notes, whole_ends
 from siph.answers.effects import Effects
 from siph.answers.groups import Group
@@ -22,10 +24,11 @@ from siph.fits.populations import ABOVE, GROUND_UP, OBSERVED, checked_population
 from siph.fitting.checks import as_lifetimes
 from siph.report.answers import DIFFERENCE, RATIO
 from siph.report.wording import field_of, title
-from siph.uncertainty.draws import Interval, heartbeat_for
+from siph.uncertainty.draws import Interval, draws_for, heartbeat_for, interval
 from siph.uncertainty.estimates import doubt_notes, fit_of
 
 _UNFINISHED = "There are no intervals, since the fit is not finished. Continue it first."
+_DATA_DRAWS = 3  # times as many as of the model, since they cost little
 
 
 class Whose(NamedTuple):
@@ -48,6 +51,7 @@ def answer(
     lifetime: int = 0,
     level: float | None = 0.95,
     callback: Callable[[], object] | None = None,
+    contrasts: bool | None = None,
 ) -> Answers:
     """Answer questions about a fit, each with its interval and what the data alone say.
 
@@ -67,6 +71,8 @@ def answer(
         lifetime: Which of joint lifetimes, counted from 0.
         level: The confidence level, or None for no intervals, which is much quicker.
         callback: Called many times a second. Return True to give up, with a `FitError`.
+        contrasts: Whether to print the groups' differences and ratios for every figure, and not only for the
+            first. By default they are printed for `questions` that were asked. The rows always hold them all.
 
     Returns:
         `Answers`, which print as a table.
@@ -86,7 +92,9 @@ def answer(
     for label, members in _groups(data, by if profile is None else False).items():
         parts[label] = Group(data.subset(members), fit.model, lifetime, asked, population, counted=False)
     has_effects = bool(fit.model.marginal(lifetime).covariate_names)
-    effects = Effects(data, parts[""].seen, fit.model, lifetime) if has_effects else None
+    effects = (
+        Effects(data, parts[""].seen, fit.model, lifetime, population == GROUND_UP) if has_effects else None
+    )
 
     values = _with_contrasts({label: part.values for label, part in parts.items()})
     intervals = dict.fromkeys(values, _no_interval(len(asked)))
@@ -106,11 +114,26 @@ def answer(
 
     notes += count_notes(asked, data)
     key = population if profile is None or population == GROUND_UP else ABOVE
-    rows = tuple(_rows(data, parts, asked, values, intervals, field, key))
+    rows, seen = list(_rows(data, parts, asked, values, intervals, field, key)), parts[""].seen
+    if level is not None:
+        rows = _with_data_intervals(rows, parts, level)
+        rows, certain = cautions.without_certainties(rows, data, level)
+        notes += certain
+    rows = cautions.without_false_infinities(rows, seen, bool(fit.contenders))
+    if level is not None and (apart := fit.outliers):
+        heartbeat = heartbeat_for(callback)
+        if other := fit._kept("without outliers", lambda: cautions.refitted_without(fit, apart, heartbeat)):
+            again = answer(
+                other.own_data(), other, asked, by=by, profile=profile, population=population, level=None
+            )
+            figures = {(row.question, row.whose): row.value for row in again}
+            rows = [replace(row, without=figures.get((row.question, row.whose), np.nan)) for row in rows]
+            notes += cautions.outlier_notes(rows, apart, field)
+    notes += [*cautions.caution_notes(rows, data, seen, field), *(effects.notes if effects else ())]
     ratios = tuple(effects.described(effect_interval.low, effect_interval.high)) if effects else ()
-    source = parts[""].seen.method
-    source = "Data alone" if source == "Data" else source
-    return Answers(rows, ratios, field, level, source, data.threshold, tuple(notes))
+    source = "Data alone" if seen.method == "Data" else seen.method
+    every = questions is not None if contrasts is None else contrasts
+    return Answers(tuple(rows), ratios, field, level, source, data.threshold, tuple(notes), every)
 
 
 def usual_groups(data: Lifetimes) -> str:
@@ -149,6 +172,22 @@ def _with_contrasts(figures: Mapping[str, Array]) -> dict[Whose, Array]:
         for contrast, compare in ((DIFFERENCE, np.subtract), (RATIO, np.divide)):
             for label in labels[1:]:
                 found[Whose(label, contrast, labels[0])] = compare(figures[label], figures[labels[0]])
+    return found
+
+
+def _with_data_intervals(rows: Sequence[Answer], parts: Mapping[str, Group], level: float) -> list[Answer]:
+    """`rows`, which run by question and then by group, with the interval of what the data alone say."""
+    count = _DATA_DRAWS * draws_for(level)
+    drawn = _with_contrasts(
+        {label: part.observed_draws(count, seed) for seed, (label, part) in enumerate(parts.items())}
+    )
+    found = []
+    for index, row in enumerate(rows):
+        own = drawn[Whose(row.group, row.contrast, row.against)][:, index // len(drawn)]
+        if not row.beyond_data and np.isnan(own).mean() < 0.5:
+            ends = interval(row.observed, own, level, np.array([row.observed_low]))
+            row = replace(row, data_low=float(ends.low), data_high=float(ends.high))
+        found.append(row)
     return found
 
 

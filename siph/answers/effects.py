@@ -12,10 +12,13 @@ from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, average_profile, factors
 from siph.models import AnyModel
+from siph.report.numbers import rough
 from siph.uncertainty.draws import Draws, Heartbeat
 
 TIME_RATIO, HAZARD_RATIO = "time ratio", "hazard ratio"
 _CONSTANT = 1e-5
+_APART = 2.0
+_REACH = 20.0  # the table of a draw ends at this many times the last value
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,16 @@ class Effect:
 
 
 class Effects:
-    """Reads both ratios of each covariate off one `lifetime` of `model`, and off its draws."""
+    """Reads both ratios of each covariate off one `lifetime` of `model`, and off its draws.
 
-    def __init__(self, data: Lifetimes, seen: Empirical, model: AnyModel, lifetime: int) -> None:
+    They are for those that could be seen, unless `ground_up`. `notes` name the curves that cross, which have
+    no single ratio.
+    """
+
+    def __init__(
+        self, data: Lifetimes, seen: Empirical, model: AnyModel, lifetime: int, ground_up: bool
+    ) -> None:
+        self._start, self._stop = (0.0, math.inf) if ground_up else (seen.start, seen.stop)
         self._seen, self._model, self._lifetime, self._threshold = seen, model, lifetime, data.threshold
         own = model.marginal(lifetime)
         middle, early, late = seen.event_quantile([0.5, 0.1, 0.9]) if len(seen) else np.full(3, seen.end)
@@ -49,16 +59,25 @@ class Effects:
 
         places = np.array([middle, 0.9 * early + 0.1 * middle, 1.1 * late])
         logs = self._logs(model, np.append(seen.start, places))
+        first, last = self._window(model)
+        targets = last[:, 1] + np.exp(logs[1:, :, 0]) * (first - last)[:, 1]
         later = [
-            own.given(after).isf(np.exp(before))
-            for (_, after), before in zip(self._profiles, logs[1:, :, 0].T, strict=True)
+            own.given(after).isf(chances)
+            for (_, after), chances in zip(self._profiles, targets.T, strict=True)
         ]
         self.values, *others = self._ratios(np.transpose(later) / places[:, None], logs[0], logs[1:])
         self._constant = np.isclose(others, self.values, rtol=_CONSTANT, atol=0).all(axis=0)
+        self._crossings = self._where_they_cross(data)
+        self.notes = [
+            f"{name}: the curves cross near {rough(place)}, so no single ratio describes "
+            "them. Compare their figures on either side."
+            for name, place in self._crossings.items()
+        ]
 
     def drawn(self, draws: Draws, heartbeat: Heartbeat) -> Array:
         """The ratios of each draw, to about three digits."""
-        values = table_values(self._seen, 0.0, 0.0, [self._at, self._seen.start])
+        values = table_values(self._seen, self._start, 0.0, [self._at, self._seen.start])
+        values = values[values < _REACH * max(self._seen.end, self._at)]
         own = self._logs(self._model, values)
         needed = count_needed(own)
 
@@ -80,10 +99,37 @@ class Effects:
         labels = [(name, kind) for kind in (TIME_RATIO, HAZARD_RATIO) for name in self._names]
         near = np.where(self._constant, math.nan, self._at + self._threshold)
         numbers = np.column_stack([self.values, low, high, near]).tolist()
-        return [Effect(*label, *row) for label, row in zip(labels, numbers, strict=True)]
+        found = [Effect(*label, *row) for label, row in zip(labels, numbers, strict=True)]
+        return [one for one in found if one.name not in self._crossings]
+
+    def _window(self, model: AnyModel) -> tuple[Array, Array]:
+        """For each profile, the survival where the population starts and where it stops."""
+        own, none = model.marginal(self._lifetime), np.zeros(self._profiles.shape[:2])
+        first = own.sf(self._start, self._profiles) if self._start else none + 1
+        return first, own.sf(self._stop, self._profiles) if self._stop < math.inf else none
 
     def _logs(self, model: AnyModel, values: Array) -> Array:
-        return model.marginal(self._lifetime).logsf(values[:, None, None], self._profiles)
+        logs = model.marginal(self._lifetime).logsf(values[:, None, None], self._profiles)
+        first, last = self._window(model)
+        with np.errstate(all="ignore"):
+            if self._stop < math.inf:
+                logs = np.log(np.maximum(np.exp(logs) - last, 0))
+            return np.asarray(np.minimum(logs - np.log(first - last), 0))
+
+    def _where_they_cross(self, data: Lifetimes) -> dict[str, float]:
+        """Those whose curves lie apart by over two binomial errors on one side, and later on the other."""
+        if not len(self._seen):
+            return {}
+        places = np.append(self._seen.event_quantile(np.linspace(0.04, 0.96, 24)), self._seen.end)
+        before, after = np.moveaxis(np.exp(self._logs(self._model, places)), -1, 0)
+        mean, found = (before + after) / 2, {}
+        scores = (after - before) / np.sqrt(np.maximum(mean * (1 - mean), 0.01) * 4 / data.n_obs)
+        for name, own in zip(self._names, scores.T, strict=True):
+            if own.min() < -_APART and own.max() > _APART:
+                first, last = sorted((int(own.argmin()), int(own.argmax())))
+                between = np.sign(own[last]) * own[first : last + 1]
+                found[name] = float(np.interp(0, np.maximum.accumulate(between), places[first : last + 1]))
+        return {name: place + self._threshold for name, place in found.items()}
 
     def _ratios(self, times: Array, first: Array, last: Array) -> Array:
         """For one unit: the ratios of `times`, then of the hazards between two log survivals."""

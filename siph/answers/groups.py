@@ -1,11 +1,13 @@
 """Some rows of the data, and what a fit, its draws and the data alone say about them."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 from scipy.special import betaincinv
 
+from siph.answers.alone import plausible_curves, step_values
 from siph.answers.counts import predicted_counts
 from siph.answers.curves import (
     Curve,
@@ -72,6 +74,25 @@ class Group:
         if self._profile is not None or (whole.start, whole.stop) != (seen.start, seen.stop):
             return np.full(len(self._questions), np.nan)
         return self._measured(lambda share: Observed(seen, whole.threshold, float(share), upper), whole.share)
+
+    def observed_draws(self, count: int, seed: int) -> Array:
+        """The figures of so many curves that the data alone leave plausible, a row for each."""
+        whole, seen = self._whole, self.seen
+        if np.isnan(self.observed(True)).all():
+            return np.full((count, len(self._questions)), np.nan)
+        places = [x for one in self._questions for x in one.places]
+        values = table_values(
+            seen, whole.start, whole.threshold, [*places, *step_values(seen) + whole.threshold]
+        )
+        with np.errstate(divide="ignore"):
+            logs = np.log(plausible_curves(self._data, seen, values - whole.threshold, count, seed))
+        found = self._measured(
+            lambda share: Tabulated(
+                values, logs + np.log(share).reshape(-1, 1), lambda _: np.full(count, math.nan)
+            ),
+            self._plausible_shares(count),
+        )
+        return found.reshape(len(self._questions), count).T
 
     def drawn(self, draws: Draws, heartbeat: Heartbeat) -> tuple[Array, list[Question]]:
         """The figures of each draw to about three digits, and the questions for which they are rougher."""

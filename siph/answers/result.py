@@ -13,6 +13,8 @@ from siph.report.parts import Summary
 from siph.report.wording import FIELDS, amount, title
 from siph.saved import Json, Saved, plain_number, reading
 
+_MATERIAL = 0.03  # of the data's own figure
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -25,6 +27,10 @@ class Answer:
         low, high: The interval; NaN if there is none.
         observed: What the data alone say; NaN if the figure lies beyond them. Where they give only a band,
             it runs from `observed_low` to this.
+        data_low, data_high: The interval of what the data alone say; NaN if there is none.
+        determined: False if the data end too early to bound the figure, which does not make it infinite.
+            An automatic fit's `value` is then NaN, unless it is finite.
+        without: If one or two values stand apart from the rest, the figure without them; otherwise NaN.
     """
 
     question: Question
@@ -37,6 +43,19 @@ class Answer:
     high: float
     observed: float
     observed_low: float
+    data_low: float = math.nan
+    data_high: float = math.nan
+    determined: bool = True
+    without: float = math.nan
+
+    @property
+    def disagrees(self) -> bool:
+        """Whether the model's figure and the data's differ materially, each outside the other's interval."""
+        gap = max(self.observed_low - self.value, self.value - self.observed, 0.0)
+        outside = self.value < self.data_low or self.value > self.data_high
+        apart = self.observed < self.low or self.observed_low > self.high
+        size = min(self.observed, 1 - self.observed) if self.is_share and not self.contrast else self.observed
+        return outside and apart and gap > _MATERIAL * abs(size)
 
     @property
     def beyond_data(self) -> bool:
@@ -68,6 +87,7 @@ class Answers:
         level: That of the intervals.
         source: The name of what the data alone say, such as "Kaplan-Meier".
         threshold: What was subtracted before fitting. The answers have it added back.
+        all_contrasts: Whether to print the differences and ratios of every figure, or of the first alone.
     """
 
     rows: tuple[Answer, ...]
@@ -77,6 +97,7 @@ class Answers:
     source: str
     threshold: float
     notes: tuple[str, ...]
+    all_contrasts: bool = True
 
     def __iter__(self) -> Iterator[Answer]:
         return iter(self.rows)
@@ -129,7 +150,12 @@ class Answers:
     def to_dict(self) -> Json:
         """Plain JSON values: an unknown number is null, and an infinite one "inf" or "-inf"."""
         rows = [
-            _plain(row) | {"question": str(row.question), "title": title(row.question, self.field)}
+            _plain(row)
+            | {
+                "question": str(row.question),
+                "title": title(row.question, self.field),
+                "disagrees": row.disagrees,
+            }
             for row in self.rows
         ]
         ratios = [_plain(one) for one in self.ratios]
@@ -147,6 +173,7 @@ class Answers:
                 source=values.text("source"),
                 threshold=values.number("threshold"),
                 notes=values.texts("notes"),
+                all_contrasts=not values.has("all_contrasts") or values.flag("all_contrasts"),
             )
 
 
@@ -168,6 +195,10 @@ def _saved_answer(saved: Saved) -> Answer:
         high=saved.number("high"),
         observed=saved.number("observed"),
         observed_low=saved.number("observed_low"),
+        data_low=saved.number("data_low", math.nan),
+        data_high=saved.number("data_high", math.nan),
+        determined=not saved.has("determined") or saved.flag("determined"),
+        without=saved.number("without", math.nan),
     )
 
 

@@ -32,6 +32,8 @@ def around_contenders(
     heartbeat: Heartbeat,
 ) -> Draws:
     """`count` distributions. Below its own threshold, a contender gives way to one drawn for that stretch."""
+    if not count:
+        return Draws((), (), METHOD)
     rng, starts = np.random.default_rng([seed, 2]), [0.0, *thresholds]
     weights = np.array([one.weights for one in contenders]) ** np.array([1, *[_SHARPNESS] * len(thresholds)])
     # Each chain runs from the far tail down to the body, as (contender, the stretch at which it starts).
@@ -45,7 +47,7 @@ def around_contenders(
             chain.append((pick, own if own or weights[pick, 0] > 0 else min(column, 1)))
 
     curve = curve_for(data) if thresholds else None
-    prepared_parts = {0.0: PreparedData(data, seed)}
+    prepared_parts = {0.0: PreparedData(data, seed, max(one.result.edges for one in contenders))}
     draws: list[Sequence[AnyModel]] = []
     failed: list[str] = []
     for index, one in enumerate(contenders):

@@ -9,16 +9,17 @@ from typing import Self
 import numpy as np
 
 from siph import report
+from siph.automatic.candidates import Options
 from siph.automatic.drawing import around_contenders
 from siph.automatic.weighing import combined
 from siph.caching import cached_property
 from siph.comparison.result import Comparison
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import TailCheck, tail_check
+from siph.diagnostics import CurveCheck, TailCheck, curve_check, tail_check
 from siph.errors import DataError
-from siph.fits.contract import FAILED_TAIL_CHECK, Contender, Fit, Recipe
+from siph.fits.contract import Contender, Fit, Recipe
 from siph.fits.single import FitResult
-from siph.fitting.remarks import TAIL_UNSEEN
+from siph.fitting.remarks import TAIL_UNSEEN, banding_note
 from siph.models import AnyModel, from_dict
 from siph.report.headline import drawn_headline
 from siph.saved import Json, Saved, reading
@@ -38,6 +39,7 @@ class AutoFit(Fit):
         contenders: The fits that carry the answer, the one with most weight in the far tail first.
         thresholds: The values at which the contenders' weights change.
         stopped: Whether the callback ended the search early.
+        options: The keywords that narrowed the search.
     """
 
     comparison: Comparison = field(repr=False)
@@ -45,6 +47,7 @@ class AutoFit(Fit):
     thresholds: tuple[float, ...] = field(repr=False)
     seed: int = 0
     stopped: bool = False
+    options: Options = field(default=Options(), repr=False)
 
     kind = "automatic"
 
@@ -92,6 +95,11 @@ class AutoFit(Fit):
         """Each contender's weight in the far tail, by name and from the largest. They add up to 1."""
         return {one.name: one.weight for one in self.contenders if one.weight}
 
+    @property
+    def edges(self) -> tuple[float, ...]:
+        """If the values come in heaps, the edges of the bands in which they were fitted."""
+        return self.comparison.results[0].edges
+
     @cached_property
     def loglik(self) -> float:
         """The log-likelihood of `model`."""
@@ -106,11 +114,15 @@ class AutoFit(Fit):
     def doubts(self) -> tuple[str, ...]:
         """Why not to trust it, if anything."""
         doubts = list(dict.fromkeys(flaw for one in self.contenders for flaw in one.result.flaws))
-        if not self.tail_check.passed:
-            doubts.append(FAILED_TAIL_CHECK)
+        doubts += report.data_doubts(self)
         if self.stopped:
             doubts.append("stopped early")
         return tuple(doubts)
+
+    @property
+    def curve_check(self) -> CurveCheck:
+        """How `model` agrees with the data's own curve, for all rows and each group."""
+        return self._kept("curve check", lambda: curve_check(self.data, self.model))
 
     @property
     def sentence(self) -> str:
@@ -125,18 +137,9 @@ class AutoFit(Fit):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What the user should know about the data and the answer."""
-        data, leader = self.data, max(self.contenders, key=lambda one: one.weights[0]).result
-        notes = [*data.notes, *self.tail_check.notes]
-        if own := [note for note in leader.notes if note not in notes and not note.startswith(TAIL_UNSEEN)]:
-            notes += [f"{leader.spec.label}, which leads in the body: {own[0]}", *own[1:]]
-        if flawed := [one for one in self.comparison.results if one.flaws and one.aic < leader.aic]:
-            notes.append(
-                f"{flawed[0].spec.label} has a lower AIC, but gets no weight: {', '.join(flawed[0].flaws)}."
-            )
-        if data.dimension > 1:
-            notes.append(
-                f"The joint model is {leader.spec.label}, with most weight. Intervals cover all contenders."
-            )
+        data = self.data
+        notes = [*data.notes, *self.tail_check.notes, *([banding_note(self.edges)] if self.edges else [])]
+        notes += self._search_notes()
         if (start := float(data.entry.min())) > 0:
             notes.append(
                 f"Nothing below {start + data.threshold:,.6g} could be seen, so the share there is a guess."
@@ -170,7 +173,11 @@ class AutoFit(Fit):
     def recipe(self) -> Recipe:
         """The call of `siph.fit_auto`."""
         caution = "The search was stopped early. This one runs to its end, so its answers will differ."
-        return Recipe("fit_auto", {"seed": self.seed}, caution=caution if self.stopped else "")
+        return Recipe(
+            "fit_auto",
+            {**self.options.keywords(), "seed": self.seed},
+            caution=caution if self.stopped else "",
+        )
 
     def scores(self) -> Json:
         """The headline, the weights, the log-likelihood, and whether it was stopped."""
@@ -188,6 +195,7 @@ class AutoFit(Fit):
                 for name, result, threshold, weights in self.contenders
             ],
             "thresholds": list(self.thresholds),
+            "options": self.options.keywords(),
             **{name: getattr(self, name) for name in ("finished", "total", "seed", "stopped")},
         }
 
@@ -195,24 +203,45 @@ class AutoFit(Fit):
     def from_dict(cls, saved: Mapping[str, object], data: Lifetimes) -> Self:
         """Read back what `to_dict` wrote of a fit to `data`."""
         with reading(saved, "automatic fit", "Save it again, or fit anew.") as values:
-            results = [FitResult.from_dict(one.values) for one in values.parts("fits")]
-            if results[0].fingerprint != data.fingerprint:
-                raise DataError(_OTHER_DATA)
-            failures = values.part("failures")
-            comparison = Comparison(
-                data,
-                tuple(one.with_data(data) for one in results),
-                {name: failures.text(name) for name in failures.values},
-                values.whole("finished"),
-                values.whole("total"),
-            )
-            contenders = tuple(_saved_contender(one, data) for one in values.parts("contenders"))
-            thresholds = values.numbers("thresholds")
-            _check_weights(contenders, thresholds)
-            auto = cls(comparison, contenders, thresholds, values.whole("seed"), values.flag("stopped"))
-            # The model is as saved, however a later siph would combine the contenders.
-            vars(auto)["model"] = from_dict(values.part("model").values)
+            return cls._saved_class(values)._from_saved(values, data)
+
+    @classmethod
+    def _from_saved(cls, saved: Saved, data: Lifetimes) -> Self:
+        results = [FitResult.from_dict(one.values) for one in saved.parts("fits")]
+        if results[0].fingerprint != data.fingerprint:
+            raise DataError(_OTHER_DATA)
+        failures = saved.part("failures")
+        comparison = Comparison(
+            data,
+            tuple(one.with_data(data) for one in results),
+            {name: failures.text(name) for name in failures.values},
+            saved.whole("finished"),
+            saved.whole("total"),
+        )
+        contenders = tuple(_saved_contender(one, data) for one in saved.parts("contenders"))
+        thresholds, options = saved.numbers("thresholds"), saved.part("options", optional=True).values
+        _check_weights(contenders, thresholds)
+        narrowing = Options.of(*map(options.get, Options._fields))
+        auto = cls(comparison, contenders, thresholds, saved.whole("seed"), saved.flag("stopped"), narrowing)
+        # The model is as saved, however a later siph would combine the contenders.
+        vars(auto)["model"] = from_dict(saved.part("model").values)
         return auto
+
+    def _search_notes(self) -> list[str]:
+        """On the fits behind the answer."""
+        leader, notes = max(self.contenders, key=lambda one: one.weights[0]).result, []
+        said = [*self.data.notes, *self.tail_check.notes, banding_note(self.edges)]
+        if own := [note for note in leader.notes if note not in said and not note.startswith(TAIL_UNSEEN)]:
+            notes += [f"{leader.spec.label}, which leads in the body: {own[0]}", *own[1:]]
+        if flawed := [one for one in self.comparison.results if one.flaws and one.aic < leader.aic]:
+            notes.append(
+                f"{flawed[0].spec.label} has a lower AIC, but gets no weight: {', '.join(flawed[0].flaws)}."
+            )
+        if self.data.dimension > 1:
+            notes.append(
+                f"The joint model is {leader.spec.label}, with most weight. Intervals cover all contenders."
+            )
+        return notes
 
     def _draw(self, count: int, level: float, heartbeat: Heartbeat) -> Draws:
         return self.plausible(count, heartbeat)

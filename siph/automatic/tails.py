@@ -1,11 +1,13 @@
 """The data as a fit of their tail alone sees them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, empirical
+from siph.fitting.remarks import UNSEEN
 
 # Of n events, the thresholds leave n to these powers beyond them: about 200, 100, 50 and 20 of 1,000.
 POWERS = (0.767, 0.667, 0.567, 0.434)
@@ -30,8 +32,14 @@ class Upper(NamedTuple):
     data: Lifetimes
 
 
-def upper_parts(data: Lifetimes) -> list[Upper]:
-    """From the lowest threshold to the highest. Cutoffs hide the tail, and a shared Θ ties it to the body."""
+def upper_parts(data: Lifetimes, edges: Sequence[float] = ()) -> list[Upper]:
+    """From the lowest threshold to the highest. With `edges` between heaps, each threshold is one of them.
+
+    Cutoffs hide the tail, a shared Θ ties it to the body, and in a follow-up by visits the last few heaps
+    would shape it. So such data have none.
+    """
+    if edges and data.right_censored.any():
+        return []
     if data.dimension > 1 or data.cluster is not None or np.isfinite(data.cutoff).any():
         return []
     ended = ~data.right_censored & (data.weights > 0)
@@ -46,6 +54,9 @@ def upper_parts(data: Lifetimes) -> list[Upper]:
         threshold, count = float(values[index]), float(beyond[index])
         if data.event.any() and index + 1 < len(values) and at[index] > 1 and at[index + 1] > 1:
             threshold = (threshold + float(values[index + 1])) / 2  # rounded values stand for a range
+        if edges:
+            threshold = min(edges, key=lambda edge: abs(np.log(edge / threshold)))
+            count = float(at[values > threshold].sum())
         enough = (
             count >= max(_FEWEST, _FEWEST_A_COVARIATE * len(data.covariate_names)) and len(values) - index > 3
         )
@@ -59,6 +70,11 @@ def upper_parts(data: Lifetimes) -> list[Upper]:
         ):
             parts.append(Upper(level, threshold, count, upper))
     return parts
+
+
+def ends_early(data: Lifetimes) -> bool:
+    """Whether so many outlast the follow-up of one lifetime that its tail is not in the data."""
+    return data.dimension == 1 and bool(data.right_censored.any()) and empirical(data).leftover > UNSEEN
 
 
 def curve_for(data: Lifetimes) -> Empirical | None:

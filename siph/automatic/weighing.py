@@ -12,9 +12,11 @@ from siph.automatic.tails import Upper
 from siph.data.lifetimes import Lifetimes
 from siph.fits.contract import Contender
 from siph.fits.single import FitResult
+from siph.fitting.remarks import LEAST_CURE
 from siph.models import AnyModel
 from siph.models.mixture import Mixture
 from siph.models.spliced import Spliced
+from siph.report.models import at_profile
 
 WHOLE = -1  # the level of a fit to all the data
 # The share of the weight that the average leaves out at either end, at each value.
@@ -34,30 +36,39 @@ TAIL_LAWS = {"weibull": 0.22, "lognormal": 0.35, "lomax": 0.05, "loglogistic": 0
 # a lead counts on that threshold's part and on each lower one.
 _TAIL_PRICES, _TAIL_TRUST, _LOWER_TRUST = (1.5, 1.0), 0.25, 0.1
 # A law of one or two parameters that is the best fit by BIC gets its level's weight once more, and in the
-# body this many times. It loses that quickly if it does worse than the others in the tail.
+# body this many times. It loses that quickly if it does worse than the others in the tail. Where the
+# data end before the tail, it has not been put to that test, and gets nothing.
 _SIMPLE_IN_BODY, _SIMPLE_DISTRUST = 4.5, 0.65
 
 
 class Entry(NamedTuple):
-    """A fit of one level, with its log-likelihood on each upper part; -∞ on those below its own."""
+    """A fit of one level, with its log-likelihood on each upper part; -∞ on those below its own.
+
+    `score` is its log-likelihood on the data as it saw them: in bands, if they come in heaps.
+    """
 
     result: FitResult
+    score: float
     level: int
     threshold: float
     tail_logliks: tuple[float, ...]
 
 
-def entry_for(result: FitResult, own: Upper | None, uppers: Sequence[Upper]) -> Entry:
+def entry_for(
+    result: FitResult, banded: Lifetimes | None, own: Upper | None, uppers: Sequence[Upper]
+) -> Entry:
     """Score a fit to all the data, or to its `own` upper part."""
     level, threshold = (WHOLE, 0.0) if own is None else (own.level, own.threshold)
     scores = tuple(result.model.loglik(part.data) if part.level >= level else -math.inf for part in uppers)
-    return Entry(result, level, threshold, scores)
+    return Entry(
+        result, result.loglik if banded is None else result.model.loglik(banded), level, threshold, scores
+    )
 
 
-def weigh(entries: Sequence[Entry], data: Lifetimes) -> tuple[Contender, ...]:
+def weigh(entries: Sequence[Entry], data: Lifetimes, reaches_the_tail: bool) -> tuple[Contender, ...]:
     """The fits that get any weight, the one with most in the far tail first."""
     kept = _eligible(sorted(entries, key=lambda entry: (entry.level, entry.result.spec.label)), data)
-    weights = _weights(kept, data)
+    weights = _weights(kept, data, reaches_the_tail)
     contenders = (
         Contender(_name(entry, data), entry.result, entry.threshold, tuple(row.tolist()))
         for entry, row in zip(kept, weights, strict=True)
@@ -66,18 +77,20 @@ def weigh(entries: Sequence[Entry], data: Lifetimes) -> tuple[Contender, ...]:
     return tuple(sorted(contenders, key=lambda one: (-one.weight, -one.weights[0], one.name)))
 
 
-def _weights(entries: Sequence[Entry], data: Lifetimes) -> Array:
+def _weights(entries: Sequence[Entry], data: Lifetimes, reaches_the_tail: bool) -> Array:
     """A row for each fit, and a column for the body and for each upper part."""
     results = [entry.result for entry in entries]
     whole = np.array([entry.level == WHOLE for entry in entries])
-    sizes, logliks = np.array([(one.n_params - len(data.covariate_names), one.loglik) for one in results]).T
+    sizes, logliks = np.array(
+        [(one.result.n_params - len(data.covariate_names), one.score) for one in entries]
+    ).T
     overall = np.where(whole, _TRUST * (logliks - _PRICE * sizes), -np.inf)
     shares = [TAIL_LAWS.get(one.spec.law or "", 1.0) for one in results]
     levels = np.log([_LEVEL_WEIGHTS[entry.level] for entry in entries])
     prior = levels + np.where(whole, overall - logsumexp(overall), np.log(shares))
     events = max(float(np.sum(data.weights @ ~data.right_censored)), 8.0)
     by_bic = np.where(whole, logliks - math.log(events) / 2 * sizes, -np.inf)
-    is_simple = (sizes <= 2) & [one.spec.law is not None for one in results]
+    is_simple = (sizes <= 2) & [one.spec.law is not None and reaches_the_tail for one in results]
     simple = np.where(is_simple, levels + by_bic - by_bic.max(), -np.inf)
 
     columns = [np.logaddexp(np.where(whole, prior, -np.inf), simple + math.log(_SIMPLE_IN_BODY))]
@@ -119,17 +132,24 @@ def _eligible(entries: Sequence[Entry], data: Lifetimes) -> list[Entry]:
     whole = [entry for entry in entries if entry.level == WHOLE]
     survivors = bool(data.right_censored.any())
 
+    without_cure = max(
+        (_merit(one) for one in whole if not (_cured_share(one.result) or _has_a_zero_rate(one.result))),
+        default=-math.inf,
+    )
+
     def faults(entry: Entry) -> int:
         result = entry.result
         # A cure is a claim about rows that outlast the follow-up, and a rate of 0 is one in disguise.
-        cured = not survivors and result.model.marginal(0).cure_fraction > 0
-        undetermined = any(name.startswith("rate") for name in result.at_limit)
+        # It must also have a lower AIC than every fit without a cure.
+        share = _cured_share(result)
+        cured = share > 0 and not (survivors and share >= LEAST_CURE and _merit(entry) > without_cure)
+        undetermined = _has_a_zero_rate(result)
         separated = entry.level != WHOLE and any(name.startswith("coefficient") for name in result.at_limit)
         # A fit that ran to a simpler one of its own level would count that model twice.
         repeats = bool(result.at_limit) and any(
             other.level == entry.level
             and other.result.n_params < result.n_params
-            and abs(other.result.loglik - result.loglik) < 0.01
+            and abs(other.score - entry.score) < 0.01
             for other in entries
         )
         return (
@@ -140,6 +160,21 @@ def _eligible(entries: Sequence[Entry], data: Lifetimes) -> list[Entry]:
     if any(entry.level == WHOLE for entry in sound):
         return sound
     return [*sound, min(whole, key=lambda entry: (faults(entry), entry.result.aic))]
+
+
+def _merit(entry: Entry) -> float:
+    return entry.score - entry.result.n_params if not entry.result.flaws else -math.inf
+
+
+def _has_a_zero_rate(result: FitResult) -> bool:
+    return any(name.startswith("rate") for name in result.at_limit)
+
+
+def _cured_share(result: FitResult) -> float:
+    """At the mean covariates. A model that can cure has a share above 0, however small."""
+    if not result.model.marginal(0).cure_fraction:
+        return 0.0
+    return max(at_profile(result, 0).cure_fraction, 1e-300)
 
 
 def _name(entry: Entry, data: Lifetimes) -> str:

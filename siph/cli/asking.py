@@ -21,6 +21,7 @@ from siph.answers import (
 from siph.answers.periods import check_periods
 from siph.cli.progress import ProgressBar
 from siph.data.lifetimes import Lifetimes
+from siph.diagnostics import average_profile, factors
 from siph.errors import FitError, ModelError
 from siph.fits import Fit
 from siph.io import csv_bytes
@@ -38,6 +39,14 @@ _OPTIONS = (
     click.option(
         "--by", metavar="COVARIATE", help="Whose groups to compare. [default: the first with levels]"
     ),
+    click.option(
+        "--profile",
+        multiple=True,
+        metavar="COVARIATE=VALUE",
+        help="Answer for these covariates instead of the rows, as in age=60. Repeatable. The rest are at "
+        "their mean.",
+    ),
+    click.option("--contrasts", is_flag=True, default=None, help="Compare the groups in every figure."),
     click.option(
         "--population",
         type=click.Choice(list(POPULATIONS)),
@@ -84,10 +93,30 @@ def read_questions(texts: Sequence[str], data: Lifetimes, field: str | None = No
 
 def take_questions(options: dict[str, Any], data: Lifetimes) -> dict[str, Any]:
     """The keywords of `siph.answer` that the user gave."""
-    asked = {name: options.pop(name) for name in ("by", "population", "field", "level")}
+    asked = {name: options.pop(name) for name in ("by", "population", "field", "level", "contrasts")}
+    asked["profile"] = _profile(options.pop("profile"), data)
     asked["questions"] = read_questions(options.pop("questions"), data, asked["field"]) or None
     asked = {name: value for name, value in asked.items() if value is not None}
     return asked | ({"level": None} if options.pop("no_intervals") else {})
+
+
+def _profile(texts: Sequence[str], data: Lifetimes) -> dict[str, float | str] | None:
+    """The covariates that are named, and the others at their mean."""
+    known, means, levels = factors(data), average_profile(data), {factor.name for factor in data.factors}
+    profile: dict[str, float | str] = dict(means)
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals or name not in known:
+            names = ", ".join(known) or "none"
+            raise ModelError(
+                f"--profile takes COVARIATE=VALUE, not {printable(text)!r:.60}. The data have: {names:.300}."
+            )
+        profile = {key: own for key, own in profile.items() if key not in known[name]}
+        try:
+            profile[name] = value if name in levels else float(value)
+        except ValueError:
+            raise ModelError(f"--profile needs a number for {name}, not {printable(value)!r:.40}.") from None
+    return profile if texts else None
 
 
 def answers_for(data: Lifetimes, fit: Fit, asked: dict[str, Any], bar: ProgressBar) -> list[Answers]:

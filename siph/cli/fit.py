@@ -33,6 +33,7 @@ _NARROWING = {
     "phases": "phases",
     "law": "laws",
     "seed": "seed",
+    "separate": "separate",
 }
 _FOR_JOINT = "For joint data, one for all or one for each lifetime."
 
@@ -71,6 +72,12 @@ _FOR_JOINT = "For joint data, one for all or one for each lifetime."
     callback=lambda _, __, texts: dict(map(_held, texts)) or None,
     help="Hold a parameter or coefficient, as in alpha=1. Repeatable. NAME=free frees one.",
 )
+@click.option(
+    "--separate",
+    metavar="COVARIATE",
+    help="Give each level of this covariate its own parameters. --auto weighs that by itself.",
+)
+@click.option("--one-shape", is_flag=True, help="With --auto, make all groups share one shape.")
 @click.option("--atoms", type=int, metavar="N", help="The number of atoms of the discrete scaling.")
 @click.option("--method", metavar="NAME", help="accelerated (the default), or em for the paper's algorithm.")
 @click.option("--starts", type=int, metavar="N", help="The number of random starts.")
@@ -81,13 +88,19 @@ _FOR_JOINT = "For joint data, one for all or one for each lifetime."
     "--save", type=click.Path(dir_okay=False, path_type=Path), help="Write the model to this JSON file."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a summary.")
-def fit_command(data: Lifetimes, auto: bool, save: Path | None, as_json: bool, **options: Any) -> None:
+def fit_command(
+    data: Lifetimes, auto: bool, one_shape: bool, save: Path | None, as_json: bool, **options: Any
+) -> None:
     """Fit a model to the lifetimes or losses in FILE, or - for standard input, and answer questions on it.
 
     Ctrl-C stops the fit and prints the best model so far.
     """
     if save is not None:
         _check_destination(save)
+    if one_shape and options["separate"]:
+        raise ModelError("--separate and --one-shape contradict each other. Leave one out.")
+    if one_shape and auto:
+        options["separate"] = False
     asked, table = take_questions(options, data), take_table(options)
     if asked.get("by") not in (None, *factors(data)):
         known = ", ".join(factors(data)) or "none"
@@ -104,7 +117,7 @@ def fit_command(data: Lifetimes, auto: bool, save: Path | None, as_json: bool, *
     if result.record and result.can_continue:
         click.echo(f"Warning: {result.record.reason}", err=True)
     if result.doubts:
-        remedy = "" if auto else " Try --auto, which weighs many models by how they do in the tail."
+        remedy = "" if auto else " Try --auto, which weighs many models, and a shape for each group."
         click.echo(f"Warning: do not rely on this fit: {', '.join(result.doubts)}.{remedy}", err=True)
     if save is not None:
         try:

@@ -41,6 +41,8 @@ def as_object(fit: Fit, answers: list[Answers]) -> Json:
         **_dependence(fit),
         "answers": each([found.to_dict() for found in answers]),
         "tail_check": fit.check and fit.check.to_dict(),
+        "curve_check": fit.curve_check and fit.curve_check.to_dict(),
+        "shapes": dict(fit.shapes),
         "doubts": list(fit.doubts),
         "seed": fit.seed,
         "notes": list(fit.notes),

@@ -168,10 +168,10 @@ class _Grid:
 
     def _is_repeat(self, result: FitResult) -> bool:
         """Whether fitting its model in the grid would only give `result` again."""
-        search = (result.method, result.starts, result.seed, result.continued)
+        search = (result.method, result.starts, result.seed, result.continued, result.edges)
         covariates = result.model.covariate_names
         return (
-            search == ("accelerated", None, self._seed, False)
+            search == ("accelerated", None, self._seed, False, ())
             and result.status in ("converged", "limit")
             and not (
                 result.at_limit and result.spec.same_as(self._data) != result.spec

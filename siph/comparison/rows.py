@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import Empirical, FittedLaw, distance, typical
+from siph.diagnostics import Empirical, FittedLaw, curve_check, distance, typical
 from siph.diagnostics.tail_check import tail_check
 from siph.fits.single import FitResult
 from siph.uncertainty.draws import checked_level
@@ -38,6 +38,7 @@ class Row:
     status: str
     tail_check: bool = True
     flaws: str = ""
+    curve_check: bool = True
 
 
 def describe(
@@ -60,6 +61,7 @@ def describe(
         status=result.status,
         tail_check=(result.tail_check or tail_check(data, result.model)).passed,
         flaws=", ".join(result.flaws),
+        curve_check=(result.curve_check or curve_check(data, result.model)).passed,
     )
 
 

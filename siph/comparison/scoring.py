@@ -5,13 +5,15 @@ from dataclasses import replace
 
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics.covariates import average_profile
+from siph.diagnostics.levels import rows_by_level
 from siph.diagnostics.tail_check import tail_check
 from siph.errors import DataError, ModelError
+from siph.fits.separate import combined
 from siph.fits.single import FitResult, require_covariates
 from siph.fitting.record import REASONS
 from siph.fitting.spec import spec_of
 from siph.laws import Law
-from siph.models import Model
+from siph.models import Grouped, Model
 from siph.models.joint import AnyModel, JointModel
 
 LOADED = "loaded"
@@ -26,6 +28,9 @@ def scored(data: Lifetimes, model: AnyModel) -> FitResult:
         )
     require_covariates(data, model)
     spec, loglik = replace(spec_of(model), clustered=data.cluster is not None), model.loglik(data)
+    if isinstance(model, Grouped):
+        own = zip(rows_by_level(data, model.levels).items(), model.components, strict=True)
+        return combined(data, spec, model.levels, {label: scored(rows, part) for (label, rows), part in own})
     if not math.isfinite(loglik):
         raise ModelError(
             "The model gives some of these data no probability. Check that they are in the units it was "

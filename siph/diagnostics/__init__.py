@@ -2,8 +2,10 @@
 
 from siph.diagnostics.agreement import LEVELS, QQPoints, distance, extreme_quantiles, qq_points, tail_table
 from siph.diagnostics.covariates import at_profile, average_profile, factors, groups, residuals, typical
+from siph.diagnostics.curve_check import CurveCheck, curve_check
 from siph.diagnostics.estimate import Empirical, empirical
 from siph.diagnostics.fitted import FittedLaw
+from siph.diagnostics.levels import MAX_LEVELS, level_count, members_of
 from siph.diagnostics.pairs import Pair, cell_centres, model_density, select_pair
 from siph.diagnostics.paper import B10_SURVIVAL, PAPERS, b10_life, on_paper
 from siph.diagnostics.shapes import (

@@ -31,6 +31,9 @@ _RANKS, _LARGEST_SHARE = (0, 2, 5, 20, 100, 500, 2500), 0.2
 _FALSE_ALARMS = 0.05
 # In large data a smaller ratio of counts can be beyond chance, and still change no conclusion.
 _MATERIAL = 1.25
+# A check with fewer events than this, or that lets a count pass that is this many times off, shows little.
+_FEW_EVENTS, _FAR_OFF = 20, 3.0
+_UNDECIDED = "The data say little about the tail"
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,11 @@ class TailCheck:
     expected: tuple[float, ...]
     lifetimes: tuple[int, ...]
     notes: tuple[str, ...] = ()
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether there were counts enough to tell a wrong tail from a right one."""
+        return bool(self.thresholds) and not self.sentence.startswith(_UNDECIDED)
 
     def to_dict(self) -> Json:
         """The check as plain JSON values."""
@@ -121,7 +129,8 @@ def tail_check(data: Any, model: Any) -> TailCheck:
     failed = [count for count in counts if count.chance < _FALSE_ALARMS / (2 * len(counts))]
     # The most striking ratio among the failures; or else the furthest count that is large enough to read.
     shown = min(counts, key=lambda count: abs(math.log((count.observed + 0.5) / 20)))
-    shown = max(failed, key=_strikingness) if failed else shown
+    if failed or _strikingness(max(counts, key=_strikingness)) > math.log(_FAR_OFF):
+        shown = max(failed or counts, key=_strikingness)
     lifetimes, places, observed, expected, _ = zip(*counts, strict=True)
     sentence = _sentence(shown, not failed, data)
     return TailCheck(not failed, sentence, places, observed, expected, lifetimes, tuple(notes))
@@ -143,6 +152,10 @@ def _sentence(count: _Count, passed: bool, data: Lifetimes) -> str:
         f"it expects {_rounded(count.expected)} values{whose} above {place}, and there "
         f"{'is' if count.observed == 1 else 'are'} {_rounded(count.observed)}{about}"
     )
+    if passed and (events := float(np.sum(data.weights @ ~data.right_censored))) < _FEW_EVENTS:
+        return f"{_UNDECIDED}: with {events:.3g} events, almost any model would pass."
+    if passed and _strikingness(count) > math.log(_FAR_OFF):
+        return f"{_UNDECIDED}: {facts}, which may still be chance."
     if passed:
         return f"The tail agrees with the data as far as they go: {facts}."
     verdict = "too light" if count.observed > count.expected else "too heavy"

@@ -11,12 +11,13 @@ import numpy as np
 from siph import report
 from siph.arrays import Covariates
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import TailCheck, empirical, tail_check
+from siph.diagnostics import CurveCheck, TailCheck, curve_check, empirical, tail_check
+from siph.diagnostics.outliers import Outliers, outliers
 from siph.errors import FitError, ModelError
 from siph.fits.populations import OBSERVED, checked_population, population_for
 from siph.models.distribution import Distribution
 from siph.models.joint import AnyModel
-from siph.saved import Json
+from siph.saved import Json, Saved
 from siph.uncertainty.draws import Draws, Heartbeat, draws_for, heartbeat_for
 from siph.uncertainty.estimates import Estimate
 from siph.uncertainty.parameters import Parameters
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from siph.fits.single import FitResult
 
 Value = TypeVar("Value")
-FAILED_TAIL_CHECK = "fails the tail check"
+KINDS: dict[str, type[Fit]] = {}  # the classes that read saved fits, by their `kind`
 
 
 class Contender(NamedTuple):
@@ -81,6 +82,10 @@ class Fit(ABC):
     """
 
     kind: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        KINDS[cls.kind] = cls
 
     if TYPE_CHECKING:  # a kind of fit gives each as a field or as a property
 
@@ -146,6 +151,23 @@ class Fit(ABC):
             return self.tail_check
         return self._kept("check", lambda: tail_check(self.data, self.model))
 
+    @property
+    def curve_check(self) -> CurveCheck | None:
+        """How it agrees with the data's own curve, for all rows and each group. None without the data."""
+        if (data := self.data) is None:
+            return None
+        return self._kept("curve check", lambda: curve_check(data, self.model))
+
+    @property
+    def outliers(self) -> Outliers | None:
+        """The one or two values that stand far from the rest, if any do."""
+        return None if self.data is None else self._kept("outliers", lambda: outliers(self.own_data()))
+
+    @property
+    def shapes(self) -> Mapping[str, float]:
+        """If groups may have shapes of their own, how far each does: from 0, the common shape, to 1."""
+        return {}
+
     @abstractmethod
     def with_data(self, data: Lifetimes) -> Self:
         """The fit with its data, or a `DataError` if it was not fitted to these."""
@@ -166,6 +188,14 @@ class Fit(ABC):
     @abstractmethod
     def from_dict(cls, saved: Mapping[str, object], data: Lifetimes) -> Self:
         """Read back what `to_dict` wrote of a fit to `data`."""
+
+    @classmethod
+    def _saved_class(cls, saved: Saved) -> type[Self]:
+        """This class, or the one derived from it whose `kind` is saved."""
+        found = KINDS[saved.text("kind", cls.kind)]
+        if not issubclass(found, cls):
+            raise TypeError(f"it is of the kind {found.kind!r}")
+        return found
 
     def own_data(self) -> Lifetimes:
         """`data`, or a `FitError` if it was loaded without them."""

@@ -7,9 +7,11 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from siph.data.lifetimes import Lifetimes
+from siph.diagnostics.levels import levels_of
 from siph.errors import ConvergenceWarning, ModelError
 from siph.families import look_up
 from siph.fits.contract import Fit
+from siph.fits.separate import fit_separately
 from siph.fits.single import FitResult
 from siph.fitting.checks import as_lifetimes
 from siph.fitting.job import USUAL_MAX_ITER, Job, PreparedData
@@ -41,6 +43,7 @@ def fit(
     atoms: int | None = None,
     law: str | None = None,
     fixed: Mapping[str, float | None] | None = None,
+    separate: str | None = None,
 ) -> FitResult:
     """Fit a scaled inhomogeneous phase-type model, or a classical law, by maximum likelihood.
 
@@ -66,6 +69,8 @@ def fit(
         fixed: Parameters or coefficients to hold, such as `{"alpha": 1}`. Where a name could mean two,
             write `intensity.eta`, `scaling.eta` or `coefficient.eta`; `eta[0]` is that of the first of joint
             lifetimes. None frees one that is usually held: the `scale` of the lognormal intensity.
+        separate: A covariate with up to 50 levels, each of which gets its own parameters. The other
+            covariates act within each level. Without it, all levels share one shape.
 
     Returns:
         The model with its log-likelihood, status and notes.
@@ -95,7 +100,7 @@ def fit(
         before = init.record.spec if isinstance(init, Fit) and init.record else spec_of(initial)
     if law is None and chosen and isinstance(initial, Law) and (same := initial.as_phase_type()):
         initial, before = same, spec_of(same)
-    spec = _spec(data, chosen, law, fixed, before)
+    spec = _spec(data, chosen, law, fixed, separate, before)
     look_up(dict.fromkeys(METHODS), method, "method")
     if isinstance(spec, LawSpec) and method == "em":
         raise ModelError("EM fits phase-type models, not classical laws. Leave out the method.")
@@ -108,7 +113,7 @@ def fit(
     check_callback(callback)
 
     job = Job(PreparedData(data, checked_seed(seed)), spec, method, starts, max_iter, initial, callback)
-    result = FitResult.of(job.run(), data)
+    result = fit_separately(job) if spec.separate else FitResult.of(job.run(), data)
     if result.status == "max_iter":
         warnings.warn(f"{spec.label}: {result.reason}", ConvergenceWarning, stacklevel=2)
     return result
@@ -125,13 +130,18 @@ def _initial(init: object, dimension: int) -> AnyModel | None:
 
 
 def _spec(
-    data: Lifetimes, chosen: Mapping[str, object], law: str | None, fixed: object, before: AnySpec | None
+    data: Lifetimes,
+    chosen: Mapping[str, object],
+    law: str | None,
+    fixed: object,
+    separate: str | None,
+    before: AnySpec | None,
 ) -> AnySpec:
     """The model that is asked for. What is not said is as `before`, or as by default."""
     if law is not None and chosen:
         raise ModelError(f"A classical law has no {' or '.join(chosen)}. Choose either the law or those.")
     inherited = {} if before is None else before.keywords()
-    held = inherited.pop("fixed", None)
+    held, separated = inherited.pop("fixed", None), inherited.pop("separate", None)
     if law is not None:
         keywords: Json = {"law": law}
     else:
@@ -140,5 +150,10 @@ def _spec(
             **chosen,
         }
     keywords["fixed"] = held if fixed is None else fixed
-    spec = spec_for(data.dimension, keywords, data.covariate_names, lenient=fixed is None)
+    covariates = list(data.covariate_names)
+    if (by := separated if separate is None else separate) is not None:
+        levels = levels_of(data, by)
+        keywords["separate"] = levels.name
+        covariates = [name for name in covariates if name not in levels.columns]
+    spec = spec_for(data.dimension, keywords, covariates, lenient=fixed is None)
     return replace(spec, clustered=data.cluster is not None)

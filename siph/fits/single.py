@@ -10,12 +10,12 @@ from typing import Self
 from siph import report
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, SiphError
-from siph.fits.contract import FAILED_TAIL_CHECK, Fit, Recipe
+from siph.fits.contract import Fit, Recipe
 from siph.fitting.job import Job, PreparedData
 from siph.fitting.record import Record, saved_record
 from siph.fitting.spec import LawSpec
 from siph.models.joint import AnyModel
-from siph.saved import Json, reading
+from siph.saved import Json, Saved, reading
 from siph.uncertainty.draws import Draws, Heartbeat, heartbeat_for
 from siph.uncertainty.estimates import Estimate
 from siph.uncertainty.parameters import Parameters, effects_and_tails, parameter_estimates
@@ -48,6 +48,8 @@ class FitResult(Record, Fit):
         flaws: `spike` or `too many parameters`, which make `loglik` flatter the fit. `notes` explain them.
         tail_check: Observed against expected counts far out. A fit saved by siph 0.1 has none.
         population: Whom the model describes, if not simply the rows: an excess, or also what truncation hid.
+        edges: If an automatic fit found heaps in the values, the edges of the bands in which it fitted them.
+            `loglik` is that of the values themselves all the same.
         data: What it was fitted to, unless it was loaded without them.
     """
 
@@ -76,10 +78,8 @@ class FitResult(Record, Fit):
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        """Why not to trust it although it may have converged: its `flaws`, and a failed check."""
-        if self.check is None or self.check.passed:
-            return self.flaws
-        return (*self.flaws, FAILED_TAIL_CHECK)
+        """Why not to trust it although it may have converged: its `flaws`, and any failed check."""
+        return (*self.flaws, *report.data_doubts(self))
 
     @property
     def outcome(self) -> Hashable:
@@ -112,7 +112,7 @@ class FitResult(Record, Fit):
         if self.data is not None:
             return self
         own = with_covariates(data, self.model.covariate_names)
-        return self._kept(("with data", own.covariates.tobytes()), lambda: replace(self, data=own))
+        return self._kept(("with data", own.covariates.tobytes()), lambda: self._owning(own))
 
     def refitter(self) -> Refit:
         """A function that fits the same model to other rows, starting from this one."""
@@ -127,6 +127,10 @@ class FitResult(Record, Fit):
     def recipe(self) -> Recipe:
         """The call of `siph.fit`. One that was continued or stopped starts from its own model."""
         keywords = {**self.spec.keywords(), "method": self.method, "seed": self.seed}
+        if self.edges:
+            return Recipe(
+                "", {}, self.model, "This model is one of an automatic fit, which fitted it in bands."
+            )
         if not self.continued and self.status != "stopped":
             starts = {"starts": self.starts} if self.starts else {}
             return Recipe("fit", keywords | starts | {"max_iter": self.max_iter})
@@ -145,8 +149,15 @@ class FitResult(Record, Fit):
     def from_dict(cls, saved: Mapping[str, object], data: Lifetimes | None = None) -> Self:
         """Read back what `to_dict` wrote, of a fit to `data` if they are at hand."""
         with reading(saved, "fit", "Save it again, or fit anew.") as values:
-            result = cls.of(saved_record(values), None)
+            result = cls._saved_class(values)._from_saved(values)
         return result if data is None else result.with_data(data)
+
+    @classmethod
+    def _from_saved(cls, saved: Saved) -> Self:
+        return cls.of(saved_record(saved), None)
+
+    def _owning(self, data: Lifetimes) -> Self:
+        return replace(self, data=data)
 
     def _draw(self, count: int, level: float, heartbeat: Heartbeat) -> Draws:
         return around_fit(self.own_data(), self, count, level, heartbeat)
@@ -164,7 +175,7 @@ class FitResult(Record, Fit):
         if not isinstance(law, LawSpec) or law is self.spec:
             return None
         try:
-            record = Job(PreparedData(self.data), law).run()
+            record = Job(PreparedData(self.data, edges=self.edges), law).run()
         except SiphError:
             return None
         return FitResult.of(record, self.data) if abs(record.loglik - self.loglik) < _SAME_LOGLIK else None

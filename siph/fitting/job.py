@@ -9,6 +9,7 @@ import numpy as np
 
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
+from siph.diagnostics.resolution import in_bands
 from siph.diagnostics.tail_check import tail_check
 from siph.errors import FitError
 from siph.fitting import limits, reduction
@@ -18,7 +19,7 @@ from siph.fitting.finish import Finish, iterate_of
 from siph.fitting.monitor import Monitor, Stopped
 from siph.fitting.progress import Callback
 from siph.fitting.record import REASONS, Record
-from siph.fitting.remarks import remarks
+from siph.fitting.remarks import banding_note, remarks
 from siph.fitting.search import RunsBySpec, Search
 from siph.fitting.spec import AnySpec, LawSpec, Spec
 from siph.fitting.spikes import without_spike
@@ -44,10 +45,14 @@ _Key = tuple[bool, tuple[bool, ...]]
 
 @dataclass
 class PreparedData:
-    """What fits of the same data with the same seed can share: their terms, and their smaller models."""
+    """What fits of the same data with the same seed can share: their terms, and their smaller models.
+
+    With `edges`, the fits know each event only by its band, as `banded` has it.
+    """
 
     data: Lifetimes
     seed: int = 0
+    edges: tuple[float, ...] = ()
     _terms: dict[_Key, tuple[Lifetimes, list[str], Observations, Observations]] = field(default_factory=dict)
     _closer: dict[_Key, Observations | None] = field(default_factory=dict)
     _searches: dict[_Key, RunsBySpec] = field(default_factory=dict)
@@ -55,16 +60,19 @@ class PreparedData:
     def __post_init__(self) -> None:
         self.used = self.data if self.data.weights.all() else self.data.subset(self.data.weights > 0)
         check_data(self.used)
+        self.banded = in_bands(self.used, np.array(self.edges)) if self.edges else None
 
     def __reduce__(self) -> tuple[object, ...]:
-        return PreparedData, (self.data, self.seed)  # compiled addresses mean nothing in another process
+        return PreparedData, (self.data, self.seed, self.edges)  # compiled addresses mean nothing elsewhere
 
     def terms(self, spec: AnySpec) -> tuple[Lifetimes, list[str], Observations, Observations]:
         """The rows that `spec` is fitted to, notes on them, all their terms, and fewer to search on."""
         data = self.used
         key = self._key(spec)
         if key not in self._terms:
-            searched, notes = without_spike(data) if key[0] else (data, [])
+            searched, notes = (
+                without_spike(data) if key[0] else (data if self.banded is None else self.banded, [])
+            )
             full = observe(searched, spec.standards(data))
             self._terms.setdefault(
                 key, (searched, notes, full, reduction.for_search(searched, full, self.seed))
@@ -85,7 +93,7 @@ class PreparedData:
     def _key(self, spec: AnySpec) -> _Key:
         data = self.used
         at_entry = data.dimension == 1 and bool((data.time == data.entry).any())
-        return spec.can_spike and at_entry, spec.unit_free
+        return spec.can_spike and at_entry and not self.edges, spec.unit_free
 
 
 @dataclass
@@ -202,6 +210,8 @@ class Job:
             *finish.notes,
             *doubts.notes,
         ]
+        if edges := self.prepared.edges:
+            notes.append(banding_note(edges))
         if status in ("max_iter", "stopped"):
             notes.append(REASONS[status])
         return Record(
@@ -225,6 +235,7 @@ class Job:
             flaws=doubts.flaws,
             tail_check=check,
             population=population_of(data),
+            edges=self.prepared.edges,
         )
 
 

@@ -5,11 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from siph.arrays import Array
 from siph.errors import FitError
-from siph.fitting.progress import Callback, Progress
+from siph.fitting.progress import Callback, Progress, asks_to_stop
 from siph.likelihood.objective import ModelObjective, SingleModel
 from siph.solvers.run import Stretch
 
@@ -84,9 +82,5 @@ class Monitor:
 
     @staticmethod
     def _tell(callback: Callback, progress: Progress) -> None:
-        try:
-            answer = callback(progress)
-        except StopIteration:
-            answer = True
-        if answer is True or answer is np.True_:
+        if asks_to_stop(callback, progress):
             raise Stopped

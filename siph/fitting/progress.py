@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from siph.errors import ModelError
 from siph.models.joint import AnyModel
 
@@ -43,3 +45,12 @@ def check_callback(callback: object) -> None:
     """Refuse what cannot be called."""
     if not (callback is None or callable(callback)):
         raise ModelError(f"callback is {callback!r:.40}. Pass a function of one argument, the progress.")
+
+
+def asks_to_stop(callback: Callback, progress: Progress) -> bool:
+    """Call a user's `callback`. Only True, or `StopIteration`, is a request to stop."""
+    try:
+        answer = callback(progress)
+    except StopIteration:
+        return True
+    return answer is True or answer is np.True_

@@ -45,6 +45,7 @@ class Record:
     flaws: tuple[str, ...] = field(default=(), repr=False)
     tail_check: TailCheck | None = field(default=None, repr=False)
     population: str = field(default="", repr=False)
+    edges: tuple[float, ...] = field(default=(), repr=False)
 
     @property
     def aic(self) -> float:
@@ -108,6 +109,7 @@ def saved_record(saved: Saved) -> Record:
         flaws=saved.texts("flaws", ()),
         tail_check=TailCheck.from_dict(saved.part("tail_check").values) if saved.has("tail_check") else None,
         population=saved.text("population", ""),
+        edges=saved.numbers("edges", ()),
     )
     if record.status not in REASONS or not math.isfinite(record.bic):
         raise ValueError("its status or log-likelihood is not valid")

@@ -1,6 +1,7 @@
 """What the user should know about a finished fit, besides its limits."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ SPIKE, TOO_MANY_PARAMETERS = "spike", "too many parameters"
 _EVENTS_A_PARAMETER = 5
 # With more than this share beyond the last time of follow-up, the tail is not in the data.
 UNSEEN, TAIL_UNSEEN = 0.1, "The data do not reach the tail"
+LEAST_CURE = 0.01  # a cured share under this is none
 _DECISIVE = 3.0  # half the 95% point of chi-squared, for the two parameters that the limit commonly lacks
 
 
@@ -45,6 +47,14 @@ def remarks(model: SingleModel, spec: AnySpec, data: Lifetimes, loglik: float) -
     if data.cluster is not None and not spec.is_scaled:
         notes.append("This model has no scaling for a cluster to share, so it takes the rows as independent.")
     return Remarks(notes, tuple(name for name, found in flawed.items() if found))
+
+
+def banding_note(edges: Sequence[float]) -> str:
+    """Why a fit knew each event only by its band."""
+    return (
+        f"The values come in heaps, as from rounding or scheduled visits. They were fitted in "
+        f"{len(edges) + 1} bands that hold whole heaps, so that the heaps do not shape the curve."
+    )
 
 
 def excess_parameters(spec: AnySpec, data: Lifetimes) -> list[str]:
@@ -91,8 +101,9 @@ def share_unseen(model: Distribution, data: Lifetimes) -> tuple[float, float]:
 
 def _unseen_tail(model: Distribution, data: Lifetimes) -> list[str]:
     left, last = share_unseen(model, data)
+    share = "over 99%" if left > 0.99 else f"{left:.0%}"
     note = (
-        f"{TAIL_UNSEEN}: the model has {left:.0%} last beyond {last + data.threshold:,.6g}, "
+        f"{TAIL_UNSEEN}: the model has {share} last beyond {last + data.threshold:,.6g}, "
         "where they end. Its heavy tail is an assumption, and no finding."
     )
     return [note] if left > UNSEEN and data.right_censored.any() else []

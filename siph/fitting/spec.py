@@ -19,6 +19,7 @@ from siph.laws import LAWS, Law
 from siph.likelihood.layout import Layout
 from siph.likelihood.observations import Standard, standardise
 from siph.models.combination import Combination
+from siph.models.grouped import Grouped
 from siph.models.joint import MAX_DIMENSION, AnyModel, JointModel
 from siph.models.named import NAMED_MODELS, ONE_PHASE_LAWS
 from siph.models.phase_type import MAX_PHASES as MAX_PHASES
@@ -40,6 +41,7 @@ class Spec:
     Attributes:
         intensity, phases: One entry for each lifetime.
         fixed: The parameters that are held, and with None those that are freed.
+        separate: The covariate each of whose levels has its own parameters, if any.
         clustered: Whether rows share their Θ, which tells apart parameters that are otherwise redundant.
     """
 
@@ -50,6 +52,7 @@ class Spec:
     atoms: int = 2
     fixed: Fixed = field(default=(), repr=False)
     clustered: bool = field(default=False, repr=False, compare=False)
+    separate: str = field(default="", repr=False)
 
     law = None
 
@@ -100,7 +103,7 @@ class Spec:
         families = {"intensity": intensities[0] if len(intensities) == 1 else None, "scaling": self.scaling}
         twin = ONE_PHASE_LAWS.get((self.intensity[0], self.scaling)) if self.phases == (1,) else None
         if twin and twin.usual_form and not (self.clustered and self.is_scaled):
-            return LAWS[twin.law].label + describe(self.fixed)
+            return LAWS[twin.law].label + _qualifiers(self)
         clock = " and ".join(FITTED_INTENSITIES[name].label for name in intensities)
         family = JOINT_SCALINGS[self.scaling]
         mixing = f"{self.atoms} atoms" if family.free_atoms else family.label
@@ -109,7 +112,7 @@ class Spec:
         phases = "1 phase" if self.phases == (1,) else f"{' + '.join(map(str, self.phases))} phases"
         plain = self.structure == DEFAULT_STRUCTURE or max(self.phases) == 1
         name = f"{name}, {phases}" + ("" if plain else f" ({STRUCTURES[self.structure].label})")
-        return name + describe(self.fixed)
+        return name + _qualifiers(self)
 
     def keywords(self) -> dict[str, Any]:
         """The arguments of `siph.fit` that choose this model."""
@@ -120,7 +123,7 @@ class Spec:
             "phases": self.phases[0] if single else list(self.phases),
             "structure": self.structure,
             **({"atoms": self.atoms} if self.default_scaling().free_atoms else {}),
-            **({"fixed": dict(self.fixed)} if self.fixed else {}),
+            **_options(self),
         }
 
     def holdable(self, covariates: Sequence[str] = ()) -> list[Holdable]:
@@ -167,7 +170,11 @@ class Spec:
         twin = ONE_PHASE_LAWS.get((self.intensity[0], self.scaling)) if self.phases == (1,) else None
         if twin is None or self.fixed or (data.cluster is not None and self.is_scaled):
             return self
-        return self if data.covariate_names and not twin.same_effects else LawSpec(twin.law)
+        return (
+            self
+            if data.covariate_names and not twin.same_effects
+            else LawSpec(twin.law, separate=self.separate)
+        )
 
     @property
     def clocks(self) -> list[type[Intensity]]:
@@ -249,6 +256,7 @@ class LawSpec:
     law: str
     fixed: Fixed = ()
     clustered: bool = field(default=False, repr=False, compare=False)
+    separate: str = field(default="", repr=False)
 
     dimension = 1
     unit_free = (True,)
@@ -274,7 +282,7 @@ class LawSpec:
     @property
     def label(self) -> str:
         """A short name in plain words."""
-        return self.family.label + describe(self.fixed)
+        return self.family.label + _qualifiers(self)
 
     @property
     def held(self) -> dict[str, float]:
@@ -283,7 +291,7 @@ class LawSpec:
 
     def keywords(self) -> dict[str, Any]:
         """The arguments of `siph.fit` that choose this model."""
-        return {"law": self.law, **({"fixed": dict(self.fixed)} if self.fixed else {})}
+        return {"law": self.law, **_options(self)}
 
     def holdable(self, covariates: Sequence[str] = ()) -> list[Holdable]:
         """The parameters that `fixed` may name."""
@@ -333,6 +341,16 @@ class LawSpec:
 AnySpec = Spec | LawSpec
 
 
+def _qualifiers(spec: AnySpec) -> str:
+    """What a label says after the model's name."""
+    return describe(spec.fixed) + (f", separate by {spec.separate}" if spec.separate else "")
+
+
+def _options(spec: AnySpec) -> dict[str, object]:
+    options = {"fixed": dict(spec.fixed), "separate": spec.separate}
+    return {name: value for name, value in options.items() if value}
+
+
 def spec_for(
     dimension: int,
     keywords: Mapping[str, Any],
@@ -341,20 +359,24 @@ def spec_for(
 ) -> AnySpec:
     """The model that these keywords of `fit` choose. Without `covariates`, any coefficient may be held."""
     rest = dict(keywords)
-    fixed = rest.pop("fixed", None)
+    fixed, separate = rest.pop("fixed", None), rest.pop("separate", None)
     spec = LawSpec.checked(dimension, **rest) if "law" in rest else Spec.checked(dimension, **rest)
     if covariates is None:
         names = [
             str(name).removeprefix(COEFFICIENT) for name in fixed or () if str(name).startswith(COEFFICIENT)
         ]
         covariates = [name.rpartition("[")[0] for name in names] if dimension > 1 else names
-    return replace(spec, fixed=read_fixed(fixed, spec.holdable(covariates), lenient))
+    return replace(
+        spec, fixed=read_fixed(fixed, spec.holdable(covariates), lenient), separate=str(separate or "")
+    )
 
 
 def spec_of(model: AnyModel) -> AnySpec:
     """The smallest model that holds `model`."""
     if isinstance(model, Law):
         return LawSpec(model.name)
+    if isinstance(model, Grouped) and len(specs := set(map(spec_of, model.components))) == 1:
+        return replace(specs.pop(), separate=model.levels.name)
     if isinstance(model, Combination):
         raise ModelError(
             "This model combines several fits, as an automatic fit does, so it has no AIC or intervals of "

@@ -1,6 +1,7 @@
 """The distributions: their contract, the phase-type models of one lifetime or several, and saving them."""
 
 from siph.models.distribution import Distribution
+from siph.models.grouped import Grouped
 from siph.models.joint import AnyModel, JointModel, known_to_be
 from siph.models.mixture import Mixture
 from siph.models.named import NAMED_MODELS

@@ -122,7 +122,7 @@ class Profiles:
     ) -> None:
         self._names, self._start = model.covariate_names, start
         if self._names:
-            self._profiles, self._shares = _representatives(model, data, start, most)
+            self._profiles, self._shares = _by_stratum(model, data, start, most)
 
     def average(self, model: Distribution) -> Distribution:
         """`model` over these rows. Without covariates, that is the model itself."""
@@ -132,6 +132,23 @@ class Profiles:
         # The shares are those among the rows that reach the start, so at 0 the frail ones had more.
         reached = np.maximum(model.logsf(self._start, profiles), -1e300) if self._start else 0.0
         return Average(model, profiles, np.log(self._shares) - reached)
+
+
+def _by_stratum(model: Distribution, data: Lifetimes, start: float, most: int) -> tuple[Array, Array]:
+    """The profiles and their shares. Rows that follow unrelated curves are stood for apart."""
+    if not model._strata:
+        return _representatives(model, data, start, most)
+    keys, stratum = np.unique(np.asarray(covariates_for(model._strata, data)), axis=0, return_inverse=True)
+    each = max(most // len(keys), 2)
+    members = (stratum.ravel() == index for index in range(len(keys)))
+    found = [
+        _representatives(model, data.subset(rows), start, each)
+        for rows in members
+        if data.weights[rows].any()
+    ]
+    return np.concatenate([profiles for profiles, _ in found]), np.concatenate(
+        [shares for _, shares in found]
+    )
 
 
 def _representatives(model: Distribution, data: Lifetimes, start: float, most: int) -> tuple[Array, Array]:
@@ -148,9 +165,12 @@ def _representatives(model: Distribution, data: Lifetimes, start: float, most: i
             np.where(np.isinf(data.cutoff[used]), -np.inf, cut) - np.maximum(entered, LOG_ZERO)
         )
         weights = weights * np.exp(np.clip(reached - window, 0, 50))
-    mean = weights @ covariates / weights.sum()
+    ranges = np.ptp(covariates, axis=0)
+    if not ranges.any():
+        return covariates[:1], weights.sum(keepdims=True)
+    mean = np.where(ranges > 0, weights @ covariates / weights.sum(), covariates[0])
     usual = float(np.median(np.where(data.right_censored, data.time, data.upper)[used])) or 1.0
-    effects = (covariates - mean) @ _direction(model, mean, np.ptp(covariates, axis=0), usual)
+    effects = (covariates - mean) @ _direction(model, mean, ranges, usual)
     distinct, first, position = np.unique(effects, return_index=True, return_inverse=True)
     shares = np.bincount(position, weights).astype(float)
     if len(distinct) <= most:
@@ -163,7 +183,7 @@ def _representatives(model: Distribution, data: Lifetimes, start: float, most: i
 
 def _direction(model: Distribution, profile: Array, ranges: Array, y: float) -> Array:
     """How each covariate raises the cumulative hazard at `y` near `profile`: as β does, if there is one."""
-    steps = 1e-4 * np.where(ranges > 0, ranges, 1)
+    steps = 1e-4 * ranges
     above, below = profile + np.diag(steps), profile - np.diag(steps)
     return (model.logsf(y, below) - model.logsf(y, above)) / np.maximum(np.diag(above - below), 1e-300)
 

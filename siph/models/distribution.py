@@ -292,6 +292,11 @@ class Distribution(Saveable):
         raise NotImplementedError
 
     @property
+    def _strata(self) -> tuple[str, ...]:
+        """The covariates that choose among unrelated curves, and so may not be averaged."""
+        return ()
+
+    @property
     def _moment_limit(self) -> float:
         return self.tail().moment_limit
 

@@ -13,6 +13,7 @@ from siph.report.answers import (
     first_answer,
     side_by_side,
 )
+from siph.report.checks import FAILED, LITTLE, PASSED, Checked, checks, data_doubts
 from siph.report.fits import (
     ENDINGS,
     Standing,
@@ -27,6 +28,7 @@ from siph.report.fits import (
     standing,
     weight_table,
 )
+from siph.report.groups import group_tail_table
 from siph.report.headline import model_headline
 from siph.report.models import (
     at_profile,

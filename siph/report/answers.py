@@ -14,24 +14,39 @@ if TYPE_CHECKING:
     from siph.fits import Fit
 
 BEYOND = "beyond the data"
+UNDETERMINED, DISAGREES = "not determined", "⚠ the data disagree"
 DIFFERENCE, RATIO = "difference", "ratio"
 
 
 def answer_parts(found: Answers) -> list[Part]:
     """The answers, the effects and the notes."""
-    tables = [table for table in (answer_table(found), effect_table(found)) if table.rows]
+    tables = [
+        table for table in (answer_table(found), contrast_table(found), effect_table(found)) if table.rows
+    ]
     return [*tables, *note_parts(found.notes)]
 
 
 def answer_table(found: Answers) -> Table:
-    """A row for each answer."""
+    """A row for each figure of all the rows and of each group."""
     grouped = any(row.group for row in found)
     rows = [
-        [found.title(row), row.whose or "all", _shown(row, row.value), _span(row), observed(row)]
+        [found.title(row), row.whose or "all", shown(row, row.value), _span(row), observed(row)]
         for row in found
+        if not row.contrast
     ]
     table = Table([f"For {found.population}", "Group", "Estimate", _interval(found), found.source], rows)
     return table.without(*([] if grouped else ["Group"]), *([] if found.level else [_interval(found)]))
+
+
+def contrast_table(found: Answers) -> Table:
+    """Each later group's difference from the first and ratio to it: in the main figure, or in all."""
+    wanted = [row for row in found if found.all_contrasts or row.question == found[0].question]
+    differences, ratios = ([row for row in wanted if row.contrast == kind] for kind in (DIFFERENCE, RATIO))
+    rows = [
+        [found.title(less), less.whose, with_span(less), observed(less), with_span(over)]
+        for less, over in zip(differences, ratios, strict=True)
+    ]
+    return Table(["Figure", "Groups", "Difference", found.source, "Ratio"], rows, "Between groups")
 
 
 def side_by_side(found: Answers, contrast: str | None = None) -> Table:
@@ -39,10 +54,10 @@ def side_by_side(found: Answers, contrast: str | None = None) -> Table:
     if not any(row.group for row in found):
         table = answer_table(found)
         return table._replace(titles=["Figure", *table.titles[1:]])
-    shown = [row for row in found if row.group and (not row.contrast or contrast in (None, row.contrast))]
-    columns = list(dict.fromkeys(row.whose for row in shown))
+    chosen = [row for row in found if row.group and (not row.contrast or contrast in (None, row.contrast))]
+    columns = list(dict.fromkeys(row.whose for row in chosen))
     by_question: dict[Question, dict[str, Answer]] = {}
-    for row in shown:
+    for row in chosen:
         by_question.setdefault(row.question, {})[row.whose] = row
     rows = []
     for own in by_question.values():
@@ -83,12 +98,15 @@ def first_answer(found: Answers) -> list[Phrase]:
     if groups := [row for row in rows if row.group and row.contrast != RATIO]:
         if len(groups) > 3:
             groups = [row for row in groups if not row.contrast]
-        phrases = [Phrase(name, ""), *(Phrase(f"{row.whose} ", with_span(row)) for row in groups)]
-        return [*phrases, Phrase(BEYOND, "")] if any(row.beyond_data for row in groups) else phrases
+        own = [Phrase(f"{row.whose} ", with_span(row), f", {_beside(row, found.source)}") for row in groups]
+        return [Phrase(name, ""), *own]
     # The title names any other population.
     whom = f" for {found.population}" if whole.population == found.population else ""
-    seen = BEYOND if whole.beyond_data else f"{found.source} {observed(whole)}"
-    return [Phrase(f"{name}: ", with_span(whole), whom), Phrase(seen, "")]
+    return [Phrase(f"{name}: ", with_span(whole), whom), Phrase(_beside(whole, found.source), "")]
+
+
+def _beside(row: Answer, source: str) -> str:
+    return BEYOND if row.beyond_data else f"{source} {observed(row)}"
 
 
 def answer_remarks(fit: Fit, found: Answers) -> list[str]:
@@ -102,17 +120,20 @@ def answer_remarks(fit: Fit, found: Answers) -> list[str]:
 
 
 def with_span(row: Answer) -> str:
-    """An answer, with its interval if it has one."""
-    return _shown(row, row.value) + ("" if math.isnan(row.low) else f" ({_span(row)})")
+    """An answer, with its interval if it has one, and a mark if the data disagree."""
+    ends = "" if math.isnan(row.low) else f" ({_span(row)})"
+    return shown(row, row.value) + ends + (" ⚠" if row.disagrees else "")
 
 
 def observed(row: Answer) -> str:
-    """What the data alone say."""
+    """What the data alone say, with its interval if it has one, and whether that contradicts the model."""
     if row.beyond_data:
         return BEYOND
-    if row.observed_low < row.observed:
-        return span(row.observed_low, row.observed, partial(_shown, row))
-    return _shown(row, row.observed)
+    banded = row.observed_low < row.observed
+    text = span(row.observed_low, row.observed, partial(shown, row)) if banded else shown(row, row.observed)
+    if not math.isnan(row.data_low):
+        text += f" ({_open_span(row, row.data_low, row.data_high)})"
+    return f"{text} {DISAGREES}" if row.disagrees else text
 
 
 def _interval(found: Answers) -> str:
@@ -120,14 +141,27 @@ def _interval(found: Answers) -> str:
 
 
 def _span(row: Answer) -> str:
-    return span(row.low, row.high, partial(_shown, row, digits=3))
+    if not row.determined:
+        return _open_span(row, row.low, row.high)
+    return span(row.low, row.high, partial(shown, row, digits=3))
+
+
+def _open_span(row: Answer, low: float, high: float) -> str:
+    """An end that is infinite is one that the data do not set."""
+    text = partial(shown, row, digits=3)
+    if math.isinf(low):
+        return "any value" if math.isinf(high) else f"{text(high)} or less"
+    return f"{text(low)} or more" if math.isinf(high) else span(low, high, text)
 
 
 def _effect_span(effect: Effect) -> str:
     return span(effect.low, effect.high, factor)
 
 
-def _shown(row: Answer, value: float, digits: int = 4) -> str:
+def shown(row: Answer, value: float, digits: int = 4) -> str:
+    """A number of the kind that `row` holds."""
+    if math.isnan(value) and not row.determined:
+        return UNDETERMINED
     if row.is_share and row.contrast:
         return f"{number(100 * value, 3)} pp"
     return percent(value, 3) if row.is_share else number(value, 3 if abs(value) < 1 else digits)

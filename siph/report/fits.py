@@ -10,13 +10,17 @@ import numpy as np
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, TailCheck, typical
+from siph.diagnostics.levels import members_of
 from siph.fitting.record import Record
 from siph.io import counted
 from siph.models import AnyModel, JointModel, Model, Tail
+from siph.report.checks import checks
+from siph.report.groups import group_tail_table, group_tails
 from siph.report.models import at_profile, chain_tables, estimate_table, known_estimates
 from siph.report.numbers import fixed, number, percent, span
 from siph.report.parts import Part, Phrase, Table, note_parts
 from siph.uncertainty.bands import LEVELS
+from siph.uncertainty.draws import heartbeat_for
 from siph.uncertainty.estimates import estimate
 
 if TYPE_CHECKING:
@@ -81,12 +85,15 @@ def description(fit: Fit) -> list[Part]:
             ("Status", record.reason),
             *parts,
         ]
-    if check := fit.check:
-        parts.append(("Tail check", f"{'Passed' if check.passed else 'FAILED'}. {check.sentence}"))
+    parts += [(one.name, f"{one.outcome}. {one.sentence}") for one in checks(fit)]
     parts += _dependence(fit)
     if (table := estimate_table(fit, known_estimates(fit))).rows:
         parts.append(table)
     parts += chain_tables(fit)
+    if fit.shapes and fit.data is not None:
+        draws = fit.draws() if fit.contenders else None  # those of a single model may take long
+        members = members_of(fit.data, list(fit.shapes))
+        parts.append(group_tail_table(group_tails(fit, members, 0, draws, heartbeat_for(None))))
     if fit.contenders:
         parts.append(weight_table(fit, MOST_WEIGHTS))
     return parts

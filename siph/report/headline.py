@@ -11,11 +11,15 @@ import numpy as np
 from siph.arrays import Array
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import FittedLaw, typical
-from siph.fitting.remarks import TAIL_UNSEEN, UNSEEN, share_unseen
+from siph.diagnostics.covariates import MAX_GROUPS
+from siph.fitting.remarks import LEAST_CURE, TAIL_UNSEEN, UNSEEN, share_unseen
 from siph.models import Distribution, JointModel, tail_sentence
+from siph.models.grouped import Levels
+from siph.report.checks import FAILED, checks
 from siph.report.models import at_profile
-from siph.report.numbers import number
+from siph.report.numbers import number, rough, rough_share
 from siph.report.verdict import RUNNING
+from siph.report.wording import field_of
 from siph.uncertainty.draws import percentiles
 
 if TYPE_CHECKING:
@@ -30,6 +34,7 @@ _CLEARLY_HEAVY = 5.0  # a slope that nine in ten plausible models stay under
 _A_GOOD_SHARE = 0.3  # of the plausible models
 # At the edge of the data, an exponential tail has this Weibull shape or more, nearly always.
 _EXPONENTIAL_SHAPE = 0.75
+_OWN_SHAPE = 0.9  # the weight from which one structure is said to be supported
 _ALIKE = 0.1  # the largest difference between two values of λ_U that agree
 
 
@@ -71,14 +76,66 @@ def drawn_headline(fit: Fit) -> str:
         sentences.append(f"{name}: {sentence}" if data.dimension > 1 else sentence)
     if data.dimension == 2:
         sentences.append(_on_dependence(fit))
-    if fit.check and not fit.check.passed:
-        sentences.append("But even the combined model fails the tail check, so do not rely on it.")
-    return " ".join(sentences)
+    return " ".join([*sentences, *_on_checks(fit)])
+
+
+def grouped_headline(fit: Fit, levels: Levels) -> tuple[str, ...]:
+    """Whether the data support a shape for each group, and then what they support about each one's tail."""
+    data, draws = fit.own_data(), fit.draws().models
+    own = [label for label, share in fit.shapes.items() if share >= _OWN_SHAPE]
+    leaning = [label for label, share in fit.shapes.items() if share <= 1 - _OWN_SHAPE]
+    if len(own) == len(levels):
+        structure = f"The data support a shape of its own for each {levels.name}."
+    elif len(leaning) == len(levels):
+        structure = f"The data support one shape for every {levels.name}."
+    elif own:
+        structure = (
+            f"The data support a shape of its own for {'; '.join(own)}. The rest lean on a common one."
+        )
+    else:
+        structure = f"The data leave open whether each {levels.name} has a shape of its own, so both count."
+    whose: dict[str, list[str]] = {}
+    members = zip(levels.labels, levels.rows(data), strict=True)
+    parts = {label: data.subset(rows) for label, rows in members if data.weights[rows].any()}
+    if (
+        len(leaning) == len(levels)
+        or len(levels) > MAX_GROUPS
+        or _ends_early(data, typical(fit.model.marginal(0), data))
+    ):
+        parts = {"": data}
+    for label, rows in parts.items():
+        model, *drawn = (typical(one.marginal(0), rows) for one in (fit.model, *draws))
+        whose.setdefault(_on_one(rows, model, drawn), []).append(label)
+    lines = [f"{'; '.join(names)}: {text}" if len(whose) > 1 else text for text, names in whose.items()]
+    return (structure, *lines, *_on_checks(fit))
+
+
+def _on_checks(fit: Fit) -> list[str]:
+    failed = [one.name.lower() for one in checks(fit) if one.outcome == FAILED]
+    return (
+        [f"But even the combined model fails the {' and the '.join(failed)}, so do not rely on it."]
+        if failed
+        else []
+    )
+
+
+def _ends_early(data: Lifetimes, model: Distribution) -> bool:
+    return bool(data.right_censored.any()) and share_unseen(model, data)[0] > UNSEEN
 
 
 def _on_one(data: Lifetimes, model: Distribution, draws: Sequence[Distribution]) -> str:
+    """For patients and parts, how long they last comes first, and the tail only if it is heavy."""
+    tail = _on_tail(data, model, draws)
+    if field_of(data) == "losses" or tail.startswith(TAIL_UNSEEN) or np.isfinite(data.cutoff).all():
+        return tail
+    middle, late = data.threshold + model.isf(model.sf(float(data.entry.min())) * np.array([0.5, 0.1]))
+    lives = f"Half last beyond about {rough(middle)}, and one in ten beyond {rough(late)}."
+    return f"{lives} {tail}" if tail.startswith(("Heavy", "With")) else lives
+
+
+def _on_tail(data: Lifetimes, model: Distribution, draws: Sequence[Distribution]) -> str:
     start, (left, last) = float(data.entry.min()), share_unseen(model, data)
-    cured = float(np.mean([one.cure_fraction > 0 for one in draws]))
+    cured = float(np.mean([one.cure_fraction >= LEAST_CURE for one in draws]))
     if np.isfinite(data.cutoff).all():
         return "Only values below their cutoffs were seen, so the tail rests on the models' shapes alone."
     if data.right_censored.any() and (left > UNSEEN or cured > 0.5):
@@ -87,7 +144,7 @@ def _on_one(data: Lifetimes, model: Distribution, draws: Sequence[Distribution])
             cure = f" Some {'probably' if cured > 0.5 else 'may'} never have the event."
         end = last + data.threshold
         return (
-            f"{TAIL_UNSEEN}: about {left:.0%} last beyond {number(end, 5)}, where they end. "
+            f"{TAIL_UNSEEN}: {rough_share(left)} last beyond {number(end, 5)}, where they end. "
             f"Any figure further out is an extrapolation, so read its interval.{cure}"
         )
     if (events := float(data.weights @ ~data.right_censored)) < _FEWEST_EVENTS:

@@ -53,3 +53,15 @@ def span(low: float, high: float, write: Callable[[float], str]) -> str:
 
 def _without_trailing_zeros(digits: str) -> str:
     return digits.rstrip("0").rstrip(".") if "." in digits else digits
+
+
+def rough(value: float) -> str:
+    """A number to two digits."""
+    return number(float(f"{value:.2g}"))
+
+
+def rough_share(share: float) -> str:
+    """Such as "about 12%". A share that would round to none or to all is said to be close to that."""
+    if share < 0.01:
+        return "under 1%"
+    return "over 99%" if share > 0.99 else f"about {share:.0%}"

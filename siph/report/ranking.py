@@ -21,12 +21,19 @@ if TYPE_CHECKING:
 
 _ENDINGS = ENDINGS | {"limit": "At a limit"}
 _TAIL_CLASSES = TAIL_LABELS | {"cure": "Cure"}
+# By whether the curve check fails, and whether the tail check does.
+_CHECKS = {
+    (False, False): "Passed",
+    (True, False): "✗ Curve",
+    (False, True): "✗ Tail",
+    (True, True): "✗ Both",
+}
 # The column's title, and how its cells read. The answer's title is its question.
 COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "model": ("Model", str),
     "delta_aic": ("ΔAIC", lambda value: fixed(value, 1)),
     "answer": ("", number),
-    "tail_check": ("Tail check", lambda passed: "Passed" if passed else "✗ Fails"),
+    "tail_check": ("Checks", str),
     "tail_class": ("Tail", _TAIL_CLASSES.__getitem__),
     "tail_index": ("Index", lambda value: number(value, 3)),
     "upper_tail_dependence": ("λU", lambda value: fixed(value, 3)),
@@ -47,6 +54,8 @@ def readable_columns(ranking: pd.DataFrame) -> pd.DataFrame:
     """
     sound = ranking["flaws"] == ""
     shown = ranking.assign(status=ranking["flaws"].where(~sound, ranking["status"]))
+    failed = zip(~ranking["curve_check"], ~ranking["tail_check"], strict=True)
+    shown["tail_check"] = [_CHECKS[pair] for pair in failed]
     if sound.any():
         shown.loc[~sound, ["delta_aic", "delta_bic"]] = math.nan
     return shown[[column for column in COLUMNS if column in shown]]

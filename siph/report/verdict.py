@@ -46,6 +46,8 @@ def judge(rows: Sequence[Row], figure: float | str) -> Verdict:
         ranking.append(f"{first.model} has a lower AIC, but is set aside: {first.flaws}.")
     if not best.tail_check:
         ranking.append(f"{best.model} fails the tail check, so do not trust its far quantiles.")
+    if not best.curve_check:
+        ranking.append(f"{best.model} misses the data's own curve, so check its figures against theirs.")
     return replace(verdict, spread=" ".join([verdict.spread, *ranking]))
 
 

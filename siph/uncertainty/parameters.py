@@ -51,7 +51,7 @@ def parameter_values(record: Record) -> list[Estimate]:
 
 def parameter_estimates(data: Lifetimes, record: Record, level: float, heartbeat: Heartbeat) -> Parameters:
     """At the fit's own maximum."""
-    top = own_maximum(PreparedData(data, record.seed), record)
+    top = own_maximum(PreparedData(data, record.seed, record.edges), record)
     likelihood = _Likelihood(data, record, Surface(top.objective, top.x, heartbeat), _normal_quantile(level))
     found = [likelihood.parameter(one) for one in record.spec.holdable(data.covariate_names)]
     estimates, slopes = [one for one, _ in found], np.array([row for _, row in found])
@@ -65,7 +65,7 @@ def parameter_estimates(data: Lifetimes, record: Record, level: float, heartbeat
 def effects_and_tails(data: Lifetimes, record: Record, level: float, heartbeat: Heartbeat) -> list[Estimate]:
     """Each effect, then the tail index or the cured share, with intervals that cover the rival maxima."""
     z = _normal_quantile(level)
-    tops = maxima(PreparedData(data, record.seed), record, z**2 / 2, heartbeat)
+    tops = maxima(PreparedData(data, record.seed, record.edges), record, z**2 / 2, heartbeat)
     highest = max(top.loglik for top in tops)
     found = _Likelihood(data, record, Surface(tops[0].objective, tops[0].x, heartbeat), z).effects_and_tails()
     for rival in tops[1:]:

@@ -42,7 +42,7 @@ _FEWEST_STRATA = 20
 
 def around_fit(data: Lifetimes, result: Record, count: int, level: float, heartbeat: Heartbeat) -> Draws:
     """`count` draws, shared by likelihood among the maxima that are not significantly lower at `level`."""
-    prepared, rng = PreparedData(data, result.seed), np.random.default_rng([result.seed, 1])
+    prepared, rng = PreparedData(data, result.seed, result.edges), np.random.default_rng([result.seed, 1])
     within = float(ndtri((1 + level) / 2)) ** 2 / 2
     tops = maxima(prepared, result, within, heartbeat)
     shares = np.exp([top.loglik - tops[0].loglik for top in tops])

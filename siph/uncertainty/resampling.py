@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from siph.fits.contract import Fit
 
 USUAL_REPLICATES = 199
+_FEW_CLUSTERS = 20
 Found = TypeVar("Found")
 Refit = Callable[[Lifetimes, StopSignal], AnyModel]
 
@@ -74,7 +75,7 @@ def bootstrap(
     """Refit `result`'s model, starting from it, to rows drawn from `data` with replacement.
 
     A row keeps its censoring, entry time, covariates and partners, and one of weight w counts as w rows.
-    Clusters are drawn whole.
+    Clusters are drawn whole, and if there are under 20, then their members are drawn within them.
 
     Args:
         data: The data that `result` was fitted to.
@@ -118,13 +119,20 @@ def over_resamples(
 
 
 def resample(data: Lifetimes, rng: np.random.Generator) -> Lifetimes:
-    """As many observations as `data` stands for, drawn by weight, or as many whole clusters."""
+    """As many observations as `data` stands for, drawn by weight, or as many whole clusters.
+
+    Few clusters would vary too little. So of k under 20, a share k / (k + 1) of the members is drawn too.
+    """
     if data.cluster is not None:
         sizes, order = np.bincount(data.cluster), np.argsort(data.cluster, kind="stable")
         drawn = rng.integers(len(sizes), size=len(sizes))
-        labels = np.repeat(np.arange(len(drawn)), sizes[drawn])
-        shifts = np.cumsum(sizes)[drawn] - np.cumsum(sizes[drawn])
-        return data.subset(order[np.arange(len(labels)) + shifts[labels]]).replace(cluster=labels)
+        firsts, counts = (np.cumsum(sizes) - sizes)[drawn], sizes[drawn]
+        if few := len(sizes) < _FEW_CLUSTERS:
+            counts = np.ceil(counts * len(sizes) / (len(sizes) + 1)).astype(int)
+        labels = np.repeat(np.arange(len(drawn)), counts)
+        in_turn = np.arange(len(labels)) - (np.cumsum(counts) - counts)[labels]
+        members = rng.integers(sizes[drawn][labels]) if few else in_turn
+        return data.subset(order[firsts[labels] + members]).replace(cluster=labels)
     total = float(data.weights.sum())
     draws = min(max(round(total), 1), 2**62)
     counts = rng.multinomial(draws, data.weights / total)

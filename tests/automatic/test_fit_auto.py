@@ -73,7 +73,9 @@ def test_flat_amounts_do_not_bend_the_tail(case):
 
 
 def test_a_light_tail_is_called_that(case):
-    assert siph.fit_auto(case("light_tail")).sentence.startswith("No sign of a heavy tail")
+    parts = case("light_tail")
+    assert siph.fit_auto(parts.replace(field="losses")).sentence.startswith("No sign of a heavy tail")
+    assert siph.fit_auto(parts).sentence == "Half last beyond about 790, and one in ten beyond 960."
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -16,7 +16,9 @@ GROUPED = siph.Lifetimes(LOSSES[:200], covariates=np.arange(200) % 2, covariate_
 MAKERS = {
     "law": lambda: siph.fit(GROUPED, law="lomax"),
     "phases": lambda: siph.fit(GROUPED, "weibull", "gamma", 1),
-    "automatic": lambda: siph.fit_auto(GROUPED, laws=["lomax", "lognormal"]),
+    "automatic": lambda: siph.fit_auto(GROUPED, laws=["lomax", "lognormal"], separate=False),
+    "separate": lambda: siph.fit(GROUPED, law="lomax", separate="arm"),
+    "automatic by group": lambda: siph.fit_auto(GROUPED, laws=["lomax", "lognormal"]),
 }
 
 

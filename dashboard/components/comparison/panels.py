@@ -6,10 +6,11 @@ from dataclasses import replace
 import plotly.graph_objects as go
 
 from siph import diagnostics
-from siph.answers import share_above
+from siph.answers import share_above, usual_groups
 from siph.diagnostics import Hill, spans_decades
 from siph.fitting import AnySpec, Spec
 from ...figures import comparison, joint, univariate
+from ...figures.curve import Curve
 from ...figures.heat_map import heat_map_figure
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
@@ -58,9 +59,42 @@ def heat_map(standings: Standings, failed: Iterable[AnySpec] = ()) -> go.Figure 
     gaps = [
         (spec, fit.name, standings.gap(fit))
         for fit in standings.fits
+        if not fit.record.spec.separate
         for spec in (fit.record.spec, *(place for place, law in equals.items() if law == fit.record.spec))
     ]
-    return heat_map_figure(gaps, list(failed))
+    return heat_map_figure(gaps, list(failed)) if gaps else None
+
+
+def group_figures(fits: Sequence[SavedFit], margin: int, log: bool) -> dict[str, go.Figure]:
+    """Each group's own data, with each fit's curve for it. A fit without that covariate has one curve."""
+    owner = next((fit for fit in fits if usual_groups(fit.dataset.lifetimes)), None)
+    if owner is None:
+        return {}
+    separate = [fit for fit in fits if fit.record.spec.separate]
+    owner = separate[0] if separate else owner
+    factor = owner.record.spec.separate or usual_groups(owner.dataset.lifetimes)
+    figures, name = {}, derived.axis_name(owner.dataset, margin)
+    for index, group in enumerate(derived.group_curves(owner, margin, factor)):
+        laws = [
+            derived.group_curves(fit, margin, factor)[index].law
+            if _same_groups(fit, owner, margin, factor)
+            else derived.curve(fit, margin).law
+            for fit in fits
+        ]
+        curves = [Curve(fit.name, fit.colour, law) for fit, law in zip(fits, laws, strict=True)]
+        assert group.sample is not None
+        figures[f"Survival: {group.name}"] = _with_room(
+            univariate.survival_figure(group.sample, curves, name, log, log), len(fits)
+        )
+    return figures
+
+
+def _same_groups(fit: SavedFit, other: SavedFit, margin: int, factor: str) -> bool:
+    if factor not in diagnostics.factors(fit.dataset.lifetimes):
+        return False
+    return list(derived.members(fit.dataset, margin, factor)) == list(
+        derived.members(other.dataset, margin, factor)
+    )
 
 
 def pair_figures(fits: Sequence[SavedFit], pair: tuple[int, int], log: bool) -> dict[str, go.Figure]:

@@ -200,7 +200,7 @@ def _restore_unfinished(
 ) -> None:
     dataset, fits, keywords = unpack_dataset(saved, read), state.fits(), keywords or {}
     data = dataset.lifetimes
-    if "contenders" in model:
+    if "stopped" in model:
         auto = siph.AutoFit.from_dict(model | {"stopped": True}, data)
         fits.select(fits.add(dataset, auto, extras={"search": keywords}).id)
         return

@@ -40,7 +40,8 @@ HELP = {
     "delta_aic": "AIC less the lowest AIC. Up to 2 is a tie; beyond 10 a model is out of the running.",
     "tail_index": "The index of a regularly varying tail (lower is heavier), or the Weibull shape.",
     TAIL_DEPENDENCE: "Upper tail dependence: the chance that one value is extreme when the other is.",
-    "tail_check": "Whether the model expects about as many of the largest values as there are.",
+    "tail_check": "Curve: whether it follows the data over their whole range, in every group. Tail: whether "
+    "it expects about as many of the largest values as there are.",
     "status": "At a limit: a parameter ran to the end of its range. A fit with a spike on tied values, or "
     "with too many parameters, is set aside. The Fit page says more.",
     "n_params": "The number of identifiable parameters.",

@@ -64,6 +64,8 @@ def overlays(standings: Standings, shown: Sequence[SavedFit]) -> None:
 def _one_lifetime(standings: Standings, shown: Sequence[SavedFit]) -> None:
     dataset, margin = standings.dataset, standings.margin
     log = _scale(standings, [margin], "The ticked models over the data", f"compare_log_{margin}")
+    with guarded():
+        _side_by_side(_group_figures(shown[0], tuple(shown[1:]), margin, log), "overlay_group")
     titles = list(panels.OVERLAYS)
     for row in zip(titles[::2], titles[1::2], strict=True):
         for column, title in zip(st.columns(2, gap="medium"), row, strict=True):
@@ -103,6 +105,13 @@ def _scale(standings: Standings, margins: Sequence[int], title: str, key: str) -
 @derived.remembered
 def _overlay(first: SavedFit, rest: tuple[SavedFit, ...], title: str, margin: int, log: bool) -> go.Figure:
     return panels.OVERLAYS[title]([first, *rest], margin, log)
+
+
+@derived.remembered
+def _group_figures(
+    first: SavedFit, rest: tuple[SavedFit, ...], margin: int, log: bool
+) -> dict[str, go.Figure]:
+    return panels.group_figures([first, *rest], margin, log)
 
 
 @derived.remembered

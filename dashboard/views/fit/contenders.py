@@ -4,7 +4,7 @@ import streamlit as st
 
 from siph import report
 from siph.automatic import Contender
-from siph.diagnostics import FittedLaw
+from siph.diagnostics import FittedLaw, empirical, members_of
 from ...components import derived, inputs
 from ...components.charts import chart
 from ...components.tables import show_table
@@ -24,7 +24,7 @@ WEIGHT_HELP = (
 
 
 def contenders(fit: SavedFit) -> None:
-    """A fit to all the data opens as a fit of its own. One to the tail alone opens here."""
+    """A fit to all the data opens as a fit of its own. One to a group or to the tail alone opens here."""
     auto = fit.result
     if not auto.contenders:
         return
@@ -36,11 +36,13 @@ def contenders(fit: SavedFit) -> None:
     for result in auto.candidates:
         every.setdefault(result.spec.label, Contender(result.spec.label, result, 0.0, (0.0,)))
     setting = f"fit_contender_{fit.fingerprint}"
-    name = inputs.one_of(setting, [None, *(name for name, one in every.items() if one.threshold)], None)
+    name = inputs.one_of(
+        setting, [None, *(name for name, one in every.items() if not _is_whole(fit, one))], None
+    )
 
     def take(chosen: str | None) -> None:
         settings().set(setting, chosen)
-        if (one := every.get(chosen or "")) and not one.threshold:
+        if (one := every.get(chosen or "")) and _is_whole(fit, one):
             state.fits().select(state.fits().add(fit.dataset, one.result).id)
 
     with right, st.container(key="fit_contender"):
@@ -53,17 +55,25 @@ def contenders(fit: SavedFit) -> None:
             **bound("fit_opened_model", name, take, str(fit.id)),
         )
         if name:
-            _tail_alone(fit, every[name])
+            _part_alone(fit, every[name])
 
 
-def _tail_alone(fit: SavedFit, one: Contender) -> None:
+def _is_whole(fit: SavedFit, one: Contender) -> bool:
+    return one.result.fingerprint == fit.dataset.lifetimes.fingerprint
+
+
+def _part_alone(fit: SavedFit, one: Contender) -> None:
     data, model = fit.dataset.lifetimes, one.result.model.marginal(0)
     show_table(report.value_table(one.result)._replace(caption=one.name), "contender_parameters")
     seen = derived.estimate(fit.dataset, 0)
+    if labels := [label for label in fit.result.shapes if one.name.startswith(f"{label}: ")]:
+        data = data.subset(members_of(data, labels)[labels[-1]])
+        seen = empirical(data)
     own = Curve(one.name, fit.colour, FittedLaw(model, data, seen.start).up_to(seen.stop))
     figure = survival_figure(seen, [own], derived.axis_name(fit.dataset, 0))
     drawn = figure.data[-1]
     drawn.update(x=drawn.x[drawn.x >= one.threshold], y=drawn.y[drawn.x >= one.threshold])
     chart(figure, "contender_survival")
     place = number(one.threshold + data.threshold, 6)
-    st.caption(f"It was told only how many values lie below {place}, and says nothing about them.")
+    if one.threshold:
+        st.caption(f"It was told only how many values lie below {place}, and says nothing about them.")

@@ -9,11 +9,10 @@ import streamlit as st
 from siph import FitError
 from siph.answers import survival_band
 from siph.arrays import Array, Mask
-from siph.diagnostics import FittedLaw, average_profile, empirical, factors, groups
+from siph.diagnostics import FittedLaw, average_profile, factors, groups
 from siph.uncertainty import Band
 from ...components import asking, derived, inputs
 from ...figures.curve import Curve
-from ...figures.style import colour
 from ...palette import PALETTE
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
@@ -70,19 +69,7 @@ def curves(fit: SavedFit, margin: int, view: View) -> list[Curve]:
     model, data = fit.result.model.marginal(margin), derived.lifetime(fit.dataset, margin)
     everyone = derived.curve(fit, margin)
     if view.factor is not None:
-        found: list[Curve] = []
-        for label, rows in groups(data, view.factor, _baseline(fit.dataset, view.factor)).items():
-            members = data.subset(rows)
-            sample = empirical(members)
-            found.append(
-                Curve(
-                    label,
-                    colour(len(found)),
-                    FittedLaw(model, members, sample.start).up_to(sample.stop),
-                    sample,
-                )
-            )
-        return found
+        return derived.group_curves(fit, margin, view.factor)
     if view.profile:
         law = FittedLaw(
             model.given(dict(zip(data.covariate_names, view.profile, strict=True))), start=everyone.law.start

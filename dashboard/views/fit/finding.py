@@ -1,4 +1,4 @@
-"""What a fit found, in words: its tail, its scores, how it ended, its tail check and its notes."""
+"""What a fit found, in words: its tail, its scores, how it ended, its checks and its notes."""
 
 import streamlit as st
 
@@ -16,6 +16,7 @@ from .running import continue_fit, start_fit
 
 EXTRAPOLATED = "The fitted curve takes on its tail's form only beyond the largest value in the data."
 CHECK_HELP = "Agreement is no proof of the tail beyond the data. A censored row counts by its chance."
+ICONS = {report.PASSED: ":material/check:", report.LITTLE: ":material/help:"}
 COLOURS = {
     "converged": "green",
     "limit": "blue",
@@ -79,20 +80,24 @@ def _accelerate(fit: SavedFit, dataset: Dataset) -> None:
 
 
 def _check(fit: SavedFit, dataset: Dataset) -> None:
-    if (check := fit.result.check) is None:
+    """A tick only for a check that could have failed, and did not."""
+    checks, counts = report.checks(fit.result), fit.result.check
+    if not checks:
         return
+    failed = [one.sentence for one in checks if one.outcome == report.FAILED]
     with st.container(horizontal=True, vertical_alignment="center", key="tail_check"):
-        if check.passed:
-            st.caption(f":material/check: {markdown_text(check.sentence)}", width="content")
-        else:
-            st.warning(markdown_text(check.sentence), icon=":material/warning:")
+        if failed:
+            st.warning("  \n".join(map(markdown_text, failed)), icon=":material/warning:")
             if not fit.result.contenders:
                 st.button(
                     "Fit automatically", key="fit_automatically", on_click=_automatically, args=(fit, dataset)
                 )
-        if check.thresholds:
+        else:
+            lines = (f"{ICONS[one.outcome]} {markdown_text(one.sentence)}" for one in checks)
+            st.caption("  \n".join(lines), width="content")
+        if counts and counts.thresholds:
             with st.popover("Counts", type="tertiary"):
-                show_table(report.check_table(check, fit.dataset.lifetimes), "tail_counts", CHECK_HELP)
+                show_table(report.check_table(counts, fit.dataset.lifetimes), "tail_counts", CHECK_HELP)
 
 
 def _automatically(fit: SavedFit, dataset: Dataset) -> None:

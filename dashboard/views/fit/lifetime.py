@@ -25,6 +25,7 @@ from . import covariates
 from .answers import answers_panel, first_answer, marks, seek
 from .covariates import View
 from .finding import asymptote_note
+from .groups import group_panel
 
 MOST_BANDS = 3
 SURVIVAL_AXES = {"Log-log": (True, True), "Semi-log": (False, True), "Linear": (False, False)}
@@ -81,6 +82,7 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
 
     with guarded():
         answers_panel(fit, margin, view, job)
+    group_panel(fit, margin, view)
 
     left, right = st.columns(2, gap="medium")
     with left, st.container(gap=None), guarded():
@@ -90,7 +92,9 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
             title, hint = "Probability paper", "paper"
         with heading(title, HELP[hint]):
             paper = switch("Paper of the QQ plot", ["QQ", *PAPERS], "QQ", key)
-        figure = _paper(fit, margin, view, paper, bands) if paper in PAPERS else _qq(fit, margin, log, bands)
+        figure = (
+            _paper(fit, margin, view, paper, bands) if paper in PAPERS else _qq(fit, margin, view, log, bands)
+        )
         chart(figure, f"qq_{margin}")
     with right, st.container(gap=None), guarded():
         heading("Hazard", HELP["hazard"]).container(
@@ -106,7 +110,7 @@ def lifetime_results(fit: SavedFit, margin: int = 0) -> None:
 
 @derived.remembered
 def _histogram(fit: SavedFit, margin: int, view: View, log: bool) -> go.Figure:
-    curves = covariates.curves(fit, margin, View(profile=view.profile))
+    curves = covariates.curves(fit, margin, view)
     return univariate.histogram_figure(
         derived.estimate(fit.dataset, margin), curves, derived.axis_name(fit.dataset, margin), log
     )
@@ -146,7 +150,12 @@ def _overlay(fit: SavedFit, title: str, margin: int, log: bool) -> go.Figure:
 
 
 @derived.remembered
-def _qq(fit: SavedFit, margin: int, log: bool, bands: ShownBands) -> go.Figure:
+def _qq(fit: SavedFit, margin: int, view: View, log: bool, bands: ShownBands) -> go.Figure:
+    if factor := view.factor:
+        groups = derived.group_curves(fit, margin, factor)
+        return univariate.residual_qq_figure(
+            [(one.name, one.colour, derived.residuals(fit, margin, factor, one.name)) for one in groups]
+        )
     if fit.dataset.lifetimes.covariate_names:
         return univariate.residual_qq_figure([(fit.name, fit.colour, derived.residuals(fit, margin))])
     estimate = derived.estimate(fit.dataset, margin)

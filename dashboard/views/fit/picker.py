@@ -6,12 +6,13 @@ from typing import Any
 
 import streamlit as st
 
+from siph.diagnostics import MAX_LEVELS, factors, level_count
 from siph.fitting import DEFAULT_STRUCTURE, MAX_FITTED_ATOMS, MAX_PHASES, AnySpec, LawSpec, Spec
 from siph.intensities import FITTED_INTENSITIES
 from siph.laws import LAWS
 from siph.models import NAMED_MODELS, STRUCTURES, tail_classes
 from siph.scalings import JOINT_SCALINGS, SCALINGS
-from ...components import inputs
+from ...components import derived, inputs
 from ...components.widgets import bound
 from ...session.dataset import Dataset
 from ...session.settings import settings
@@ -36,6 +37,11 @@ ACCELERATED = "accelerated"
 METHODS = {ACCELERATED: "Accelerated", "em": "Plain EM"}
 METHOD_HELP = "Plain EM is the algorithm of Bladt and Yslas. Accelerated adds quasi-Newton steps."
 AUTO_HELP = " Auto tries several, and combines the models by how well they fit."
+ONE_SHAPE = "One shape for all"
+GROUPS_HELP = (
+    "With one shape, a group's curve is the others' made faster or slower, so curves cannot cross and tails "
+    "are alike. With a shape for each, every level has its own parameters. Auto weighs both."
+)
 MOST_SEEDS, MOST_STARTS, MOST_ITERATIONS = 2**31 - 1, 1000, 1_000_000
 
 
@@ -55,16 +61,17 @@ def model_picker(dataset: Dataset) -> Choice:
         if not (model.is_open or model.law) and scalings[choice["scaling"]].free_atoms:
             hint = "How many values Θ can take."
             choice["atoms"] = inputs.number("fit_atoms", "Atoms", 2, 2, MAX_FITTED_ATOMS, help=hint)
+        groups = _groups(dataset, model)
         st.space("xxsmall")
         with st.expander("Structure and search"):
             if model.is_open:
                 st.caption("With nothing on Auto, you can choose a structure and hold parameters here.")
                 narrowed = {AXES[axis]: value for axis, value in choice.items() if value != AUTO}
-                return {"search": narrowed | _seed()}
+                return {"search": narrowed | groups | _seed()}
             choice = {"law": model.law} if model.law else choice | _search_options()
             if len(names) > 1 and inputs.toggle("fit_each", "Choose for each lifetime"):
                 choice |= _for_each_lifetime(names, choice)
-            return choice | _held(_spec(choice, len(names)), dataset) | _seed()
+            return choice | groups | _held(_spec(choice, len(names)), dataset) | _seed()
 
 
 def choose_automatic(dataset: Dataset) -> Choice:
@@ -154,6 +161,26 @@ def _axis(
         placeholder="Not part of this law",
         **bound(f"fit_{axis}", value, take, index=None if value is None else list(worded).index(value)),
     )
+
+
+def _groups(dataset: Dataset, model: ChosenModel) -> Choice:
+    """Whether the levels of a covariate share one shape, if any covariate has levels."""
+    if not (names := _separable(dataset)):
+        return {}
+    labels: dict[str, str] = {AUTO: AUTO} if model.is_open else {}
+    labels |= {ONE_SHAPE: ONE_SHAPE} | {f"by {name}": f"A shape for each {name}" for name in names}
+    chosen = inputs.select("fit_separate", "Groups", labels, next(iter(labels)), help=GROUPS_HELP)
+    if chosen == ONE_SHAPE:
+        return {"separate": False} if model.is_open else {}
+    return {} if chosen == AUTO else {"separate": chosen.removeprefix("by ")}
+
+
+@derived.remembered
+def _separable(dataset: Dataset) -> list[str]:
+    data = dataset.lifetimes
+    return [
+        name for name in factors(data) if data.dimension == 1 and 1 < level_count(data, name) <= MAX_LEVELS
+    ]
 
 
 def _each(value: str | tuple[str, ...]) -> tuple[str, ...]:
