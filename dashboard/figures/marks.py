@@ -46,11 +46,11 @@ def add_point(figure: go.Figure, mark: Mark, height: float, colour: str, hover: 
 
 
 def add_label(figure: go.Figure, mark: Mark, row: int = 0) -> None:
-    """The title at the foot of the mark, on the side that has room. Each `row` is a line higher."""
+    """The title at the foot of the mark, on its left if there is room. Each `row` is a line higher."""
     (left, right), axis = _range(figure.layout.xaxis), figure.layout.xaxis
     place = min(max(mark.at, left), right)
     place = math.log10(place) if axis.type == "log" else place
-    on_the_left = place > sum(axis.range) / 2
+    on_the_left = place > 0.6 * axis.range[0] + 0.4 * axis.range[1]
     figure.add_annotation(
         x=place,
         y=0,

@@ -128,7 +128,7 @@ def survival_figure(
     least = min(sample.survival[sample.survival > 0].min(initial=1.0) for _, _, sample in samples)
     bottom = min(least, max(min((values[-1] for values in fitted), default=1), least / 100), 0.9)
     heights = [float(curve.law.sf(place)) for curve in curves for place in reach]
-    bottom = min([bottom, *(height / 3 for height in heights if height > LEAST_SURVIVAL)])
+    bottom = min([bottom, *(height**1.15 for height in heights if height > LEAST_SURVIVAL)])
     given = f", given {number(estimate.start)} is passed" if estimate.start else " probability"
     figure = new_figure(
         axis(plot_text(name), log=log_x, span=[low, x[-1]]),
