@@ -76,7 +76,7 @@ _LIMITED = "(limited (mean|expected value|average severity)|lev|las)"
 _UP_TO = "(to|up to|until|at|over|within|of|for|[at|with] (tau|horizon))"
 _RANGE = "([from] LOW to HIGH|between LOW and HIGH)"
 _LAYER = "([cost of|price of|price] layer [cost] [of])"
-_EXCESS = "(xs [of]|xol|[in] excess [of])"
+_EXCESS = "([in] (xs|excess) [of]|xol)"
 _ATTACHING = "(attachment [point]|attaching|retention|deductible) [at|of]"
 _PER_LOSS = "[layer] [cost|price] [per (loss|claim)]"
 _ILF = "(ilf|increased (limit|limits) factor) [at|of|for] [limit]"
@@ -96,7 +96,9 @@ _FURTHER = (
     f"((for|over|in|of) [next|another|[a] {_MORE}] A|[for] A {_MORE}|(next|another|[a] {_MORE}|mission) A)"
 )
 _COUNTED = "(failures|events|deaths)"
-_SOON = f"[to come] [in|within|over|for|during] [next|another|[a] {_MORE}] A [more]"
+_SOON = (
+    f"[to come] [in|within|over|for|during] [next|another|[a] {_MORE}] A [more] [of (operation|service|use)]"
+)
 _PREDICTED = (
     f"((predicted|actual) [(number|count) of] {_COUNTED}|(failure|event) count|count of {_COUNTED}"
     f"|prediction interval [(for|of) [number of] {_COUNTED}]|{_COUNTED} prediction [interval])"
@@ -154,6 +156,7 @@ FORMS = (
         "survival at 5",
         lambda a: (a,),
         f"{_SURVIVAL} [{_AT}|of|to|for|in|within|over|above|beyond|past|after|>] A [probability]",
+        f"{_SURVIVAL} (for|in|within|over) (first|next) A",
         f"A {_SURVIVAL}",
         f"({_EXCEEDANCE} [at|of|for|over|above|beyond|>]|beyond|s|r) A [probability]",
         f"A {_EXCEEDANCE}",
@@ -199,7 +202,7 @@ FORMS = (
         "limited_mean",
         "restricted mean 5",
         lambda a: (a,),
-        f"{_RESTRICTED} [{_UP_TO}|in|tau] A [horizon]",
+        f"{_RESTRICTED} [{_UP_TO}|in|tau] [first] A [horizon]",
         f"{_LIMITED} [{_UP_TO}|with] [[a] limit [of]] A [limit]",
         f"A ({_RESTRICTED}|{_LIMITED})",
         f"mean [{_LIFE}] (limited to|restricted to|capped at) A",
@@ -224,7 +227,7 @@ FORMS = (
         "layer",
         "layer 50 xs 100",
         lambda a, b: (a, b),
-        f"{_LAYER} A [{_EXCESS}|x|over|above] B {_PER_LOSS}",
+        f"{_LAYER} A [{_EXCESS}|x|ex|/|over|above|after] B {_PER_LOSS}",
         f"A {_EXCESS} B {_PER_LOSS}",
         "xs A B",
         f"{_LAYER} [with] [limit|width] A [and|with] {_ATTACHING} B",

@@ -41,7 +41,7 @@ def readings(text: str, column: Column) -> list[Reading]:
             "Write one figure and its numbers, such as 'VaR 99.5%'."
         )
     counted = {word for word in column.words - _vocabulary() if word.endswith("s")}  # as in "500 copies"
-    ways = cuttings(text, counted)
+    ways = [_without_own_unit(tokens, column.unit) for tokens in cuttings(text, counted)]
     found: dict[tuple[str, tuple[float, ...]], Reading] = {}
     misfits: list[ModelError] = []  # a number is not of the sort that its place takes
     invalid: list[ModelError] = []  # all are, and still they make no question
@@ -61,6 +61,11 @@ def readings(text: str, column: Column) -> list[Reading]:
     if not found:
         raise next(iter([*invalid, *misfits]), None) or _refusal(text, ways[0])
     return list(found.values())
+
+
+def _without_own_unit(tokens: list[Token], unit: str) -> list[Token]:
+    """A closing "in hours" asks for nothing more if the data are in hours."""
+    return tokens[:-2] if [one.typed for one in tokens[-2:]] == ["in", unit] else tokens
 
 
 @cache

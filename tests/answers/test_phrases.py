@@ -20,6 +20,7 @@ from siph.cli import main
         ("median survival", "quantile 50%"),
         ("£3m xs £2m", "layer 3000000 xs 2000000"),
         ("layer 3 million xs 2 millions", "layer 3000000 xs 2000000"),
+        ("median survival in months", "quantile 50%"),
         ("survival at year 5", "beyond 60"),
         ("rmst between 1 and 5 years", "restricted mean from 12 to 60"),
         ("failures next year", "failures 12"),
