@@ -94,9 +94,11 @@ def _picker(box: Box, data: Lifetimes, field: str) -> None:
     kind = inputs.select(f"{box.name}_kind", "Figure", names, next(iter(names)), width=340)
     with st.form(f"{box.name}_form", border=False, width=340):
         for name in KINDS[kind].inputs:
+            if name == "period" and units_in_a_year(data.unit):
+                continue
             st.number_input(
                 _label(name, field, data.unit),
-                value=units_in_a_year(data.unit) if name == "period" else None,
+                value=None,
                 step=1.0,
                 format="%.12g",
                 placeholder="No limit" if name in MAY_BE_INFINITE else None,
@@ -131,6 +133,8 @@ def _submit(box: Box, kind: str, field: str, unit: str) -> None:
 
 
 def _entered(box: Box, kind: str, name: str, field: str, unit: str) -> float:
+    if name == "period" and (year := units_in_a_year(unit)):
+        return year
     value = st.session_state.get(_key(box, kind, name, unit))
     if value is None and name not in MAY_BE_INFINITE:
         raise ModelError(f"'{_label(name, field, unit)}' is empty. Fill it in, then press {box.action}.")

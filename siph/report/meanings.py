@@ -93,7 +93,7 @@ def meaning(question: Question, field: str, unit: str = "", in_full: bool = Fals
     start = written(numbers[question.kind == "layer"]) if numbers else ""
     for long, short in _ENDLESS.items():
         words = words.replace(long.format(start), short.format(start))
-    return words
+    return words.replace(" every 1 ", " every ") if unit else words
 
 
 def _short(value: float) -> str:
