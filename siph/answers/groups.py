@@ -92,7 +92,9 @@ class Group:
             ),
             self._plausible_shares(count),
         )
-        return found.reshape(len(self._questions), count).T
+        # A curve of steps has no slope, so the data's rate in a bin gets no interval from it.
+        is_slope = [one.kind == "hazard" for one in self._questions]
+        return np.where(is_slope, np.nan, found.reshape(len(self._questions), count).T)
 
     def drawn(self, draws: Draws, heartbeat: Heartbeat) -> tuple[Array, list[Question]]:
         """The figures of each draw to about three digits, and the questions for which they are rougher."""

@@ -27,8 +27,10 @@ class Outliers(NamedTuple):
 
 def outliers(data: Lifetimes) -> Outliers | None:
     """The one or two largest or smallest values of one lifetime, if they stand apart."""
+    if data.dimension > 1:
+        return None
     rows = np.flatnonzero((data.weights > 0) & (data.time > 0))
-    if data.dimension > 1 or len(rows) < _FEWEST_ROWS or not data.event.any():
+    if len(rows) < _FEWEST_ROWS or not data.event.any():
         return None
     rows = rows[np.argsort(-data.time[rows])]
     smallest = rows[data.event[rows]][::-1]

@@ -82,3 +82,10 @@ def test_the_command_writes_the_table_but_never_over_other_files(tmp_path):
         assert CliRunner().invoke(main, [*command, str(tmp_path / "out.csv")]).exit_code == 0
     table = pd.read_csv(tmp_path / "out.csv").set_index(["group", "time"])
     assert table.survival["'=arm = b", 24] == pytest.approx(np.exp(-24 / 75), rel=1e-4)
+
+
+def test_the_rate_in_a_bin_is_not_held_against_a_model_that_is_right():
+    lives = 10 * np.random.default_rng(0).weibull(2.5, 5000)
+    (row,) = siph.answer(lives, siph.fit(lives, law="weibull"), "hazard at 9.99")
+    assert row.observed == pytest.approx(0.25, rel=0.15)
+    assert np.isnan(row.data_low) and not row.disagrees
