@@ -116,20 +116,12 @@ def other_scalings() -> Iterator[Row]:
 
 def automatic() -> Iterator[Row]:
     prepare()
-    for name, data, target in (
-        ("Danish", reference("matrix-Burr")[0], 6),
-        ("a million rows", large_sample(10**6), 30),
-    ):
-        calls = [time.perf_counter()]
-        siph.fit_auto(data, callback=lambda _, calls=calls: calls.append(time.perf_counter())).summary()
-        remark = f"first report after {calls[1] - calls[0]:.2f} s"
-        yield Row(
-            f"Automatic answer with its intervals: {name}",
-            time.perf_counter() - calls[0],
-            "s",
-            target,
-            remark,
-        )
+    data, calls = large_sample(10**6), [time.perf_counter()]
+    siph.fit_auto(data, callback=lambda _: calls.append(time.perf_counter())).summary()
+    remark = f"first report after {calls[1] - calls[0]:.2f} s"
+    yield Row(
+        "Automatic answer with its intervals: a million rows", time.perf_counter() - calls[0], "s", 30, remark
+    )
 
 
 def _large_fit(size: int) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for siph and its peers alike; before NumPy loads
 
-from benchmarks import against_release, fitting, screen, solvers
+from benchmarks import against_release, bounded, fitting, screen, solvers
 
 GROUPS = {
     group.__name__: group
@@ -20,6 +20,7 @@ GROUPS = {
         fitting.against_lifelines,
         fitting.other_scalings,
         fitting.automatic,
+        bounded.bounded_time,
         fitting.large_data,
         screen.plot_sizes,
         screen.browser,

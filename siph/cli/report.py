@@ -78,5 +78,8 @@ def _dependence(fit: Fit) -> Json:
     model = fit.model
     if not (isinstance(model, JointModel) and model.dimension == 2):
         return {}
-    measures = {"kendall_tau": model.kendall_tau(), "upper_tail_dependence": model.upper_tail_dependence()}
-    return {"dependence": measures}
+    found = report.dependence_estimates(fit)
+    return {
+        "dependence": {one.name: one.value for one in found},
+        "dependence_intervals": {one.name: [one.low, one.high] for one in found if one.method},
+    }

@@ -31,6 +31,7 @@ _RANKS, _LARGEST_SHARE = (0, 2, 5, 20, 100, 500, 2500), 0.2
 _FALSE_ALARMS = 0.05
 # In large data a smaller ratio of counts can be beyond chance, and still change no conclusion.
 _MATERIAL = 1.25
+_MOST_BELOW = 5000
 # A check with fewer events than this, or that lets a count pass that is this many times off, shows little.
 _FEW_EVENTS, _FAR_OFF = 20, 3.0
 _UNDECIDED = "The data say little about the tail"
@@ -183,7 +184,19 @@ def _prepare(data: Lifetimes) -> tuple[Lifetimes, Array, list[str]]:
         weights[below] = 0
         weights[below[0]] = data.weights[below].sum()
         data = data.subset(weights > 0).replace(weights=weights[weights > 0])
+    elif data.cluster is None and len(data) > 2 * _MOST_BELOW:
+        data = _thinned(data, data.time < thresholds.min(initial=np.inf))
     return data, thresholds, notes
+
+
+def _thinned(data: Lifetimes, below: Mask) -> Lifetimes:
+    """A sample of the rows `below` every threshold stands for them all. Its error is far from material."""
+    weights = data.weights.copy()
+    for rows in (below & data.right_censored, below & (data.upper < np.max(data.time[below], initial=0))):
+        if (count := rows.sum()) > _MOST_BELOW:
+            kept = rows & (np.random.default_rng(0).random(len(data)) < _MOST_BELOW / count)
+            weights[rows] = np.where(kept, weights * (weights[rows].sum() / weights[kept].sum()), 0)[rows]
+    return data.subset(weights > 0).replace(weights=weights[weights > 0])
 
 
 def _counts(data: Lifetimes, thresholds: Array, model: Distribution, lifetime: int) -> Iterator[_Count]:

@@ -10,7 +10,7 @@ _MOST_TERMS = 8000
 _MOST_JOINT_ROWS = 4000
 _FEWEST_CLUSTERS = 200
 # The careful route takes 50 µs for each row that shares its Θ, so only about this many are checked by it.
-_MOST_CHECKED = 5000
+_MOST_CHECKED = 1500
 
 
 def for_search(data: Lifetimes, full: Observations, seed: int) -> Observations:

@@ -15,6 +15,8 @@ _FARTHEST = 1e12
 _NEGLIGIBLE = 32.0  # an integrand this far below its peak, in logs, adds nothing
 _ROOT_TOLERANCE = 1e-14
 _LANDMARK_HAZARDS = np.array([1e-9, 1e-6, 1e-3, 0.05, 0.7, 3, 10, 30])
+# A smooth curve needs under a dozen steps. The rest are for plateaus, on which a landmark may lie anywhere.
+_MOST_STEPS, _ROUGH_STEPS = 200, 16
 
 
 class LineLaw(ABC):
@@ -68,11 +70,11 @@ class LineLaw(ABC):
     def landmarks(self) -> Array:
         """Values of U that mark every scale on which its law changes."""
         uncured = np.log1p(-np.expm1(-_LANDMARK_HAZARDS) * np.expm1(self.log_cure))
-        marks = self.quantile(uncured)
+        marks = self.quantile(uncured, _ROUGH_STEPS)
         return np.append(marks[np.abs(marks) < _FARTHEST], self.center)
 
-    def quantile(self, log_survival: Array) -> Array:
-        """The u at which log P(U > u) takes the given values."""
+    def quantile(self, log_survival: Array, steps: int = _MOST_STEPS) -> Array:
+        """The u at which log P(U > u) takes the given values, within so many `steps` of the search."""
         result = np.where(log_survival <= self.log_cure, np.inf, -np.inf)
         inside = (log_survival < 0) & (log_survival > self.log_cure)
         if not inside.any():
@@ -87,9 +89,8 @@ class LineLaw(ABC):
             probes = np.sort(np.append(probes, further))
             levels = self._log_cumulative_hazard(probes)
         right = np.clip(np.searchsorted(levels, target), 1, len(probes) - 1)
-        found = _solve(
-            self._log_cumulative_hazard, target, probes[[right - 1, right],], levels[[right - 1, right],]
-        )
+        ends = np.array([right - 1, right])
+        found = _solve(self._log_cumulative_hazard, target, probes[ends], levels[ends], steps)
         result[inside] = np.where(target > levels[-1], np.inf, found)
         return result
 
@@ -123,14 +124,16 @@ class LineLaw(ABC):
         return math.log(order) + log_integral(lambda _, u: log_integrand(u), cuts, self.tolerance)
 
 
-def _solve(function: Callable[[Array], Array], target: Array, ends: Array, values: Array) -> Array:
+def _solve(
+    function: Callable[[Array], Array], target: Array, ends: Array, values: Array, steps: int
+) -> Array:
     """Where a rising function meets each target between two `ends`, by the Illinois method.
 
     SciPy's `find_root` spends 3 ms on itself, many times what the functions here cost.
     """
     (kept, latest), (at_kept, at_latest) = ends, values - target
     active = np.flatnonzero((at_kept < 0) & (at_latest > 0))
-    for _ in range(200):
+    for _ in range(steps):
         if not active.size:
             break
         a, b, fa, fb = kept[active], latest[active], at_kept[active], at_latest[active]

@@ -213,7 +213,7 @@ class _Quantiles(LogScale):
     def log_survival(self, u: Array) -> Array:
         return super().log_survival(u) + self._log_share
 
-    def quantile(self, log_survival: Array) -> Array:
-        """Among those that exceed the threshold, since only searches use it."""
+    def quantile(self, log_survival: Array, steps: int = 0) -> Array:
+        """Among those that exceed the threshold, since only searches use it. It takes no `steps`."""
         with np.errstate(divide="ignore"):
             return np.log(self._of._quantile(log_survival))

@@ -14,6 +14,7 @@ from siph.report.answers import (
     side_by_side,
 )
 from siph.report.checks import FAILED, LITTLE, PASSED, Checked, checks, data_doubts
+from siph.report.dependence import dependence_estimates
 from siph.report.fits import (
     ENDINGS,
     Standing,

@@ -15,6 +15,7 @@ from siph.fitting.record import Record
 from siph.io import counted
 from siph.models import AnyModel, JointModel, Model, Tail
 from siph.report.checks import checks
+from siph.report.dependence import dependence_estimates, with_ends
 from siph.report.groups import group_tail_table, group_tails
 from siph.report.models import at_profile, chain_tables, estimate_table, known_estimates
 from siph.report.numbers import fixed, number, percent, span
@@ -102,8 +103,8 @@ def description(fit: Fit) -> list[Part]:
 def _dependence(fit: Fit) -> list[Part]:
     model = fit.model
     if isinstance(model, JointModel) and model.dimension == 2:
-        tau, upper = model.kendall_tau(), model.upper_tail_dependence()
-        return [("Dependence", f"Kendall's tau {tau:.4f}, upper tail dependence {upper:.4f}")]
+        tau, upper = (with_ends(one, 4) for one in dependence_estimates(fit))
+        return [("Dependence", f"Kendall's tau {tau}, upper tail dependence {upper}")]
     if isinstance(model, Model) and fit.data is not None and fit.data.cluster is not None:
         return [("Clusters", f"Kendall's tau of two members is {model.kendall_tau():.4f}")]
     return []

@@ -16,6 +16,7 @@ from siph.fitting.remarks import LEAST_CURE, TAIL_UNSEEN, UNSEEN, share_unseen
 from siph.models import Distribution, JointModel, tail_sentence
 from siph.models.grouped import Levels
 from siph.report.checks import FAILED, checks
+from siph.report.dependence import dependence_estimates, with_ends
 from siph.report.models import at_profile
 from siph.report.numbers import number, rough, rough_share
 from siph.report.verdict import RUNNING
@@ -75,7 +76,8 @@ def drawn_headline(fit: Fit) -> str:
         sentence = _on_one(data.marginal(index), model, draws)
         sentences.append(f"{name}: {sentence}" if data.dimension > 1 else sentence)
     if data.dimension == 2:
-        sentences.append(_on_dependence(fit))
+        tau, upper = (with_ends(one, 2) for one in dependence_estimates(fit))
+        sentences += [f"Kendall's τ is {tau}, and λ_U is {upper}.", _on_dependence(fit)]
     return " ".join([*sentences, *_on_checks(fit)])
 
 
