@@ -47,6 +47,8 @@ nav:
   - Using siph:
       - dashboard.md
       - answers.md
+      - groups.md
+      - checks.md
       - data.md
       - samples.md
       - comparing.md

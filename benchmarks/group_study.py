@@ -11,6 +11,7 @@ import warnings
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
+import pandas as pd
 
 import siph
 from siph.answers import Answer
@@ -73,7 +74,9 @@ def is_doubted(name: str, groups: int, seed: int) -> bool:
     times = law.rvs(600, random_state=rng) * np.exp(level / groups)
     ends = rng.exponential(4, 600) if seed % 2 else np.inf
     table = {"time": np.minimum(times, ends), "event": times <= ends, "group": [f"g{one}" for one in level]}
-    data = siph.read_lifetimes(table, time="time", event="event", covariates=["group"] if groups > 1 else [])
+    data = siph.read_lifetimes(
+        pd.DataFrame(table), time="time", event="event", covariates=["group"] if groups > 1 else []
+    )
     return bool(siph.fit(data, **choice).doubts)
 
 

@@ -8,7 +8,7 @@ import pytest
 from siph.dashboard.components.exports import report
 from siph.dashboard.components.findings import Findings
 
-from tests.dashboard.pages import chosen, plain, press, session, settled, upload, words
+from tests.dashboard.pages import chosen, plain, press, session, settled, turn_to, upload, words
 
 ROOT = Path(__file__).parents[2]
 
@@ -39,19 +39,36 @@ def test_the_arms_of_a_trial_are_compared():
     assert "arm: Lev+5FU against Obs" in words(app)
     settled(app.text_input(key="ask_0").set_value("restricted mean 5").run())
     cells, seen = row(app, "Restricted mean to 5"), row(app, "Restricted mean to 5", below=1)
-    assert numbers(" ".join(seen)) == [3.667, 3.972, 0.305]
-    for cell, (observed,) in zip(cells, map(numbers, seen), strict=True):
+    assert [numbers(cell)[0] for cell in seen] == [3.667, 3.972, 0.305]
+    for cell, (observed, *_) in zip(cells, map(numbers, seen), strict=True):
         value, low, high = numbers(cell)
         assert low < observed < high
         assert value == pytest.approx(observed, abs=0.1)
     assert_reported(app, [*cells, *seen])
 
 
+def test_arms_that_cross_get_their_own_curves_their_gap_and_their_tails():
+    app = press(opened("tests/automatic/groups/crossing.csv"), "fit_by_groups")
+    assert "The data support a shape of its own for each arm" in words(app)
+    settled(app.text_input(key="ask_0").set_value("survival 40").run())
+    assert numbers(row(app, "Survival at 40")[2])[0] == pytest.approx(41, abs=2)
+    (gap,) = (one.proto.spec for one in app.get("plotly_chart") if "Gap in survival" in one.proto.spec)
+    assert [trace["name"] for trace in json.loads(gap)["data"]][:2] == ["95% band", "Data alone"]
+    assert any("Moments finite below (95%)" in " ".join(map(plain, one.value)) for one in app.table)
+
+    press(chosen(app, "shortcut", "Weibull"), "fit_start")
+    assert "The model contradicts the data: for arm" in plain(app.warning[0].value)
+    press(chosen(app, "separate", "by arm"), "fit_start")
+    turn_to(app, "compare")
+    assert "Weibull, separate by arm leads by" in words(app)
+    assert "Survival: arm = Drug" in words(app)
+
+
 def test_a_b10_life_and_the_failures_to_come():
     app = press(chosen(opened("tests/io/cases/units_in_state.csv"), "shortcut", "Weibull"), "fit_start")
     b10, failures = row(app, "B10 life"), row(app, "in the next 1,000")
     assert numbers(b10[0]) == [998.2]
-    assert numbers(b10[1]) == pytest.approx([626, 1591], rel=0.08)  # survreg's are Wald's bounds
+    assert numbers(b10[1]) == pytest.approx([596.5, 1748.9], rel=0.08)  # the profile likelihood's, by SciPy
     assert (numbers(failures[0]), failures[2].strip()) == ([13.1], "beyond the data")
     next(one for one in app.button_group if one.label == "Paper of the QQ plot").set_value("Weibull").run()
     (paper,) = (one.proto.spec for one in app.get("plotly_chart") if "on Weibull paper" in one.proto.spec)

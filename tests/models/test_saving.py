@@ -34,6 +34,15 @@ def test_a_version_2_file_opens_whole():
     assert weibull.sf(2) == pytest.approx(np.exp(-((2 / np.exp(0.25)) ** 1.5)))
 
 
+def test_a_version_3_file_opens_whole():
+    """One arm has a Weibull law, and the other 10 plus a Lomax value that exceeds 1."""
+    path = SAVED / "model-v3.json"
+    model = siph.load(path)
+    assert model.to_dict() == json.loads(path.read_text())
+    assert model.sf(4, {"arm": "Lev+5FU"}) == pytest.approx(np.exp(-16 / 9))
+    assert model.sf(13, {"arm": "Obs"}) == pytest.approx(1 / 4)
+
+
 @pytest.mark.parametrize("name", s.JOINT_SCALINGS)
 def test_round_trip(name, tmp_path):
     margins = [
@@ -94,7 +103,7 @@ JSON = st.recursive(
 
 
 @settings(max_examples=300, deadline=None, derandomize=True)
-@given(st.data(), JSON, st.sampled_from(["model-v1.json", "model-v2.json"]))
+@given(st.data(), JSON, st.sampled_from(["model-v1.json", "model-v2.json", "model-v3.json"]))
 def test_a_damaged_file_gives_a_model_or_our_own_error(data, junk, name):
     spec = holder = json.loads((SAVED / name).read_text())
     while True:
