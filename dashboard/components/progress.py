@@ -27,21 +27,22 @@ def watch(
     `picture` draws below the bar.
     """
 
-    def draw() -> None:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"{key}_progress"):
-            st.button("Stop", f"{key}_stop", icon=":material/stop:", width=110, on_click=job.stop)
-            share, text = status(job.snapshot.progress)
-            if job.stopping:
-                text = STOPPING
-            elif job.snapshot.progress is None and is_compiling():
-                text = COMPILING_NOTICE
-            st.progress(float(share), f"{text} · {job.seconds:.0f} s")
+    def bar() -> None:
+        share, text = status(job.snapshot.progress)
+        if job.stopping:
+            text = STOPPING
+        elif job.snapshot.progress is None and is_compiling():
+            text = COMPILING_NOTICE
+        st.progress(float(share), f"{text} · {job.seconds:.0f} s")
         if job.stopping and job.wait(STOP_SECONDS):
-            return
-        if picture:
-            picture()
+            st.rerun()
 
-    follow(draw, every, lambda: job.snapshot.done)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"{key}_progress"):
+        # Not in the frame: Streamlit drops a click in a frame that a new run has just replaced.
+        st.button("Stop", f"{key}_stop", icon=":material/stop:", width=110, on_click=job.stop)
+        follow(bar, every, lambda: job.snapshot.done)
+    if picture:
+        follow(picture, every, lambda: job.snapshot.done)
 
 
 def wait_for(job: Job[About, Report, Result], doing: str) -> None:

@@ -36,7 +36,7 @@ SCRIPT = "\n".join(
     Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8")
     for name in ("internals", "presence", "store")
 )
-# The two lines to the browser. An answer on the first runs the whole page, and on the second one frame.
+# The two lines to the browser. It answers on the first alone, since a frame may be gone by then.
 PAGE, FRAME = "page", "frame"
 
 

@@ -168,7 +168,7 @@ class Tab {
     }
     const whole = Boolean(root) && !problem && names.every((name) => held.includes(name));
     this.saved = whole || !root ? state : null;
-    if (root && !whole) this.lines[letter.line]("reply", { visit, held, problem });
+    if (root && !whole) this.lines.page("reply", { visit, held, problem });
     this.show(letter, whole);
   }
 
