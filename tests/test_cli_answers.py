@@ -76,7 +76,7 @@ def test_a_fit_that_fails_the_tail_check_points_to_auto():
 def test_an_automatic_fit_prints_its_headline_and_saves_its_model(tmp_path):
     shown = run(CASES / "light_tail.csv", "--auto", "--save", tmp_path / "model.json").stdout
     assert all(
-        words in shown for words in ("No sign of a heavy tail", "Tail check", "95% interval", "Far tail")
+        words in shown for words in ("Half last beyond about 790", "Tail check", "95% interval", "Far tail")
     )
     assert siph.load(tmp_path / "model.json").median() == pytest.approx(800, rel=0.2)
 

@@ -93,6 +93,11 @@ class Plan:
         if not self.laws and not self._families:
             raise ModelError("There is nothing to fit. Leave at least one law or one phase-type family.")
 
+    @property
+    def is_one_law(self) -> bool:
+        """Whether it was narrowed to a single law, so that there is nothing to weigh."""
+        return len(self.laws) == 1 and not self._families
+
     def first(self) -> list[AnySpec]:
         """The laws, and each family with its fewest phases."""
         return each_once([*self.laws, *self._families], self._data)

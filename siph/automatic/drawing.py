@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from siph.automatic.tails import censored_below, curve_for
+from siph.automatic.tails import censored_below, curve_for, ends_early
 from siph.data.lifetimes import Lifetimes
 from siph.errors import FitError
 from siph.fits.contract import Contender
@@ -19,6 +19,8 @@ METHOD = "all the contenders"
 # Beyond a threshold the weights are raised to this power, which was chosen by simulation. Even weights steady
 # the average, but in an interval they would give too much say to contenders that fit the tail badly.
 _SHARPNESS = 1.4
+# Where the data end before the tail, all are squared, which gives each lead in likelihood its full due.
+_EARLY_SHARPNESS = 2.0
 # A contender that only leads up to another's threshold reuses so many draws.
 _MOST_FOR_THE_BODY = 24
 
@@ -35,7 +37,8 @@ def around_contenders(
     if not count:
         return Draws((), (), METHOD)
     rng, starts = np.random.default_rng([seed, 2]), [0.0, *thresholds]
-    weights = np.array([one.weights for one in contenders]) ** np.array([1, *[_SHARPNESS] * len(thresholds)])
+    powers = _EARLY_SHARPNESS if ends_early(data) else np.array([1, *[_SHARPNESS] * len(thresholds)])
+    weights = np.array([one.weights for one in contenders]) ** powers
     # Each chain runs from the far tail down to the body, as (contender, the stretch at which it starts).
     chains: list[list[tuple[int, int]]] = [[] for _ in range(count)]
     for column in reversed(range(len(starts))):

@@ -56,7 +56,7 @@ def fit_auto(
         callback: Called with the answer so far when a fit ends, and ten times a second in between. Return
             True to stop, keeping the fits that have ended.
         separate: The covariate whose levels may have shapes of their own, or False for one shape. By default
-            it is the one with up to 12 levels that a common shape suits least.
+            it is the one with up to 12 levels that a common shape suits least, unless `laws` names one law.
 
     Returns:
         The combined `model`, a `sentence` on its tail, and the fits and `weights` behind it.
@@ -71,6 +71,8 @@ def fit_auto(
     check_callback(callback)
     check_choice(data, separate)
     options = Options.of(intensities, scalings, phases, laws, separate)
+    if separate is None and Plan(data, options).is_one_law:
+        separate = False
     edges = resolution(data)
     whole = Rounds(
         "",

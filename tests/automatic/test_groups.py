@@ -92,6 +92,6 @@ def test_groups_that_only_differ_in_speed_lean_on_one_shape_and_small_ones_have_
     assert auto.shapes["dose = 2"] == 0
     assert max(auto.shapes.values()) < 0.9
     assert any("Too few events" in note for note in auto.notes)
-    assert not siph.fit_auto(data, laws="weibull", separate=False).shapes
+    assert not siph.fit_auto(data, laws=["weibull", "lognormal"], separate=False).shapes
     again = siph.fit_auto(data, **auto.recipe().keywords)
     assert again.model == auto.model

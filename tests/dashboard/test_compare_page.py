@@ -39,7 +39,7 @@ def ticked(app):
 
 @pytest.mark.parametrize(
     ("sample", "scaling", "plots"),
-    [("veterans", "none", 8), ("wilms_relapse", "compound_poisson", 8), ("retinopathy", "gamma", 8)],
+    [("veterans", "none", 12), ("wilms_relapse", "compound_poisson", 8), ("retinopathy", "gamma", 8)],
 )
 def test_covariates_cures_and_pairs_are_overlaid(sample, scaling, plots):
     app = opened(sample, ("constant", "none"), ("weibull", scaling))
@@ -101,7 +101,7 @@ def test_a_flawed_fit_wins_nothing_and_a_failed_check_shows():
     spiked = replace(siph.fit(data, law="lomax"), flaws=("spike",))
     rows = table(app := opened("danish_fire", spiked, siph.fit(data, law="exponential")))
     assert list(rows.index) == ["Exponential", "Lomax"]
-    assert list(rows.tail_check) == ["✗ Fails", "Passed"]
+    assert list(rows.tail_check) == ["✗ Both", "Passed"]
     assert ticked(app) == ["Exponential"]
     assert rows.status["Lomax"] == "✗ Spike" and math.isnan(rows.delta_aic["Lomax"])
 

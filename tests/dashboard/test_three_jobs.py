@@ -60,7 +60,7 @@ def test_arms_that_cross_get_their_own_curves_their_gap_and_their_tails():
     assert "The model contradicts the data: for arm" in plain(app.warning[0].value)
     press(chosen(app, "separate", "by arm"), "fit_start")
     turn_to(app, "compare")
-    assert "Weibull, separate by arm leads by" in words(app)
+    assert "Weibull, separate by arm, 1 covariate leads by" in words(app)
     assert "Survival: arm = Drug" in words(app)
 
 
