@@ -12,7 +12,7 @@ from siph.automatic.weighing import Entry
 from siph.comparison.grid import Counts, Names, baseline_specs, each_once, grid_specs, several
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
-from siph.fitting.remarks import excess_parameters
+from siph.fitting.remarks import FEWEST_CLUSTERS, excess_parameters
 from siph.fitting.spec import DEFAULT_STRUCTURE, AnySpec, Spec
 from siph.intensities import FITTED_INTENSITIES
 from siph.saved import Json
@@ -35,7 +35,7 @@ _BEHIND, _TIMES_ITS_GAIN = 10.0, 1.0
 # Phases need so many bands for each parameter, and so many events for each covariate. With fewer, the
 # coefficients can line the rows up with the bumps of a density.
 _BANDS_A_PARAMETER, _EVENTS_A_COVARIATE = 3, 20
-# The budget of a search of up to so many terms. That of a larger one shrinks with the root of its terms.
+# The budget of a search of up to so many terms.
 _WORK, _SCALED_WORK, _USUAL_TERMS, _MOST_TERMS = 2400, 6, 600, 8000
 
 
@@ -73,10 +73,7 @@ class Plan:
         self, data: Lifetimes, options: Options, edges: Sequence[float] = (), share: float = 1.0
     ) -> None:
         intensities, scalings, phases, laws, _ = self.options = options
-        terms = (
-            len(data) if data.covariate_names or data.cluster is not None else min(len(data), _USUAL_TERMS)
-        )
-        self._work = share * _WORK * math.sqrt(_USUAL_TERMS / max(min(terms, _MOST_TERMS), _USUAL_TERMS))
+        self._work = share * _budget(data)
         self._data, self._grows, self._bands = data, phases is None, len(edges) + 1 if edges else math.inf
         narrowed = any(axis is not None for axis in (intensities, scalings, phases))
         named = laws is not None and not isinstance(laws, bool) and bool(several(laws, (), ["all"]))
@@ -140,6 +137,14 @@ class Plan:
                 left -= _work_of(spec)
                 chosen.append(spec)
         return chosen
+
+
+def _budget(data: Lifetimes) -> float:
+    """It shrinks for rows that cannot be binned, and faster if they share their Θ, which is dearer."""
+    size = max(min(len(data), _MOST_TERMS) / _USUAL_TERMS, 1)
+    if data.cluster is not None:
+        return _WORK / size / (1 if len(data.cluster_labels) >= FEWEST_CLUSTERS else _SCALED_WORK)
+    return _WORK / (math.sqrt(size) if data.covariate_names else 1) / max(data.dimension / 2, 1)
 
 
 def _work_of(spec: AnySpec) -> float:

@@ -16,6 +16,7 @@ _FEWEST, _FEWEST_A_COVARIATE = 15, 40
 _MOST_SURVIVORS = 2
 # Rows whose interval holds the threshold are left out, which is harmless only while they are this few.
 _MOST_UNCLEAR = 0.1
+_MOST_BELOW = 4000  # about so many profiles of covariates stand for the rows below a threshold
 
 
 class Upper(NamedTuple):
@@ -103,6 +104,10 @@ def censored_below(data: Lifetimes, threshold: float, curve: Empirical | None = 
     if data.covariate_names:
         covariates, position = np.unique(data.covariates[below], axis=0, return_inverse=True)
         weights = np.bincount(position.ravel(), weights).astype(float)
+        if (step := len(weights) // _MOST_BELOW) > 1:  # neighbours in this order are much alike
+            firsts = np.arange(0, len(weights), step)
+            middles = np.minimum(firsts + step // 2, len(weights) - 1)
+            covariates, weights = covariates[middles], np.add.reduceat(weights, firsts)
     else:
         covariates, weights = data.covariates[:1], weights.sum(keepdims=True)
     entries = np.where(data.entry[above] < threshold, start, data.entry[above])

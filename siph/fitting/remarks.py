@@ -21,6 +21,7 @@ SPIKE, TOO_MANY_PARAMETERS = "spike", "too many parameters"
 _EVENTS_A_PARAMETER = 5
 # With more than this share beyond the last time of follow-up, the tail is not in the data.
 UNSEEN, TAIL_UNSEEN = 0.1, "The data do not reach the tail"
+FEWEST_CLUSTERS = 5  # fewer cannot show how clusters vary
 LEAST_CURE = 0.01  # a cured share under this is none
 _DECISIVE = 3.0  # half the 95% point of chi-squared, for the two parameters that the limit commonly lacks
 

@@ -10,6 +10,7 @@ from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import CurveCheck
 from siph.diagnostics.curve_check import Departure
 from siph.diagnostics.outliers import Outliers
+from siph.fitting.remarks import FEWEST_CLUSTERS
 from siph.io import counted
 from siph.report.numbers import number
 
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
 PASSED, FAILED, LITTLE = "Passed", "FAILED", "Little to test"
 FAILED_TAIL_CHECK = "fails the tail check"
 _MOST_NAMED = 3
-_FEWEST_CLUSTERS = 5
 
 
 class Checked(NamedTuple):
@@ -54,7 +54,7 @@ def data_doubts(fit: Fit) -> list[str]:
     if fit.outliers and fit.outliers.wild:
         doubts.append(f"may be decided by {outlier_words(fit.outliers)}, far from the rest")
     if data.cluster is not None:
-        if len(data.cluster_labels) < _FEWEST_CLUSTERS:
+        if len(data.cluster_labels) < FEWEST_CLUSTERS:
             doubts.append(f"{counted(len(data.cluster_labels), 'cluster')} cannot show how clusters vary")
         fits = [*(one.result for one in fit.contenders), *fit.components.values()]
         partners = np.bincount(data.cluster)[data.cluster] > 1

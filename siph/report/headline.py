@@ -71,8 +71,11 @@ def _model_tail(fit: FitResult, lifetime: int) -> str:
 def drawn_headline(fit: Fit) -> str:
     """What a fit's draws support about the tail. For joint data, a sentence for each lifetime."""
     data, sentences = fit.own_data(), []
+    plausible = fit.draws().models[
+        :: min(max(data.dimension // 2, 1), 4)
+    ]  # many lifetimes take a part of them
     for index, name in enumerate(data.names):
-        model, *draws = (typical(one.marginal(index), data) for one in (fit.model, *fit.draws().models))
+        model, *draws = (typical(one.marginal(index), data) for one in (fit.model, *plausible))
         sentence = _on_one(data.marginal(index), model, draws)
         sentences.append(f"{name}: {sentence}" if data.dimension > 1 else sentence)
     if data.dimension == 2:
