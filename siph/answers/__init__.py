@@ -2,7 +2,7 @@
 
 from siph.answers.amounts import units_in_a_year
 from siph.answers.bands import survival_band
-from siph.answers.driver import answer, usual_groups
+from siph.answers.driver import answer
 from siph.answers.effects import Effect
 from siph.answers.gaps import Gap, GroupDifferences, group_differences
 from siph.answers.kinds import KINDS, MAY_BE_INFINITE, PERCENTAGES
@@ -11,6 +11,7 @@ from siph.answers.periods import MAX_PERIODS, USUAL_PERIODS, survival_table, usu
 from siph.answers.questions import MAX_QUESTIONS, Question, UnclearQuestionError, usual_questions
 from siph.answers.result import Answer, Answers
 from siph.answers.thresholds import across_thresholds
+from siph.diagnostics import usual_groups
 from siph.fits.populations import GROUND_UP, OBSERVED, POPULATIONS, population_names, share_above
 from siph.report.meanings import meaning
 from siph.report.wording import FIELDS, field_of, kind_name, title

@@ -33,9 +33,9 @@ def plausible_curves(data: Lifetimes, seen: Empirical, values: Array, count: int
     events = np.diff(np.cumsum(seen.events)[kept], prepend=0) / _inflation(data, seen)
     with np.errstate(all="ignore"):
         left = np.maximum(np.nan_to_num(events / (1 - own[1:] / own[:-1]), posinf=0) - events, 0)
-    high = np.arange(count)[:, None] % 2
+    high = np.arange(count)[:, None] % 2 == 1
     falls = rng.gamma(np.maximum(events, 1e-9), size=(count, len(kept)))
-    stays = rng.gamma(left + high * (left > 1e-9))
+    stays = rng.gamma(np.where(high & (left > 1e-9), left + 1, left))
     first = np.where(high, 1.0, rng.beta(events[0] + left[0] + 1e-9, 1, (count, 1)))
     curves = np.cumprod(np.hstack([first, stays / np.maximum(stays + falls, 1e-300)]), axis=1)
 

@@ -16,8 +16,7 @@ from siph.answers.questions import MAX_QUESTIONS, Question, usual_questions
 from siph.answers.result import Answer, Answers
 from siph.arrays import Array, Covariates, Mask
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import factors, groups
-from siph.diagnostics.covariates import MAX_GROUPS
+from siph.diagnostics import factors, groups, usual_groups
 from siph.errors import ModelError
 from siph.fits import Fit
 from siph.fits.populations import ABOVE, GROUND_UP, OBSERVED, checked_population, population_names
@@ -134,15 +133,6 @@ def answer(
     source = "Data alone" if seen.method == "Data" else seen.method
     every = questions is not None if contrasts is None else contrasts
     return Answers(tuple(rows), ratios, field, level, source, data.threshold, tuple(notes), every)
-
-
-def usual_groups(data: Lifetimes) -> str:
-    """The first covariate that has levels or few values, or "" if none has."""
-    for name, columns in factors(data).items():
-        values = data.covariates[:, data.covariate_names.index(columns[0])]
-        if len(np.unique(values)) <= MAX_GROUPS:
-            return name
-    return ""
 
 
 def _read(questions: object, data: Lifetimes) -> list[Question]:

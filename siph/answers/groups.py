@@ -94,7 +94,11 @@ class Group:
         )
         # A curve of steps has no slope, so the data's rate in a bin gets no interval from it.
         is_slope = [one.kind == "hazard" for one in self._questions]
-        return np.where(is_slope, np.nan, found.reshape(len(self._questions), count).T)
+        found = np.where(is_slope, np.nan, found.reshape(len(self._questions), count).T)
+        # A quantile that falls on the largest value could as well lie anywhere beyond it.
+        is_value = np.array([one.kind in ("quantile", "return_level") for one in self._questions])
+        at_the_end = is_value & (found > (whole.threshold + seen.end) * (1 - 1e-5))
+        return np.where(at_the_end & (np.arange(count) % 2 == 1)[:, None], math.inf, found)
 
     def drawn(self, draws: Draws, heartbeat: Heartbeat) -> tuple[Array, list[Question]]:
         """The figures of each draw to about three digits, and the questions for which they are rougher."""

@@ -14,7 +14,7 @@ from siph.answers.grammar import readings
 from siph.answers.kinds import KINDS, PERCENTAGES, checked_numbers
 from siph.arrays import Reals
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import Empirical, empirical, round_width
+from siph.diagnostics import Empirical, empirical, groups, round_width, usual_groups
 from siph.errors import ModelError
 from siph.report.meanings import meaning
 from siph.report.wording import field_of
@@ -127,4 +127,13 @@ def usual_questions(
         to_come = [Question("failures", (round_width(last - first or last),))] if len(seen.censored) else []
         return [*lives, Question("mean"), *beyond, *to_come]
     levels = [Question("quantile", (level,)) for level in (0.25, 0.5)]
-    return [Question("limited_mean", (most,)), *levels, *beyond]
+    shared = step * math.floor(_shortest_follow_up(data) / step) if data.covariate_names else most
+    return [Question("limited_mean", (shared if half <= shared < most else most,)), *levels, *beyond]
+
+
+def _shortest_follow_up(data: Lifetimes) -> float:
+    """Up to here the data alone give every usual group's curve."""
+    members = groups(data, name).values() if (name := usual_groups(data)) else ()
+    lasts = [np.flatnonzero(rows)[data.time[rows].argmax()] for rows in members]
+    ends = [data.time[row] for row in lasts if data.right_censored[row]]
+    return float(min(ends, default=data.time.max())) + data.threshold

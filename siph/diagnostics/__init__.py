@@ -1,7 +1,15 @@
 """Numbers that judge a fit against the data. Nothing here draws."""
 
 from siph.diagnostics.agreement import LEVELS, QQPoints, distance, extreme_quantiles, qq_points, tail_table
-from siph.diagnostics.covariates import at_profile, average_profile, factors, groups, residuals, typical
+from siph.diagnostics.covariates import (
+    at_profile,
+    average_profile,
+    factors,
+    groups,
+    residuals,
+    typical,
+    usual_groups,
+)
 from siph.diagnostics.curve_check import CurveCheck, curve_check
 from siph.diagnostics.estimate import Empirical, empirical
 from siph.diagnostics.fitted import FittedLaw

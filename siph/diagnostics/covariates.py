@@ -79,6 +79,15 @@ def factors(data: Lifetimes) -> dict[str, tuple[str, ...]]:
     )
 
 
+def usual_groups(data: Lifetimes) -> str:
+    """The first covariate that has levels or few values, or "" if none has."""
+    for name, columns in factors(data).items():
+        values = data.covariates[:, data.covariate_names.index(columns[0])]
+        if len(np.unique(values)) <= MAX_GROUPS:
+            return name
+    return ""
+
+
 def groups(data: Lifetimes, factor: str, baseline: str | None = None) -> dict[str, Mask]:
     """Labelled sets of rows: one for each value of a factor, or thirds when it has many values.
 

@@ -186,10 +186,8 @@ def _events_up_to(data: Lifetimes, model: Distribution, places: Array) -> tuple[
         at_places = model.logsf(places[:, None], profiles).T[position.ravel()]
     reached = np.column_stack([hazard(at_places), np.full(len(data), _MOST_HAZARD)])
     low, bounds = hazard(log_survival(data.time)[:, None]), np.append(places, np.inf)
-    observed, expected = (
-        (data.upper[:, None] <= bounds) * ~data.right_censored[:, None] * 1.0,
-        np.minimum(low, reached),
-    )
+    observed = ((data.upper[:, None] <= bounds) & ~data.right_censored[:, None]).astype(float)
+    expected = np.minimum(low, reached)
     if (ranged := ~data.event & ~data.right_censored).any():
         # The event lies somewhere in its bracket, so both count by their expectations given that.
         high = hazard(log_survival(np.where(ranged, data.upper, 0))[:, None])[ranged]

@@ -12,6 +12,7 @@ from siph.report.answers import (
     effect_table,
     first_answer,
     side_by_side,
+    with_span,
 )
 from siph.report.checks import FAILED, LITTLE, PASSED, Checked, checks, data_doubts
 from siph.report.dependence import dependence_estimates

@@ -35,3 +35,16 @@ def test_the_bootstrap(fits):
     assert ["50% quantile", "74.89", "7", "62.6 to 89.2", ""] in table.rows
     assert "From 39 resamples" in table.remarks[-1]
     assert (bands.survival[0].low <= bands.survival[0].high).all()
+
+
+def test_fits_by_group_open_with_their_shapes():
+    apart, automatic = (
+        fit.result for fit in read_workspace(SAVED.with_stem("workspace-v2-groups").read_bytes()).fits
+    )
+    assert (apart.label, list(apart.components)) == (
+        "Weibull, separate by arm",
+        ["arm = Obs", "arm = Lev+5FU"],
+    )
+    assert apart.model.loglik(apart.data) == pytest.approx(apart.loglik)
+    assert list(automatic.shapes) == list(apart.components)
+    assert len(automatic.draws()) == 200

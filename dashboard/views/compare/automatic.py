@@ -2,13 +2,14 @@
 
 import streamlit as st
 
+from siph import report
 from siph.answers import Question
 from ...components.comparison.standings import figure, figure_title, quantile_at
 from ...components.guard import guarded
 from ...session import state
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
-from ...text import markdown_text, number
+from ...text import markdown_text
 from .ranking import open_fit
 from .search import is_listed
 
@@ -20,8 +21,8 @@ def summary(dataset: Dataset, margin: int, level: float, asked: Question | None)
     if fit is None:
         return False
     with st.container(horizontal=True, vertical_alignment="center", border=True, key="automatic"), guarded():
-        value = figure(fit, margin, asked or quantile_at(level)).value
-        says = f"{figure_title(dataset, margin, level, asked)}: {number(value)}"
+        found = figure(fit, margin, asked or quantile_at(level))
+        says = f"{figure_title(dataset, margin, level, asked)}: {report.with_span(found)}"
         st.markdown(f"The automatic fit weighs many models. **{markdown_text(says)}**", width="stretch")
         st.button("See its interval", key="automatic_open", on_click=open_fit, args=(fit,))
         if new := sum(not is_listed(fits, fit.dataset, one) for one in fit.result.candidates):

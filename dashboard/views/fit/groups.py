@@ -23,7 +23,7 @@ GAP_HELP = (
     "Above 0, more of this group last that long than of the first. The thin line is the data's own gap, and "
     "the band is the fit's 95% interval."
 )
-LONGEST_FORMULA = 260
+LONGEST_FORMULA = 130
 
 
 @guarded()

@@ -77,7 +77,7 @@ def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
             if "search" in choice:
                 publish(result := siph.fit_auto(dataset.lifetimes, callback=publish, **choice["search"]))
                 # The page needs both at once, and they take too long for it to work out.
-                extras = {"search": choice["search"], "sentence": result.sentence}
+                extras = {"search": choice["search"], "sentence": "\n".join(result.headline)}
                 _ = result.notes
             else:
                 result, extras = siph.fit(dataset.lifetimes, callback=report, **choice), {}

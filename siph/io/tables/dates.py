@@ -124,7 +124,7 @@ def _clock(text: str) -> float | None:
         return None
     hour = int(found["hour"])
     if found["half"]:
-        hour = hour % 12 + 12 * (found["half"] == "pm")
+        hour = hour % 12 + (12 if found["half"] == "pm" else 0)
     offset = 60 * int(found["hours"] or 0) + int(found["minutes"] or 0)
     minutes = 60 * hour + int(found["minute"]) + (offset if found["sign"] == "-" else -offset)
     return 60 * minutes + float((found["second"] or "0").replace(",", "."))
