@@ -56,7 +56,7 @@ def trials(samples: int) -> None:
     within = MONTHS <= HORIZON
     for number, (name, treated) in enumerate(EFFECTS.items()):
         truth = np.trapezoid((np.exp(-treated) - np.exp(-CONTROL))[within], MONTHS[within])
-        rows, doubted = zip(*(trial(treated, [number, seed]) for seed in range(samples)), strict=True)
+        rows, doubted = zip(*(trial(treated, [number, seed, 1]) for seed in range(samples)), strict=True)
         errors = np.sqrt(
             np.mean([np.square([row.value - truth, row.observed - truth]) for row in rows], axis=0)
         )

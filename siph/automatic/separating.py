@@ -20,7 +20,7 @@ MOST_LEVELS = 12
 # A group needs this many events for a search of its own, and so many more for each covariate within it.
 _FEWEST_EVENTS, _EVENTS_A_COVARIATE = 15, 10
 # The log-odds of a group's own shape start at this, less so many over its events.
-_HEAD_START, _SMALL = 2.0, 30.0
+_HEAD_START, _SMALL = 1.0, 30.0
 # What the other groups' gains may add to those log-odds, or take from them.
 _MOST_BORROWED = 4.0
 
