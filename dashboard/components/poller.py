@@ -53,6 +53,7 @@ def polling(place: DeltaGenerator, after_each: Callable[[bool], object] | None =
             for part in parts:
                 with part.place, guarded():
                     part.draw()
+                    st.empty()  # a frame may write only to places that it wrote to with the page
             if after_each:
                 with place, guarded():
                     after_each(on_timer)

@@ -54,7 +54,8 @@ def test_a_layer_is_priced_without_choosing_a_model(page, tmp_path):
 
     enter(page, "ask_0", "layer 50 xs 50")
     cells = row(page, "Layer 50 xs 50")
-    (value,), (low, high), (burning_cost,) = map(numbers, cells)
+    (value,), (low, high), (burning_cost, lowest, highest) = map(numbers, cells)
+    assert lowest < burning_cost < highest
     assert burning_cost == 0.0828
     assert low < min(value, burning_cost) <= max(value, burning_cost) < high < 0.5
     assert_reported(page, tmp_path, cells)

@@ -33,7 +33,9 @@ def test_it_seldom_fails_the_right_family_and_does_fail_a_light_tail(design):
     assert sum(not siph.fit(draw(design, law, rng), law="lomax").tail_check.passed for _ in range(40)) <= 2
     wrong = siph.fit(draw(design, law, rng, 3000), law="exponential")
     assert "too light" in wrong.tail_check.sentence
-    assert wrong.doubts == ("fails the tail check",)
+    tail, curve = wrong.doubts
+    assert tail == "fails the tail check"
+    assert curve.startswith("misses the data")
     assert "FAILED" in wrong.summary()
 
 
