@@ -47,6 +47,14 @@ def expect_kept(page, label):
     expect(page.locator("html")).to_have_attribute("data-kept", label)
 
 
+def open_and_keep(page):
+    """An upload is kept twice under its name: as it arrives, and once it is read. This is after both."""
+    upload(page, "trial.csv", LUNG)
+    expect(part(page, "data_summary")).to_contain_text("trial.csv · 228 observations")
+    settle(page)
+    expect_kept(page, "trial.csv")
+
+
 def work_on(page, name="trial.csv", content=LUNG):
     upload(page, name, content)
     expect(part(page, "data_summary")).to_contain_text(name)
@@ -174,8 +182,7 @@ def test_a_frozen_tab_keeps_its_work_on_plain_http_too(open_page, server):
     url = f"http://{CLASSROOM}:{server.port}"
     first = open_page(plots=False, url=url)
     assert not first.evaluate("isSecureContext")
-    upload(first, "trial.csv", LUNG)
-    expect_kept(first, "trial.csv")
+    open_and_keep(first)
     with frozen(first):
         second = open_page(beside=first, url=url)
         expect_first_screen(second)
