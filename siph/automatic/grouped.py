@@ -72,11 +72,6 @@ class GroupedAutoFit(AutoFit):
         return {label: _trimmed(self.shares.get(label, 0.0)) for label in self.levels.labels}
 
     @property
-    def edges(self) -> tuple[float, ...]:
-        """Those of the bands in which the common shape was fitted, if it was."""
-        return self.common.edges
-
-    @property
     def headline(self) -> tuple[str, ...]:
         """Which structure the data support, and then each group's tail."""
         return self._kept("headline", lambda: grouped_headline(self, self.levels))

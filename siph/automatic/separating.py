@@ -57,7 +57,7 @@ def is_large_enough(rows: Lifetimes) -> bool:
 def own_shares(common: AutoFit, levels: Levels, groups: Mapping[str, AutoFit]) -> dict[str, float]:
     """The weight of each group's own shape. docs/automatic.md gives the rule."""
     data, gains = common.data, {}
-    members = dict(zip(levels.labels, levels.rows(data), strict=True))
+    members = levels.members(data)
     # Separate shapes give up what the members of a cluster in different groups have in common.
     lost = 0.0
     if shares_clusters(data, levels):

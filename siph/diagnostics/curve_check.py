@@ -152,8 +152,7 @@ def _groups(data: Lifetimes) -> dict[tuple[str, str], Mask]:
     named = {factor.name for factor in data.factors}
     for name in factors(data):
         if name in named and level_count(data, name) <= MAX_LEVELS:
-            levels = levels_of(data, name)
-            parts = dict(zip(levels.labels, levels.rows(data), strict=True))
+            parts = levels_of(data, name).members(data)
         else:
             parts = groups(data, name)
         found |= {(name, label): rows for label, rows in parts.items() if rows.any() and not rows.all()}

@@ -53,15 +53,14 @@ def members_of(data: Lifetimes, labels: Sequence[str]) -> dict[str, Mask]:
     found: dict[str, Mask] = {}
     for name in factors(data):
         if labels[0].startswith(f"{name} = ") and 1 < level_count(data, name) <= MAX_LEVELS:
-            levels = levels_of(data, name)
-            found |= dict(zip(levels.labels, levels.rows(data), strict=True))
+            found |= levels_of(data, name).members(data)
     return {label: found[label] for label in labels if label in found and found[label].any()}
 
 
 def rows_by_level(data: Lifetimes, levels: Levels) -> dict[str, Lifetimes]:
     """Each level's rows, with those of the other covariates that vary freely among them."""
     found = {}
-    for label, rows in zip(levels.labels, levels.rows(data), strict=True):
+    for label, rows in levels.members(data).items():
         if not data.weights[rows].any():
             raise DataError(f"The group {label} has no rows. Leave that level out.")
         own = data.subset(rows)

@@ -76,6 +76,10 @@ class Levels:
         level = self.shares(np.asarray(covariates_for(self.covariates, data))).argmax(axis=1)
         return [level == index for index in range(len(self))]
 
+    def members(self, data: Lifetimes) -> dict[str, Mask]:
+        """The `rows` of each level, by its label."""
+        return dict(zip(self.labels, self.rows(data), strict=True))
+
     def to_dict(self) -> Json:
         """As plain JSON values."""
         factors = [factor.to_dict() for factor in self.factors]

@@ -100,7 +100,7 @@ def grouped_headline(fit: Fit, levels: Levels) -> tuple[str, ...]:
     else:
         structure = f"The data leave open whether each {levels.name} has a shape of its own, so both count."
     whose: dict[str, list[str]] = {}
-    members = zip(levels.labels, levels.rows(data), strict=True)
+    members = levels.members(data).items()
     parts = {label: data.subset(rows) for label, rows in members if data.weights[rows].any()}
     if (
         len(leaning) == len(levels)
