@@ -1,8 +1,8 @@
 """What each release promised keeps working: its names, arguments, flags, JSON keys, manual and files.
 
-`released/interface.json` and `interface-0.2.json` are what `interface()` gave at commits 2232b76 and 27d5285,
-less the helper methods of the specs, which are not exported. `manual.json` and `manual-0.2.json` hold the
-examples of their manuals. None is ever regenerated.
+`released/interface.json`, `interface-0.2.json` and `interface-0.3.json` are what `interface()` gave at
+commits 2232b76, 27d5285 and 9c450da. The first two lack the helper methods of the specs, which are not
+exported. The `manual` files hold the examples of their manuals. None is ever regenerated.
 """
 
 import dataclasses
@@ -28,7 +28,7 @@ IMPORTED_BY_THE_MANUAL = {
     "siph.scalings.base": ["PowerDecay", "Scaling", "Spread"],
     "siph.models": ["Distribution", "Mixture"],
 }
-MANUALS = ("manual", "manual-0.2")
+MANUALS = ("manual", "manual-0.2", "manual-0.3")
 QUICK = ["--scaling", "none", "--phases", "1", "--intensity", "weibull", "--json"]
 ONE = [str(SAMPLES / "veterans.csv"), "--time", "time", "--event", "status", "--covariate", "celltype"]
 TWO = [str(SAMPLES / "retinopathy.csv"), "--time", "treated", "--time", "control"]
@@ -174,7 +174,7 @@ def released(name):
     return json.loads((TESTS / "released" / f"{name}.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("release", ["interface", "interface-0.2"])
+@pytest.mark.parametrize("release", ["interface", "interface-0.2", "interface-0.3"])
 def test_every_name_argument_flag_and_key_is_kept(release):
     now = interface()
     assert [
