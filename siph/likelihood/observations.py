@@ -66,9 +66,9 @@ class Terms:
     """One margin's kernel evaluations.
 
     The log-likelihood of one lifetime is Σ weights · log kernel over the single terms, plus Σ weights ·
-    log(larger - smaller) over the `pairs` intervals, whose larger and smaller probabilities are the last two
-    runs of terms. The window in which a truncated row could be seen is such a term, of negative weight.
-    `log_times` ends with the reference time.
+    log(larger - factor · smaller) over the `pairs` intervals, whose larger and smaller probabilities are the
+    last two runs of terms. The window in which a truncated row could be seen is such a term, of negative
+    weight. `log_times` ends with the reference time.
     """
 
     log_times: Array
@@ -76,6 +76,10 @@ class Terms:
     weights: Array
     kind_of: Indices
     pairs: int = 0
+
+    def factors(self) -> Array:
+        """The factor on each interval's smaller probability."""
+        return np.ones(self.pairs)
 
     @cached_property
     def kinds(self) -> list[Kind]:
@@ -134,7 +138,7 @@ class Observations:
         arrays: dict[str, NDArray[np.generic]] = {
             name: np.ascontiguousarray(values, np.int64) for name, values in wholes.items()
         }
-        reals["covariates"] = first.covariates
+        reals |= {"covariates": first.covariates, "factors": first.factors()}
         return arrays | {name: np.ascontiguousarray(values, float) for name, values in reals.items()}
 
 

@@ -28,6 +28,7 @@ class Problem(Protocol):
     log_times: int
     kinds: int
     weights: int
+    factors: int
     covariates: int
     group_starts: int
     group_items: int

@@ -58,6 +58,7 @@ def _sum_terms(problem: Problem, rows: Rows, table: Array, by_table: Array) -> b
     """Interpolate `table` at each term, and spread the weights back over it."""
     n, pairs, places = problem.terms, problem.pairs, rows.places
     weights, least = floats_at(problem.weights, n), LEAST_MIXED_WINDOW if problem.outline else _LEAST_WINDOW
+    factors = floats_at(problem.factors, pairs)
     loglik, unseen, fine = 0.0, 0.0, True
     for margin in range(problem.margins):
         for t in range(n - pairs):
@@ -68,7 +69,8 @@ def _sum_terms(problem: Problem, rows: Rows, table: Array, by_table: Array) -> b
             if t >= n - 2 * pairs:
                 other = int(places[t + pairs])
                 beside = weights_at(places[t + pairs] - other)
-                between = -math.expm1(min(read_at(table, other, beside) - value, NARROWEST))
+                factor, gap = factors[t - n + 2 * pairs], read_at(table, other, beside) - value
+                between = max(1 - factor - factor * math.expm1(gap), -NARROWEST)
                 value, share = value + math.log(between), weight / between
                 slope = read_at(table, other, slopes_at(places[t + pairs] - other))
                 rows.by_place[t + pairs] = (weight - share) * slope
