@@ -68,7 +68,8 @@ class Dataset:
     @cached_property
     def _observations(self) -> tuple[object, ...]:
         data = self.lifetimes
-        return data.fingerprint, data.threshold, data.n_below
+        years = None if data.year is None else data.year.tobytes()
+        return data.fingerprint, data.threshold, data.n_below, data.calendar, years
 
     @cached_property
     def _covariates(self) -> dict[str, bytes]:

@@ -19,7 +19,7 @@ from .members import Member, fetch, name_of, stow, to_bytes
 from .settings import Json
 from .state import SavedFit
 
-FORMAT, VERSION = "siph-workspace", 2
+FORMAT, VERSION = "siph-workspace", 3  # the latest; a file is written in the first version that can hold it
 MANIFEST = "workspace.json"
 MAX_MANIFEST_BYTES = 100 * MEGABYTE
 MAX_ARRAY_BYTES = 4000 * MEGABYTE
@@ -94,7 +94,7 @@ def pack(workspace: Workspace, members: dict[str, Member]) -> dict[str, Any]:
     position = {(dataset.name, dataset.key): index for index, dataset in enumerate(datasets)}
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": max(map(_version_for, datasets)),
         "datasets": [pack_dataset(dataset, members) for dataset in datasets],
         "fits": [
             {
@@ -184,6 +184,10 @@ def damage_explained() -> Iterator[None]:
             f"The workspace file is damaged or incomplete ({type(error).__name__}). "
             "Open another copy, or save it again."
         ) from None
+
+
+def _version_for(dataset: Dataset) -> int:
+    return 2 if dataset.lifetimes.calendar is None else 3
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -73,6 +73,10 @@ _OPTIONS = (
     _option("deductible", "COL", "The deductible that payments are net of, or a number."),
     _option("cutoff", "COL", "A row is in the data only if its value is at most this, or this number."),
     _option("cluster", "COL", "The label of the rows that share a scaling (shared frailty)."),
+    _option("date", "COL", "The date or the year of each loss, for annual figures."),
+    _option("years", "N", "The years that the losses cover: a number, or a span such as 2012-2023."),
+    _option("trend", "RATE", "Yearly inflation, such as 4%. Thresholds and limits move with the amounts."),
+    _option("trend_to", "YEAR", "The year that --trend brings the amounts to. By default the last."),
     _option("where", "COL=VALUE", "Keep only these rows. Repeatable.", multiple=True),
     _option(
         "ignore", "COL", "A column that is to have no role and raise no question. Repeatable.", multiple=True

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Indices, Mask, as_floats, frozen
+from siph.data.calendar import Calendar
 from siph.data.factors import Factor, among
 from siph.data.tables import censored_bounds, refuse_table
 from siph.errors import DataError
 
-_BY_ROW = ("time", "upper", "entry", "weights", "covariates", "cutoff", "cluster", "continued")
+_BY_ROW = ("time", "upper", "entry", "weights", "covariates", "cutoff", "cluster", "continued", "year")
 _LABELS = (
     "names",
     "covariate_names",
@@ -26,6 +27,7 @@ _LABELS = (
     "n_below",
     "field",
     "unit",
+    "calendar",
 )
 
 
@@ -46,6 +48,8 @@ class Lifetimes:
             then a number of members.
         cluster_labels: With these, `cluster` holds positions among them.
         continued: Where a unit has several rows, one after the other: true for all but its last.
+        year: The calendar year of each loss, from which the number a year follows.
+        calendar: The period that the losses cover. By default it is the whole years from first to last.
         factors: Which covariates are the indicators of which levels.
         threshold, n_below: What `excess_over` subtracted, and the weight of the rows that it left out.
         field: "losses", "reliability" or "survival", if known. It changes only the wording.
@@ -85,6 +89,8 @@ class Lifetimes:
         field: str = "",
         unit: str = "",
         continued: Any = None,
+        year: ArrayLike | None = None,
+        calendar: Calendar | Mapping[str, object] | None = None,
     ) -> None:
         if event is None and upper is None and (bounds := censored_bounds(time)):
             time, upper = bounds
@@ -92,7 +98,7 @@ class Lifetimes:
             refuse_table(time)
         lower = _times(time)
         if lower.ndim == 2:
-            _refuse_jointly(upper=upper, entry=entry, cutoff=cutoff, cluster=cluster)
+            _refuse_jointly(upper=upper, entry=entry, cutoff=cutoff, cluster=cluster, year=year)
         bound = _upper_bounds(lower, event, upper)
         start = np.zeros(lower.shape) if entry is None else _shaped(entry, "entry", lower.shape)
         _require(np.isfinite(start) & (start >= 0), start, "entry", "Use 0 for a row seen from the start.")
@@ -114,6 +120,7 @@ class Lifetimes:
         self.continued = _continued(continued, len(lower))
         self.threshold, self.n_below = float(threshold), float(n_below)
         self.field, self.unit = str(field), str(unit)
+        self.year, self.calendar = _dated(year, calendar, self.entry + self.threshold)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -231,8 +238,11 @@ class Lifetimes:
         labels["factors"] = [factor.to_dict() for factor in self.factors]
         saved = {field: list(value) if isinstance(value, tuple) else value for field, value in labels.items()}
         saved |= {field: getattr(self, field) for field in _BY_ROW}
-        if self.continued is None:
-            del saved["continued"]
+        if self.calendar is not None:
+            saved["calendar"] = self.calendar.to_dict()
+        for field in ("continued", "year", "calendar"):  # which earlier versions do not know
+            if saved[field] is None:
+                del saved[field]
         return saved | {"cutoff": self.cutoff if np.isfinite(self.cutoff).any() else None}
 
     @classmethod
@@ -307,6 +317,7 @@ def _refuse_jointly(**options: object) -> None:
         "entry": "Delayed entry (entry)",
         "cutoff": "Right truncation (cutoff)",
         "cluster": "Clustering (cluster)",
+        "year": "The year of each loss (year)",
         "threshold": "The excess over a threshold",
     }
     for name, value in options.items():
@@ -408,6 +419,21 @@ def _continued(continued: Any, rows: int) -> Mask | None:
         (values == 0) | (values == 1), values, "continued", "Use 1 where the unit has a later row, or 0."
     )
     return frozen(values == 1) if values.any() else None
+
+
+def _dated(
+    year: ArrayLike | None, calendar: Calendar | Mapping[str, object] | None, thresholds: Array
+) -> tuple[Array | None, Calendar | None]:
+    period = None if calendar is None else Calendar.of(calendar)
+    if year is None:
+        return None, period
+    years = _shaped(year, "year", thresholds.shape)
+    _require(np.isfinite(years) & (years == np.floor(years)), years, "year", "Use whole years, such as 2024.")
+    period = period or Calendar(float(years.min()), float(years.max()) + 1)
+    _require(np.isin(years, period.years), years, "year", "It lies outside the calendar: check both.")
+    if not period.floors:
+        period = period.with_floors(years, thresholds / period.factors(years))
+    return frozen(years), period
 
 
 def _weights(weights: Any, rows: int) -> Array:

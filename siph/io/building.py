@@ -13,8 +13,10 @@ from siph.io.layouts import decide_layout, layout_of
 from siph.io.meaning.censoring import censoring_doubts, with_side
 from siph.io.meaning.columns import ColumnReader
 from siph.io.meaning.covariates import check_size, design_matrix
+from siph.io.meaning.dating import guessed_date, refusal_of_dates, unused_dates
 from siph.io.meaning.doubt import Doubt
 from siph.io.meaning.guessing import with_other_roles
+from siph.io.meaning.listing import as_listing, check_listing
 from siph.io.meaning.problems import RowProblems
 from siph.io.meaning.roles import describe_roles, resolve, selected
 from siph.io.meaning.rows import is_joint
@@ -46,17 +48,26 @@ def guess_roles(table: Table, choices: Choices) -> Choices:
 def build_reading(table: Table, choices: Choices, guess: bool = False) -> Reading:
     """Guess the open roles if no lifetime is chosen, or if told to. The first note says what was read."""
     given = resolve(table, choices)
+    check_listing(given.replace(trend=None, trend_to=None))
     kept = selected(table, given)
     choices, doubts = _decided(table, kept, given, guessing=guess or not given.has_lifetime())
     if is_joint(choices):
         _refuse_jointly(choices)
+    check_listing(choices)
     check_size(len(kept), len(choices.covariates))
     layout, problems = layout_of(choices), RowProblems(kept)
-    rows = layout.read(ColumnReader(problems, choices))
+    reader = ColumnReader(problems, choices)
+    moments = reader.moments(choices.date) if choices.date else None
+    rows = layout.read(reader)
     notes = [*kept.notes, *problems.notes]
     if choices.roles() != given.roles() and len(table.names) > 1:
         notes.insert(0, describe_roles(choices))
     data = rows.lifetimes(list(dict.fromkeys(notes)))
+    if choices.date or choices.years:
+        moments = moments and moments._replace(values=moments.values[rows.source])
+        left_out = 0 if choices.subject else len(kept) - len(rows)
+        data, unsettled = as_listing(data, moments, choices, left_out)
+        doubts += unsettled
 
     survey, remarks = Survey(kept, choices), []
     uncensored = not data.survivors.any()
@@ -66,6 +77,8 @@ def build_reading(table: Table, choices: Choices, guess: bool = False) -> Readin
         doubts += [doubt for doubt in unused.doubts() if doubt.column not in doubted]
         remarks = unused.notes()
     doubts += censoring_doubts(survey, uncensored)
+    if _may_be_dated(survey):
+        doubts += unused_dates(survey)
     data = data.replace(
         field=guess_field(survey.columns, choices),
         unit=data.unit or guess_unit(survey.columns, choices),
@@ -98,12 +111,22 @@ def _decided(table: Table, kept: Table, choices: Choices, guessing: bool) -> tup
     choices, doubts = decide_layout(Survey(kept, choices, guessing))
     if guessing and _has_open_roles(choices):
         choices = with_other_roles(Survey(kept, choices, guessing))
+    if (guessing or choices.trend is not None) and _may_be_dated(Survey(kept, choices)):
+        choices = choices.replace(date=guessed_date(Survey(kept, choices)))
     return resolve(table, with_side(Survey(kept, choices))), doubts
 
 
 def _has_open_roles(choices: Choices) -> bool:
     """Whether each row stands alone, so that any other column could bound, count or select it."""
     return not (choices.at_risk or choices.subject)
+
+
+def _may_be_dated(survey: Survey) -> bool:
+    """Whether these are losses whose dates, if the table has any, are still unused."""
+    choices = survey.choices
+    if choices.date or choices.reader_version or not choices.time or refusal_of_dates(choices):
+        return False
+    return choices.trend is not None or guess_field(survey.columns, choices) == "losses"
 
 
 def _beyond_cutoff(data: Lifetimes) -> list[str]:

@@ -10,6 +10,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from siph.errors import DataError
+from siph.io.years import checked_trend, checked_year, checked_years
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " ", "none": ""}
 FIXED_CHOICES = {
@@ -48,8 +49,10 @@ _SINGLE_COLUMNS = (
     "cluster",
     "pair",
     "member",
+    "date",
 )
 _CONSTANTS = ("limit", "entry", "deductible", "cutoff")
+_OWN_CHECKS = {"years": checked_years, "trend": checked_trend, "trend_to": checked_year}
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9:]+)?")
 
 
@@ -102,6 +105,11 @@ class Choices:
     one_list: bool | None = None
     unquoted: bool | None = None
     reader_version: int | None = None
+
+    date: str | None = None
+    years: float | str | None = None
+    trend: float | None = None
+    trend_to: int | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -176,6 +184,8 @@ def _checked(option: str, value: Any) -> Any:
         return _conditions(value)
     if value is None:
         return {"zeros": "censor", "drop_bad_rows": False}.get(option)
+    if option in _OWN_CHECKS:
+        return _OWN_CHECKS[option](value)
     if option in FIXED_CHOICES:
         word = _text(option, value).lower()
         word = _SPELLINGS.get(option, {}).get(word, word)

@@ -52,6 +52,11 @@ def read_lifetimes(
         returns: In a warranty chart, the columns of returns, in the order of their periods.
         subject: Where a unit has several rows, the column that says whose each is.
         last_seen: The column with the date or time at which a row without a lifetime is censored.
+        date: The column with the date or the year of each loss, which gives the number a year.
+        years: The period that the losses cover: a number of years, or "2012 to 2023", or two dates. By
+            default the dates show it.
+        trend: Yearly inflation, such as 0.04. Amounts, thresholds, deductibles and limits are brought to
+            the last year, or to the year `trend_to`.
         where: The rows to keep: a dict from column to a value, or to a list of values.
         ignore: Columns that are to have no role, and to raise no question.
         covariates: Columns of numbers, or of text, which becomes indicators named "column=level".

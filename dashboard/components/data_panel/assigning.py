@@ -47,6 +47,8 @@ def release(name: str, role: str) -> None:
 def _apply(before: Choices, choices: Choices) -> None:
     if (before.subject and not choices.subject) or (before.at_risk and not choices.at_risk):
         choices = choices.replace(layout=None, returns=())
+    if before.date and not choices.date:
+        choices = choices.replace(years=None, trend=None, trend_to=None)
     if not choices.event:
         choices = choices.replace(event_values=())
     choose(**vars(choices))

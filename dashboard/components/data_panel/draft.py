@@ -175,6 +175,14 @@ def choose(**changes: object) -> None:
     _start_again(draft.choices.replace(**changes), draft.guessing)
 
 
+def choose_typed(option: str, text: str) -> None:
+    """Take a choice that the user typed. If it is no such value, say why and keep the others."""
+    try:
+        choose(**{option: text.strip() or None})
+    except DataError as error:
+        _store(replace(panel().draft, dataset=None, error=error))
+
+
 def answer(option: str, value: Answer) -> None:
     """Settle the open question. Roles that were guessed are guessed again, since they may depend on it."""
     draft = panel().draft

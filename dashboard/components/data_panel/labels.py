@@ -4,6 +4,7 @@ ROLES = {
     "time": ("Lifetime or loss", "The values to be fitted."),
     "event": ("Status", "Says whether each value was seen or is censored."),
     "covariates": ("Covariate", "It multiplies the intensity."),
+    "date": ("Date of the loss", "A date or a year. It gives the number a year, and so the annual figures."),
     "limit": ("Policy limit", "A loss that reaches its limit is censored: the full loss is at least that."),
     "upper": (
         "Upper bound",

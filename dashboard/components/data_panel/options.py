@@ -57,10 +57,11 @@ def file_options(draft: Draft) -> None:
             **choice("drop_bad_rows"),
         )
         _optional("Decimal mark", "decimal", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}, draft)
-        if choices.start:
+        if choices.start or choices.date:
             _optional(
                 "Order in dates", "date_order", {key: ORDERS[key].capitalize() for key in ORDERS}, draft
             )
+        if choices.start:
             st.text_input(
                 "Censor rows without an end at",
                 help="The date the data were drawn. For a date of each row's own, see More roles.",

@@ -20,6 +20,7 @@ from ..widgets import bound
 from .assigning import release
 from .draft import Draft, choose, panel
 from .labels import ROLES
+from .listing import listing_controls, years_control
 from .widgets import choice
 
 _MAIN = ("time", "event", "covariates", "returns")
@@ -63,7 +64,10 @@ def role_controls(draft: Draft, table: Table) -> None:
             placeholder="No threshold",
             **choice("excess_over"),
         )
+    with st.container():
+        listing_controls(draft)
     unsuited = {
+        "date": joint,
         "limit": len(choices.time) > 1,
         "upper": joint,
         "entry": joint,
@@ -80,6 +84,8 @@ def role_controls(draft: Draft, table: Table) -> None:
             suited = not unsuited.get(role) and (not choices.layout or role in layout_of(choices).roles)
             if role not in _MAIN and (suited or getattr(choices, role) is not None):
                 _role_control(role, label, meaning, choices, table)
+        if not (joint or choices.date):
+            years_control(draft)
         _level_controls(draft, table)
         if choices.ignore:
             st.multiselect(

@@ -12,7 +12,7 @@ from siph.io.meaning.survey import Survey
 
 ROLES = (
     *("time", "event", "upper", "entry", "start", "last_seen", "limit", "deductible", "cutoff"),
-    *("weights", "cluster", "pair", "member"),
+    *("weights", "cluster", "pair", "member", "date"),
 )
 
 

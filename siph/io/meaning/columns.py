@@ -14,6 +14,7 @@ from siph.errors import DataError
 from siph.io.choices import Choices
 from siph.io.meaning import vocabulary as v
 from siph.io.meaning.covariates import Covariate, holds_classes, holds_numbers, read_levels
+from siph.io.meaning.dating import Moments, read_moments
 from siph.io.meaning.problems import RowProblems
 from siph.io.meaning.status import Status, level_key, name_words, read_status, status_levels
 from siph.io.meaning.survey import Column
@@ -165,6 +166,15 @@ class ColumnReader:
             )
             codes[alone] = len(labels) + np.arange(alone.sum())
         return codes, [*labels.to_pylist(), *(f"row {row}" for row in self.table.rows[alone])]
+
+    def moments(self, name: str) -> Moments:
+        """When each loss happened. One without a date cannot be counted in any year."""
+        moments = read_moments(self.table, name, self.choices.date_order)
+        blank = is_missing(self.table.columns[name])
+        self.problems.notes += moments.notes
+        self.problems.fault(name, blank, "is blank")
+        self.problems.fault(name, np.isnan(moments.values) & ~blank, "is neither a date nor a year")
+        return moments
 
     def weights(self, name: str) -> Array:
         """The counts in column `name`."""

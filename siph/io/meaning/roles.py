@@ -34,10 +34,11 @@ ROLE_WORDS = {
     "cluster": "the cluster",
     "pair": "the pair identifier",
     "member": "the member",
+    "date": "the date",
     "covariates": "a covariate",
 }
 _AT_RISK_WORDS = {"inspections": "the number inspected", "warranty": "the number shipped"}
-_ALSO_COVARIATES = {"limit", "entry", "deductible", "cutoff", "start", "member"}
+_ALSO_COVARIATES = {"limit", "entry", "deductible", "cutoff", "start", "member", "date"}
 _NUMBER = re.compile(r"[0-9]+\.?[0-9]*(?:e[-+]?[0-9]{1,2})?|\.[0-9]+", re.IGNORECASE)
 
 
