@@ -9,13 +9,13 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 import numpy as np
-from scipy.special import exprel
 
 from siph.answers.discounting import discounted_smooth, discounted_steps, knots_for
 from siph.arrays import Array, Indices, Reals
 from siph.diagnostics import Empirical, hazard, spans_decades
 from siph.diagnostics.shapes import area_beyond
 from siph.models import Distribution
+from siph.models.power_curve import power_areas
 
 _LOWEST_LOG = -1e4
 _LARGEST_LOG = 700.0
@@ -79,7 +79,7 @@ class Tabulated:
         self._logs = np.minimum.accumulate(np.fmax(logs, _LOWEST_LOG), axis=1)
         self._slopes = np.diff(self._logs) / np.diff(self._u)
         heights = self._logs + self._u
-        self._pieces = _power_areas(heights[:, :-1], heights[:, 1:], np.diff(self._u))
+        self._pieces = power_areas(heights[:, :-1], heights[:, 1:], np.diff(self._u))
         decay = -1 - self._slopes[:, -1]
         endless = np.where(self._logs[:, -1] == _LOWEST_LOG, 0.0, math.inf)
         self._rest = np.where(decay > 1e-6, np.exp(heights[:, -1]) / np.maximum(decay, 1e-6), endless)
@@ -139,12 +139,7 @@ class Tabulated:
     def _into(self, piece: Indices, u: Array) -> Array:
         """The area from the start of a piece to log y = `u`."""
         start = self._u[piece]
-        return _power_areas(self._logs[self._rows, piece] + start, self._log_at(piece, u) + u, u - start)
-
-
-def _power_areas(first: Array, last: Array, widths: Array) -> Array:
-    """The integrals over log y of y S(y), whose log runs straight from `first` to `last`."""
-    return np.exp(np.maximum(first, last)) * exprel(-np.abs(last - first)) * widths
+        return power_areas(self._logs[self._rows, piece] + start, self._log_at(piece, u) + u, u - start)
 
 
 def count_needed(logs: Array) -> int:

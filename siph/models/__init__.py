@@ -1,5 +1,6 @@
 """The distributions: their contract, the phase-type models of one lifetime or several, and saving them."""
 
+from siph.models.compound import Compound
 from siph.models.distribution import Distribution
 from siph.models.grouped import Grouped
 from siph.models.joint import AnyModel, JointModel, known_to_be
@@ -22,6 +23,7 @@ __all__ = [
     "NAMED_MODELS",
     "STRUCTURES",
     "TAIL_LABELS",
+    "Compound",
     "Distribution",
     "JointModel",
     "Mixture",

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from siph.models.univariate import Model
 
 FORMAT = "siph-model"
-VERSION = 3  # the latest; a model is written in the first version that can hold it
+VERSION = 4  # the latest; a model is written in the first version that can hold it
 
 
 class Saveable(ABC):
