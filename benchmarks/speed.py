@@ -13,6 +13,8 @@ from benchmarks import against_release, bounded, fitting, screen, solvers
 GROUPS = {
     group.__name__: group
     for group in (
+        against_release.first_use,
+        against_release.typed_kernels,
         against_release.against_release,
         solvers.against_scipy,
         fitting.one_start,

@@ -98,13 +98,23 @@ def two_users() -> dict[str, float]:
     return {"Two users' wait over one's": statistics.median(ratios)}
 
 
-def first_fit() -> dict[str, float]:
-    data, times = danish(), []
+def first_answer() -> dict[str, float]:
+    """The automatic answer, twice, and when its first model came."""
+    data, times, arrivals = danish(), [], []
     for _ in range(2):
         start = time.perf_counter()
-        siph.fit(data)
+        fit = siph.fit_auto(
+            data, callback=lambda _, start=start: arrivals.append(time.perf_counter() - start)
+        )
+        siph.answer(data, fit, ["VaR 99.9%"])
         times.append(time.perf_counter() - start)
-    return {"first": times[0], "second": times[1]}
+    return {"first": times[0], "second": times[1], "arrival": arrivals[0]}
+
+
+def all_kernels() -> dict[str, float]:
+    start = time.perf_counter()
+    siph.fitting.prepare()
+    return {"seconds": time.perf_counter() - start}
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from siph.comparison.result import Comparison, rank
 from siph.errors import DataError, FitError
 from siph.fits import FitResult
 from siph.fitting.job import PreparedData
+from siph.fitting.preparation import start_compiling
 from siph.fitting.spec import AnySpec
 from siph.workers import Outcome, StopSignal, Workers
 
@@ -38,6 +39,7 @@ class Rounds:
 
         fits = {spec: entry for (level, spec), entry in self._entries.items() if entry and level == WHOLE}
         specs: Sequence[AnySpec] = self._plan.first() if phases == 1 else self._plan.following(fits, phases)
+        start_compiling(specs)
         for spec in specs:
             add(self._prepared, spec, None)
         for part in self._uppers if phases == 1 else ():

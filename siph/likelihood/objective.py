@@ -13,17 +13,17 @@ import numpy as np
 from siph.arrays import Array
 from siph.families import Parameter
 from siph.laws import Law
+from siph.likelihood.compiled.problem import Evaluate, Problem
 from siph.likelihood.layout import Block
 from siph.likelihood.observations import Observations
 from siph.models.joint import AnyModel, JointModel
 from siph.models.univariate import Model
-from siph.numerics.compiling import Callback, Kernel, floats_at, run
 
 SingleModel = Law | Model | JointModel  # what one likelihood describes
 
 
 class Evaluation(NamedTuple):
-    """An objective's values at one point, in the one `vector` that its kernel fills."""
+    """An objective's values at one point, in the one `vector` that it fills."""
 
     vector: Array
     size: int
@@ -62,16 +62,16 @@ class Objective(ABC):
     """A log-likelihood over coordinates from `lower` to `upper`. Where the two are equal, one is held.
 
     Attributes:
-        kernel: Takes `context`, an evaluation's vector with its x set, that vector's `width`, and `to_beat`.
+        width: The length of an evaluation's vector.
+        compiled: A kernel that does what `fill` does, if there is one, and the problem to give it.
         seconds: How long an evaluation took lately.
     """
 
     observations: Observations
     lower: Array
     upper: Array
-    kernel: Kernel | Callback
-    context: Array | int
     width: int
+    compiled: tuple[Evaluate, Problem] | None = None
     resolution = 0
     seconds = 1.0
 
@@ -83,9 +83,14 @@ class Objective(ABC):
         vector, size = np.zeros(self.width), len(x)
         vector[1 : 1 + size] = x
         started = time.perf_counter()
-        done = run(self.kernel, self.context, vector, self.width, to_beat)
+        with np.errstate(all="ignore"):
+            done = self.fill(Evaluation(vector, size), to_beat)
         self.seconds = time.perf_counter() - started
         return Evaluation(vector, size) if done and math.isfinite(vector[: 1 + 3 * size].sum()) else None
+
+    @abstractmethod
+    def fill(self, evaluation: Evaluation, to_beat: float) -> bool:
+        """Set the rest of `evaluation` from its x, or return False if that cannot be done."""
 
 
 class ModelObjective(Objective):
@@ -139,12 +144,4 @@ class PythonObjective(Objective):
 
     def __init__(self, observations: Observations, lower: Array, upper: Array) -> None:
         self.observations, self.lower, self.upper = observations, lower, upper
-        self.width, self.context, self.kernel = 1 + 3 * len(lower), 0, Callback(self._kernel)
-
-    def _kernel(self, _: int, address: int, width: int, to_beat: float) -> float:
-        with np.errstate(all="ignore"):
-            return float(self.fill(Evaluation(floats_at(address, width), len(self.lower)), to_beat))
-
-    @abstractmethod
-    def fill(self, evaluation: Evaluation, to_beat: float) -> bool:
-        """Set the rest of `evaluation` from its x, or return False if that cannot be done."""
+        self.width = 1 + 3 * len(lower)

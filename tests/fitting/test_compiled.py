@@ -1,4 +1,4 @@
-"""When the likelihood compiles, where that is kept, and that threads change nothing."""
+"""When the likelihood compiles, that its parts agree with Python's, and that threads change nothing."""
 
 import math
 import os
@@ -15,60 +15,28 @@ from siph.fitting import race
 from siph.fitting.job import PreparedData, objective_for
 from siph.fitting.spec import Spec
 from siph.intensities import FITTED_INTENSITIES, Weibull
-from siph.likelihood.compiled.families import scaling_kernels
-from siph.numerics import compiling, loops
+from siph.likelihood.compiled.families import density_kernel
+from siph.numerics import loops
 from siph.scalings import JOINT_SCALINGS, SCALINGS, Gamma
 from siph.solvers.run import Run
 
 ROOT = Path(__file__).parents[2]
 VALUES = siph.laws.Burr(1.5, 1.3).rvs(300, random_state=1)
-# Builds one small kernel, which takes a second where the whole likelihood takes twenty.
-SMALL_KERNEL = """
-import logging, numpy as np
-from siph.likelihood.compiled.families import _FREE_ATOMS
-from siph.numerics.compiling import run
-logging.basicConfig(level=logging.INFO)
-out = np.zeros(11)
-run(_FREE_ATOMS, np.zeros(2), 2, out, 0.0)
-print(round(out[-1], 6))
-"""
 
 
-def python(code, **environment):
-    settings = os.environ | {"PYTHONPATH": str(ROOT)} | environment
+def python(code):
+    settings = os.environ | {"PYTHONPATH": str(ROOT)}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen([sys.executable, "-c", code], env=settings, text=True, **pipes)
 
 
-def test_importing_and_evaluating_compile_nothing():
+def test_importing_evaluating_and_fitting_a_law_compile_nothing():
     code = (
         "import sys, siph; from siph.scalings import Stable\n"
-        "siph.Model(siph.PhaseType([1], [[-1]]), scaling=Stable()).ppf(0.9); print('numba' in sys.modules)"
+        "siph.Model(siph.PhaseType([1], [[-1]]), scaling=Stable()).ppf(0.9)\n"
+        "siph.fit([1, 2, 3, 5, 8, 13], law='weibull'); print('numba' in sys.modules)"
     )
     assert python(code).communicate() == ("False\n", "")
-
-
-def test_two_processes_may_compile_at_once_and_a_damaged_cache_costs_nothing(tmp_path):
-    def start():
-        return python(SMALL_KERNEL, NUMBA_CACHE_DIR=str(tmp_path))
-
-    outputs = [process.communicate() for process in [start(), start()]]
-    assert [out for out, _ in outputs] == ["-0.693147\n"] * 2
-    assert any("Compiling" in notice for _, notice in outputs)
-    assert start().communicate() == ("-0.693147\n", "")
-    for path in tmp_path.rglob("*.nb?"):
-        path.write_bytes(b"damaged")
-    assert start().communicate()[0] == "-0.693147\n"
-
-
-def test_a_read_only_install_uses_the_users_cache_or_none(tmp_path, monkeypatch):
-    (tmp_path / "__pycache__").touch()  # a file where the folder should be stops even the superuser
-    monkeypatch.setattr(compiling, "_PACKAGE", tmp_path)
-    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
-    assert compiling._cache_folder.__wrapped__().is_relative_to(tmp_path / "home")
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "__pycache__"))
-    assert compiling._cache_folder.__wrapped__() is None
 
 
 @pytest.mark.parametrize(("function", "exact"), [("exp", np.exp), ("log", np.log)])
@@ -90,14 +58,13 @@ def test_the_interpolation_is_exact_for_quintics():
 @pytest.mark.parametrize("name", [name for name, family in SCALINGS.items() if family.compiles])
 def test_a_compiled_density_is_the_familys_own_over_the_whole_search(name):
     family, rng = SCALINGS[name], np.random.default_rng(0)
-    density, limits = scaling_kernels(family)[1], family().coordinate_ranges("limits").clip(-9, 9)
+    density, limits = density_kernel(family), family().coordinate_ranges("limits").clip(-9, 9)
     for _ in range(25):
         x = rng.uniform(*limits.T)
         member = family().at(x)
         spread = member.spread(40)
         v = np.clip(spread.center + np.sinh(np.linspace(-9, 9, 120)) / 100, spread.low, spread.high)
-        found, expected = np.empty(len(v)), member.log_density(v)
-        compiling.run(density, x, v, found, len(v))
+        found, expected = density(x, v), member.log_density(v)
         matters = expected > expected.max() - 40
         np.testing.assert_allclose(found[matters], expected[matters], rtol=0, atol=1e-6, err_msg=repr(member))
 

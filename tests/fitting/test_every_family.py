@@ -112,7 +112,8 @@ def test_both_routes_for_a_pair_agree(scaling):
     model, data, choice = joint_case(scaling)
     data = data.subset(np.tile(np.arange(len(data)), 20))
     likelihood, on_lattice = likelihood_at(model, data, choice)
-    likelihood.context["pair_rows"] = 0
+    evaluate, problem = likelihood.compiled
+    likelihood.compiled = evaluate, problem._replace(sum_pairs=None)
     by_row = likelihood(on_lattice.x)
     assert 0 < abs(on_lattice.loglik - by_row.loglik) < 1e-4
     np.testing.assert_allclose(on_lattice.gradient, by_row.gradient, atol=1e-2)

@@ -5,5 +5,5 @@
     shared     the tables given each node, for one Θ or none; `correlated` does the same for a pair
     rows       the sum over the observations; `joint_rows` where several share their Θ
 
-`memory` lays out what they hand to each other, and `families` compiles the intensities and scalings.
+`problem` is what they read and `fields` what they write. `families` compiles the intensities and scalings.
 """

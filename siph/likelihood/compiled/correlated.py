@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from siph.arrays import Array
+from siph.likelihood.compiled.fields import score_in
 from siph.likelihood.compiled.margins import (
     Margin,
     chain_score,
@@ -18,21 +18,13 @@ from siph.likelihood.compiled.margins import (
     read_margin,
     tabulate,
 )
-from siph.likelihood.compiled.memory import PROBLEM, Problem, rows_at, rows_size
 from siph.likelihood.compiled.nodes import DEPTH, NUDGE, Nodes, clipped, keep_latent, lay
-from siph.likelihood.compiled.rows import rows_kernel
-from siph.likelihood.compiled.shared import HORIZON, start_backward
-from siph.numerics.compiling import Kernel, address_of, call, compilable, floats_at, items_at
-from siph.numerics.loops import (
-    add_multiple,
-    add_products,
-    copy_into,
-    dot,
-    exponentiate,
-    read_at,
-    take_logs,
-    weights_at,
-)
+from siph.likelihood.compiled.problem import Mixing, Problem
+from siph.likelihood.compiled.rows import new_rows, start_backward, sum_over_rows
+from siph.likelihood.compiled.shared import HORIZON
+from siph.numerics.compiling import Matrix, Vector, compilable, kernel
+from siph.numerics.loops import add_products, exponentiate, read_at, take_logs, weights_at
+from siph.numerics.vectors import add_multiple, copy_into, dot
 from siph.scalings.gamma import gamma_log_scale
 
 _FLOOR = -300.0
@@ -44,13 +36,13 @@ _LEAST_SHARE = 1e-3
 class OwnPart(NamedTuple):
     """For each common node, `projection` moves the own part's masses onto the lattice from `first`."""
 
-    places: Array
-    masses: Array
-    projection: Array
+    places: Matrix
+    masses: Vector
+    projection: Matrix
     first: int
 
 
-@compilable
+@kernel()
 def _project(common: Nodes, own: Nodes, shift: float, margin: Margin, per_unit: float) -> OwnPart:
     rows, columns = len(common.places), len(own.places)
     values, masses, places = np.empty(columns), np.empty(columns), np.empty((rows, columns))
@@ -75,12 +67,12 @@ def _project(common: Nodes, own: Nodes, shift: float, margin: Margin, per_unit: 
             start = int(places[k, j])
             weights = weights_at(places[k, j] - start)
             for c in range(6):
-                projection[k, np.uintp(start + c)] += masses[j] * weights[c]
+                projection[k, start + c] += masses[j] * weights[c]
     return OwnPart(places, masses, projection, first)
 
 
 @compilable
-def _windows(logs: Array, count: int, width: int) -> Array:
+def _windows(logs: Vector, count: int, width: int) -> Matrix:
     """exp(`logs`) in `count` runs of `width`, each one place further on."""
     values, windows = np.empty(len(logs)), np.empty((count, width))
     copy_into(values, logs)
@@ -90,8 +82,8 @@ def _windows(logs: Array, count: int, width: int) -> Array:
     return windows
 
 
-@compilable
-def _average(part: OwnPart, logs: Array, width: int) -> Array:
+@kernel()
+def _average(part: OwnPart, logs: Vector, width: int) -> Matrix:
     windows = _windows(logs, part.projection.shape[-1], width)
     sizes = np.empty(part.projection.shape)
     for k in range(len(sizes)):
@@ -104,8 +96,8 @@ def _average(part: OwnPart, logs: Array, width: int) -> Array:
     return averages
 
 
-@compilable
-def _average_back(part: OwnPart, logs: Array, per_value: Array, by_logs: Array, counts: Array) -> None:
+@kernel()
+def _average_back(part: OwnPart, logs: Vector, per_value: Matrix, by_logs: Vector, counts: Vector) -> None:
     width = per_value.shape[1]
     windows = _windows(logs, part.projection.shape[-1], width)
     by_projection, by_windows = np.dot(per_value, windows.T), np.dot(part.projection.T, per_value)
@@ -118,13 +110,15 @@ def _average_back(part: OwnPart, logs: Array, per_value: Array, by_logs: Array, 
         add_products(by_logs[s : s + width], by_windows[s], windows[s])
 
 
-@compilable
-def _part_score(problem: Problem, coordinate: float, nodes: Nodes, counts: Array) -> float:
+@kernel()
+def _part_score(mixing: Mixing, coordinate: float, nodes: Nodes, counts: Vector) -> float:
     """The derivative of Σ `counts` · log probability by one part's log shape."""
-    nudged, logs, score = np.empty(1), np.empty(len(counts)), 0.0
+    if not mixing.density:
+        return 0.0
+    nudged, score = np.empty(1), 0.0
     for sign in (-1.0, 1.0):
         nudged[0] = coordinate + sign * NUDGE
-        call(problem.density, nudged, nodes.places, logs, len(counts))
+        logs = mixing.density(nudged, nodes.places)
         add_multiple(logs, nodes.log_spacings, 1.0)
         mass, total = 0.0, 0.0
         for k in range(len(counts)):
@@ -133,60 +127,58 @@ def _part_score(problem: Problem, coordinate: float, nodes: Nodes, counts: Array
     return score
 
 
-def _evaluate(context: int, address: int, width: int, to_beat: float) -> float:
+@kernel(from_python=True)
+def evaluate(problem: Problem, out: Vector, to_beat: float) -> bool:
     """As for a shared scaling."""
-    problem, out = items_at(context, 1, PROBLEM)[0], floats_at(address, width)
-    n, per_unit, x = problem.terms, problem.per_octave / math.log(2), out[1 + problem.scaling :]
-    margins = [read_margin(problem, index, out[1:]) for index in range(2)]
+    sizes, terms, mixing = problem.sizes, problem.margins, problem.mixing
+    score, per_unit = score_in(out, sizes.coordinates), terms.per_octave / math.log(2)
+    x, gradient = score.x[mixing.start : mixing.stop], score.gradient[mixing.start : mixing.stop]
+    margins = (read_margin(terms, 0, score.x), read_margin(terms, 1, score.x))
     if margins[0].size == 0 or margins[1].size == 0:
-        return 0.0
-    shapes = [math.exp(x[part]) for part in range(3)]
-    shifts = [gamma_log_scale(shapes[0] + shapes[1 + index]) for index in range(2)]
-    lows = [margins[index].low - problem.lead + shifts[index] for index in range(2)]
-    parts = [lay(problem, x, min(lows[0], lows[1]) - gamma_log_scale(shapes[0]), math.inf, DEPTH / 2)]
-    for part in range(1, 3):
-        parts.append(
-            lay(problem, x[part:], lows[part - 1] - gamma_log_scale(shapes[part]), math.inf, DEPTH / 2)
-        )
-    if min(len(parts[0].places), len(parts[1].places), len(parts[2].places)) == 0:
-        return 0.0
-    count, split = len(parts[0].places), margins[0].kinds * margins[0].size
+        return False
+    shapes = (math.exp(x[0]), math.exp(x[1]), math.exp(x[2]))
+    shifts = (gamma_log_scale(shapes[0] + shapes[1]), gamma_log_scale(shapes[0] + shapes[2]))
+    lows = (margins[0].low - mixing.lead + shifts[0], margins[1].low - mixing.lead + shifts[1])
+    common = lay(mixing, x[:1], min(lows[0], lows[1]) - gamma_log_scale(shapes[0]), math.inf, DEPTH / 2)
+    parts = (
+        lay(mixing, x[1:2], lows[0] - gamma_log_scale(shapes[1]), math.inf, DEPTH / 2),
+        lay(mixing, x[2:], lows[1] - gamma_log_scale(shapes[2]), math.inf, DEPTH / 2),
+    )
+    if len(common.places) == 0 or len(parts[0].places) == 0 or len(parts[1].places) == 0:
+        return False
+    count, split = len(common.places), margins[0].kinds * margins[0].size
     points = split + margins[1].kinds * margins[1].size
 
-    memory = np.zeros(rows_size(count, points, 2 * n))
-    rows = rows_at(address_of(memory), count, points, 2 * n)
-    copy_into(rows.log_weights, parts[0].log_weights)
-    owns = [
-        _project(parts[0], parts[1 + index], shifts[index], margins[index], per_unit) for index in range(2)
-    ]
-    loglik, tables, averages = problem.constant, [], np.empty((count, points))
+    rows, averages = new_rows(common, 2, len(terms.weights), points, split), np.empty((count, points))
+    forward = []
+    loglik = problem.constant
     for index in range(2):
-        margin, own = margins[index], owns[index]
+        margin = margins[index]
+        own = _project(common, parts[index], shifts[index], margin, per_unit)
         size = margin.size + own.projection.shape[1] - 1
-        table = tabulate(problem, index, margin.chain, margin.first + own.first, size, HORIZON)
-        tables.append(table)
-        loglik += place_terms(problem, index, margin, index * split, rows.places[index * n :])
+        table = tabulate(terms, index, margin.chain, margin.first + own.first, size, HORIZON)
+        forward.append((own, table))
+        loglik += place_terms(terms, index, margin, index * split, rows.places[index])
         for slot in range(margin.kinds):
             average = _average(own, table.logs[slot], margin.size)
             column = index * split + slot * margin.size
             for k in range(count):
-                copy_into(rows.given[k, column : column + margin.size], average[k])
+                copy_into(averages[k, column : column + margin.size], average[k])
     for k in range(count):
-        copy_into(averages[k], rows.given[k])
+        copy_into(rows.given[k], averages[k])
         take_logs(rows.given[k])
-    kernel, sizes = rows_kernel(problem, count, points, split)
-    if call(kernel, context, memory, sizes, parts[0].curvature) == 0:
-        return 0.0
-    out[0] = loglik + rows.sums[0]
+    sums = sum_over_rows(problem, rows)
+    if not sums.trusted:
+        return False
+    out[0] = loglik + sums.loglik
     if not out[0] > to_beat:
-        return 1.0
+        return True
 
-    start_backward(problem, rows.sums, out)
-    score = out[1 + problem.size + problem.scaling :]
-    score[0] = _part_score(problem, x[0], parts[0], rows.log_weights)
-    keep_latent(problem, 0, parts[0], rows.log_weights, out)
+    start_backward(out, sizes, sums, terms.total_weight)
+    gradient[0] = _part_score(mixing, x[0], common, rows.counts)
+    keep_latent(out, sizes, 0, common, rows.counts)
     for index in range(2):
-        margin, table, nodes = margins[index], tables[index], parts[1 + index]
+        margin, nodes, (own, table) = margins[index], parts[index], forward[index]
         by_logs, counts = np.zeros(table.logs.shape), np.zeros(len(nodes.places))
         for slot in range(margin.kinds):
             per_value, column = np.empty((count, margin.size)), index * split + slot * margin.size
@@ -194,20 +186,17 @@ def _evaluate(context: int, address: int, width: int, to_beat: float) -> float:
                 by_given, values = rows.by_given[k, column:], averages[k, column:]
                 for t in range(margin.size):
                     per_value[k, t] = by_given[t] / values[t]
-            _average_back(owns[index], table.logs[slot], per_value, by_logs[slot], counts)
-        chain_score(problem, index, margin, table, by_logs, out)
-        clock_score(problem, index, margin, rows.by_place[index * n :], out)
-        keep_latent(problem, 1 + index, nodes, counts, out)
+            _average_back(own, table.logs[slot], per_value, by_logs[slot], counts)
+        by_place = rows.by_place[index]
+        chain_score(terms, index, margin, table, by_logs, out, sizes)
+        clock_score(terms, index, margin, by_place, score)
+        keep_latent(out, sizes, 1 + index, nodes, counts)
         # Both shapes also move the centre that is taken off this margin's log Θ.
         total, drift = shapes[0] + shapes[1 + index], 0.0
-        for t in range(n):
-            drift += per_unit * rows.by_place[index * n + t]
-        drift *= (gamma_log_scale(total * (1 + NUDGE)) - gamma_log_scale(total * (1 - NUDGE))) / (
-            2 * NUDGE * total
-        )
-        score[0] -= drift * shapes[0]
-        score[1 + index] = _part_score(problem, x[1 + index], nodes, counts) - drift * shapes[1 + index]
-    return 1.0 + 0 * memory[0]  # `rows` borrows this memory, which must live until here
-
-
-EVALUATE = Kernel(_evaluate)
+        for t in range(len(by_place)):
+            drift += per_unit * by_place[t]
+        above, below = gamma_log_scale(total * (1 + NUDGE)), gamma_log_scale(total * (1 - NUDGE))
+        drift *= (above - below) / (2 * NUDGE * total)
+        gradient[0] -= drift * shapes[0]
+        gradient[1 + index] = _part_score(mixing, x[1 + index], nodes, counts) - drift * shapes[1 + index]
+    return True

@@ -4,40 +4,28 @@ import math
 
 import numpy as np
 
-from siph.arrays import Array
-from siph.likelihood.compiled.memory import PROBLEM, Problem, Rows
-from siph.likelihood.compiled.rows import FLOOR, LEAST_MIXED_WINDOW, NARROWEST, open_rows, to_shares
-from siph.numerics.compiling import Kernel, compilable, floats_at, items_at
-from siph.numerics.loops import (
-    Six,
-    add_multiple,
-    copy_into,
-    dot,
-    exponentiate,
-    read_at,
-    slopes_at,
-    take_logs,
-    weights_at,
-)
+from siph.likelihood.compiled.problem import Rows, Sample, Sums
+from siph.likelihood.compiled.rows import FLOOR, LEAST_MIXED_WINDOW, NARROWEST, to_shares
+from siph.numerics.compiling import Matrix, Vector, compilable, kernel
+from siph.numerics.loops import Six, exponentiate, read_at, slopes_at, take_logs, weights_at
+from siph.numerics.vectors import add_multiple, copy_into, dot
 from siph.scalings.rule import step_for
 
 _MOST_HALVINGS = 6  # of the number of nodes, for a group that is far smaller than the largest
 
 
 @compilable
-def _add_rows(target: Array, table: Array, start: int, weights: Six, factor: float) -> None:
+def _add_rows(target: Vector, table: Matrix, start: int, weights: Six, factor: float) -> None:
     """Add `factor` times the weighted sum of six rows of `table`."""
     a, b, c, d, e, f = weights
-    r = np.uintp(start)
-    one = np.uintp(1)
     for k in range(len(target)):
-        near = a * table[r, k] + b * table[r + one, k] + c * table[r + np.uintp(2), k]
-        far = d * table[r + np.uintp(3), k] + e * table[r + np.uintp(4), k] + f * table[r + np.uintp(5), k]
+        near = a * table[start, k] + b * table[start + 1, k] + c * table[start + 2, k]
+        far = d * table[start + 3, k] + e * table[start + 4, k] + f * table[start + 5, k]
         target[k] += factor * (near + far)
 
 
 @compilable
-def _spread_back(table: Array, by_table: Array, place: float, shares: Array, factor: float) -> float:
+def _spread_back(table: Matrix, by_table: Matrix, place: float, shares: Vector, factor: float) -> float:
     """The transpose of `_add_rows`. Returns the derivative by `place`."""
     start, slope = int(place), 0.0
     weights, slopes = weights_at(place - start), slopes_at(place - start)
@@ -48,7 +36,7 @@ def _spread_back(table: Array, by_table: Array, place: float, shares: Array, fac
 
 
 @compilable
-def _interval_shares(table: Array, larger: float, smaller: float, ratios: Array) -> None:
+def _interval_shares(table: Matrix, larger: float, smaller: float, ratios: Vector) -> None:
     """Set `ratios` to 1 - smaller / larger, for the two probabilities of an interval at each node."""
     for k in range(len(ratios)):
         ratios[k] = 0.0
@@ -58,18 +46,19 @@ def _interval_shares(table: Array, larger: float, smaller: float, ratios: Array)
         ratios[k] = -math.expm1(min(ratios[k], NARROWEST))
 
 
-@compilable
-def _read_then_mix(problem: Problem, rows: Rows, curvature: float) -> bool:
+@kernel()
+def sum_grouped(sample: Sample, rows: Rows) -> Sums:
+    """Any groups: interpolate each member given the nodes, multiply, then mix."""
     nodes, points = rows.given.shape
-    n, pairs, atoms, places = problem.terms, problem.pairs, problem.atoms, rows.places
-    starts = items_at(problem.group_starts, problem.groups + 1, np.int64)
-    items = items_at(problem.group_items, starts[problem.groups], np.int64)
-    group_weights, weights = floats_at(problem.group_weights, problem.groups), floats_at(problem.weights, n)
-    sharpness = floats_at(problem.group_sharpness, problem.groups)
+    weights, starts, items = sample.weights, sample.group_starts, sample.group_items
+    n, pairs, atoms, curvature = len(weights), len(sample.factors), sample.atoms, rows.curvature
+    places, by_place = rows.places.ravel(), rows.by_place.ravel()
 
     # The rule is fine enough for the largest group. Sorted from coarse to fine, its first nodes are a rule
     # too.
-    order, used, taken = np.arange(nodes), np.zeros(_MOST_HALVINGS + 1, np.int64), atoms
+    order, used, taken = np.zeros(nodes, np.int64), np.zeros(_MOST_HALVINGS + 1, np.int64), atoms
+    for k in range(atoms):
+        order[k] = k
     for level in range(_MOST_HALVINGS, -1, -1):
         for k in range(0, nodes - atoms, 1 << level):
             if level == _MOST_HALVINGS or k % (2 << level):
@@ -83,9 +72,14 @@ def _read_then_mix(problem: Problem, rows: Rows, curvature: float) -> bool:
             table[t, k] = rows.given[order[k], t]
 
     every, spare, counts = np.empty(nodes), np.empty(nodes), np.zeros(nodes)
-    finest, fine = step_for(curvature + problem.sharpness), True
-    for group in range(problem.groups):
-        level, weight, step = 0, group_weights[group], step_for(curvature + sharpness[group])
+    finest, fine = step_for(curvature + sample.sharpness), True
+    loglik, lifetimes, draws = 0.0, 0.0, 0.0
+    for group in range(len(sample.group_weights)):
+        level, weight, step = (
+            0,
+            sample.group_weights[group],
+            step_for(curvature + sample.group_sharpness[group]),
+        )
         while level < _MOST_HALVINGS and finest * (2 << level) <= step:
             level += 1
         shares, ratios, members = every[: used[level]], spare[: used[level]], 0.0
@@ -108,11 +102,11 @@ def _read_then_mix(problem: Problem, rows: Rows, curvature: float) -> bool:
         for k in range(len(shares)):
             total += shares[k]
         value = peak + math.log(total)
-        rows.sums[0] += weight * value
+        loglik += weight * value
         add_multiple(counts[: len(shares)], shares, weight / total)
         if weight < 0:
-            rows.sums[1] += members * math.exp(-value)
-            rows.sums[2] += math.exp(-value)
+            lifetimes += members * math.exp(-value)
+            draws += math.exp(-value)
             fine = fine and value > LEAST_MIXED_WINDOW
         for item in items[starts[group] : starts[group + 1]]:
             factor = weights[item % n] / total
@@ -120,30 +114,23 @@ def _read_then_mix(problem: Problem, rows: Rows, curvature: float) -> bool:
                 _interval_shares(table, places[item], places[item + pairs], ratios)
                 for k in range(len(shares)):
                     ratios[k] = shares[k] / ratios[k]
-                rows.by_place[item] = _spread_back(table, by_table, places[item], ratios, factor)
+                by_place[item] = _spread_back(table, by_table, places[item], ratios, factor)
                 add_multiple(ratios, shares, -1.0)
-                rows.by_place[item + pairs] = _spread_back(
-                    table, by_table, places[item + pairs], ratios, -factor
-                )
+                by_place[item + pairs] = _spread_back(table, by_table, places[item + pairs], ratios, -factor)
             else:
-                rows.by_place[item] = _spread_back(table, by_table, places[item], shares, factor)
+                by_place[item] = _spread_back(table, by_table, places[item], shares, factor)
     for k in range(nodes):
-        rows.log_weights[order[k]] = counts[k]
+        rows.counts[order[k]] = counts[k]
         for t in range(points):
             rows.by_given[order[k], t] = by_table[t, k]
-    return fine
+    return Sums(fine, loglik, lifetimes, draws)
 
 
-def _grouped(context: int, memory: int, sizes: int, curvature: float) -> float:
-    """Any groups: interpolate each member given the nodes, multiply, then mix."""
-    problem = items_at(context, 1, PROBLEM)[0]
-    return 1.0 if _read_then_mix(problem, open_rows(problem, memory, sizes), curvature) else 0.0
-
-
-@compilable
-def _mix_pair(problem: Problem, rows: Rows, split: int) -> None:
-    nodes, points = rows.given.shape
-    n, width, places, shares = problem.terms, points - split, rows.places, rows.by_given
+@kernel()
+def sum_pairs(sample: Sample, rows: Rows) -> Sums:
+    """Two lifetimes: mix on the product of their lattices by one matrix product, then interpolate."""
+    (nodes, points), split, weights = rows.given.shape, rows.split, sample.weights
+    width, places, shares = points - split, rows.places, rows.by_given
     peaks = to_shares(rows.given, rows.log_weights, 0.5, shares)
     first, second = np.empty((nodes, split)), np.empty((nodes, width))
     for k in range(nodes):
@@ -158,11 +145,11 @@ def _mix_pair(problem: Problem, rows: Rows, split: int) -> None:
         for j in range(width):
             line[j] += peaks[i] + right_peaks[j]
 
-    weights, flat, loglik = floats_at(problem.weights, n), by_table.ravel(), 0.0
-    for t in range(n):
-        row, column = int(places[t]), int(places[n + t])
-        down, down_slopes = weights_at(places[t] - row), slopes_at(places[t] - row)
-        across, across_slopes = weights_at(places[n + t] - column), slopes_at(places[n + t] - column)
+    flat, loglik = by_table.ravel(), 0.0
+    for t in range(len(weights)):
+        row, column = int(places[0, t]), int(places[1, t])
+        down, down_slopes = weights_at(places[0, t] - row), slopes_at(places[0, t] - row)
+        across, across_slopes = weights_at(places[1, t] - column), slopes_at(places[1, t] - column)
         value, by_first, by_second = 0.0, 0.0, 0.0
         for c in range(6):
             start, weight = (row + c) * width + column - split, weights[t] * down[c]
@@ -170,27 +157,17 @@ def _mix_pair(problem: Problem, rows: Rows, split: int) -> None:
             value, by_first = value + down[c] * along, by_first + down_slopes[c] * along
             by_second += weight * read_at(table, start, across_slopes)
             for e in range(6):
-                flat[np.uintp(start + e)] += weight * across[e]
+                flat[start + e] += weight * across[e]
         loglik += weights[t] * value
-        rows.by_place[t], rows.by_place[n + t] = weights[t] * by_first, by_second
-    rows.sums[0] = loglik
+        rows.by_place[0, t], rows.by_place[1, t] = weights[t] * by_first, by_second
     for i in range(split):
         for j in range(width):
             by_table[i, j] /= mixed[i, j]
     left, right = np.dot(second, by_table.T), np.dot(first, by_table)
     for k in range(nodes):
-        rows.log_weights[k], rest = dot(first[k], left[k]), shares[k, split:]
+        rows.counts[k], rest = dot(first[k], left[k]), shares[k, split:]
         for i in range(split):
             shares[k, i] *= left[k, i]
         for j in range(width):
             rest[j] *= right[k, j]
-
-
-def _pair(context: int, memory: int, sizes: int, _: float) -> float:
-    """Two lifetimes: mix on the product of their lattices by one matrix product, then interpolate."""
-    problem = items_at(context, 1, PROBLEM)[0]
-    _mix_pair(problem, open_rows(problem, memory, sizes), items_at(sizes, 3, np.int64)[2])
-    return 1.0
-
-
-GROUPED, PAIR = Kernel(_grouped), Kernel(_pair)
+    return Sums(True, loglik, 0.0, 0.0)

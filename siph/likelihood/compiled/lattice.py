@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from siph.arrays import Array
-from siph.numerics.compiling import compilable
-from siph.numerics.loops import add_multiple, add_products, dot, exponentiate
+from siph.likelihood.compiled.fields import Statistics
+from siph.numerics.compiling import Matrix, Vector, kernel
+from siph.numerics.loops import add_products, exponentiate
+from siph.numerics.vectors import add_multiple, dot
 
 # Terms of the series beyond the longest path. At a mean of 1 or less, the next is below 1e-12 of the sum.
 _SPARE_TERMS = 15
@@ -22,8 +23,8 @@ _NEGLIGIBLE = 1e-280  # set to 0, since subnormal numbers are slow
 class Chain(NamedTuple):
     """PH(π, T). `moves` (p + 1, p + 1) is laid out as `Structure.mask`, so its last row is π."""
 
-    rates: Array
-    moves: Array
+    rates: Vector
+    moves: Matrix
     fastest: float
     slowest: float
     cyclic: bool
@@ -40,19 +41,19 @@ class Lattice(NamedTuple):
         stack: exp((T + slowest · I) x), entry by entry, from the last octave of the early points on.
     """
 
-    values: Array
-    means: Array
+    values: Matrix
+    means: Vector
     early: int
     per_octave: int
     rate: float
-    jump: Array
-    powers: Array
-    poisson: Array
-    readers: Array
-    stack: Array
+    jump: Matrix
+    powers: Matrix
+    poisson: Matrix
+    readers: Matrix
+    stack: Matrix
 
 
-@compilable
+@kernel()
 def lattice_forward(chain: Chain, per_octave: int, top: int, early: int, late: int) -> Lattice:
     """The values at `early` points up to x = 2^-`top`, and at `late` points beyond."""
     p, rate, m = len(chain.rates), 2.0**top, per_octave
@@ -128,9 +129,9 @@ def lattice_forward(chain: Chain, per_octave: int, top: int, early: int, late: i
     return Lattice(values, means, early, m, rate, jump, powers, poisson, readers, stack)
 
 
-@compilable
-def lattice_backward(chain: Chain, lattice: Lattice, seeds: Array, statistics: Array) -> None:
-    """Add to `statistics` the gradient of Σ `seeds` · values, as `statistics_start` lays it out.
+@kernel()
+def lattice_backward(chain: Chain, lattice: Lattice, seeds: Matrix, statistics: Statistics) -> None:
+    """Add to `statistics` the gradient of Σ `seeds` · values.
 
     T, the exit rates, π and the closing vector e all count as free.
     """
@@ -157,8 +158,8 @@ def lattice_backward(chain: Chain, lattice: Lattice, seeds: Array, statistics: A
                 j = i + gap
                 row, left, right = by_stack[i * p + j], stack[i * p + i], stack[j * p + j]
                 for t in range(late):
-                    back = np.uintp(late - 1 - t)
-                    row[back] += (left[back] + right[back]) * row[back + np.uintp(m)]
+                    back = late - 1 - t
+                    row[back] += (left[back] + right[back]) * row[back + m]
                 for k in range(i, j):
                     add_products(by_stack[i * p + k, :late], row[m:], stack[k * p + j])
                     add_products(by_stack[(k + 1) * p + j, :late], row[m:], stack[i * p + k + 1])
@@ -181,12 +182,12 @@ def lattice_backward(chain: Chain, lattice: Lattice, seeds: Array, statistics: A
             add_multiple(by_powers[n], readers[kind], total)
             add_multiple(by_readers[kind], powers[n], total)
 
-    diagonal, closing = statistics[(p + 1) ** 2 :], statistics[(p + 1) ** 2 + p :]
+    by_moves, diagonal, closing, _ = statistics
     for i in range(p):
         for j in range(p):
             density, survival = by_readers[0, i * p + j], by_readers[1, i * p + j]
-            statistics[j * (p + 1) + p] += chain.rates[j] * chain.moves[p, i] * density
-            statistics[p * (p + 1) + i] += chain.rates[j] * chain.moves[j, p] * density + survival
+            by_moves[j * (p + 1) + p] += chain.rates[j] * chain.moves[p, i] * density
+            by_moves[p * (p + 1) + i] += chain.rates[j] * chain.moves[j, p] * density + survival
             closing[j] += chain.moves[p, i] * survival
     for n in range(terms - 1, 0, -1):
         for i in range(p):
@@ -199,11 +200,11 @@ def lattice_backward(chain: Chain, lattice: Lattice, seeds: Array, statistics: A
                     if i == k:
                         diagonal[i] += total / lattice.rate
                     else:
-                        statistics[i * (p + 1) + k] += total * chain.rates[i] / lattice.rate
+                        by_moves[i * (p + 1) + k] += total * chain.rates[i] / lattice.rate
 
 
-@compilable
-def slowest_decay(rates: Array, moves: Array) -> float:
+@kernel()
+def slowest_decay(rates: Vector, moves: Matrix) -> float:
     """The rate of decay of a chain with loops: 1 over the spectral radius of the inverse of -T."""
     p = len(rates)
     both = np.zeros((p, 2 * p))

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from siph.arrays import Array, Indices
+from siph.likelihood.compiled.fields import Score, Sizes, score_in, statistics_in
 from siph.likelihood.compiled.lattice import Chain, Lattice, lattice_backward, lattice_forward, slowest_decay
-from siph.likelihood.compiled.memory import BLOCK, FORBIDDEN, FREE, Problem, statistics_start
-from siph.numerics.compiling import call, compilable, floats_at, items_at
-from siph.numerics.loops import copy_into, dot, take_logs
+from siph.likelihood.compiled.problem import FORBIDDEN, FREE, Margins
+from siph.numerics.compiling import Matrix, Vector, kernel
+from siph.numerics.loops import take_logs
+from siph.numerics.vectors import copy_into, dot
 
 # Keeps every state reachable, so that removing the slowest decay cannot underflow the rest.
 LEAST_PROBABILITY = 1e-100
@@ -23,16 +24,17 @@ _NUDGE = 1e-7  # of an intensity's coordinate, for its derivative
 
 
 class Margin(NamedTuple):
-    """`clock` holds log H and its log slope at the terms and the reference time, and `u` what the terms read.
+    """`clock` is log H at the terms and the reference time, and `u` what the terms read.
 
     The terms read `size` lattice points from number `first` on; 0 says that the parameters are out of range.
     The kernels at those points change with log Θ only from `low` to `high`.
     """
 
     chain: Chain
-    norms: Array
-    clock: Array
-    u: Array
+    norms: Vector
+    clock: Vector
+    log_slope: Vector
+    u: Vector
     first: int
     size: int
     kinds: int
@@ -43,18 +45,18 @@ class Margin(NamedTuple):
 class Tables(NamedTuple):
     """`logs` has a row for each Kind in use. Its first `known` points are the lattice's from `offset`."""
 
-    logs: Array
+    logs: Matrix
     lattice: Lattice
     offset: int
     known: int
 
 
-@compilable
-def read_margin(problem: Problem, index: int, x: Array) -> Margin:
+@kernel()
+def read_margin(terms: Margins, index: int, x: Vector) -> Margin:
     """The chain and the u of lifetime `index` at the coordinates `x`."""
-    block = items_at(problem.blocks, problem.margins, BLOCK)[index]
-    mask = items_at(problem.masks, (problem.margins, problem.widest + 1, problem.widest + 1), np.int64)[index]
-    p, n, position = block.phases, problem.terms, block.amplitudes
+    block = terms.blocks[index]
+    mask = terms.masks[index]
+    p, n, position = block.phases, len(terms.weights), block.amplitudes
     rates, moves, norms = np.empty(p), np.zeros((p + 1, p + 1)), np.zeros(p + 1)
     fastest, slowest = 0.0, math.inf
     for i in range(p):
@@ -69,16 +71,16 @@ def read_margin(problem: Problem, index: int, x: Array) -> Margin:
         for j in range(p + 1):
             if mask[i, j] != FORBIDDEN:
                 moves[i, j] = moves[i, j] / norms[i] + LEAST_PROBABILITY
-    if problem.cyclic:
+    if terms.cyclic:
         slowest = slowest_decay(rates, moves)
 
-    clock, u = np.empty((2, n + 1)), np.empty(n)
-    fine = call(block.clock, x[block.intensity :], problem.log_times + 8 * index * (n + 1), clock, n + 1) != 0
-    covariates, kinds = floats_at(problem.covariates, (n, problem.columns)), _kinds(problem, index)
-    earliest, highest, total, singles = math.inf, -math.inf, 0.0, n - 2 * problem.pairs
+    coordinates = x[block.intensity : block.intensity + block.intensity_size]
+    clock, log_slope = terms.clocks[index](coordinates, terms.log_times[index])
+    covariates, kinds, u = terms.covariates, terms.kinds[index], np.empty(n)
+    earliest, highest, total, singles = math.inf, -math.inf, 0.0, n - 2 * terms.pairs
     for t in range(n):
-        value = clock[0, t] - clock[0, n]
-        for c in range(problem.columns):
+        value = clock[t] - clock[n]
+        for c in range(covariates.shape[1]):
             value += covariates[t, c] * x[block.beta + c]
         u[t], total = value, total + value
         highest = value if value > highest else highest
@@ -87,38 +89,39 @@ def read_margin(problem: Problem, index: int, x: Array) -> Margin:
     for t in range(n):
         u[t] = earliest - _EARLIEST if u[t] < earliest - _EARLIEST else u[t]
         lowest = u[t] if u[t] < lowest else lowest
-    fine = fine and highest - lowest < 2 * problem.stretch and abs(lowest) < 1e4 and not math.isnan(total)
-    fine = fine and (slowest > _STIFFEST_LOOP * fastest or not problem.cyclic)
-    step = math.log(2) / problem.per_octave
+    fine = highest - lowest < 2 * terms.stretch and abs(lowest) < 1e4 and not math.isnan(total)
+    fine = fine and (slowest > _STIFFEST_LOOP * fastest or not terms.cyclic)
+    step = math.log(2) / terms.per_octave
     first = math.floor(lowest / step) - 2 if fine else 0
     size = math.floor(highest / step) + 5 - first if fine else 0
     count = max(block.density, block.survival, block.cdf) + 1
     low, high = -highest - math.log(fastest), -lowest - math.log(slowest)
-    chain = Chain(rates, moves, fastest, slowest, problem.cyclic != 0)
-    return Margin(chain, norms, clock, u, first, size, count, low, high)
+    chain = Chain(rates, moves, fastest, slowest, terms.cyclic)
+    return Margin(chain, norms, clock, log_slope, u, first, size, count, low, high)
 
 
-@compilable
-def place_terms(problem: Problem, index: int, margin: Margin, column: int, places: Array) -> float:
+@kernel()
+def place_terms(terms: Margins, index: int, margin: Margin, column: int, places: Vector) -> float:
     """Say where in a row of `Rows.given` each term lies, and return the log Jacobian of the densities."""
-    block, n = items_at(problem.blocks, problem.margins, BLOCK)[index], problem.terms
-    kinds, weights = _kinds(problem, index), floats_at(problem.weights, n)
-    per_unit, jacobian = problem.per_octave / math.log(2), 0.0
+    block, n = terms.blocks[index], len(terms.weights)
+    kinds, weights = terms.kinds[index], terms.weights
+    u, log_slope = margin.u, margin.log_slope
+    per_unit, jacobian = terms.per_octave / math.log(2), 0.0
     for t in range(n):
         slot = block.density if kinds[t] == 0 else block.survival if kinds[t] == 1 else block.cdf
-        within = margin.u[t] * per_unit - (margin.first + 2)
+        within = u[t] * per_unit - (margin.first + 2)
         places[t] = (0.0 if within < 0 else within) + (column + slot * margin.size)
-        jacobian += weights[t] * margin.clock[1, t] if kinds[t] == 0 else 0.0
+        jacobian += weights[t] * log_slope[t] if kinds[t] == 0 else 0.0
     return jacobian
 
 
-@compilable
-def tabulate(problem: Problem, index: int, chain: Chain, first: int, size: int, horizon: float) -> Tables:
+@kernel()
+def tabulate(terms: Margins, index: int, chain: Chain, first: int, size: int, horizon: float) -> Tables:
     """The log kernels of log Z at `size` lattice points from number `first`.
 
     Beyond slowest rate · x = `horizon` only the slowest decay is continued, without derivatives.
     """
-    block, m = items_at(problem.blocks, problem.margins, BLOCK)[index], problem.per_octave
+    block, m = terms.blocks[index], terms.per_octave
     top = math.ceil(math.log(chain.fastest) / math.log(2))
     begin = first + top * m  # counted from the last point of the series
     reach = math.ceil(math.log(horizon / chain.slowest) / math.log(2)) + top
@@ -148,19 +151,15 @@ def tabulate(problem: Problem, index: int, chain: Chain, first: int, size: int, 
     return Tables(logs, lattice, offset, known)
 
 
-@compilable
+@kernel()
 def chain_score(
-    problem: Problem, index: int, margin: Margin, tables: Tables, by_logs: Array, out: Array
+    terms: Margins, index: int, margin: Margin, tables: Tables, by_logs: Matrix, out: Vector, sizes: Sizes
 ) -> None:
     """From the derivative by the tables, put the E-step and the chain's score into `out`."""
-    block, chain, lattice = (
-        items_at(problem.blocks, problem.margins, BLOCK)[index],
-        margin.chain,
-        tables.lattice,
-    )
-    mask = items_at(problem.masks, (problem.margins, problem.widest + 1, problem.widest + 1), np.int64)[index]
-    p, size = block.phases, problem.size
-    statistics = out[statistics_start(size, problem.widest, index) :]
+    block, chain, lattice = terms.blocks[index], margin.chain, tables.lattice
+    mask = terms.masks[index]
+    p = block.phases
+    statistics = statistics_in(out, sizes, index, p)
     seeds = np.zeros(lattice.values.shape)
     for kind in range(3):
         slot = block.density if kind == 0 else block.survival if kind == 1 else block.cdf
@@ -173,19 +172,19 @@ def chain_score(
                 cdf = math.exp(tables.logs[slot, t])
                 per_mass = weights[t] / cdf if cdf > 1.01 * _LEAST_CDF else 0.0
                 weights[t] = -per_mass * (1 - cdf)
-                statistics[(p + 1) ** 2 + 2 * p] += per_mass
+                statistics.complements[0] += per_mass
         for t in range(tables.known):
             row[t] += weights[t] / (1e-300 if values[t] < 1e-300 else values[t])
     lattice_backward(chain, lattice, seeds, statistics)
 
-    x, gradient, information = out[1:], out[1 + size :], out[1 + 2 * size :]
+    x, gradient, information = score_in(out, sizes.coordinates)
     position = block.amplitudes
     for i in range(p + 1):
-        by_moves = statistics[i * (p + 1) :]
+        by_moves = statistics.by_moves[i * (p + 1) :]
         visits = dot(chain.moves[i], by_moves)
-        weight = abs(visits) + problem.least_visits
+        weight = abs(visits) + terms.least_visits
         if i < p:
-            gradient[block.rates + i] = visits - chain.rates[i] * statistics[(p + 1) ** 2 + i]
+            gradient[block.rates + i] = visits - chain.rates[i] * statistics.times[i]
             information[block.rates + i] = weight
         for j in range(p + 1):
             if mask[i, j] == FREE:
@@ -194,37 +193,33 @@ def chain_score(
                 position += 1
 
 
-@compilable
-def clock_score(problem: Problem, index: int, margin: Margin, by_place: Array, out: Array) -> None:
-    """From the derivative by each term's place, put the score of the intensity and β into `out`."""
-    block, n, size = items_at(problem.blocks, problem.margins, BLOCK)[index], problem.terms, problem.size
-    x, gradient, information = out[1:], out[1 + size :], out[1 + 2 * size :]
-    kinds, weights = _kinds(problem, index), floats_at(problem.weights, n)
-    covariates, per_unit = (
-        floats_at(problem.covariates, (n, problem.columns)),
-        problem.per_octave / math.log(2),
+@kernel()
+def clock_score(terms: Margins, index: int, margin: Margin, by_place: Vector, score: Score) -> None:
+    """From the derivative by each term's place, add that by the intensity and β to `score`."""
+    block, kinds, weights, covariates = (
+        terms.blocks[index],
+        terms.kinds[index],
+        terms.weights,
+        terms.covariates,
     )
-    by_beta = gradient[block.beta :]
-    for t in range(n if problem.columns else 0):
-        for c in range(problem.columns):
+    n, columns = covariates.shape
+    x, gradient, information = score
+    by_beta, per_unit = gradient[block.beta :], terms.per_octave / math.log(2)
+    for t in range(n if columns else 0):
+        for c in range(columns):
             by_beta[c] += per_unit * by_place[t] * covariates[t, c]
-    for c in range(problem.columns):
-        information[block.beta + c] = problem.total_weight
-    clock, other, nudged = margin.clock, np.empty((2, n + 1)), np.empty(block.intensity_size)
+    for c in range(columns):
+        information[block.beta + c] = terms.total_weight
+    clock, log_slope, nudged = margin.clock, margin.log_slope, np.empty(block.intensity_size)
     for c in range(block.intensity_size):
         copy_into(nudged, x[block.intensity :])
         nudged[c] += _NUDGE
-        call(block.clock, nudged, problem.log_times + 8 * index * (n + 1), other, n + 1)
-        score, square, reference = 0.0, 0.0, other[0, n] - clock[0, n]
+        other_clock, other_slope = terms.clocks[index](nudged, terms.log_times[index])
+        total, square, reference = 0.0, 0.0, other_clock[n] - clock[n]
         for t in range(n):
-            change = other[0, t] - clock[0, t] - reference
-            bend = weights[t] * (other[1, t] - clock[1, t]) if kinds[t] == 0 else 0.0
-            score += per_unit * by_place[t] * change + bend
+            change = other_clock[t] - clock[t] - reference
+            bend = weights[t] * (other_slope[t] - log_slope[t]) if kinds[t] == 0 else 0.0
+            total += per_unit * by_place[t] * change + bend
             square += abs(weights[t]) * change * change
-        gradient[block.intensity + c] += score / _NUDGE
+        gradient[block.intensity + c] += total / _NUDGE
         information[block.intensity + c] += square / (2 * _NUDGE**2)
-
-
-@compilable
-def _kinds(problem: Problem, index: int) -> Indices:
-    return items_at(problem.kinds + 8 * index * problem.terms, problem.terms, np.int64)

@@ -1,18 +1,15 @@
-"""Summing the log-likelihood over the rows: the only step whose cost grows with their number.
-
-A row kernel takes the problem, the memory of `Rows`, its sizes, and the curvature of the scaling's log
-density.
-"""
+"""Summing the log-likelihood over the rows: the only step whose cost grows with their number."""
 
 import math
 
 import numpy as np
 
-from siph.arrays import Array, Indices
-from siph.likelihood.compiled.memory import PROBLEM, Problem, Rows, rows_at
-from siph.likelihood.compiled.nodes import DEPTH
-from siph.numerics.compiling import Kernel, compilable, floats_at, items_at
-from siph.numerics.loops import dot, exponentiate, read_at, slopes_at, take_logs, weights_at
+from siph.likelihood.compiled.fields import Sizes, hidden_in, score_in, statistics_start
+from siph.likelihood.compiled.nodes import DEPTH, Nodes
+from siph.likelihood.compiled.problem import Problem, Rows, Sample, Sums
+from siph.numerics.compiling import Matrix, Vector, compilable, kernel
+from siph.numerics.loops import exponentiate, read_at, slopes_at, take_logs, weights_at
+from siph.numerics.vectors import dot
 
 # Shares of a sum below exp(FLOOR) count as that, since subnormal numbers are slow.
 FLOOR = -200.0
@@ -21,27 +18,42 @@ _LEAST_WINDOW, LEAST_MIXED_WINDOW = -3e3, 25 - DEPTH
 NARROWEST = -1e-15  # the log ratio of an interval's two probabilities
 
 
-@compilable
-def rows_kernel(problem: Problem, nodes: int, points: int, split: int) -> tuple[int, Indices]:
-    """The quickest kernel and its sizes. The first margin's lattice points end at `split`."""
-    sizes = np.empty(3, np.int64)
-    sizes[0], sizes[1], sizes[2] = nodes, points, split
-    on_lattice = problem.pair_rows != 0 and split * (points - split) < problem.terms * nodes
-    return problem.pair_rows if on_lattice else problem.rows, sizes
+@kernel()
+def new_rows(nodes: Nodes, margins: int, terms: int, points: int, split: int) -> Rows:
+    """With all zeros but the nodes' weights."""
+    count = len(nodes.places)
+    given, by_given = np.zeros((count, points)), np.zeros((count, points))
+    places, by_place = np.zeros((margins, terms)), np.zeros((margins, terms))
+    return Rows(nodes.log_weights, given, places, split, nodes.curvature, np.zeros(count), by_given, by_place)
 
 
 @compilable
-def open_rows(problem: Problem, memory: int, sizes: int) -> Rows:
-    """The arrays that a row kernel was called on."""
-    shape = items_at(sizes, 3, np.int64)
-    return rows_at(memory, shape[0], shape[1], problem.margins * problem.terms)
+def sum_over_rows(problem: Problem, rows: Rows) -> Sums:
+    """By the quicker route, where a pair has two."""
+    nodes, points = rows.given.shape
+    if problem.sum_pairs and rows.split * (points - rows.split) < rows.places.shape[1] * nodes:
+        return problem.sum_pairs(problem.sample, rows)
+    return problem.sum_rows(problem.sample, rows)
 
 
-@compilable
-def to_shares(logs: Array, log_weights: Array, factor: float, shares: Array) -> Array:
+@kernel()
+def start_backward(out: Vector, sizes: Sizes, sums: Sums, total_weight: float) -> None:
+    """Clear what the backward pass adds to."""
+    score, hidden = score_in(out, sizes.coordinates), hidden_in(out, sizes)
+    for i in range(sizes.coordinates):
+        score.gradient[i], score.information[i] = 0.0, total_weight / 8
+    hidden[0], hidden[1] = sums.lifetimes, sums.draws
+    for i in range(statistics_start(sizes, 0), statistics_start(sizes, sizes.margins)):
+        out[i] = 0.0
+
+
+@kernel()
+def to_shares(logs: Matrix, log_weights: Vector, factor: float, shares: Matrix) -> Vector:
     """Set `shares` to exp(logs + factor · log weights), over each column's largest; return its log."""
     nodes, points = logs.shape
-    peaks = np.full(points, -math.inf)
+    peaks = np.empty(points)
+    for t in range(points):
+        peaks[t] = -math.inf
     for k in range(nodes):
         for t in range(points):
             value = logs[k, t] + factor * log_weights[k]
@@ -53,18 +65,17 @@ def to_shares(logs: Array, log_weights: Array, factor: float, shares: Array) -> 
     return peaks
 
 
-@compilable
-def _sum_terms(problem: Problem, rows: Rows, table: Array, by_table: Array) -> bool:
+@kernel()
+def _sum_terms(sample: Sample, rows: Rows, table: Vector, by_table: Vector) -> Sums:
     """Interpolate `table` at each term, and spread the weights back over it."""
-    n, pairs, places = problem.terms, problem.pairs, rows.places
-    weights, least = floats_at(problem.weights, n), LEAST_MIXED_WINDOW if problem.outline else _LEAST_WINDOW
-    factors = floats_at(problem.factors, pairs)
+    weights, factors = sample.weights, sample.factors
+    n, pairs, least = len(weights), len(factors), LEAST_MIXED_WINDOW if sample.scaled else _LEAST_WINDOW
     loglik, unseen, fine = 0.0, 0.0, True
-    for margin in range(problem.margins):
+    for margin in range(len(rows.places)):
+        places, by_place = rows.places[margin], rows.by_place[margin]
         for t in range(n - pairs):
-            term, weight = np.uintp(margin * n + t), weights[t]
-            start = int(places[term])
-            around = weights_at(places[term] - start)
+            start, weight = int(places[t]), weights[t]
+            around = weights_at(places[t] - start)
             value, share = read_at(table, start, around), weight
             if t >= n - 2 * pairs:
                 other = int(places[t + pairs])
@@ -73,21 +84,21 @@ def _sum_terms(problem: Problem, rows: Rows, table: Array, by_table: Array) -> b
                 between = max(1 - factor - factor * math.expm1(gap), -NARROWEST)
                 value, share = value + math.log(between), weight / between
                 slope = read_at(table, other, slopes_at(places[t + pairs] - other))
-                rows.by_place[t + pairs] = (weight - share) * slope
+                by_place[t + pairs] = (weight - share) * slope
                 for c in range(6):
-                    by_table[np.uintp(other + c)] += (weight - share) * beside[c]
+                    by_table[other + c] += (weight - share) * beside[c]
             if weight < 0:
                 unseen, fine = unseen - weight * math.exp(-value), fine and value > least
             loglik += weight * value
-            rows.by_place[term] = share * read_at(table, start, slopes_at(places[term] - start))
+            by_place[t] = share * read_at(table, start, slopes_at(places[t] - start))
             for c in range(6):
-                by_table[np.uintp(start + c)] += share * around[c]
-    rows.sums[0], rows.sums[1], rows.sums[2] = loglik, unseen, unseen
-    return fine
+                by_table[start + c] += share * around[c]
+    return Sums(fine, loglik, unseen, unseen)
 
 
-@compilable
-def _mix_then_read(problem: Problem, rows: Rows) -> bool:
+@kernel()
+def sum_independent(sample: Sample, rows: Rows) -> Sums:
+    """Each term has a Θ of its own: mix on the lattice, then interpolate."""
     nodes, points = rows.given.shape
     shares, totals, by_table = rows.by_given, np.zeros(points), np.zeros(points)
     peaks, table = to_shares(rows.given, rows.log_weights, 1.0, shares), np.empty(points)
@@ -99,20 +110,11 @@ def _mix_then_read(problem: Problem, rows: Rows) -> bool:
     take_logs(table)
     for t in range(points):
         table[t] += peaks[t]
-    fine = _sum_terms(problem, rows, table, by_table)
+    sums = _sum_terms(sample, rows, table, by_table)
     for t in range(points):
         by_table[t] /= totals[t]
     for k in range(nodes):
-        rows.log_weights[k] = dot(shares[k], by_table)
+        rows.counts[k] = dot(shares[k], by_table)
         for t in range(points):
             shares[k, t] *= by_table[t]
-    return fine
-
-
-def _independent(context: int, memory: int, sizes: int, _: float) -> float:
-    """Each term has a Θ of its own: mix on the lattice, then interpolate."""
-    problem = items_at(context, 1, PROBLEM)[0]
-    return 1.0 if _mix_then_read(problem, open_rows(problem, memory, sizes)) else 0.0
-
-
-INDEPENDENT = Kernel(_independent)
+    return sums
