@@ -36,6 +36,14 @@ SAMPLES = {
         "Fire losses of 1980–90 in millions of kroner, as the excess over 1 million. Is the variance finite?",
         "Copenhagen Re; McNeil (1997)",
     ),
+    "large_losses": Sample(
+        "Dated losses, simulated",
+        "large_losses.csv",
+        Choices(time=("loss",), entry="threshold", date="date", trend=0.04),
+        {},
+        "Losses above 1 million in 2010–24, brought to 2024 at 4% a year. What does 5m xs 5m cost a year?",
+        "simulated from a Lomax law of index 2, with 4% inflation",
+    ),
     "liability": Sample(
         "Liability claims, capped",
         "loss_alae.csv",

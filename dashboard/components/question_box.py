@@ -9,14 +9,18 @@ from streamlit.delta_generator import DeltaGenerator
 
 from siph import Lifetimes, ModelError
 from siph.answers import (
+    ALL_KINDS,
     KINDS,
     MAY_BE_INFINITE,
+    OF_A_TOTAL,
     PERCENTAGES,
+    YEAR_KINDS,
     Question,
     UnclearQuestionError,
     kind_name,
     meaning,
     units_in_a_year,
+    year_kind_name,
 )
 from ..text import markdown_text
 from . import inputs
@@ -39,8 +43,19 @@ LABELS = {
     "attachment": ("Attachment point", "Start of the period"),
     "reached": ("Above", "Having reached"),
     "further": ("By a further", "For a further"),
+    "annual limit": ("Annual limit",) * 2,
+    "annual deductible": ("Annual deductible",) * 2,
 }
-COUNTS = ("years", "events a year")
+PER_YEAR = "events a year"
+COUNTS = ("years", PER_YEAR)
+# What a field means when it is left empty.
+EMPTY = dict.fromkeys(MAY_BE_INFINITE, ("No limit", math.inf)) | {"annual deductible": ("None", 0.0)}
+# A layer brings its chances and its rate on line with it.
+ANNUAL_KINDS = (
+    "annual_layer",
+    *OF_A_TOTAL,
+    *(kind for kind in YEAR_KINDS if len(YEAR_KINDS[kind].inputs) == 1),
+)
 
 
 class Box(NamedTuple):
@@ -90,10 +105,19 @@ def understood(question: Question, data: Lifetimes, field: str) -> str:
 
 
 def _picker(box: Box, data: Lifetimes, field: str) -> None:
-    names = {kind: kind_name(kind, field) for kind in KINDS}
-    kind = inputs.select(f"{box.name}_kind", "Figure", names, next(iter(names)), width=340)
+    annual = (field == "losses" or data.calendar is not None) and inputs.toggle(
+        f"{box.name}_annual", "For a year of losses"
+    )
+    if annual:
+        names = {kind: year_kind_name(kind) for kind in ANNUAL_KINDS}
+    else:
+        names = {kind: kind_name(kind, field) for kind in KINDS}
+    kind = inputs.select(
+        f"{box.name}_{'year_' if annual else ''}kind", "Figure", names, next(iter(names)), width=340
+    )
+    wanted = [*ALL_KINDS[kind].inputs, *([PER_YEAR] if annual and data.calendar is None else [])]
     with st.form(f"{box.name}_form", border=False, width=340):
-        for name in KINDS[kind].inputs:
+        for name in wanted:
             if name == "period" and units_in_a_year(data.unit):
                 continue
             st.number_input(
@@ -101,11 +125,11 @@ def _picker(box: Box, data: Lifetimes, field: str) -> None:
                 value=None,
                 step=1.0,
                 format="%.12g",
-                placeholder="No limit" if name in MAY_BE_INFINITE else None,
+                placeholder=EMPTY[name][0] if name in EMPTY else None,
                 key=_key(box, kind, name, data.unit),
             )
         st.form_submit_button(
-            box.action, type="primary", on_click=_submit, args=(box, kind, field, data.unit)
+            box.action, type="primary", on_click=_submit, args=(box, kind, annual, wanted, field, data.unit)
         )
     if problem := st.session_state.pop(f"{box.name}_problem", None):
         st.warning(markdown_text(problem), icon=":material/help:", width=340)
@@ -123,10 +147,11 @@ def _label(name: str, field: str, unit: str) -> str:
     return label if name in COUNTS else f"{label}, in {unit or 'the unit of your file'}"
 
 
-def _submit(box: Box, kind: str, field: str, unit: str) -> None:
+def _submit(box: Box, kind: str, annual: bool, wanted: list[str], field: str, unit: str) -> None:
     try:
-        numbers = tuple(_entered(box, kind, name, field, unit) for name in KINDS[kind].inputs)
-        box.enter(str(Question(kind, numbers)))
+        numbers = [_entered(box, kind, name, field, unit) for name in wanted]
+        per_year = numbers.pop() if annual and PER_YEAR in wanted else None
+        box.enter(str(Question(kind, tuple(numbers), annual, per_year)))
         st.session_state[f"{box.name}_pick"] = False
     except ModelError as error:
         st.session_state[f"{box.name}_problem"] = str(error)
@@ -136,6 +161,6 @@ def _entered(box: Box, kind: str, name: str, field: str, unit: str) -> float:
     if name == "period" and (year := units_in_a_year(unit)):
         return year
     value = st.session_state.get(_key(box, kind, name, unit))
-    if value is None and name not in MAY_BE_INFINITE:
+    if value is None and name not in EMPTY:
         raise ModelError(f"'{_label(name, field, unit)}' is empty. Fill it in, then press {box.action}.")
-    return math.inf if value is None else value / 100 if name in PERCENTAGES else value
+    return EMPTY[name][1] if value is None else value / 100 if name in PERCENTAGES else value

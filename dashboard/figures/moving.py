@@ -165,11 +165,11 @@ class Plot:
         }
         self.dots(f"note {len(self._series)}", [x], [y], DATA, size=0.1, legend=False, label=label)
 
-    def bars(self, name: str, edges: Array, heights: Array, colour: str) -> None:
+    def bars(self, name: str, edges: Array, heights: Array, colour: str, opacity: float = 0.3) -> None:
         """A histogram."""
         outline = np.repeat(edges, 2)[1:-1], np.repeat(heights, 2)
-        self.line(name, *outline, colour, width=0.8, areaStyle={"opacity": 0.3}, legend=False)
-        self._legend.append({"name": name, "icon": "rect", "itemStyle": {"opacity": 0.4}})
+        self.line(name, *outline, colour, width=0.8, areaStyle={"opacity": opacity}, legend=False)
+        self._legend.append({"name": name, "icon": "rect", "itemStyle": {"opacity": opacity + 0.1}})
 
     def contours(self, x: Array, y: Array, z: Array, levels: Array, colour: str, shade: float) -> None:
         """Outline, shade and label where `z[i, j]`, the value at `x[i]` and `y[j]`, exceeds each level."""

@@ -198,6 +198,8 @@ def _with_dots_for_thousands(numbers: Sequence[Number]) -> Iterator[Other]:
 
 def _sharing_a_suffix(numbers: Sequence[Number], is_range: bool) -> Iterator[Other]:
     """As in "5 to 10m", or "6 after 2 years"."""
+    if len(numbers) > 2:
+        yield from _sharing_millions(numbers)
     if len(numbers) != 2:
         return
     for bare, full in (numbers, numbers[::-1]):
@@ -207,3 +209,12 @@ def _sharing_a_suffix(numbers: Sequence[Number], is_range: bool) -> Iterator[Oth
         if scale or full.unit:
             way = [bare._replace(scale=scale, unit=full.unit) if one is bare else one for one in numbers]
             yield way, f"'{bare.typed}' may be on the scale of '{full.typed}'."
+
+
+def _sharing_millions(numbers: Sequence[Number]) -> Iterator[Other]:
+    """As in "5 xs 5m limit 10m"."""
+    bare = [one for one in numbers if not one.scale and 0 < one.figure < 1000]
+    full = [one for one in numbers if SCALES.get(one.scale, 1) >= 1e6]
+    if bare and full:
+        way = [one._replace(scale=full[0].scale) if one in bare else one for one in numbers]
+        yield way, f"'{bare[0].typed}' may be on the scale of '{full[0].typed}'."

@@ -53,7 +53,7 @@ def without_certainties(
     for row in rows:
         possible = (
             row.is_share
-            and not row.contrast
+            and not (row.contrast or row.question.annual)
             and sum(row.question.numbers) > data.threshold + data.entry.min()
         )
         if possible and row.high < _CERTAIN:

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from siph.answers import cautions
+from siph.answers.annual.group import YearGroup
+from siph.answers.annual.notes import year_notes
 from siph.answers.counts import count_notes, whole_ends
 from siph.answers.effects import Effects
 from siph.answers.groups import Group
@@ -19,7 +21,14 @@ from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import factors, groups, usual_groups
 from siph.errors import ModelError
 from siph.fits import Fit
-from siph.fits.populations import ABOVE, GROUND_UP, OBSERVED, checked_population, population_names
+from siph.fits.populations import (
+    ABOVE,
+    GROUND_UP,
+    OBSERVED,
+    checked_population,
+    population_names,
+    share_above,
+)
 from siph.fitting.checks import as_lifetimes
 from siph.report.answers import DIFFERENCE, RATIO
 from siph.report.wording import field_of, title
@@ -28,6 +37,8 @@ from siph.uncertainty.estimates import doubt_notes, fit_of
 
 _UNFINISHED = "There are no intervals, since the fit is not finished. Continue it first."
 _DATA_DRAWS = 3  # times as many as of the model, since they cost little
+
+Part = Group | YearGroup
 
 
 class Whose(NamedTuple):
@@ -60,7 +71,8 @@ def answer(
         data: The data that `fit` was fitted to.
         fit: What `siph.fit` or `siph.fit_auto` returned.
         questions: Up to 60, each a `Question` or its text, such as "VaR 99.5%", "layer 50 xs 50", "rmst 5",
-            "B10" or "failures 1000". By default those usual in the field.
+            "B10", "failures 1000" or "annual VaR 99.5%". By default those usual in the field. An annual layer
+            is followed by the chances that it is hit and used up, and by its rate on line.
         by: The covariate whose groups are answered for and compared with the first, each averaged over its
             own rows. True takes the first that has levels, and False none.
         profile: Covariate values or levels, by name, to answer for instead of the rows.
@@ -87,9 +99,7 @@ def answer(
     data, population = whole.marginal(lifetime), checked_population(population)
     field = field_of(data, field)
     asked = usual_questions(data, field) if questions is None else _read(questions, data)
-    parts = {"": Group(data, fit.model, lifetime, asked, population, profile is None, profile)}
-    for label, members in _groups(data, by if profile is None else False).items():
-        parts[label] = Group(data.subset(members), fit.model, lifetime, asked, population, counted=False)
+    parts = _parts(data, fit, lifetime, asked, population, by, profile)
     has_effects = bool(fit.model.marginal(lifetime).covariate_names)
     effects = (
         Effects(data, parts[""].seen, fit.model, lifetime, population == GROUND_UP) if has_effects else None
@@ -112,6 +122,8 @@ def answer(
         notes += [*draws.notes, *doubt_notes(fit)]
 
     notes += count_notes(asked, data)
+    if years := {label: part for label, part in parts.items() if isinstance(part, YearGroup)}:
+        notes += year_notes(years, asked, data)
     key = population if profile is None or population == GROUND_UP else ABOVE
     rows, seen = list(_rows(data, parts, asked, values, intervals, field, key)), parts[""].seen
     if level is not None:
@@ -130,7 +142,7 @@ def answer(
             notes += cautions.outlier_notes(rows, apart, field)
     notes += [*cautions.caution_notes(rows, data, seen, field), *(effects.notes if effects else ())]
     ratios = tuple(effects.described(effect_interval.low, effect_interval.high)) if effects else ()
-    source = "Data alone" if seen.method == "Data" else seen.method
+    source = "Data alone" if seen.method == "Data" or years else seen.method
     every = questions is not None if contrasts is None else contrasts
     return Answers(tuple(rows), ratios, field, level, source, data.threshold, tuple(notes), every)
 
@@ -142,7 +154,34 @@ def _read(questions: object, data: Lifetimes) -> list[Question]:
         listed = [questions]
     if len(listed) > MAX_QUESTIONS:
         raise ModelError(f"There are more than {MAX_QUESTIONS} questions. Ask them in several goes.")
-    return list(dict.fromkeys(Question.parse(one, data=data) for one in listed))
+    asked = [Question.parse(one, data=data) for one in listed]
+    for question in asked:
+        question.check_answerable(data)
+    return list(dict.fromkeys(each for one in asked for each in one.with_companions()))
+
+
+def _parts(
+    data: Lifetimes,
+    fit: Fit,
+    lifetime: int,
+    asked: Sequence[Question],
+    population: str,
+    by: str | bool,
+    profile: Covariates,
+) -> dict[str, Part]:
+    """All the rows, as "", and then each group."""
+    members = _groups(data, by if profile is None else False)
+    parts: dict[str, Part] = {}
+    for label, rows in {"": data, **{label: data.subset(own) for label, own in members.items()}}.items():
+        arguments = (rows, fit.model, lifetime, asked, population, profile is None and not label, profile)
+        if any(one.annual for one in asked):
+            part = YearGroup(*arguments, part=share_above(data) * rows.n_obs / data.n_obs)
+            if part.refusal and not label and np.isnan(part.values).all():
+                raise part.refusal
+            parts[label] = part
+        else:
+            parts[label] = Group(*arguments)
+    return parts
 
 
 def _groups(data: Lifetimes, by: str | bool) -> dict[str, Mask]:
@@ -165,7 +204,7 @@ def _with_contrasts(figures: Mapping[str, Array]) -> dict[Whose, Array]:
     return found
 
 
-def _with_data_intervals(rows: Sequence[Answer], parts: Mapping[str, Group], level: float) -> list[Answer]:
+def _with_data_intervals(rows: Sequence[Answer], parts: Mapping[str, Part], level: float) -> list[Answer]:
     """`rows`, which run by question and then by group, with the interval of what the data alone say."""
     count = _DATA_DRAWS * draws_for(level)
     drawn = _with_contrasts(
@@ -195,7 +234,7 @@ def _rough_notes(questions: Sequence[Question], field: str) -> list[str]:
 
 def _rows(
     data: Lifetimes,
-    parts: Mapping[str, Group],
+    parts: Mapping[str, Part],
     asked: Sequence[Question],
     values: Mapping[Whose, Array],
     intervals: Mapping[Whose, Interval],

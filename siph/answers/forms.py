@@ -36,7 +36,7 @@ def _form(kind: str, example: str, numbers: Callable[..., tuple[float, ...]], *p
     return Form(kind, example, numbers, patterns)
 
 
-def _span(low: float, high: float) -> tuple[float, float]:
+def width_and_start(low: float, high: float) -> tuple[float, float]:
     """The width and the start."""
     if not high > low:
         raise ModelError(f"The range runs from {low:,.12g} to {high:,.12g}. Put its lower end first.")
@@ -210,7 +210,7 @@ FORMS = (
     _form(
         "mean_between",
         "restricted mean from 2 to 5",
-        lambda low, high: (_span(low, high)[1], high),
+        lambda low, high: (width_and_start(low, high)[1], high),
         f"({_RESTRICTED}|limited mean|mean time lived) {_RANGE}",
         f"{_RESTRICTED} to HIGH from LOW",
     ),
@@ -233,7 +233,7 @@ FORMS = (
         f"{_LAYER} [with] [limit|width] A [and|with] {_ATTACHING} B",
         f"{_LAYER} [with] {_ATTACHING} B [and|with] (limit|width) A",
     ),
-    _form("layer", "layer 100 to 150", _span, f"{_LAYER} {_RANGE} {_PER_LOSS}", f"{_RANGE} layer"),
+    _form("layer", "layer 100 to 150", width_and_start, f"{_LAYER} {_RANGE} {_PER_LOSS}", f"{_RANGE} layer"),
     _form(
         "ilf",
         "ILF 100 over 10",
@@ -268,7 +268,7 @@ FORMS = (
     _form(
         "conditional",
         "conditional survival to 60 given 24",
-        lambda a, b: _span(b, a),
+        lambda a, b: width_and_start(b, a),
         f"{_SURVIVING} ((to|until|at|beyond|past) [age] A {_SINCE} B|{_SINCE} B (to|until) [age] A)",
         f"({_CONDITIONAL} A|A {_CONDITIONAL}) {_GIVEN} B",
     ),

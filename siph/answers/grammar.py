@@ -11,17 +11,22 @@ from siph.answers.amounts import Column, amount_readings, in_data_unit
 from siph.answers.forms import CLOSING, FORMS, OPENING, Form
 from siph.answers.kinds import checked_numbers, takes
 from siph.answers.tokens import HOURS, Number, Token, Word, cuttings
+from siph.answers.year_forms import MARKED, MARKERS, UNMARKED, Marked, marked
 from siph.errors import ModelError
 
 LONGEST_TEXT = 200
 _NEAREST = 3
 _LONGEST_SPARE = 4  # so many tokens in a row are tried as the ones too many
-_AMOUNTS = ("low", "high", "a", "b")
+_AMOUNTS = ("low", "high", "a", "b", "c", "d")
 _PIECE = re.compile(r"[][()|]|[^][()|\s]+")
 _BRACKETS = {"(": "(?:", ")": ")", "[": "(?:", "]": ")?", "|": "|"}
+_USUAL_EXAMPLES = (
+    *("VaR 99.5%", "survival at 5", "layer 50 xs 100"),
+    *("annual VaR 99.5%", "annual layer 5m xs 5m limit 10m"),
+)
 _PER_YEAR = (
-    "A level is a share of the values, not of years. For once in 200 years, give the events a year too: "
-    "'return level 200 years at 20 a year'."
+    "A level is a share of the values, not of years. For one value in 200 years, give the events a year too: "
+    "'return level 200 years at 20 a year'. For a year's total, ask for 'annual VaR 99.5%'."
 )
 
 
@@ -31,6 +36,8 @@ class Reading(NamedTuple):
     kind: str
     numbers: tuple[float, ...]
     doubt: str = ""
+    annual: bool = False
+    per_year: float | None = None
 
 
 def readings(text: str, column: Column) -> list[Reading]:
@@ -42,10 +49,24 @@ def readings(text: str, column: Column) -> list[Reading]:
         )
     counted = {word for word in column.words - _vocabulary() if word.endswith("s")}  # as in "500 copies"
     ways = [_without_own_unit(tokens, column.unit) for tokens in cuttings(text, counted)]
-    found: dict[tuple[str, tuple[float, ...]], Reading] = {}
     misfits: list[ModelError] = []  # a number is not of the sort that its place takes
     invalid: list[ModelError] = []  # all are, and still they make no question
-    for form, slots in (match for tokens in ways for match in _matches(tokens)):
+    # A text is about a year only if it is about nothing else.
+    for attempt in ([Marked(tokens, FORMS, None) for tokens in ways], map(marked, ways)):
+        found: dict[tuple[str, tuple[float, ...]], Reading] = {}
+        for way in attempt:
+            for reading in _readings(way, column, misfits, invalid):
+                found.setdefault((reading.kind, reading.numbers), reading)
+        if found:
+            return list(found.values())
+    raise next(iter([*invalid, *misfits]), None) or _refusal(text, ways[0])
+
+
+def _readings(
+    way: Marked, column: Column, misfits: list[ModelError], invalid: list[ModelError]
+) -> Iterator[Reading]:
+    """Those of one way to cut the text. What keeps a form from being one is added to the two lists."""
+    for form, slots in _matches(way.tokens, way.forms):
         try:
             filled = list(_values(slots, column))
         except ModelError as error:
@@ -57,10 +78,7 @@ def readings(text: str, column: Column) -> list[Reading]:
             except ModelError as error:
                 invalid.append(error)
             else:
-                found.setdefault((form.kind, numbers), Reading(form.kind, numbers, doubt))
-    if not found:
-        raise next(iter([*invalid, *misfits]), None) or _refusal(text, ways[0])
-    return list(found.values())
+                yield Reading(form.kind, numbers, doubt, way.forms is not FORMS, way.per_year)
 
 
 def _without_own_unit(tokens: list[Token], unit: str) -> list[Token]:
@@ -69,10 +87,6 @@ def _without_own_unit(tokens: list[Token], unit: str) -> list[Token]:
 
 
 @cache
-def _patterns() -> list[tuple[Form, re.Pattern[str]]]:
-    return [(form, _compiled(f"{OPENING} ({one}) {CLOSING}")) for form in FORMS for one in form.patterns]
-
-
 def _compiled(pattern: str) -> re.Pattern[str]:
     """It matches the tokens' spellings, each with a space after it. A number is # or ~ and its position."""
     serial = count()
@@ -97,15 +111,22 @@ def _vocabulary() -> frozenset[str]:
     return _words_of(OPENING, CLOSING, *(pattern for form in FORMS for pattern in form.patterns))
 
 
-def _matches(tokens: Sequence[Token]) -> Iterator[tuple[Form, dict[str, Number]]]:
+@cache
+def _year_words() -> frozenset[str]:
+    return _words_of(*MARKERS, *(pattern for form in (*MARKED, *UNMARKED) for pattern in form.patterns))
+
+
+def _matches(
+    tokens: Sequence[Token], forms: Sequence[Form] = FORMS
+) -> Iterator[tuple[Form, dict[str, Number]]]:
     """Each form that the tokens match, with its numbers by name."""
     numbers = {str(place): one for place, one in enumerate(tokens) if isinstance(one, Number)}
     spelt = "".join(
         f"{one.spelling} " if isinstance(one, Word) else f"{'~' if one.is_period else '#'}{place} "
         for place, one in enumerate(tokens)
     )
-    for form, pattern in _patterns():
-        if found := pattern.fullmatch(spelt):
+    for form, pattern in ((each, one) for each in forms for one in each.patterns):
+        if found := _compiled(f"{OPENING} ({pattern}) {CLOSING}").fullmatch(spelt):
             places = found.groupdict().items()
             yield form, {name.partition("_")[0]: numbers[place] for name, place in places if place}
 
@@ -168,24 +189,25 @@ def _discount_period(number: Number, column: Column) -> float:
 
 
 def _refusal(text: str, tokens: Sequence[Token]) -> ModelError:
-    nearest = _nearest(tokens)
-    cause = _cause(tokens, nearest[0]) if tokens else "It is empty."
+    tokens, forms, _ = way if (way := marked(tokens)).forms is not UNMARKED else (tokens, FORMS, None)
+    nearest = _nearest(tokens, forms)
+    cause = _cause(tokens, nearest[0], forms) if tokens else "It names no figure." if text else "It is empty."
     examples = ", ".join(f"'{form.example}'" for form in nearest)
     return ModelError(
         f"{text!r:.70} is not a question that siph knows. {cause} The nearest forms are {examples}."
     )
 
 
-def _cause(tokens: Sequence[Token], nearest: Form) -> str:
+def _cause(tokens: Sequence[Token], nearest: Form, forms: Sequence[Form]) -> str:
     words = [one for one in tokens if isinstance(one, Word)]
-    if unknown := [one.typed for one in words if one.spelling not in _vocabulary()]:
+    if unknown := [one.typed for one in words if one.spelling not in _vocabulary() | _year_words()]:
         return f"It does not understand {_listed(unknown)}."
     for added in ([Number("", 1)], [Number("", 1)] * 2):
-        if short := next(_matches([*tokens, *added]), None):
+        if short := next(_matches([*tokens, *added], forms), None):
             return f"A number is missing: such a question {takes(short[0].kind)}."
     for length in range(1, _LONGEST_SPARE + 1):
         starts = range(len(tokens) - length, -1, -1)
-        if spare := [at for at in starts if any(_matches([*tokens[:at], *tokens[at + length :]]))]:
+        if spare := [at for at in starts if any(_matches([*tokens[:at], *tokens[at + length :]], forms))]:
             runs = [" ".join(one.typed for one in tokens[at : at + length]) for at in spare]
             return f"It has no place for {_listed(runs, 'or')} there."
     if foreign := [one.typed for one in words if one.spelling not in _words_of(OPENING, *nearest.patterns)]:
@@ -200,18 +222,18 @@ def _listed(texts: Sequence[str], link: str = "and") -> str:
     return f"{', '.join(first)} {link} {last}" if first else last
 
 
-def _nearest(tokens: Sequence[Token]) -> list[Form]:
+def _nearest(tokens: Sequence[Token], forms: Sequence[Form]) -> list[Form]:
     """Those that share the rarest words with the text, allowing for slips in spelling."""
-    typed, known = {one.spelling for one in tokens if isinstance(one, Word)}, _vocabulary()
+    typed, known = {one.spelling for one in tokens if isinstance(one, Word)}, _vocabulary() | _year_words()
     meant = typed & known | {
         close for word in typed - known for close in get_close_matches(word, known, 1, 0.75)
     }
-    scores = dict.fromkeys(FORMS, 0.0)
+    scores = dict.fromkeys(forms, 0.0)
     for word in sorted(meant):
-        holders = [form for form in FORMS if word in _words_of(*form.patterns)]
+        holders = [form for form in forms if word in _words_of(*form.patterns)]
         for form in holders:
             is_shown = word in form.example.lower().split()
             scores[form] += (2 if is_shown else 1) / len(holders)
     if not any(scores.values()):
-        return [form for form in FORMS if form.example in ("VaR 99.5%", "survival at 5", "layer 50 xs 100")]
-    return [form for form in sorted(FORMS, key=lambda form: -scores[form])[:_NEAREST] if scores[form]]
+        return [form for form in forms if form.example in _USUAL_EXAMPLES]
+    return [form for form in sorted(forms, key=lambda form: -scores[form])[:_NEAREST] if scores[form]]

@@ -25,7 +25,7 @@ from siph.diagnostics import FittedLaw, empirical
 from siph.fits.populations import population_for
 from siph.models import AnyModel, Distribution
 from siph.models.arguments import covariates_for
-from siph.models.population import BelowThresholdError
+from siph.models.population import BelowThresholdError, Population
 from siph.uncertainty.draws import Draws, Heartbeat
 
 # For intervals, the rows' covariates and the survivors are stood for by at most so many.
@@ -54,6 +54,7 @@ class Group:
     ) -> None:
         self._data, self._model, self._lifetime = data, model, lifetime
         self._questions, self._profile = questions, profile
+        self._tabled: tuple[Draws, Array, Array] | None = None
         self.seen = empirical(data)
         whole = population_for(self._own(model), data, self.seen, population)
         self._whole = whole if counted else whole.above
@@ -67,6 +68,11 @@ class Group:
             except BelowThresholdError:
                 self.narrowed[index] = True
                 self.values[index] = question.measure(Fitted(whole.above, failures))
+
+    @property
+    def above(self) -> Population:
+        """The fitted distribution of those above any threshold."""
+        return self._whole.above
 
     def observed(self, upper: bool) -> Array:
         """What the data alone say, at the `upper` or the lower end of any band; NaN where they cannot."""
@@ -100,19 +106,25 @@ class Group:
         at_the_end = is_value & (found > (whole.threshold + seen.end) * (1 - 1e-5))
         return np.where(at_the_end & (np.arange(count) % 2 == 1)[:, None], math.inf, found)
 
+    def table(self, draws: Draws, heartbeat: Heartbeat) -> tuple[Array, Array]:
+        """Some values, and the log survival of those `above` there: a row for the fit and for each draw."""
+        if self._tabled is None or self._tabled[0] is not draws:
+            whole, data = self._whole, self._data
+            places = [x for one in self._questions for x in one.places]
+            values = table_values(self.seen, whole.start, whole.threshold, [*places, whole.support()[1]])
+            excesses = np.append(whole.start, values[1:] - whole.threshold)
+            quick = FittedLaw(self._own(self._model), data, whole.start, _QUICK_PROFILES).up_to(whole.stop)
+            own = quick.logsf(excesses)
+            needed = count_needed(own)
+
+            def logsf(model: AnyModel) -> Array:
+                return until_negligible(quick.of(self._own(model)).logsf, excesses, needed)
+
+            self._tabled = draws, values, np.vstack([own, draws.measure(logsf, own.shape, heartbeat)])
+        return self._tabled[1:]
+
     def drawn(self, draws: Draws, heartbeat: Heartbeat) -> tuple[Array, list[Question]]:
         """The figures of each draw to about three digits, and the questions for which they are rougher."""
-        whole, data = self._whole, self._data
-        places = [x for one in self._questions for x in one.places]
-        values = table_values(self.seen, whole.start, whole.threshold, [*places, whole.support()[1]])
-        excesses = np.append(whole.start, values[1:] - whole.threshold)
-        quick = FittedLaw(self._own(self._model), data, whole.start, _QUICK_PROFILES).up_to(whole.stop)
-        own = quick.logsf(excesses)
-        needed = count_needed(own)
-
-        def logsf(model: AnyModel) -> Array:
-            return until_negligible(quick.of(self._own(model)).logsf, excesses, needed)
-
         survivors = self._quick_survivors()
 
         def failures(span: float) -> Array:
@@ -120,8 +132,8 @@ class Group:
             return np.append(count(self._model), draws.measure(count, (), heartbeat))
 
         # The first row is the fit itself: what the table misses for it, it misses alike for its draws.
-        logs = np.vstack([own, draws.measure(logsf, own.shape, heartbeat)])
-        shares = np.append(whole.share, self._plausible_shares(len(logs) - 1))
+        values, logs = self.table(draws, heartbeat)
+        shares = np.append(self._whole.share, self._plausible_shares(len(logs) - 1))
         found = self._measured(
             lambda share: Tabulated(values, logs + np.log(share).reshape(-1, 1), failures), shares
         )

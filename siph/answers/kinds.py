@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from siph.answers import year_kinds
 from siph.answers.curves import Curve
 from siph.arrays import Reals
 from siph.errors import ModelError
 
 PERCENTAGES = ("level", "rate")
-MAY_BE_INFINITE = ("width", "limit", "end")
-_MAY_BE_ZERO = ("attachment", "reached", "value", "start", "rate")
+MAY_BE_INFINITE = ("width", "limit", "end", "annual limit")
+_MAY_BE_ZERO = ("attachment", "reached", "value", "start", "rate", "annual deductible")
 _LARGEST = 1e200
 
 
@@ -102,18 +103,43 @@ KINDS = {
 }
 
 
+# Those that can be asked of a year's total.
+OF_A_TOTAL = (
+    *("quantile", "tvar", "mean", "beyond", "probability_by", "hazard", "limited_mean", "mean_between"),
+    *("ilf", "mean_excess", "median_excess", "conditional"),
+)
+_LAYER = "annual layer {} xs {} limit {} deductible {}"
+# These are measured on a `Year`, and not on a curve.
+YEAR_KINDS = {
+    "annual_layer": Kind(_LAYER, year_kinds.LAYER_INPUTS, year_kinds.layer_cost),
+    "layer_hit": Kind(f"chance of hitting {_LAYER}", year_kinds.LAYER_INPUTS, year_kinds.chance_hit, True),
+    "layer_used_up": Kind(
+        f"chance of using up {_LAYER}", year_kinds.LAYER_INPUTS, year_kinds.chance_used_up, True
+    ),
+    "rate_on_line": Kind(f"rate on line of {_LAYER}", year_kinds.LAYER_INPUTS, year_kinds.rate_on_line, True),
+    "count": Kind("losses a year above {}", ("value",), lambda year, y: year.count_above(y)),
+    "loss_level": Kind("return level {} years", ("years",), lambda year, years: year.level(1 / years)),
+    "loss_period": Kind("return period {}", ("value",), lambda year, y: _ratio(1, year.count_above(y))),
+    "total_period": Kind(
+        "annual return period {}", ("value",), lambda year, y: _ratio(1, year.total().sf(y))
+    ),
+}
+ALL_KINDS = KINDS | YEAR_KINDS
+
+
 def takes(kind: str) -> str:
     """Such as "takes two numbers"."""
-    return "takes " + ("no number", "one number", "two numbers", "three numbers")[len(KINDS[kind].inputs)]
+    counts = ("no number", "one number", "two numbers", "three numbers", "four numbers")
+    return "takes " + counts[len(ALL_KINDS[kind].inputs)]
 
 
 def checked_numbers(kind: str, numbers: Sequence[float]) -> tuple[float, ...]:
     """The numbers without the noise in their last digits, or a `ModelError` if they make no such question."""
-    if kind not in KINDS:
-        raise ModelError(f"There is no question {kind!r:.40}. Choose from: {', '.join(KINDS)}.")
-    inputs = KINDS[kind].inputs
+    if kind not in ALL_KINDS:
+        raise ModelError(f"There is no question {kind!r:.40}. Choose from: {', '.join(ALL_KINDS)}.")
+    inputs = ALL_KINDS[kind].inputs
     if len(numbers) != len(inputs):
-        form = KINDS[kind].form.format(*(name.upper().replace(" ", "_") for name in inputs))
+        form = ALL_KINDS[kind].form.format(*(name.upper().replace(" ", "_") for name in inputs))
         raise ModelError(f"This question {takes(kind)}. Write it as: {form}.")
     numbers = tuple(float(f"{float(one):.15g}") for one in numbers)
     for name, value in zip(inputs, numbers, strict=True):
@@ -131,4 +157,8 @@ def checked_numbers(kind: str, numbers: Sequence[float]) -> tuple[float, ...]:
         raise ModelError("That period holds at most one event. Use more years, or more events a year.")
     if kind == "mean_between" and numbers[0] >= numbers[1]:
         raise ModelError(f"The end is {numbers[1]:g}. Use one after the start, {numbers[0]:g}.")
+    if kind == "layer_used_up" and math.isinf(numbers[2]):
+        raise ModelError("A layer without an annual limit is never used up. Give one, or its reinstatements.")
+    if kind == "rate_on_line" and math.isinf(min(numbers[0], numbers[2])):
+        raise ModelError("A layer without any limit has no rate on line. Give its width.")
     return numbers

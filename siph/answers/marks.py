@@ -50,6 +50,9 @@ def marks_of(found: Answers, questions: Collection[Question], largest: float) ->
 
 def _placed(row: Answer, title: str, group: int | None, threshold: float) -> Mark | None:
     kind, numbers = row.question.kind, row.question.numbers
+    if row.question.annual:  # these are about each loss too, and the others have no place on its curve
+        kind = {"annual_layer": "layer", "loss_level": "return_level", "loss_period": "beyond"}.get(kind, "")
+        numbers = numbers[:2]
 
     def moved(value: float) -> float:
         return max(value - threshold, 0.0)

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from siph.answers.amounts import Column
 from siph.answers.curves import Curve
 from siph.answers.grammar import readings
-from siph.answers.kinds import KINDS, PERCENTAGES, checked_numbers
+from siph.answers.kinds import ALL_KINDS, OF_A_TOTAL, PERCENTAGES, YEAR_KINDS, checked_numbers
+from siph.answers.year_kinds import Year
 from siph.arrays import Reals
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import Empirical, empirical, groups, round_width, usual_groups
 from siph.errors import ModelError
+from siph.models.frequency import MAX_RATE, check_rate
 from siph.report.meanings import meaning
 from siph.report.wording import field_of
 
@@ -34,6 +36,8 @@ class UnclearQuestionError(ModelError):
 class Question:
     """A figure to ask of a fit: its `kind`, and `numbers` in the user's own amounts.
 
+    An `annual` one is about a year of losses. Their number comes from the data, or is `per_year`.
+
     Examples:
         >>> Question.parse("layer 2m xs 500,000")
         Question(kind='layer', numbers=(2000000.0, 500000.0))
@@ -43,16 +47,39 @@ class Question:
 
     kind: str
     numbers: tuple[float, ...] = ()
+    annual: bool = False
+    per_year: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "numbers", checked_numbers(self.kind, self.numbers))
+        object.__setattr__(self, "annual", self.annual or self.kind in YEAR_KINDS)
+        if self.annual and self.kind not in (*OF_A_TOTAL, *YEAR_KINDS):
+            raise ModelError(
+                f"{self.kind!r} cannot be annual. Choose from: {', '.join([*OF_A_TOTAL, *YEAR_KINDS])}."
+            )
+        if self.per_year is not None:
+            if not (self.annual and 1e-9 <= self.per_year < 1e15):
+                raise ModelError(
+                    f"The number a year is {self.per_year:g}. Give one above 0, for an annual figure."
+                )
+            if self.kind in (*OF_A_TOTAL, "total_period") and self.kind != "mean":
+                check_rate(self.per_year)
+
+    def __repr__(self) -> str:
+        year = f", annual=True, per_year={self.per_year}" if self.annual else ""
+        return f"Question(kind={self.kind!r}, numbers={self.numbers}{year})"
 
     def __str__(self) -> str:
-        kind = KINDS[self.kind]
+        kind = ALL_KINDS[self.kind]
         pairs = zip(kind.inputs, self.numbers, strict=True)
-        return kind.form.format(
+        text = kind.form.format(
             *(f"{100 * x:.13g}%" if name in PERCENTAGES else f"{x:.15g}" for name, x in pairs)
         )
+        if not self.annual:
+            return text
+        text = text.replace(" limit inf", "").removesuffix(" deductible 0")
+        given = "" if self.per_year is None else f" at {self.per_year:.15g} a year"
+        return (text if self.kind in YEAR_KINDS else f"annual {text}") + given
 
     @classmethod
     def parse(cls, text: object, unit: str = "", *, data: Lifetimes | None = None) -> Question:
@@ -69,7 +96,9 @@ class Question:
             return text
         column = Column.of(unit, data)
         found = readings(str(text), column)
-        questions = [cls(one.kind, one.numbers) for one in found]
+        questions = [cls(one.kind, one.numbers, one.annual, one.per_year) for one in found]
+        if data is not None:
+            questions[0].check_answerable(data)
         doubts = " ".join(dict.fromkeys(one.doubt for one in found if one.doubt))
         if len(questions) == 1 and not doubts:
             return questions[0]
@@ -83,12 +112,12 @@ class Question:
     @property
     def is_share(self) -> bool:
         """Whether the answer is a probability."""
-        return KINDS[self.kind].is_share
+        return ALL_KINDS[self.kind].is_share
 
     @property
     def is_count(self) -> bool:
         """Whether the interval is a prediction interval, for a count that is yet to be seen."""
-        return KINDS[self.kind].is_count
+        return ALL_KINDS[self.kind].is_count
 
     @property
     def places(self) -> tuple[float, ...]:
@@ -97,14 +126,57 @@ class Question:
             return self.numbers[0], self.numbers[0] * 1.001
         return (*self.numbers, sum(self.numbers))
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        """For an annual figure, the amounts between which it matters how large each loss is."""
+        if len(self.numbers) == 4:
+            return self.numbers[1], self.numbers[0] + self.numbers[1]
+        if self.kind in ("count", "loss_period") and self.numbers[0]:
+            return self.numbers[0], self.numbers[0]
+        return 0.0, math.inf
+
+    def with_companions(self) -> list[Question]:
+        """Itself, and for an annual layer the chances that it is hit and used up, and its rate on line."""
+        if self.kind != "annual_layer":
+            return [self]
+        width, _, limit, _ = self.numbers
+        kinds = {
+            "layer_hit": True,
+            "layer_used_up": limit < math.inf,
+            "rate_on_line": min(width, limit) < math.inf,
+        }
+        return [self, *(replace(self, kind=kind) for kind, has in kinds.items() if has)]
+
+    def check_answerable(self, data: Lifetimes) -> None:
+        """Raise a `ModelError` if it is annual, and nothing says how many losses a year has."""
+        if self.annual and self.per_year is None and data.calendar is None:
+            raise ModelError(
+                f"'{self}' needs the number of losses a year, and the data have no dates. Choose their "
+                "column (option “date”), say how many years they cover (option “years”), or give the "
+                f"number: '{self} at 20 a year'."
+            )
+        if self.annual and np.isfinite(data.cutoff).any():
+            raise ModelError("A cutoff hides the largest values, so these data give no annual figures.")
+
+    def of_year(self, year: Year) -> Reals:
+        """An annual figure, for a year of losses or for each of several."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if self.kind == "mean":
+                return year.mean()
+            return ALL_KINDS[self.kind].measure(
+                year if self.kind in YEAR_KINDS else year.total(), *self.numbers
+            )
+
     def measure(self, law: Curve) -> float:
         """The figure for a population, which has `sf`, `isf`, `area` and `failures`."""
         return float(self.figures(law))
 
     def figures(self, curves: Curve) -> Reals:
         """The figure for each of a table's curves."""
+        if self.annual:
+            raise ModelError(f"'{self}' is about a year of losses. Ask it with siph.answer.")
         with np.errstate(divide="ignore", invalid="ignore"):
-            return KINDS[self.kind].measure(curves, *self.numbers)
+            return ALL_KINDS[self.kind].measure(curves, *self.numbers)
 
 
 def usual_questions(
@@ -112,6 +184,19 @@ def usual_questions(
 ) -> list[Question]:
     """What people of this field ask of one lifetime, the main figure first. `seen` is its curve."""
     seen, field = empirical(data) if seen is None else seen, field_of(data, field)
+    return [*_usual_for_one(data, field, seen), *_usual_for_a_year(data)]
+
+
+def _usual_for_a_year(data: Lifetimes) -> list[Question]:
+    if data.calendar is None or np.isfinite(data.cutoff).any():
+        return []
+    asked = [Question("count", (0,)), Question("mean", annual=True)]
+    if data.n_obs / data.calendar.length <= MAX_RATE:
+        asked += [Question("quantile", (0.995,), annual=True), Question("tvar", (0.99,), annual=True)]
+    return [*asked, Question("loss_level", (200,))]
+
+
+def _usual_for_one(data: Lifetimes, field: str, seen: Empirical) -> list[Question]:
     first, last = seen.start + data.threshold, seen.end + data.threshold
     if field == "losses":
         levels = [Question("quantile", (level,)) for level in (0.999, 0.995, 0.99, 0.9, 0.5)]

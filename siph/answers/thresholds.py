@@ -36,12 +36,20 @@ def across_thresholds(
             break
         with suppress(SiphError):
             upper = _above(data, threshold, float(seen.sf(threshold)))
-            (row,) = answer(upper, fit(upper, law="lomax"), question, field="losses")
-            if row.population.startswith("all") or question.kind in ("mean_excess", "median_excess"):
+            row = answer(upper, fit(upper, law="lomax"), question, field="losses")[0]
+            if _is_about_the_same(row, upper.threshold):
                 found[upper.threshold] = row
     if not found:
         raise DataError("This figure depends on the values below every threshold. Choose one further out.")
     return found
+
+
+def _is_about_the_same(row: Answer, threshold: float) -> bool:
+    """Whether leaving out the values below `threshold` leaves the question as it was."""
+    question = row.question
+    if question.annual:
+        return (row.value if question.kind == "loss_level" else question.reach[0]) >= threshold
+    return row.population.startswith("all") or question.kind in ("mean_excess", "median_excess")
 
 
 def _above(data: Lifetimes, threshold: float, share: float) -> Lifetimes:

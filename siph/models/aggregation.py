@@ -9,9 +9,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft, special
 
 from siph.arrays import Array, Indices, Mask
@@ -26,6 +28,8 @@ _BULK = 14.0  # standard deviations in the first window
 _MOST_CELLS = 2**19
 _MOST_KEPT = 8192  # of a smooth window's cells
 _JUST_BELOW = 1 - 1e-10
+
+Complex = NDArray[np.complex128]
 
 
 class Precision(NamedTuple):
@@ -91,6 +95,16 @@ class _Window(NamedTuple):
         return _Window(self.starts[kept], self.step, self.chances[kept])
 
 
+def _circle(cells: int) -> tuple[Array, Complex, Complex]:
+    """The tilt of each cell, and log z and 1 - z at the points z of the tilted transform."""
+    places = np.arange(cells + 1)
+    log_z = np.asarray(-(_TILT + 2j * np.pi * places) / (2 * cells), np.complex128)
+    return np.exp(-_TILT / (2 * cells) * places[:-1]), log_z, -special.expm1(log_z)
+
+
+_small_circle = cache(_circle)
+
+
 class Aggregation:
     """The total over a year of the part of each loss that lies in the layer `width` xs `attachment`."""
 
@@ -133,7 +147,9 @@ class Aggregation:
             return np.array([0.0, 1, 2]), np.full(3, LOWEST_LOG)
         values, logs, asymptote = self.total()
         far = asymptote.join * (1 + np.geomspace(1e-3, min(1e12, 10 * LARGEST / asymptote.join), 120))
-        return np.append(values, far), np.append(logs, asymptote.logsf(far, self.loss_logsf))
+        beyond = asymptote.logsf(far, self.loss_logsf)
+        beyond[beyond < LOWEST_LOG / 2] = LOWEST_LOG  # which stands for 0, however many losses there are
+        return np.append(values, far), np.append(logs, beyond)
 
     def _loss_areas(self, edges: Array) -> Array:
         return self._losses.areas(self._attachment + np.minimum(edges, self._width))
@@ -165,9 +181,7 @@ class Aggregation:
         # Sharing each loss between the two nearest lattice points keeps its mean. The chance of exceeding a
         # point is then the mean of S over the next cell.
         exceeding = self._loss_areas(step * places) / step
-        tilt = np.exp(-_TILT / length * places[:-1])
-        log_z = -(_TILT + 2j * np.pi * places) / length
-        one_less_z = -special.expm1(log_z)
+        tilt, log_z, one_less_z = _circle(cells) if cells > _MOST_KEPT else _small_circle(cells)
         log_transform = self._frequency.log_none(one_less_z * fft.rfft(exceeding * tilt, length))
         # Inverting (1 - transform) / (1 - z) gives the survival itself, without subtracting a sum from 1.
         tilted = fft.irfft(-special.expm1(log_transform - offset * log_z) / one_less_z, length)
@@ -179,8 +193,10 @@ class Aggregation:
     def _cell_count(self, span: float) -> int:
         """A lattice adds to each loss a variance of step² / 6, or its mean times the step if less."""
         allowed = self._precision.blur / _BULK**2
-        mean = float(self._loss_areas(np.array([0, span]))[0]) / span
-        needed = min(math.sqrt(self._hits / (6 * allowed)), self._frequency.rate * mean / allowed)
+        needed = math.sqrt(self._hits / (6 * allowed))
+        if needed > 2 * self._precision.fewest_cells:
+            mean = float(self._loss_areas(np.array([0, span]))[0]) / span
+            needed = min(needed, self._frequency.rate * mean / allowed)
         return int(min(2 ** math.ceil(math.log2(max(needed, self._precision.fewest_cells))), _MOST_CELLS))
 
     def _narrower(self, least: float, span: float, window: _Window) -> list[_Window]:

@@ -181,9 +181,7 @@ class Compound(Distribution, kind="compound"):
 
     @cached_property
     def _line(self) -> LineLaw:
-        line = LogScale(self, math.log(self._total.asymptote.join))
-        line.tolerance = 1e-6  # the table has no more digits
-        return line
+        return _Line(self, math.log(self._total.asymptote.join))
 
     @property
     def _moment_limit(self) -> float:
@@ -224,3 +222,15 @@ class Compound(Distribution, kind="compound"):
         with np.errstate(divide="ignore"):
             near = np.log([self._curve.areas(pair)[0] for pair in ends])
         return np.logaddexp(near, super()._log_area(1, np.maximum(lower, join), np.maximum(upper, join)))
+
+
+class _Line(LogScale):
+    """The law of the log of a year's total, whose landmarks lie among the years with a loss."""
+
+    tolerance = 1e-7  # the table has no more digits
+
+    @cached_property
+    def landmarks(self) -> Array:
+        """Values that mark every scale on which the law changes."""
+        amounts = self._of._quantile(self._of.logsf(0.0) - _PANELS[1:-5:2])
+        return np.append(np.log(amounts[(amounts > 0) & np.isfinite(amounts)]), self.center)

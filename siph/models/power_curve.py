@@ -75,13 +75,11 @@ class PowerCurve:
         level = np.diff(np.minimum(edges, first)) * math.exp(self.logs[0])
         edges = np.clip(edges, first, LARGEST)
         inner = self.values[slice(*np.searchsorted(self.values, edges[[0, -1]]))]
-        places = np.maximum(np.searchsorted(edges, inner), 1)
-        points = np.insert(edges, places, inner)
+        points = np.sort(np.concatenate([edges, inner]), kind="stable")
         u = np.log(points)
         heights = np.interp(u, self._u, self.logs) + u
         pieces = power_areas(heights[:-1], heights[1:], np.log1p(np.diff(points) / points[:-1]))
-        starts = np.arange(len(edges) - 1)
-        return level + np.add.reduceat(pieces, starts + np.searchsorted(places, starts, side="right"))
+        return level + np.add.reduceat(pieces, np.arange(len(edges) - 1) + np.searchsorted(inner, edges[:-1]))
 
 
 def _allowed_error(hazards: Array) -> Array:

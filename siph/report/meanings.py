@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from siph.report.wording import MEMBERS, amount
+from siph.report.wording import MEMBERS, amount, short_amount
+from siph.report.years import year_meaning
 
 if TYPE_CHECKING:
     from siph.answers.questions import Question
@@ -75,8 +76,10 @@ def meaning(question: Question, field: str, unit: str = "", in_full: bool = Fals
             return "no limit"
         if unit:
             return f"{amount(float(f'{value:.8g}'))} {unit.removesuffix('s') if value == 1 else unit}"
-        return _short(value) if is_loss and not in_full else amount(value)
+        return short_amount(value) if is_loss and not in_full else amount(value)
 
+    if question.annual:
+        return year_meaning(question, written)
     first, failing = numbers[0] if numbers else 0.0, field == "reliability"
     words = _MEANINGS[question.kind][0 if is_loss else -1].format(
         *map(written, numbers),
@@ -94,11 +97,3 @@ def meaning(question: Question, field: str, unit: str = "", in_full: bool = Fals
     for long, short in _ENDLESS.items():
         words = words.replace(long.format(start), short.format(start))
     return words.replace(" every 1 ", " every ") if unit else words
-
-
-def _short(value: float) -> str:
-    """5m for 5,000,000, where that loses no digit."""
-    for size, suffix in ((1e9, "bn"), (1e6, "m")):
-        if size <= value < 1000 * size and value % (size / 1000) == 0:
-            return f"{value / size:g}{suffix}"
-    return amount(value)

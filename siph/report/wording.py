@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
+from siph.report.years import year_title
 
 if TYPE_CHECKING:
     from siph.answers.questions import Question
@@ -95,6 +96,8 @@ def kind_name(kind: str, field: str) -> str:
 
 def title(question: Question, field: str) -> str:
     """A `Question` in the field's words, such as "B10 life"."""
+    if question.annual:
+        return year_title(question, short_amount)
     numbers = [amount(value) for value in question.numbers]
     if question.kind in ("quantile", "tvar"):
         if (question.kind, question.numbers) == ("quantile", (0.5,)):
@@ -109,6 +112,14 @@ def title(question: Question, field: str) -> str:
 def amount(value: float) -> str:
     """A number as the user typed it."""
     return f"{value:,.12g}".replace("inf", "unlimited")
+
+
+def short_amount(value: float) -> str:
+    """5m for 5,000,000, where that loses no digit."""
+    for size, suffix in ((1e9, "bn"), (1e6, "m")):
+        if size <= value < 1000 * size and value % (size / 1000) == 0:
+            return f"{value / size:g}{suffix}"
+    return amount(value)
 
 
 def _words(kind: str, field: str) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from siph.teaching.extremes import one_phase, pareto_pairs
 from siph.teaching.frailty import HAZARD_RATIO, Estimates, Population
 from siph.teaching.imitation import imitate_pareto, pareto, parting_point
 from siph.teaching.ingredients import SLOW_SHARE, Ingredients
+from siph.teaching.jumps import worst_years
 from siph.teaching.paper import FIGURE_TAIL_DEPENDENCE
 from siph.teaching.paths import WAYS, Path, lifetime_histogram, sample_paths
 from siph.teaching.presets import PHASE_PRESETS, resized

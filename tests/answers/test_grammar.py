@@ -68,7 +68,9 @@ def test_other_ways_to_write_one_question(kind, numbers, texts):
 @pytest.mark.parametrize(
     ("text", "named", "nearest"),
     [
-        ("annual VaR 99.5%", "'annual'", "VaR 99.5%"),
+        ("monthly VaR 99.5%", "'monthly'", "VaR 99.5%"),
+        ("annual net VaR 99.5%", "'net'", "annual VaR 99.5%"),
+        ("5m xs 5m with 2 paid reinstatements", "'paid'", "annual layer 5m xs 5m limit 10m"),
         ("layer 5q xs 4", "'q'", "layer 50 xs 100"),
         ("layer 5m xs 5m limit 10m", "'limit 10m'", "layer 50 xs 100"),
         ("survival 10²", "'²'", "survival at 5"),
@@ -172,7 +174,7 @@ PARTS = [
     "hazard|at 7",
     "predicted|failures|in the next 12",
 ]
-STRANGERS = "not no except annual aggregate net gross half twice minus plus ratio lakh x2 ± * + ~ ^ ! 7%"
+STRANGERS = "not no except net gross half twice minus plus ratio lakh x2 ± * + ~ ^ ! 7%"
 # These do say something else: after a number they are its unit or scale, and the rest name or make a TVaR.
 SUFFIXES = {"h", "s", "y", "b", "years"}
 TVARS = {"t", "c", "tail", "conditional", "tvar", "cvar", "tailvar", "es", "cte", "tce"}

@@ -10,7 +10,7 @@ from siph.dashboard.figures.paper import paper_figure
 from siph.dashboard.session.state import Fits
 
 import siph
-from siph.answers import KINDS, survival_band
+from siph.answers import ALL_KINDS, survival_band
 from siph.diagnostics import FittedLaw, empirical
 from tests.dashboard.pages import checked, control, made_data, plain, session, settled, words
 
@@ -26,7 +26,7 @@ def pressed(app, label):
 
 
 def test_every_number_has_a_label():
-    assert {name for kind in KINDS.values() for name in kind.inputs} == set(LABELS)
+    assert {name for kind in ALL_KINDS.values() for name in kind.inputs} == set(LABELS)
 
 
 def test_on_fit_an_unclear_question_is_asked_about_and_its_answer_is_marked():

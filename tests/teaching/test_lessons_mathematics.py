@@ -7,8 +7,10 @@ import pytest
 from scipy import stats
 
 import siph
+from siph.laws import Lomax
+from siph.models import Compound
 from siph.scalings import Gamma
-from siph.teaching import averages, climbs, extremes, frailty, imitation, paper, paths
+from siph.teaching import averages, climbs, extremes, frailty, imitation, paper, paths, worst_years
 
 
 @pytest.mark.parametrize("phases", [1, 4, 12])
@@ -101,3 +103,11 @@ def test_the_published_models_give_the_published_figures():
     assert paper.MITTAG_LEFFLER_FIT.tail().index == pytest.approx(0.7928)
     men, women = (paper.FIRST_AGE + paper.SWEDISH_FIT.given([female]).median() for female in (0, 1))
     assert 78 < men < women < 88
+
+
+def test_the_worst_years_are_one_loss_under_a_heavy_tail_and_many_under_a_light_one():
+    heavy, light = (worst_years(index, 20, 4000, 20, 1) for index in (1.5, 10))
+    assert heavy.share > 0.85
+    assert light.share < 0.3
+    year = Compound(Lomax(10, 1), 20)
+    assert light.totals[-1] == pytest.approx(year.isf(1 / 200) / year.median(), rel=0.05)

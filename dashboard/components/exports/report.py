@@ -15,7 +15,7 @@ from siph.io import describe_roles
 from siph.uncertainty import Bands
 from ...figures.bands import add_qq_band, add_survival_band
 from ...session.state import SavedFit
-from .. import asking, derived
+from .. import asking, derived, years
 from ..comparison import panels
 from ..comparison.standings import Standings
 from ..findings import Findings, estimate_table
@@ -23,6 +23,7 @@ from ..headline import extrapolation_notes, headline
 from .script import script
 
 MOST_CONTENDERS = 20
+MOST_YEARS = 7  # pairs of plots: for all the rows, and for the first groups
 _CONFIG = {"displaylogo": False, "responsive": True, "toImageButtonOptions": {"format": "svg"}}
 
 
@@ -81,6 +82,7 @@ def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]
     yield from (_paragraph(note, "note") for note in report.own_notes(result))
     for margin in margins:
         yield from _answers(fit, margin)
+    yield from _year(fit)
     if with_figures:
         yield _figures(_overlays([fit], margins, findings.bands))
     if result.components:
@@ -101,6 +103,17 @@ def _answers(fit: SavedFit, margin: int) -> Iterable[str]:
     yield _table(asking.answer_table(fit, found)._replace(caption=caption))
     if found.effects:
         yield _table(report.effect_table(found))
+
+
+def _year(fit: SavedFit) -> Iterable[str]:
+    for subject in years.subjects(fit)[:MOST_YEARS]:
+        try:
+            picture = years.picture(fit, subject, intervals=True)
+        except SiphError as error:
+            yield _paragraph(f"There is no plot of a year of losses. {error}", "caution")
+        else:
+            whose = f": {subject.group}" if subject.group else ""
+            yield _figures({title + whose: one for title, one in years.figures(fit, picture).items()})
 
 
 def _other_tables(fit: SavedFit) -> Iterable[report.Table]:

@@ -30,9 +30,11 @@ EXAMPLES = {
     "survival": "restricted mean 5",
     "reliability": "predicted failures 1000",
 }
+ANNUAL_EXAMPLE = "annual layer 5m xs 5m"
 ASK_HELP = (
     "For another figure, press **Pick** above the plots and fill in its fields, or type it in the box beside "
-    "that, in the amounts of your file: VaR 99.5%, B10, survival at 5 years, layer 5m to 10m."
+    "that, in the amounts of your file: VaR 99.5%, B10, survival at 5 years, layer 5m to 10m, "
+    "annual VaR 99.5%."
 )
 EFFECTS_HELP = (
     "A time ratio, or a factor on a loss, multiplies the value: above 1, it is larger. A hazard ratio "
@@ -180,7 +182,7 @@ def _own_questions(fit: SavedFit, margin: int) -> None:
 
 def _box(fit: SavedFit, margin: int) -> Box:
     """A question that is taken leaves the box, and any other text stays in it."""
-    key = f"ask_{margin}"
+    key, is_dated = f"ask_{margin}", fit.dataset.lifetimes.calendar is not None
 
     def enter(text: str) -> None:
         st.session_state[key] = "" if _add(fit, margin, text) else text
@@ -188,7 +190,7 @@ def _box(fit: SavedFit, margin: int) -> Box:
     look = {
         "label": "Ask for a figure",
         "key": key,
-        "placeholder": f"Ask: {EXAMPLES[asking.field(fit, margin)]}",
+        "placeholder": f"Ask: {ANNUAL_EXAMPLE if is_dated else EXAMPLES[asking.field(fit, margin)]}",
         "on_change": lambda: enter(st.session_state[key]),
         "icon": ":material/add:",
         "width": 250,

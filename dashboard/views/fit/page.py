@@ -18,6 +18,7 @@ from .parameters import parameters
 from .picker import model_picker
 from .running import fit_bar, live_view, preload_live_view
 from .thresholds import threshold_panel
+from .year import year_panel
 
 VIEWS = ("live", "preview", "results")
 
@@ -55,6 +56,7 @@ def show() -> None:
             finding(fit, dataset)
             if fit.dataset.lifetimes.dimension == 1:
                 lifetime_results(fit)
+                year_panel(fit)
             else:
                 joint_results(fit)
             with guarded():

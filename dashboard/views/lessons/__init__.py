@@ -1,6 +1,7 @@
 """The lessons and the paper's studies, one a file. To add one, write its file and list it here."""
 
 from . import (
+    big_jump,
     climbing,
     far_quantile,
     frailty,
@@ -23,6 +24,7 @@ LESSONS: dict[str, Lesson] = {
     "ingredients": small_scalings.LESSON,
     "one-construction": one_construction.LESSON,
     "no-mean": no_mean.LESSON,
+    "big-jump": big_jump.LESSON,
     "frailty": frailty.LESSON,
     "em": climbing.LESSON,
     "far-quantile": far_quantile.LESSON,
