@@ -187,7 +187,10 @@ def damage_explained() -> Iterator[None]:
 
 
 def _version_for(dataset: Dataset) -> int:
-    return 2 if dataset.lifetimes.calendar is None else 3
+    data, choices = dataset.lifetimes, dataset.choices
+    return (
+        3 if data.calendar or data.cause_labels or data.people or choices.unit or choices.pool_causes else 2
+    )
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:

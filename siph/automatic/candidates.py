@@ -13,7 +13,7 @@ from siph.comparison.grid import Counts, Names, baseline_specs, each_once, grid_
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.fitting.remarks import FEWEST_CLUSTERS, excess_parameters
-from siph.fitting.spec import DEFAULT_STRUCTURE, AnySpec, Spec
+from siph.fitting.spec import DEFAULT_STRUCTURE, AnySpec, LawSpec, Spec
 from siph.intensities import FITTED_INTENSITIES
 from siph.saved import Json
 
@@ -79,6 +79,8 @@ class Plan:
         named = laws is not None and not isinstance(laws, bool) and bool(several(laws, (), ["all"]))
         wanted = not narrowed and data.dimension == 1 if laws is None else laws
         self.laws = baseline_specs(data.dimension, wanted, DEFAULT_STRUCTURE)
+        if data.people is not None:  # a cohort is often healthier than the population, or less so
+            self.laws += [law.multiplied() for law in self.laws if isinstance(law, LawSpec)]
         self._families: list[Spec] = []
         if narrowed or not named:
             pairs = _pairs(data, intensities, scalings)
@@ -93,7 +95,7 @@ class Plan:
     @property
     def is_one_law(self) -> bool:
         """Whether it was narrowed to a single law, so that there is nothing to weigh."""
-        return len(self.laws) == 1 and not self._families
+        return len({one.law for one in self.laws}) == 1 and not self._families
 
     def first(self) -> list[AnySpec]:
         """The laws, and each family with its fewest phases."""

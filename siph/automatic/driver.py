@@ -8,6 +8,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from siph.automatic.candidates import Options, Plan
+from siph.automatic.causes import Watcher, fit_by_cause
 from siph.automatic.grouped import GroupedAutoFit
 from siph.automatic.result import AutoFit
 from siph.automatic.rounds import Rounds, run
@@ -23,7 +24,6 @@ from siph.fitting.spec import checked_seed
 from siph.models.grouped import Levels
 from siph.workers import Workers
 
-Watcher = Callable[[AutoFit], object]
 _BY_GROUP = 0.25  # the share of the budget for the common shape, and for each of two groups
 
 
@@ -45,6 +45,8 @@ def fit_auto(
     they pay for themselves, and the laws also to the largest values alone. Each is weighed by how it fits
     overall and in the tail. `siph.estimate` gives intervals that cover the choice among them. If the rows
     fall into groups, it also fits each group alone, and weighs that against the shape that they would share.
+    With causes, each gets such a search. With a mortality table, each law is also tried with a multiplier on
+    it.
 
     Args:
         data: `Lifetimes` of any kind, or an array or Series of exactly observed values.
@@ -71,6 +73,18 @@ def fit_auto(
     check_callback(callback)
     check_choice(data, separate)
     options = Options.of(intensities, scalings, phases, laws, separate)
+    search = partial(_search, seed=seed, executor=executor)
+    return (
+        fit_by_cause(data, options, search, callback)
+        if data.cause_labels
+        else search(data, options, callback)
+    )
+
+
+def _search(
+    data: Lifetimes, options: Options, callback: Watcher | None, seed: int, executor: Executor | None
+) -> AutoFit:
+    separate = options.separate
     if separate is None and Plan(data, options).is_one_law:
         separate = False
     edges = resolution(data)

@@ -37,9 +37,9 @@ def upper_parts(data: Lifetimes, edges: Sequence[float] = ()) -> list[Upper]:
     """From the lowest threshold to the highest. With `edges` between heaps, each threshold is one of them.
 
     Cutoffs hide the tail, a shared Θ ties it to the body, and in a follow-up by visits the last few heaps
-    would shape it. So such data have none.
+    would shape it. Under a mortality table, the tail is mostly the table's. So such data have none.
     """
-    if edges and data.right_censored.any():
+    if (edges and data.right_censored.any()) or data.people is not None:
         return []
     if data.dimension > 1 or data.cluster is not None or np.isfinite(data.cutoff).any():
         return []

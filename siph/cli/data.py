@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from siph.data.lifetimes import Lifetimes
-from siph.io import FIXED_CHOICES, AmbiguityError, Answer, Choices, listing, read_source
+from siph.io import FIXED_CHOICES, AmbiguityError, Answer, Choices, choices_from, listing, read_source
 from siph.report.parts import labelled, printable
 
 _FLAGS = {"event_values": "--event-value", "covariates": "--covariate", "baselines": "--baseline"}
@@ -77,6 +77,16 @@ _OPTIONS = (
     _option("years", "N", "The years that the losses cover: a number, or a span such as 2012-2023."),
     _option("trend", "RATE", "Yearly inflation, such as 4%. Thresholds and limits move with the amounts."),
     _option("trend_to", "YEAR", "The year that --trend brings the amounts to. By default the last."),
+    _option("cause", "COL", "How each event came about. Each cause gets its own distribution."),
+    click.option("--pool-causes", is_flag=True, default=None, help="Count all causes as one kind of event."),
+    _option("mortality", "FILE", "A mortality table, or us. The model is then of the excess over it."),
+    _option("age", "COL", "For the mortality table, the age in years at time 0, or a number."),
+    _option("sex", "COL", "For the mortality table, the sex; or male, female or either."),
+    _option("calendar_year", "COL", "For the mortality table, the year of time 0, or a number."),
+    _option("male_value", "VALUE", "The code for male, if it is unclear."),
+    _option("mortality_rates", None, "What the mortality table holds, if it is unclear."),
+    _option("outside_table", None, "What to do with an age or a sex that the mortality table lacks."),
+    _option("unit", None, "The unit of time, if the file does not give it."),
     _option("where", "COL=VALUE", "Keep only these rows. Repeatable.", multiple=True),
     _option(
         "ignore", "COL", "A column that is to have no role and raise no question. Repeatable.", multiple=True
@@ -125,7 +135,7 @@ def data_options(command: Callable[..., None]) -> Callable[..., None]:
             choices["censoring"] = "none"
         choices["baselines"] = [_baseline(text) for text in choices["baselines"]]
         choices["covariates"] = list(dict.fromkeys([*choices["covariates"], *choices["categorical"]]))
-        reading = read_source(sys.stdin.buffer if file == "-" else file, Choices.from_keywords(choices))
+        reading = read_source(sys.stdin.buffer if file == "-" else file, choices_from(choices))
         command(data=reading.lifetimes, **options)
         for doubt in reading.doubts:
             click.echo(f"Warning: {with_flags(doubt)}", err=True)

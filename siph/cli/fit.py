@@ -121,7 +121,7 @@ def fit_command(
         click.echo(f"Warning: do not rely on this fit: {', '.join(result.doubts)}.{remedy}", err=True)
     if save is not None:
         try:
-            result.model.save(save)
+            result.whole_model.save(save)
         except OSError as cause:
             raise click.ClickException(f"Cannot write {save}: {cause.strerror}.") from None
     if table is not None:

@@ -22,6 +22,7 @@ from siph.comparison.scoring import scored
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
 from siph.fits import Fit
+from siph.fits.causes import run_job
 from siph.fits.single import FitResult
 from siph.fitting.checks import as_lifetimes
 from siph.fitting.job import Job, PreparedData
@@ -146,12 +147,12 @@ class _Grid:
 
     def record(self, outcomes: list[Outcome]) -> None:
         for (spec, inner), record, error in outcomes:
-            result = record and FitResult.of(record, self._data)
+            result = record if isinstance(record, FitResult | None) else FitResult.of(record, self._data)
             self._finished += 1
             if inner is not None:
                 self._fits[spec] = _after_restart(self._fits[spec], inner, result)
-            elif error is not None:
-                self._failures[spec] = error
+            elif result is None:
+                self._failures[spec] = str(error)
             else:
                 self._fits[spec] = result
 
@@ -185,7 +186,8 @@ def fit_task(
 ) -> Record:
     """A task for `Workers`: the default fit of `spec`, or one that goes on from `initial`."""
     spec = replace(spec, clustered=prepared.data.cluster is not None)
-    return Job(prepared, spec, initial=initial, watch=stop).run()
+    job = Job(prepared, spec, initial=initial, watch=stop)
+    return run_job(job) if prepared.data.cause_labels else job.run()
 
 
 def _after_restart(before: FitResult, inner: FitResult, after: FitResult | None) -> FitResult:

@@ -8,12 +8,13 @@ from siph.diagnostics.covariates import average_profile
 from siph.diagnostics.levels import rows_by_level
 from siph.diagnostics.tail_check import tail_check
 from siph.errors import DataError, ModelError
+from siph.fits import causes
 from siph.fits.separate import combined
 from siph.fits.single import FitResult, require_covariates
 from siph.fitting.record import REASONS
 from siph.fitting.spec import spec_of
 from siph.laws import Law
-from siph.models import Grouped, Model
+from siph.models import Distribution, Grouped, Minimum, Model, excess_of, has_background
 from siph.models.joint import AnyModel, JointModel
 
 LOADED = "loaded"
@@ -27,6 +28,12 @@ def scored(data: Lifetimes, model: AnyModel) -> FitResult:
             "Choose the lifetime columns that it was fitted to."
         )
     require_covariates(data, model)
+    if isinstance(model, Distribution) and has_background(model):
+        if data.people is None:
+            raise DataError("The model includes background mortality. Give these data a mortality table too.")
+        model = excess_of(model)
+    if data.cause_labels or isinstance(model, Minimum):
+        return _scored_by_cause(data, model)
     spec, loglik = replace(spec_of(model), clustered=data.cluster is not None), model.loglik(data)
     if isinstance(model, Grouped):
         own = zip(rows_by_level(data, model.levels).items(), model.components, strict=True)
@@ -57,6 +64,20 @@ def scored(data: Lifetimes, model: AnyModel) -> FitResult:
         tail_check=tail_check(data, model),
         data=data,
     )
+
+
+def _scored_by_cause(data: Lifetimes, model: AnyModel) -> FitResult:
+    labels = model.labels if isinstance(model, Minimum) else ()
+    if not (isinstance(model, Minimum) and labels and set(labels) == set(data.cause_counts())):
+        raise DataError(
+            f"The model's causes are: {', '.join(labels) or 'none':.300}. Those of the data are: "
+            f"{', '.join(data.cause_counts()) or 'none':.300}. Choose the column of causes that it was "
+            "fitted with."
+        )
+    parts = {
+        label: scored(data.of_cause(label), one) for label, one in zip(labels, model.components, strict=True)
+    }
+    return causes.combined(data, spec_of(model), parts)
 
 
 def _lifetimes(count: int) -> str:

@@ -12,11 +12,25 @@ from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Indices, Mask, as_floats, frozen
 from siph.data.calendar import Calendar
+from siph.data.causes import cause_codes, cause_named
 from siph.data.factors import Factor, among
+from siph.data.mortality import People
 from siph.data.tables import censored_bounds, refuse_table
 from siph.errors import DataError
 
-_BY_ROW = ("time", "upper", "entry", "weights", "covariates", "cutoff", "cluster", "continued", "year")
+_BY_ROW = (
+    "time",
+    "upper",
+    "entry",
+    "weights",
+    "covariates",
+    "cutoff",
+    "cluster",
+    "continued",
+    "year",
+    "cause",
+    "person",
+)
 _LABELS = (
     "names",
     "covariate_names",
@@ -28,6 +42,8 @@ _LABELS = (
     "field",
     "unit",
     "calendar",
+    "cause_labels",
+    "people",
 )
 
 
@@ -50,6 +66,9 @@ class Lifetimes:
         continued: Where a unit has several rows, one after the other: true for all but its last.
         year: The calendar year of each loss, from which the number a year follows.
         calendar: The period that the losses cover. By default it is the whole years from first to last.
+        cause: How each event came about. With `cause_labels`, it holds positions among them.
+        person: Each row's position among `people`, whose mortality table is added to a model's hazard.
+            `read_lifetimes` makes both.
         factors: Which covariates are the indicators of which levels.
         threshold, n_below: What `excess_over` subtracted, and the weight of the rows that it left out.
         field: "losses", "reliability" or "survival", if known. It changes only the wording.
@@ -91,6 +110,10 @@ class Lifetimes:
         continued: Any = None,
         year: ArrayLike | None = None,
         calendar: Calendar | Mapping[str, object] | None = None,
+        cause: ArrayLike | None = None,
+        cause_labels: Sequence[str] = (),
+        person: ArrayLike | None = None,
+        people: People | Mapping[str, object] | None = None,
     ) -> None:
         if event is None and upper is None and (bounds := censored_bounds(time)):
             time, upper = bounds
@@ -98,7 +121,15 @@ class Lifetimes:
             refuse_table(time)
         lower = _times(time)
         if lower.ndim == 2:
-            _refuse_jointly(upper=upper, entry=entry, cutoff=cutoff, cluster=cluster, year=year)
+            _refuse_jointly(
+                upper=upper,
+                entry=entry,
+                cutoff=cutoff,
+                cluster=cluster,
+                year=year,
+                cause=cause,
+                people=people,
+            )
         bound = _upper_bounds(lower, event, upper)
         start = np.zeros(lower.shape) if entry is None else _shaped(entry, "entry", lower.shape)
         _require(np.isfinite(start) & (start >= 0), start, "entry", "Use 0 for a row seen from the start.")
@@ -121,6 +152,9 @@ class Lifetimes:
         self.threshold, self.n_below = float(threshold), float(n_below)
         self.field, self.unit = str(field), str(unit)
         self.year, self.calendar = _dated(year, calendar, self.entry + self.threshold)
+        self.cause, self.cause_labels = cause_codes(cause, cause_labels, ~self.right_censored)
+        self.person, self.people = _people(person, people, len(lower))
+        self._refuse_combinations()
 
     def __len__(self) -> int:
         return len(self.time)
@@ -191,6 +225,18 @@ class Lifetimes:
             kinds["right_truncated"] = cut
         return {kind: float(np.sum(self.weights @ rows)) for kind, rows in kinds.items()}
 
+    def cause_counts(self) -> dict[str, float]:
+        """The number of events from each cause that has any."""
+        counts = (float(self.weights @ (self.cause == code)) for code in range(len(self.cause_labels)))
+        return {label: count for label, count in zip(self.cause_labels, counts, strict=True) if count}
+
+    def of_cause(self, *causes: str) -> Lifetimes:
+        """The same rows, with the other causes' events censored: in an interval, at its middle."""
+        codes = [self.cause_labels.index(cause_named(name, self.cause_labels)) for name in causes]
+        others = ~self.right_censored & ~np.isin(np.asarray(self.cause), codes)
+        time = np.where(others, (self.time + np.where(others, self.upper, 0)) / 2, self.time)
+        return self.replace(time=time, upper=np.where(others, np.inf, self.upper), cause=None, notes=())
+
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the numbers, equal for data whose likelihoods can be compared.
@@ -207,7 +253,21 @@ class Lifetimes:
             digest.update(b"cutoff" + self.cutoff.tobytes())
         if self.cluster is not None:
             digest.update(b"cluster" + self.cluster.astype("<i8").tobytes())
+        if self.cause is not None:
+            digest.update(repr(self.cause_labels).encode() + self.cause.astype("<i8").tobytes())
+        if self.people is not None and self.person is not None:
+            digest.update(self.people.digest(self.person))
         return digest.hexdigest()[:16]
+
+    def _refuse_combinations(self) -> None:
+        if self.people is not None and self.cluster is not None:
+            raise DataError("A mortality table is not supported with clusters. Leave one of them out.")
+        if self.cause is not None and np.isfinite(self.cutoff).any():
+            raise DataError(
+                "Causes are not supported with a cutoff (right truncation). Leave one of them out."
+            )
+        if self.cause is not None and self.people is not None:
+            raise DataError("Causes are not supported with a mortality table. Leave one of them out.")
 
     def _uncut(self) -> Lifetimes:
         """The same observations, with the rows of a unit joined wherever one begins as another ends."""
@@ -223,6 +283,8 @@ class Lifetimes:
             values["covariate_names"] = None
         if "cluster" in changes:
             values["cluster_labels"] = ()
+        if "cause" in changes:
+            values["cause_labels"] = ()
         if np.isinf(self.cutoff).all():
             values["cutoff"] = None
         return _built(values | changes)
@@ -240,7 +302,11 @@ class Lifetimes:
         saved |= {field: getattr(self, field) for field in _BY_ROW}
         if self.calendar is not None:
             saved["calendar"] = self.calendar.to_dict()
-        for field in ("continued", "year", "calendar"):  # which earlier versions do not know
+        if self.people is not None:
+            saved["people"] = self.people.to_dict()
+        saved["cause_labels"] = saved["cause_labels"] or None
+        # Earlier versions do not know these.
+        for field in ("continued", "year", "calendar", "cause", "cause_labels", "person", "people"):
             if saved[field] is None:
                 del saved[field]
         return saved | {"cutoff": self.cutoff if np.isfinite(self.cutoff).any() else None}
@@ -287,6 +353,7 @@ class Lifetimes:
             entry=np.maximum(kept.entry - threshold, 0),
             cutoff=kept.cutoff - threshold,
             notes=(*self.notes, note),
+            people=self.people and self.people.later(threshold),
             threshold=self.threshold + threshold,
             n_below=self.n_below + float(self.weights[~above].sum()),
         )
@@ -318,6 +385,8 @@ def _refuse_jointly(**options: object) -> None:
         "cutoff": "Right truncation (cutoff)",
         "cluster": "Clustering (cluster)",
         "year": "The year of each loss (year)",
+        "cause": "The cause of each event (cause)",
+        "people": "A mortality table",
         "threshold": "The excess over a threshold",
     }
     for name, value in options.items():
@@ -434,6 +503,17 @@ def _dated(
     if not period.floors:
         period = period.with_floors(years, thresholds / period.factors(years))
     return frozen(years), period
+
+
+def _people(
+    person: ArrayLike | None, people: People | Mapping[str, object] | None, rows: int
+) -> tuple[Indices | None, People | None]:
+    if people is None:
+        return None, None
+    known, places = People.of(people), _shaped(person, "person", (rows,))
+    valid = (places >= 0) & (places < len(known)) & (places == np.floor(places))
+    _require(valid, places, "person", "Use positions among the people, from 0.")
+    return frozen(places.astype(np.intp)), known
 
 
 def _weights(weights: Any, rows: int) -> Array:

@@ -13,6 +13,14 @@ from siph.diagnostics.covariates import (
 from siph.diagnostics.curve_check import CurveCheck, curve_check
 from siph.diagnostics.estimate import Empirical, empirical
 from siph.diagnostics.fitted import FittedLaw
+from siph.diagnostics.hazards import (
+    BACKGROUND,
+    Hazards,
+    aalen_johansen,
+    expected,
+    has_hazards,
+    with_population,
+)
 from siph.diagnostics.levels import MAX_LEVELS, level_count, members_of
 from siph.diagnostics.pairs import Pair, cell_centres, model_density, select_pair
 from siph.diagnostics.paper import B10_SURVIVAL, PAPERS, b10_life, on_paper

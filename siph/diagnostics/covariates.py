@@ -7,6 +7,7 @@ import numpy as np
 from siph.arrays import Array, Mask
 from siph.data.lifetimes import Lifetimes
 from siph.models.arguments import covariates_for
+from siph.models.background import all_causes
 from siph.models.distribution import Distribution
 from siph.models.joint import JointModel
 
@@ -18,6 +19,7 @@ def residuals(model: Distribution, data: Lifetimes) -> Lifetimes:
 
     If the model is right they follow the unit exponential distribution.
     """
+    model = all_causes(model, data)
     covariates = covariates_for(model.covariate_names, data)
 
     def cumulative_hazard(y: Array, rows: Mask) -> Array:

@@ -24,6 +24,7 @@ from siph.diagnostics.levels import MAX_LEVELS, level_count, levels_of
 from siph.diagnostics.resolution import band_edges
 from siph.models import AnyModel, Distribution
 from siph.models.arguments import covariates_for
+from siph.models.background import all_causes
 from siph.numerics.logs import log1mexp
 from siph.saved import Json
 
@@ -108,7 +109,7 @@ def curve_check(data: Lifetimes, model: AnyModel) -> CurveCheck:
         rows = _sample(whole.subset(whole.weights > 0))
         if not len(places := _places(rows)):
             continue
-        observed, expected = _events_up_to(rows, model.marginal(index), places)
+        observed, expected = _events_up_to(rows, all_causes(model.marginal(index), rows), places)
         for (covariate, group), members in _groups(rows).items():
             counts[group] = float(rows.weights[members] @ observed[members, -1])
             blank = Departure(index, covariate, group, 0, False, 0, 0, 0)

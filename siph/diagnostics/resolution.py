@@ -126,6 +126,7 @@ def in_bands(data: Lifetimes, edges: Array) -> Lifetimes:
             np.concatenate([np.where(data.event | censored, low, data.time), high[censored]]),
             np.where(data.event, high, data.upper)[rows],
             data.entry[rows],
+            np.zeros(len(rows)) if data.person is None else data.person[rows],
             data.covariates[rows],
         ]
     )
@@ -136,8 +137,10 @@ def in_bands(data: Lifetimes, edges: Array) -> Lifetimes:
         upper=distinct[:, 1],
         entry=distinct[:, 2],
         weights=np.bincount(position.ravel(), weights),
-        covariates=distinct[:, 3:],
+        covariates=distinct[:, 4:],
         names=data.names,
         covariate_names=data.covariate_names,
         factors=data.factors,
+        person=None if data.person is None else distinct[:, 3].astype(int),
+        people=data.people,
     )

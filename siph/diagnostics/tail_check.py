@@ -21,6 +21,7 @@ from siph.data.lifetimes import Lifetimes
 from siph.diagnostics.ties import tie_notes
 from siph.errors import ModelError
 from siph.models.arguments import covariates_for
+from siph.models.background import all_causes
 from siph.models.distribution import Distribution
 from siph.numerics.logs import log1mexp
 from siph.saved import Json, reading
@@ -123,7 +124,7 @@ def tail_check(data: Any, model: Any) -> TailCheck:
         _prepared[data] = [_prepare(data.marginal(index)) for index in range(data.dimension)]
     counts, notes = list[_Count](), list[str]()
     for index, (rows, thresholds, ties) in enumerate(_prepared[data]):
-        counts += _counts(rows, thresholds, model.marginal(index), index)
+        counts += _counts(rows, thresholds, all_causes(model.marginal(index), rows), index)
         notes += [f"{data.names[index]}: {note}" for note in ties] if data.dimension > 1 else ties
     if not counts:
         return TailCheck(True, "There are no events to check the tail against.", (), (), (), (), tuple(notes))
@@ -176,6 +177,7 @@ def _prepare(data: Lifetimes) -> tuple[Lifetimes, Array, list[str]]:
     alike = not (
         data.covariate_names
         or data.cluster is not None
+        or data.people is not None
         or np.ptp(data.entry)
         or np.isfinite(data.cutoff).any()
     )

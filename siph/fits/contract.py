@@ -11,10 +11,10 @@ import numpy as np
 from siph import report
 from siph.arrays import Covariates
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import CurveCheck, TailCheck, curve_check, empirical, tail_check
+from siph.diagnostics import CurveCheck, TailCheck, curve_check, empirical, tail_check, with_population
 from siph.diagnostics.outliers import Outliers, outliers
 from siph.errors import FitError, ModelError
-from siph.fits.populations import OBSERVED, checked_population, population_for
+from siph.fits.populations import OBSERVED, checked_population, for_profile, population_for
 from siph.models.distribution import Distribution
 from siph.models.joint import AnyModel
 from siph.saved import Json, Saved
@@ -70,7 +70,7 @@ class Fit(ABC):
     """What `siph.fit` and `siph.fit_auto` return: a model with its data, its draws and its doubts.
 
     `model` is on the scale of the likelihood: ground-up under truncation, and of the excess over any
-    threshold. To simulate or price what the file holds, use `distribution()`.
+    threshold or mortality table. To simulate or price what the file holds, use `distribution()`.
 
     Attributes:
         data: What it was fitted to. It is None only for a result that was loaded without its data.
@@ -123,6 +123,13 @@ class Fit(ABC):
     @abstractmethod
     def outcome(self) -> Hashable:
         """What it fitted and how it ended. Two fits with the same outcome and model are one and the same."""
+
+    @property
+    def whole_model(self) -> AnyModel:
+        """`model` with any background mortality, that of all the rows together. This is the one to save."""
+        if self.data is None or self.data.people is None:
+            return self.model
+        return with_population(self.model.marginal(0), self.data)
 
     @property
     def record(self) -> FitResult | None:
@@ -227,8 +234,7 @@ class Fit(ABC):
         """
         data, model = self.own_data().marginal(lifetime), self.model.marginal(lifetime)
         found = population_for(
-            model if profile is None else model.given(profile),
-            data,
+            *((model, data) if profile is None else for_profile(model, data, profile)),
             empirical(data),
             checked_population(population),
         )

@@ -10,14 +10,15 @@ from siph.data.lifetimes import Lifetimes
 from siph.diagnostics.levels import levels_of
 from siph.errors import ConvergenceWarning, ModelError
 from siph.families import look_up
+from siph.fits.causes import run_job
 from siph.fits.contract import Fit
-from siph.fits.separate import fit_separately
 from siph.fits.single import FitResult
 from siph.fitting.checks import as_lifetimes
 from siph.fitting.job import USUAL_MAX_ITER, Job, PreparedData
 from siph.fitting.progress import Callback, check_callback
 from siph.fitting.spec import AnySpec, LawSpec, checked_seed, spec_for, spec_of, whole_number
 from siph.laws import Law
+from siph.models.background import excess_of
 from siph.models.distribution import Distribution
 from siph.models.joint import AnyModel, JointModel
 from siph.models.saving import from_dict
@@ -47,6 +48,8 @@ def fit(
 ) -> FitResult:
     """Fit a scaled inhomogeneous phase-type model, or a classical law, by maximum likelihood.
 
+    If the data have causes, each gets its own. If they have a mortality table, it is of the excess.
+
     Args:
         data: `Lifetimes`, or an array or Series of exactly observed values.
         intensity: A family name (`weibull` unless given), or `fractional` with `mittag_leffler` scaling.
@@ -68,7 +71,8 @@ def fit(
             `generalized_gamma`, `lognormal`, `loglogistic`, `lomax`, `burr` or `frechet`.
         fixed: Parameters or coefficients to hold, such as `{"alpha": 1}`. Where a name could mean two,
             write `intensity.eta`, `scaling.eta` or `coefficient.eta`; `eta[0]` is that of the first of joint
-            lifetimes. None frees one that is usually held: the `scale` of the lognormal intensity.
+            lifetimes. None frees one that is usually held: the `scale` of the lognormal intensity, or
+            a law's `multiplier` on a mortality table.
         separate: A covariate with up to 50 levels, each of which gets its own parameters. The other
             covariates act within each level. Without it, all levels share one shape.
 
@@ -113,7 +117,7 @@ def fit(
     check_callback(callback)
 
     job = Job(PreparedData(data, checked_seed(seed)), spec, method, starts, max_iter, initial, callback)
-    result = fit_separately(job) if spec.separate else FitResult.of(job.run(), data)
+    result = run_job(job)
     if result.status == "max_iter":
         warnings.warn(f"{spec.label}: {result.reason}", ConvergenceWarning, stacklevel=2)
     return result
@@ -126,7 +130,7 @@ def _initial(init: object, dimension: int) -> AnyModel | None:
     model = init.model if isinstance(init, Fit) else from_dict(init) if isinstance(init, Mapping) else init
     if not (isinstance(model, Distribution | JointModel) and model.dimension == dimension):
         raise ModelError(f"init must be a model, saved model or fit result with {dimension} lifetimes a row.")
-    return model
+    return excess_of(model) if isinstance(model, Distribution) else model
 
 
 def _spec(

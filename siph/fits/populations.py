@@ -1,12 +1,16 @@
 """Whom a figure is about, and their distribution in the user's own amounts."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
+from siph.arrays import Covariates, as_floats
 from siph.data.lifetimes import Lifetimes
-from siph.diagnostics import Empirical
+from siph.data.mortality import SEX
+from siph.diagnostics import Empirical, factors
 from siph.errors import ModelError
+from siph.models.arguments import covariate_matrix, covariates_for
 from siph.models.average import MAX_PROFILES, Profiles
 from siph.models.distribution import Distribution
 from siph.models.population import Population
@@ -30,6 +34,38 @@ def population_for(
     start, stop = (0.0, math.inf) if population == GROUND_UP else (seen.start, seen.stop)
     share = 1.0 if population == ABOVE else share_above(data)
     return Population(Profiles(model, data, start, most).average(model), start, stop, data.threshold, share)
+
+
+def for_profile(model: Distribution, data: Lifetimes, profile: Covariates) -> tuple[Distribution, Lifetimes]:
+    """The model of one `profile`, and `data` with people of any age and sex that the profile names."""
+    if data.people is None:
+        return model.given(profile), data
+    people, (age, sex) = data.people, data.people.columns
+    named = (
+        dict(profile)
+        if isinstance(profile, Mapping)
+        else dict(zip(model.covariate_names, np.ravel(np.asarray(profile)), strict=False))
+    )
+    columns = factors(data).get(sex, ())
+    own = {
+        key: value
+        for key, value in named.items()
+        if key not in (age, sex) or key in (*factors(data), *columns)
+    }
+    chosen = model.given(own) if model.covariate_names or own else model
+    if age in named:
+        people = people.aged(float(as_floats(named[age], "The age", ModelError)))
+    if columns:  # the profile has the sex of the rows that share its values
+        x = covariate_matrix(own, model.covariate_names, model.factors)
+        wanted = x[[model.covariate_names.index(name) for name in columns]]
+        alike = (np.asarray(covariates_for(columns, data)) == wanted).all(axis=1)
+        if alike.any():
+            people = people.of_sex(
+                people.table.sexes[int(people.persons[np.asarray(data.person)[alike][0], SEX])]
+            )
+    elif sex in named:
+        people = people.of_sex(str(named[sex]))
+    return chosen, data.replace(people=people)
 
 
 def share_above(data: Lifetimes) -> float:

@@ -9,6 +9,7 @@ from typing import Self
 
 from siph import report
 from siph.data.lifetimes import Lifetimes
+from siph.diagnostics import has_hazards
 from siph.errors import DataError, SiphError
 from siph.fits.contract import Fit, Recipe
 from siph.fitting.job import Job, PreparedData
@@ -32,7 +33,8 @@ class FitResult(Record, Fit):
 
     Attributes:
         model: A `Model`, a `JointModel` for joint data, or a classical law. Under truncation it is
-            ground-up, and with a threshold it is of the excess: `distribution()` is what the file holds.
+            ground-up, and with a threshold or a mortality table it is of the excess: `distribution()` is
+            what the file holds. With causes it is a `Minimum`.
         loglik: The log-likelihood of `model` on the data, in the user's units.
         n_params: The number of identifiable parameters.
         history: The log-likelihood after each iteration of the winning start, shifted at each change of
@@ -166,6 +168,8 @@ class FitResult(Record, Fit):
         return parameter_estimates(self.own_data(), self, level, heartbeat)
 
     def _quantile_tables(self) -> list[report.Table]:
+        if self.data is not None and has_hazards(self.data) and not self.can_continue:
+            return report.interval_quantile_tables(self)
         return report.model_quantile_tables(self)
 
     def _fit_as_law(self) -> FitResult | None:

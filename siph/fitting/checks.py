@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError
-from siph.fitting.spec import AnySpec
+from siph.fitting.spec import AnySpec, LawSpec
 
 MAX_COVARIATES = 200
 
@@ -25,6 +25,8 @@ def check_data(data: Lifetimes) -> None:
 
 def check_events(data: Lifetimes, spec: AnySpec) -> None:
     """Raise a `DataError` if `data` have too few events for this model."""
+    if isinstance(spec, LawSpec) and spec.is_multiplied and data.people is None:
+        raise DataError("A multiplier is a factor on a mortality table, and these data have none. Give one.")
     informative = ~data.right_censored
     events = float(np.sum(np.maximum(data.weights @ informative, informative.sum(axis=0))))
     if events < (needed := spec.n_params(len(data.covariate_names))):

@@ -155,7 +155,7 @@ class Job:
         return model.with_factors(self.prepared.data.factors) if self.prepared.data.factors else model
 
     def _fit_law(self, spec: LawSpec, observations: Observations, monitor: Monitor, finish: Finish) -> None:
-        objective = LawLikelihood(observations, spec.family, spec.held)
+        objective = LawLikelihood(observations, spec.family, spec.held, spec.is_multiplied)
         places = objective.starts() if self.initial is None else [objective.coordinates(self.initial)]
         runs = [Run(objective, start, max_iter=self.max_iter) for x in places if (start := objective(x))]
         if not runs:
@@ -248,7 +248,7 @@ def _searched_as(spec: Spec, default: bool) -> Spec:
 def objective_for(spec: AnySpec, observations: Observations) -> ModelObjective:
     """The likelihood of a model of either kind."""
     if isinstance(spec, LawSpec):
-        return LawLikelihood(observations, spec.family, spec.held)
+        return LawLikelihood(observations, spec.family, spec.held, spec.is_multiplied)
     return Likelihood(observations, spec.layout(observations.standards))
 
 
@@ -257,6 +257,8 @@ def population_of(data: Lifetimes) -> str:
     words = []
     if data.threshold > 0:
         words.append(f"excess over {data.threshold:,.6g}")
+    if data.people is not None:
+        words.append("excess over the mortality table")
     if data.entry.any() or np.isfinite(data.cutoff).any():
         words.append("ground-up")
     return ", ".join(words)

@@ -43,7 +43,8 @@ def remarks(model: SingleModel, spec: AnySpec, data: Lifetimes, loglik: float) -
     notes += [note for found in flawed.values() for note in found]
     if np.isfinite(data.cutoff).all():
         notes.append(_beyond_cutoff(model.marginal(0), data, loglik))
-    if data.dimension == 1 and not data.covariate_names and model.marginal(0).tail().moment_limit <= 2:
+    plain = data.dimension == 1 and not data.covariate_names and data.people is None
+    if plain and model.marginal(0).tail().moment_limit <= 2:
         notes += _unseen_tail(model.marginal(0), data)
     if data.cluster is not None and not spec.is_scaled:
         notes.append("This model has no scaling for a cluster to share, so it takes the rows as independent.")

@@ -16,11 +16,13 @@ from siph.families import Family, look_up
 from siph.fitting.holding import COEFFICIENT, Fixed, Holdable, describe, holdable, read_fixed
 from siph.intensities import FITTED_INTENSITIES, Constant, Intensity
 from siph.laws import LAWS, Law
+from siph.laws.base import MULTIPLIER
 from siph.likelihood.layout import Layout
 from siph.likelihood.observations import Standard, standardise
 from siph.models.combination import Combination
 from siph.models.grouped import Grouped
 from siph.models.joint import MAX_DIMENSION, AnyModel, JointModel
+from siph.models.minimum import Minimum
 from siph.models.named import NAMED_MODELS, ONE_PHASE_LAWS
 from siph.models.phase_type import MAX_PHASES as MAX_PHASES
 from siph.models.structures import STRUCTURES
@@ -282,7 +284,17 @@ class LawSpec:
     @property
     def label(self) -> str:
         """A short name in plain words."""
-        return self.family.label + _qualifiers(self)
+        free = (MULTIPLIER.name, None) in self.fixed
+        return self.family.label + (" and a multiplier" if free else "") + _qualifiers(self)
+
+    @property
+    def is_multiplied(self) -> bool:
+        """Whether it has a factor of its own on the data's mortality table."""
+        return MULTIPLIER.name in dict(self.fixed)
+
+    def multiplied(self) -> LawSpec:
+        """The same law, with a factor on the mortality table to be estimated."""
+        return replace(self, fixed=tuple(sorted((dict(self.fixed) | {MULTIPLIER.name: None}).items())))
 
     @property
     def held(self) -> dict[str, float]:
@@ -295,13 +307,14 @@ class LawSpec:
 
     def holdable(self, covariates: Sequence[str] = ()) -> list[Holdable]:
         """The parameters that `fixed` may name."""
-        own = [holdable("law", p.name, p) for p in self.family.parameters]
+        parameters = (*self.family.parameters, *([MULTIPLIER] if self.is_multiplied else []))
+        own = [holdable("law", p.name, p) for p in parameters]
         return own + [holdable("coefficient", name) for name in covariates]
 
     def value_of(self, model: AnyModel, one: Holdable) -> float:
         """The value in `model` of one of its parameters."""
         assert isinstance(model, Law)
-        return (model.values if one.parameter else model.coefficients)[one.short_name]
+        return getattr(model, one.short_name) if one.parameter else model.coefficients[one.short_name]
 
     def absorbed_exponent(self, model: AnyModel) -> float:
         """1, since a law has no scaling."""
@@ -335,7 +348,7 @@ class LawSpec:
 
     def n_params(self, covariates: int = 0) -> int:
         """The number of parameters that are not held."""
-        return len(self.family.parameters) + covariates - len(self.held)
+        return len(self.holdable()) + covariates - len(self.held)
 
 
 AnySpec = Spec | LawSpec
@@ -366,15 +379,19 @@ def spec_for(
             str(name).removeprefix(COEFFICIENT) for name in fixed or () if str(name).startswith(COEFFICIENT)
         ]
         covariates = [name.rpartition("[")[0] for name in names] if dimension > 1 else names
-    return replace(
-        spec, fixed=read_fixed(fixed, spec.holdable(covariates), lenient), separate=str(separate or "")
+    wants_multiplier = isinstance(fixed, Mapping) and MULTIPLIER.name in fixed
+    choices = (spec.multiplied() if isinstance(spec, LawSpec) and wants_multiplier else spec).holdable(
+        covariates
     )
+    return replace(spec, fixed=read_fixed(fixed, choices, lenient), separate=str(separate or ""))
 
 
 def spec_of(model: AnyModel) -> AnySpec:
     """The smallest model that holds `model`."""
     if isinstance(model, Law):
-        return LawSpec(model.name)
+        return LawSpec(model.name) if model.multiplier == 1 else LawSpec(model.name).multiplied()
+    if isinstance(model, Minimum) and model.labels:  # a cause with few events may have had a simpler one
+        return max(map(spec_of, model.components), key=lambda spec: spec.n_params())
     if isinstance(model, Grouped) and len(specs := set(map(spec_of, model.components))) == 1:
         return replace(specs.pop(), separate=model.levels.name)
     if isinstance(model, Combination):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from siph.io.choices import FIXED_CHOICES, Choices
 from siph.io.limits import MAX_BYTES, MEGABYTE
 from siph.io.questions import AmbiguityError, Answer, counted, listing
-from siph.io.reading import read_lifetimes, read_source, read_table
+from siph.io.reading import choices_from, mortality_text, read_lifetimes, read_source, read_table
 from siph.io.writing import csv_bytes
 
 if TYPE_CHECKING:
@@ -22,9 +22,11 @@ __all__ = [
     "AmbiguityError",
     "Answer",
     "Choices",
+    "choices_from",
     "counted",
     "csv_bytes",
     "listing",
+    "mortality_text",
     "read_lifetimes",
     "read_source",
     "read_table",
@@ -32,6 +34,6 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    if name.startswith("__") or name in ("parts", "tables", "meaning", "layouts", "building"):
+    if name.startswith("__") or name in ("parts", "tables", "meaning", "layouts", "building", "mortality"):
         raise AttributeError(name)
     return getattr(import_module("siph.io.parts"), name)

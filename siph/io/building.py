@@ -10,6 +10,7 @@ from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError
 from siph.io.choices import Choices
 from siph.io.layouts import decide_layout, layout_of
+from siph.io.meaning.causes import unused_causes, with_cause, with_causes
 from siph.io.meaning.censoring import censoring_doubts, with_side
 from siph.io.meaning.columns import ColumnReader
 from siph.io.meaning.covariates import check_size, design_matrix
@@ -23,6 +24,7 @@ from siph.io.meaning.rows import is_joint
 from siph.io.meaning.sentences import describe_counts, guess_field, guess_unit
 from siph.io.meaning.survey import Survey
 from siph.io.meaning.unused import Unused
+from siph.io.mortality.people import PeopleReader, with_people
 from siph.io.questions import AmbiguityError
 from siph.io.tables.table import Table
 
@@ -54,22 +56,33 @@ def build_reading(table: Table, choices: Choices, guess: bool = False) -> Readin
     if is_joint(choices):
         _refuse_jointly(choices)
     check_listing(choices)
+    _refuse_with_hazards(choices)
     check_size(len(kept), len(choices.covariates))
     layout, problems = layout_of(choices), RowProblems(kept)
     reader = ColumnReader(problems, choices)
     moments = reader.moments(choices.date) if choices.date else None
+    people = PeopleReader(reader) if choices.mortality else None
     rows = layout.read(reader)
     notes = [*kept.notes, *problems.notes]
     if choices.roles() != given.roles() and len(table.names) > 1:
         notes.insert(0, describe_roles(choices))
     data = rows.lifetimes(list(dict.fromkeys(notes)))
+    survey, remarks = Survey(kept, choices), []
+    data = data.replace(
+        field=guess_field(survey.columns, choices),
+        unit=choices.unit or data.unit or guess_unit(survey.columns, choices),
+    )
+    if choices.cause:
+        data = with_causes(data, kept, choices.cause, rows.source)
+    if people is not None:
+        data, unsettled = people.added_to(data, rows.source, survey)
+        doubts += unsettled
     if choices.date or choices.years:
         moments = moments and moments._replace(values=moments.values[rows.source])
         left_out = 0 if choices.subject else len(kept) - len(rows)
         data, unsettled = as_listing(data, moments, choices, left_out)
         doubts += unsettled
 
-    survey, remarks = Survey(kept, choices), []
     uncensored = not data.survivors.any()
     if _has_open_roles(choices):
         unused = Unused(survey)
@@ -79,11 +92,9 @@ def build_reading(table: Table, choices: Choices, guess: bool = False) -> Readin
     doubts += censoring_doubts(survey, uncensored)
     if _may_be_dated(survey):
         doubts += unused_dates(survey)
-    data = data.replace(
-        field=guess_field(survey.columns, choices),
-        unit=data.unit or guess_unit(survey.columns, choices),
-        notes=[*data.notes, *(doubt.note for doubt in doubts), *remarks],
-    )
+    if data.field != "losses":
+        doubts += unused_causes(survey, guessed=not given.event)
+    data = data.replace(notes=[*data.notes, *(doubt.note for doubt in doubts), *remarks])
     if choices.excess_over is not None:
         data = data.excess_over(choices.excess_over)
     # Levels become indicators only now that the rows are final.
@@ -113,6 +124,7 @@ def _decided(table: Table, kept: Table, choices: Choices, guessing: bool) -> tup
         choices = with_other_roles(Survey(kept, choices, guessing))
     if (guessing or choices.trend is not None) and _may_be_dated(Survey(kept, choices)):
         choices = choices.replace(date=guessed_date(Survey(kept, choices)))
+    choices = with_people(Survey(kept, with_cause(Survey(kept, choices))))
     return resolve(table, with_side(Survey(kept, choices))), doubts
 
 
@@ -126,6 +138,8 @@ def _may_be_dated(survey: Survey) -> bool:
     choices = survey.choices
     if choices.date or choices.reader_version or not choices.time or refusal_of_dates(choices):
         return False
+    if choices.cause or choices.mortality:
+        return False
     return choices.trend is not None or guess_field(survey.columns, choices) == "losses"
 
 
@@ -137,6 +151,14 @@ def _beyond_cutoff(data: Lifetimes) -> list[str]:
     return [note] if np.isfinite(last) else []
 
 
+def _refuse_with_hazards(choices: Choices) -> None:
+    if (choices.cause or choices.mortality) and (choices.date or choices.years):
+        raise DataError(
+            "Causes and a mortality table are for lifetimes, and the years of a listing are for losses. "
+            "Leave one out. To compare kinds of loss, make their column a covariate."
+        )
+
+
 def _refuse_jointly(choices: Choices) -> None:
     features = {
         "An upper bound (interval censoring)": choices.upper,
@@ -146,6 +168,8 @@ def _refuse_jointly(choices: Choices) -> None:
         "A cluster": choices.cluster,
         "A column of censored counts": choices.censored_weights,
         "The excess over a threshold": choices.excess_over,
+        "A cause": choices.cause,
+        "A mortality table": choices.mortality,
     }
     for feature, value in features.items():
         if value is not None:

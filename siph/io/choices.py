@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
+from siph.data.mortality import EITHER, FEMALE, MALE
+from siph.data.units import HOURS_IN
 from siph.errors import DataError
 from siph.io.years import checked_trend, checked_year, checked_years
 
@@ -30,7 +32,19 @@ FIXED_CHOICES = {
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy", "ymd"),
     "zeros": ("censor", "drop"),
+    "unit": tuple(HOURS_IN),
+    "mortality_rates": (
+        "hazard",
+        "probability",
+        "group_probability",
+        "survivors",
+        "per_1000",
+        "per_100000",
+        "daily",
+    ),
+    "outside_table": ("nearest", "drop"),
 }
+ONE_SEX = {"all male": MALE, "all female": FEMALE, "either": EITHER}  # in place of a column
 _SIGNS = {sign: name for name, sign in SEPARATORS.items()}
 _SPELLINGS = {"separator": _SIGNS, "decimal": {".": "point", ",": "comma"}}
 _CUTTING = ("sheet", "encoding", "separator", "header_row", "one_list", "unquoted")
@@ -50,8 +64,12 @@ _SINGLE_COLUMNS = (
     "pair",
     "member",
     "date",
+    "cause",
+    "age",
+    "sex",
+    "calendar_year",
 )
-_CONSTANTS = ("limit", "entry", "deductible", "cutoff")
+_CONSTANTS = ("limit", "entry", "deductible", "cutoff", "age", "calendar_year")
 _OWN_CHECKS = {"years": checked_years, "trend": checked_trend, "trend_to": checked_year}
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9:]+)?")
 
@@ -62,7 +80,8 @@ class Choices:
 
     A single name may stand for a tuple of one, and `baselines` and `where` may be dicts. `as_keywords()`
     is plain JSON, and `Choices.from_keywords` restores it. `reader_version` 1 reads cells and groups as the
-    first release did, for the workspaces that it saved.
+    first release did, for the workspaces that it saved. `mortality` is the name of a shipped table or a
+    table's text, and never a path.
     """
 
     time: tuple[str, ...] = ()
@@ -111,14 +130,25 @@ class Choices:
     trend: float | None = None
     trend_to: int | None = None
 
+    cause: str | None = None
+    pool_causes: bool | None = None
+    mortality: str | None = field(default=None, repr=False)
+    age: str | float | None = None
+    sex: str | None = None
+    calendar_year: str | float | None = None
+    male_value: str | None = None
+    mortality_rates: str | None = None
+    outside_table: str | None = None
+    unit: str | None = None
+
     def __post_init__(self) -> None:
-        for field in fields(self):
-            object.__setattr__(self, field.name, _checked(field.name, getattr(self, field.name)))
+        for one in fields(self):
+            object.__setattr__(self, one.name, _checked(one.name, getattr(self, one.name)))
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> Choices:
         """The choices with these keywords, or an error that lists the valid ones."""
-        known = [field.name for field in fields(cls)]
+        known = [one.name for one in fields(cls)]
         if not isinstance(keywords, Mapping):
             raise DataError("The reading options must be a mapping from option names to values.")
         for name in keywords:
@@ -129,17 +159,17 @@ class Choices:
     def as_keywords(self) -> dict[str, object]:
         """The choices that differ from the defaults, as a user would type them."""
         keywords: dict[str, object] = {}
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value == field.default:
+        for one in fields(self):
+            value = getattr(self, one.name)
+            if value == one.default:
                 continue
-            if field.name == "baselines":
+            if one.name == "baselines":
                 value = dict(value)
-            elif field.name == "where":
+            elif one.name == "where":
                 value = {name: wanted[0] if len(wanted) == 1 else list(wanted) for name, wanted in value}
             elif isinstance(value, tuple):
-                value = value[0] if field.name in ("time", "event") and len(value) == 1 else list(value)
-            keywords[field.name] = value
+                value = value[0] if one.name in ("time", "event") and len(value) == 1 else list(value)
+            keywords[one.name] = value
         return keywords
 
     def replace(self, **changes: Any) -> Choices:
@@ -162,13 +192,15 @@ class Choices:
         return bool(self.time or self.returns)
 
     def constants(self) -> dict[str, str | float]:
-        """The roles that one number, or for the cutoff one date, fills in place of a column."""
-        values = {role: getattr(self, role) for role in _CONSTANTS}
+        """The roles that one number, or one date or sex, fills in place of a column."""
+        values = {role: getattr(self, role) for role in (*_CONSTANTS, "sex")}
         dated = isinstance(self.cutoff, str) and _ISO_DATE.fullmatch(self.cutoff)
         return {
             role: value
             for role, value in values.items()
-            if isinstance(value, float) or (dated and role == "cutoff")
+            if isinstance(value, float)
+            or (dated and role == "cutoff")
+            or (role == "sex" and value in ONE_SEX)
         }
 
 
@@ -191,7 +223,7 @@ def _checked(option: str, value: Any) -> Any:
         word = _SPELLINGS.get(option, {}).get(word, word)
         _expect(word in FIXED_CHOICES[option], option, value, f"one of {', '.join(FIXED_CHOICES[option])}")
         return word
-    if option in ("drop_bad_rows", "one_list", "unquoted"):
+    if option in ("drop_bad_rows", "one_list", "unquoted", "pool_causes"):
         _expect(value in (True, False), option, value, "True or False")
         return bool(value)
     if option == "header_row":

@@ -7,16 +7,22 @@ from siph.io.meaning.guessing import own_status
 from siph.io.meaning.roles import describe_roles
 from siph.io.meaning.status import level_key, names_left_censoring, status_levels, usual_event_values
 from siph.io.meaning.survey import Survey
+from siph.io.mortality.people import age_columns
+from siph.io.mortality.rates import MEANINGS as MORTALITY_RATES
+from siph.io.mortality.source import SHIPPED as MORTALITY_TABLES
 from siph.io.tables.dates import ORDERS
 from siph.io.tables.table import Table
 from siph.io.tables.workbooks import sheet_names
 
 __all__ = [
     "LAYOUTS",
+    "MORTALITY_RATES",
+    "MORTALITY_TABLES",
     "ORDERS",
     "Reading",
     "Survey",
     "Table",
+    "age_columns",
     "build_reading",
     "control_level",
     "describe_roles",

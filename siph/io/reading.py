@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, cast
 
 from siph.data.lifetimes import Lifetimes
 from siph.data.tables import censored_bounds, is_structured
 from siph.errors import DataError, DataWarning
 from siph.io.choices import Choices
 from siph.io.limits import MAX_BYTES, check_bytes
-from siph.io.questions import quoted
+from siph.io.questions import AmbiguityError, quoted
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from siph.io.building import Reading
     from siph.io.tables.table import Table
 
@@ -57,6 +59,16 @@ def read_lifetimes(
             default the dates show it.
         trend: Yearly inflation, such as 0.04. Amounts, thresholds, deductibles and limits are brought to
             the last year, or to the year `trend_to`.
+        cause: The column that says how each event came about. It may be the status too. Each cause then
+            gets its own distribution. `pool_causes` says that this is not wanted.
+        mortality: A population's mortality table, as a file or a DataFrame, or "us" for that of the United
+            States. Its hazard is added to the model's, which then describes the excess.
+        age, sex, calendar_year: The columns by which the table knows each row, at time 0. In place of one,
+            give a number, or "male", "female" or "either". `male_value` is the code for male, if unclear.
+        mortality_rates: What the table holds, if unclear: "hazard", "probability", "group_probability",
+            "survivors", "per_1000", "per_100000" or "daily".
+        outside_table: For an age or a sex that the table lacks: the "nearest" rates, or "drop" the rows.
+        unit: The unit of time, such as "years" or "days", if the file does not give it.
         where: The rows to keep: a dict from column to a value, or to a list of values.
         ignore: Columns that are to have no role, and to raise no question.
         covariates: Columns of numbers, or of text, which becomes indicators named "column=level".
@@ -88,26 +100,62 @@ def read_lifetimes(
         >>> read_lifetimes(b"days;status\\n12,5;dead\\n40;alive\\n7;dead\\n")
         Lifetimes(3 rows: 2 exact, 1 right)
     """
-    reading = read_source(source, Choices.from_keywords({"time": time, **choices}))
+    reading = read_source(source, choices_from({"time": time, **choices}))
     for doubt in reading.doubts:
         warnings.warn(str(doubt), DataWarning, stacklevel=2)
     return reading.lifetimes
 
 
+def choices_from(keywords: Mapping[str, Any]) -> Choices:
+    """The choices with these keywords of `read_lifetimes`. A mortality table is read from wherever it is."""
+    source = keywords.get("mortality")
+    return Choices.from_keywords(
+        {**keywords, "mortality": None if source is None else mortality_text(source)}
+    )
+
+
+def mortality_text(source: Source | DataFrame, name: str = "") -> str:
+    """A mortality table as `Choices` keeps it. A text with several lines is one already."""
+    from siph.io.mortality.source import SHIPPED, as_text, hmd_parts
+
+    if isinstance(source, str) and ("\n" in source or source.lower() in SHIPPED):
+        return source if "\n" in source else source.lower()
+    name = name or (Path(source).name if isinstance(source, str | os.PathLike) else "as given")
+    try:
+        if _is_frame(source):
+            is_indexed = any(getattr(getattr(source, "index", None), "names", ()))
+            return as_text(
+                _table_of(cast("DataFrame", source).reset_index() if is_indexed else source, Choices()), name
+            )
+        content = _content(source)
+        name, content = hmd_parts(content) or (name, content)
+        return as_text(read_table(content, Choices()), name)
+    except DataError as error:
+        cause = error.question if isinstance(error, AmbiguityError) else error
+        raise DataError(f"The mortality table cannot be read. {cause}") from None
+
+
 def read_source(source: Source | Any, choices: Choices) -> Reading:
     """Read as `read_lifetimes` does, and return the doubts beside the lifetimes in place of warning."""
+    from siph.io.building import build_reading
+
+    return build_reading(_table_of(source, choices), choices)
+
+
+def _table_of(source: Source | Any, choices: Choices) -> Table:
     # The parsers are imported on first use, which keeps `import siph` quick.
     import pyarrow as pa
 
-    from siph.io.building import build_reading
     from siph.io.tables.frames import read_frame
 
     if bounds := censored_bounds(source):
         source = pa.table({"lower": bounds[0], "upper": bounds[1]})
+    return read_frame(source) if _is_frame(source) else read_table(_content(source), choices)
+
+
+def _is_frame(source: object) -> bool:
     arrow = hasattr(source, "__arrow_c_stream__") and hasattr(source, "columns")
-    if arrow or hasattr(source, "iloc") or is_structured(source):
-        return build_reading(read_frame(source), choices)
-    return build_reading(read_table(_content(source), choices), choices)
+    return arrow or hasattr(source, "iloc") or is_structured(source)
 
 
 def read_table(content: bytes, choices: Choices) -> Table:

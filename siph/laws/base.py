@@ -31,6 +31,16 @@ from siph.scalings import Scaling
 
 _FLOOR = -1e290  # the vectorised functions stay finite for a fit's sake; below this they mean log 0
 _LARGEST_LOG = 600.0
+MULTIPLIER = Parameter(
+    "multiplier",
+    "Multiplier on the mortality table",
+    1.0,
+    typical=(0.3, 3),
+    limits=(0.02, 50),
+    starts=(0.5, 2),
+    at_limits=("the table explains none of the deaths", "the table is far too low for these people"),
+    held=True,
+)
 
 
 class Asymptote(NamedTuple):
@@ -50,6 +60,7 @@ class Law(Family, Regression, kind="law"):
     Args:
         coefficients: β by covariate name.
         offset: A constant added to βx. It is 0 unless the parameter `located_by` would overflow with it.
+        multiplier: For data with a mortality table, the factor on that table which goes with this law.
 
     Attributes:
         effect: What exp(β) is: a "time ratio", which multiplies the lifetime, or a "hazard ratio".
@@ -60,6 +71,7 @@ class Law(Family, Regression, kind="law"):
     coefficients: Mapping[str, float] = field(default_factory=dict, hash=False, kw_only=True)
     offset: float = field(default=0.0, kw_only=True)
     factors: Sequence[Factor] = field(default=(), compare=False, repr=False, kw_only=True)
+    multiplier: float = field(default=1.0, repr=False, kw_only=True)
 
     effect: ClassVar[Literal["time ratio", "hazard ratio"]] = "time ratio"
     located_by: ClassVar[str] = "scale"
@@ -73,6 +85,8 @@ class Law(Family, Regression, kind="law"):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.multiplier != 1:
+            object.__setattr__(self, "multiplier", MULTIPLIER.checked(self.multiplier, self.name))
         offset = self._freeze_coefficients(self.offset, "offset")
         if offset:
             parameter = next(p for p in self.parameters if p.name == self.located_by)
@@ -166,7 +180,11 @@ class Law(Family, Regression, kind="law"):
     def to_dict(self) -> Json:
         """The law as plain JSON values; `siph.from_dict` reads them back exactly."""
         extra = regression_dict(self) | ({"offset": self.offset} if self.offset else {})
-        return saved("law", self.factors, since=2, law=super().to_dict(), **extra)
+        if self.multiplier != 1:
+            extra["multiplier"] = self.multiplier
+        return saved(
+            "law", self.factors, since=2 if self.multiplier == 1 else 4, law=super().to_dict(), **extra
+        )
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Self:
@@ -181,8 +199,13 @@ class Law(Family, Regression, kind="law"):
     def _from_saved(cls, spec: Saved, read: Callable[[Saved], Distribution]) -> Law:
         values = dict(spec.part("law").values)
         law = look_up(cls._families, values.pop("family", None), "law").from_values(values)
-        law = replace(law, coefficients=coefficients_from(spec.values), offset=spec.number("offset", 0))
+        numbers = {"offset": spec.number("offset", 0), "multiplier": spec.number("multiplier", 1)}
+        law = replace(law, coefficients=coefficients_from(spec.values), **numbers)  # type: ignore[arg-type]
         return law.with_factors(among(spec.items("factors", ()), law.covariate_names))
+
+    @property
+    def _multipliers(self) -> frozenset[float]:
+        return frozenset([self.multiplier])
 
     @cached_property
     def _line(self) -> LineLaw:

@@ -1,5 +1,6 @@
 """A classical law's likelihood as an objective. Its score comes from central differences."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import numpy as np
 from siph.arrays import Array
 from siph.errors import ModelError
 from siph.laws import Law
+from siph.laws.base import MULTIPLIER
 from siph.likelihood.layout import coefficient_bounds
 from siph.likelihood.objective import Evaluation, ModelObjective, NamedCoordinate, PythonObjective
 from siph.likelihood.observations import Observations
@@ -23,12 +25,21 @@ _LEAST_WINDOW = -1e6
 
 
 class LawLikelihood(PythonObjective, ModelObjective):
-    """The coordinates are the law's, with time in medians, and then the standardised coefficients.
+    """The coordinates are the law's, with time in medians, any multiplier, and the standardised coefficients.
 
-    `fixed` holds parameters by name, and coefficients as `coefficient.<name>`.
+    `fixed` holds parameters by name, and coefficients as `coefficient.<name>`. If `multiplied`, the law
+    comes with a factor on the population's hazard.
     """
 
-    def __init__(self, observations: Observations, family: type[Law], fixed: Mapping[str, float]) -> None:
+    def __init__(
+        self,
+        observations: Observations,
+        family: type[Law],
+        fixed: Mapping[str, float],
+        multiplied: bool = False,
+    ) -> None:
+        self._multiplied = multiplied
+        self._parameters = (*family.parameters, MULTIPLIER) if multiplied else family.parameters
         self.family, self.fixed, self._prototype = family, fixed, family()
         self._standard, terms = observations.standards[0], observations.margins[0]
         held = {name: value for name, value in fixed.items() if name in self._prototype.values}
@@ -39,6 +50,9 @@ class LawLikelihood(PythonObjective, ModelObjective):
         for index, parameter in enumerate(family.parameters):
             if parameter.name in held:
                 bounds[index] = places[index]
+        if multiplied:
+            ends = [fixed[MULTIPLIER.name]] * 2 if MULTIPLIER.name in fixed else MULTIPLIER.limits
+            bounds = np.vstack([bounds, np.log(ends)])
         super().__init__(observations, *np.concatenate([bounds, coefficient_bounds(self._standard, fixed)]).T)
         # A held location is that at covariates of 0, so they cannot then be centred.
         means = self._standard.covariate_means / self._standard.covariate_scales
@@ -51,11 +65,11 @@ class LawLikelihood(PythonObjective, ModelObjective):
 
     def on(self, observations: Observations, resolution: int = 0) -> "LawLikelihood":
         """The same model on other terms."""
-        return LawLikelihood(observations, self.family, self.fixed)
+        return LawLikelihood(observations, self.family, self.fixed, self._multiplied)
 
     def coefficients(self, margin: int) -> slice:
         """Where the coefficients lie among the coordinates."""
-        return slice(len(self.family.parameters), len(self.lower))
+        return slice(len(self._parameters), len(self.lower))
 
     def shifted(self, x: Array, margin: int, constant: float) -> Array:
         """`x` with a constant added to the linear predictor."""
@@ -64,18 +78,19 @@ class LawLikelihood(PythonObjective, ModelObjective):
 
     def named_coordinates(self) -> Iterator[NamedCoordinate]:
         """The law's parameters, which go by their own names."""
-        for position, parameter in enumerate(self.family.parameters):
+        for position, parameter in enumerate(self._parameters):
             yield NamedCoordinate(position, parameter.name, "law's", parameter)
 
     def fill(self, evaluation: Evaluation, to_beat: float) -> bool:
         """Set the rest of `evaluation` from its x."""
-        x, count, weights = evaluation.x, len(self.family.parameters), self._weights
+        x, count, weights = evaluation.x, len(self._parameters), self._weights
         predictor = self._covariates @ x[count:] if len(x) > count else None
-        law = self._prototype.at(x[:count])
-        logs = self._logs(law, predictor)
+        logs = self._logs(x[:count], predictor)
         if logs[weights < 0].min(initial=0) < _LEAST_WINDOW:
             return False
-        evaluation.vector[0] = self._constant + weights @ logs
+        multiplier = self._multiplier(x)
+        exposure = self.observations.margins[0].exposure
+        evaluation.vector[0] = self._constant + weights @ logs - (multiplier - 1) * exposure
         if not evaluation.loglik > to_beat:
             return True
         gradient, information, total = (
@@ -88,23 +103,25 @@ class LawLikelihood(PythonObjective, ModelObjective):
             above, below = x[:count].copy(), x[:count].copy()
             above[index] += _NUDGE
             below[index] -= _NUDGE
-            higher, lower = (self._logs(self._prototype.at(place), predictor) for place in (above, below))
+            higher, lower = (self._logs(place, predictor) for place in (above, below))
             slopes = (higher - lower) / (2 * _NUDGE)
             gradient[index], information[index] = weights @ slopes, np.abs(weights) @ slopes**2 + 1e-3 * total
+        if self._multiplied and self.lower[count - 1] < self.upper[count - 1]:
+            gradient[count - 1] -= multiplier * exposure
         if predictor is not None:
-            slopes = (self._logs(law, predictor + _NUDGE) - self._logs(law, predictor - _NUDGE)) / (
-                2 * _NUDGE
-            )
+            higher, lower = (self._logs(x[:count], predictor + nudge) for nudge in (_NUDGE, -_NUDGE))
+            slopes = (higher - lower) / (2 * _NUDGE)
             gradient[count:] = (weights * slopes) @ self._covariates[: len(weights)]
             information[count:] = np.abs(weights) @ slopes**2 + 1e-3 * total
         return True
 
     def distribution(self, x: Array) -> Law:
         """The law at `x`, in the user's units."""
-        standard, count = self._standard, len(self.family.parameters)
-        law = self._prototype.at(x[:count]).in_unit(standard.unit).shifted(-float(x[count:] @ self._centres))
-        coefficients = dict(zip(standard.covariate_names, x[count:] / standard.covariate_scales, strict=True))
+        standard, beta = self._standard, x[len(self._parameters) :]
+        law = self._law(x).in_unit(standard.unit).shifted(-float(beta @ self._centres))
+        coefficients = dict(zip(standard.covariate_names, beta / standard.covariate_scales, strict=True))
         held = {name: value for name, value in self.fixed.items() if name in law.values}
+        held[MULTIPLIER.name] = self.fixed.get(MULTIPLIER.name, self._multiplier(x))
         return replace(law, coefficients=coefficients, **held)  # type: ignore[arg-type]
 
     def coordinates(self, model: AnyModel) -> Array:
@@ -116,6 +133,7 @@ class LawLikelihood(PythonObjective, ModelObjective):
             )
         beta = standard.coefficients_of(model) * standard.covariate_scales
         own = self._standardised(model.shifted(float(beta @ self._centres)))
+        own = np.append(own, math.log(model.multiplier)) if self._multiplied else own
         return np.clip(np.concatenate([own, beta]), self.lower, self.upper)
 
     def starts(self) -> list[Array]:
@@ -124,15 +142,21 @@ class LawLikelihood(PythonObjective, ModelObjective):
         deviation = float(logs.std()) or float(np.ptp(self._standard.log_quantiles)) / 4
         members = self.family.starts(float(logs.mean()), deviation)
         members += self.family.starts(float(self._standard.log_quantiles[-1]), max(2 * deviation, 1.0))[:1]
-        rest = np.zeros(len(self._standard.covariate_names))
+        rest = np.zeros(len(self.lower) - len(self.family.parameters))
         return [np.clip(np.append(law.coordinates(), rest), self.lower, self.upper) for law in members]
 
     def _standardised(self, law: Law) -> Array:
         return law.in_unit(1 / self._standard.unit).coordinates()
 
-    def _logs(self, law: Law, predictor: Array | None) -> Array:
+    def _law(self, x: Array) -> Law:
+        return self._prototype.at(x[: len(self.family.parameters)])
+
+    def _multiplier(self, x: Array) -> float:
+        return math.exp(x[len(self.family.parameters)]) if self._multiplied else 1.0
+
+    def _logs(self, x: Array, predictor: Array | None) -> Array:
         """The log density or probability of each single term and each interval."""
-        terms = self.observations.margins[0]
+        terms, law = self.observations.margins[0], self._law(x)
         functions = {Kind.DENSITY: law.log_density, Kind.SURVIVAL: law.log_survival, Kind.CDF: law.log_cdf}
         logs = np.empty(len(terms.weights))
         for (kind, rows), log_times in zip(self._rows, self._log_times, strict=True):
@@ -140,5 +164,10 @@ class LawLikelihood(PythonObjective, ModelObjective):
         if not terms.pairs:
             return logs
         larger, smaller = logs[-2 * terms.pairs :].reshape(2, -1)
-        larger += log1mexp(np.minimum(smaller - larger, _NARROWEST))
+        if terms.background is None:
+            larger += log1mexp(np.minimum(smaller - larger, _NARROWEST))
+        else:
+            within, factors = self._multiplier(x) * terms.background, terms.factors(self._multiplier(x))
+            later = larger + log1mexp(np.minimum(smaller - larger, 0) - within)
+            larger[:] = np.where(factors < 0, np.logaddexp(larger, smaller + log1mexp(-within)), later)
         return logs[: -terms.pairs]

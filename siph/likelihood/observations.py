@@ -21,6 +21,9 @@ _NARROW = 1e-5
 # Equal terms are merged within each pattern of covariates, if there are no more patterns than this.
 _MOST_PATTERNS = 32
 _FEWEST_BINS = 40
+# Under background mortality a death is an interval that reaches this share of its time to either side. The
+# error is of the order of its square, and rounding costs the digits of its inverse.
+_INSTANT = 1e-4
 
 
 class Standard(NamedTuple):
@@ -52,13 +55,17 @@ class Standard(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Terms of one kind: log times, standardised covariates (n, k), weights, and their rows until merged."""
+    """Terms of one kind: log times, standardised covariates (n, k), weights, and their rows until merged.
+
+    For the larger probabilities of intervals, `background` is the population's hazard within each.
+    """
 
     kind: Kind
     log_times: Array
     covariates: Array
     weights: Array
     rows: Indices
+    background: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,9 @@ class Terms:
     log(larger - factor · smaller) over the `pairs` intervals, whose larger and smaller probabilities are the
     last two runs of terms. The window in which a truncated row could be seen is such a term, of negative
     weight. `log_times` ends with the reference time.
+
+    Under background mortality, `background` is the population's hazard within each interval, and `exposure`
+    is that before the intervals and the other terms, which the log-likelihood loses.
     """
 
     log_times: Array
@@ -76,10 +86,18 @@ class Terms:
     weights: Array
     kind_of: Indices
     pairs: int = 0
+    background: Array | None = None
+    exposure: float = 0.0
 
-    def factors(self) -> Array:
-        """The factor on each interval's smaller probability."""
-        return np.ones(self.pairs)
+    def factors(self, multiplier: float = 1.0) -> Array:
+        """The factor on each interval's smaller probability, with a `multiplier` on the background.
+
+        An interval has the chance S(a) - exp(-hazard) S(b). From 0, that is F(b) + (1 - exp(-hazard)) S(b).
+        """
+        if self.background is None:
+            return np.ones(self.pairs)
+        from_zero = self.kind_of[len(self.kind_of) - 2 * self.pairs :][: self.pairs] == Kind.CDF
+        return np.expm1(-multiplier * self.background) + np.where(from_zero, 0, 1)
 
     @cached_property
     def kinds(self) -> list[Kind]:
@@ -179,7 +197,12 @@ def observe(data: Lifetimes, standards: tuple[Standard, ...], bins: int | None =
         groups = Groups(np.arange(rows + 1) * data.dimension, items, data.weights, np.ones(rows), 1)
         return Observations(tuple(margins), standards, constant, total, groups)
 
-    singles, pairs, narrow = _batches(data, covariates, standards[0])
+    exposure = 0.0
+    if data.people is None:
+        singles, pairs, narrow = _batches(data, covariates, standards[0])
+    else:
+        singles, pairs, narrow, exposure = _batches_over_background(data, covariates, standards[0])
+    within = [batch.background for batch in pairs if batch.background is not None]
     if data.cluster is None:
         singles = [_merged(batch, bins) for batch in singles if len(batch.weights)]
     batches = [*singles, *pairs]
@@ -189,9 +212,11 @@ def observe(data: Lifetimes, standards: tuple[Standard, ...], bins: int | None =
         np.concatenate([batch.weights for batch in batches]),
         np.concatenate([np.full(len(batch.weights), int(batch.kind)) for batch in batches]),
         sum(len(batch.weights) for batch in pairs) // 2,
+        np.concatenate(within) if within else None,
+        exposure,
     )
     clusters = None if data.cluster is None else _clusters(terms, data.cluster, batches)
-    return Observations((terms,), standards, constant + narrow, total, clusters)
+    return Observations((terms,), standards, constant + narrow - exposure, total, clusters)
 
 
 def _batches(
@@ -228,6 +253,39 @@ def _batches(
             larger.append(batch(kind, more, rows[part], sign * weights[part]))
             smaller.append(batch(kind, less, rows[part], sign * weights[part]))
     return singles, larger + smaller, constant
+
+
+def _batches_over_background(
+    data: Lifetimes, covariates: Array, standard: Standard
+) -> tuple[list[Batch], list[Batch], float, float]:
+    """As `_batches`, and last the exposure. Either the model or the population's hazard may end a life."""
+    people, person = data.people, data.person
+    assert people is not None and person is not None
+
+    def batch(kind: Kind, times: Array, rows: Indices, weights: Array, within: Array | None = None) -> Batch:
+        return Batch(kind, np.log(times[rows] / standard.unit), covariates[rows], weights, rows, within)
+
+    reach = np.where(data.event, _INSTANT * data.time, 0)
+    singles, larger, smaller, exposure = [], [], [], 0.0
+    for low, high, half, sign in (
+        (data.time, data.upper, reach, 1),
+        (data.entry, data.cutoff, 0 * reach, -1),
+    ):
+        ends, before = np.isfinite(high), people.cumulative(low, person)
+        # A death meets the hazard of its own age throughout, even on a birthday.
+        instant = half * people.hazard(low, person)
+        within = people.cumulative(np.where(ends, high, low), person) - before + 2 * instant
+        exposure += sign * float(data.weights @ (before - instant))
+        low, high = low - half, high + half
+        rows = np.flatnonzero((low > 0) & ~ends)
+        singles.append(batch(Kind.SURVIVAL, low, rows, sign * data.weights[rows]))
+        for kind, times, wanted in ((Kind.SURVIVAL, low, low > 0), (Kind.CDF, high, low == 0)):
+            if (rows := np.flatnonzero(wanted & ends)).size:
+                first, position = _distinct(low[rows], high[rows], within[rows], _pattern(covariates[rows]))
+                rows, weights = rows[first], sign * scatter(position, data.weights[rows], len(first))
+                larger.append(batch(kind, times, rows, weights, within[rows]))
+                smaller.append(batch(Kind.SURVIVAL, high, rows, weights))
+    return singles, larger + smaller, -float(data.weights @ data.event) * math.log(2 * _INSTANT), exposure
 
 
 def _distinct(*columns: Array) -> tuple[Indices, Indices]:

@@ -1,9 +1,11 @@
 """The distributions: their contract, the phase-type models of one lifetime or several, and saving them."""
 
+from siph.models.background import excess_of, has_background
 from siph.models.compound import Compound
 from siph.models.distribution import Distribution
 from siph.models.grouped import Grouped
 from siph.models.joint import AnyModel, JointModel, known_to_be
+from siph.models.minimum import Minimum
 from siph.models.mixture import Mixture
 from siph.models.named import NAMED_MODELS
 from siph.models.phase_type import MAX_PHASES, PhaseType
@@ -26,14 +28,17 @@ __all__ = [
     "Compound",
     "Distribution",
     "JointModel",
+    "Minimum",
     "Mixture",
     "Model",
     "PhaseType",
     "Residual",
     "Spliced",
     "Tail",
+    "excess_of",
     "from_dict",
     "from_json",
+    "has_background",
     "load",
     "tail_classes",
     "tail_sentence",

@@ -13,6 +13,9 @@ from siph.data.lifetimes import Lifetimes
 from siph.errors import DataError, ModelError
 from siph.models.levels import with_indicators
 
+# Stands among a model's covariates for a row's position among the people of a mortality table.
+PERSON = "(person)"
+
 
 def probabilities(values: ArrayLike, missing_allowed: bool = False) -> Array:
     """`values` as floats from 0 to 1, or an error."""
@@ -78,6 +81,10 @@ def covariate_matrix(covariates: Any, names: tuple[str, ...], factors: Sequence[
 
 def covariates_for(names: tuple[str, ...], data: Lifetimes) -> Array | None:
     """The columns of `data.covariates` with these names, or None if there are no names."""
+    if PERSON in names and data.person is not None:
+        others = covariates_for(tuple(name for name in names if name != PERSON), data)
+        others = np.empty((len(data), 0)) if others is None else others
+        return np.insert(others, names.index(PERSON), data.person, axis=1)
     if missing := [name for name in names if name not in data.covariate_names]:
         raise DataError(f"The model uses the covariate {missing[0]!r}, which these data lack. Add it.")
     return data.covariates[:, [data.covariate_names.index(name) for name in names]] if names else None

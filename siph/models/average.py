@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
-from siph.arrays import Array, Covariates, as_floats
+from siph.arrays import Array, Covariates, Indices, as_floats
 from siph.caching import cached_property
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.models.arguments import covariates_for
+from siph.models.background import Background, all_causes, has_background, with_background
+from siph.models.cohorts import Cohorts
 from siph.models.distribution import Distribution, LogScale
 from siph.models.line import LineLaw
 from siph.models.mixture import Mixture
@@ -37,6 +40,11 @@ class Average(Distribution):
     def covariate_names(self) -> tuple[str, ...]:
         """None: they are averaged out."""
         return ()
+
+    @property
+    def parts(self) -> tuple[Distribution, Array, Array]:
+        """The model, its profiles, and the logs of their weights."""
+        return self._model, self._profiles, self._log_shares
 
     @cached_property
     def components(self) -> list[Distribution]:
@@ -114,18 +122,38 @@ class Average(Distribution):
 class Profiles:
     """At `most` so many profiles of covariates, which stand for the rows of `data` that last beyond `start`.
 
-    They are chosen for `model`, and serve for other models of the same data too.
+    They are chosen for `model`, and serve for other models of the same data too. If the data have a
+    mortality table, each profile also has the background mortality of the rows that it stands for.
     """
 
     def __init__(
         self, model: Distribution, data: Lifetimes, start: float = 0.0, most: int = MAX_PROFILES
     ) -> None:
         self._names, self._start = model.covariate_names, start
-        if self._names:
-            self._profiles, self._shares = _by_stratum(model, data, start, most)
+        self._background: Background | None = None
+        people = None if has_background(model) else data.people
+        if not (self._names or people):
+            return
+        rows = data if data.weights.all() else data.subset(data.weights > 0)
+        weights = _weights_at(start, all_causes(model, rows), rows)
+        strata = [_stand_ins(model, rows, weights, own, each) for own, each in _strata(model, rows, most)]
+        self._profiles = np.concatenate([one.profiles for one in strata])
+        self._shares = np.concatenate([one.shares for one in strata])
+        if people is not None and rows.person is not None:
+            at_zero = weights * np.exp(np.minimum(people.cumulative(np.array(start), rows.person), 200))
+            members = [
+                np.bincount(rows.person[one.rows], at_zero[one.rows] * one.belonging(place), len(people))
+                for one in strata
+                for place in range(len(one.shares))
+            ]
+            self._background = Background(Cohorts.of(people, members), None if self._names else 0)
+            self._names += self._background.covariate_names
+            self._profiles = np.column_stack([self._profiles, np.arange(len(members))])
 
     def average(self, model: Distribution) -> Distribution:
-        """`model` over these rows. Without covariates, that is the model itself."""
+        """`model` over these rows. Without covariates or a mortality table, that is the model itself."""
+        if self._background is not None:
+            model = with_background(model, self._background)
         if not self._names:
             return model
         profiles = self._profiles[:, [self._names.index(name) for name in model.covariate_names]]
@@ -134,51 +162,58 @@ class Profiles:
         return Average(model, profiles, np.log(self._shares) - reached)
 
 
-def _by_stratum(model: Distribution, data: Lifetimes, start: float, most: int) -> tuple[Array, Array]:
-    """The profiles and their shares. Rows that follow unrelated curves are stood for apart."""
+class _StandIns(NamedTuple):
+    """The `profiles` that stand for some `rows`, their `shares`, and where among them each row lies."""
+
+    profiles: Array
+    shares: Array
+    rows: Indices
+    places: Array
+
+    def belonging(self, place: int) -> Array:
+        """How far each row belongs to one profile: from 1 if it is that profile, to all but 0."""
+        return np.maximum(1 - np.abs(self.places - place), 1e-100)
+
+
+def _weights_at(start: float, model: Distribution, data: Lifetimes) -> Array:
+    """A truncated row also stands for those like it that reached `start` and could not be seen."""
+    if data.entry.max() <= start and np.isinf(data.cutoff).all():
+        return data.weights
+    x = covariates_for(model.covariate_names, data)
+    reached, entered, cut = (model.logsf(y, x) for y in (np.full(len(data), start), data.entry, data.cutoff))
+    window = entered + log1mexp(np.where(np.isinf(data.cutoff), -np.inf, cut) - np.maximum(entered, LOG_ZERO))
+    return data.weights * np.exp(np.clip(reached - window, 0, 50))
+
+
+def _strata(model: Distribution, data: Lifetimes, most: int) -> list[tuple[Indices, int]]:
+    """Rows that follow unrelated curves are stood for apart: each set of them, and its most profiles."""
     if not model._strata:
-        return _representatives(model, data, start, most)
+        return [(np.arange(len(data)), most)]
     keys, stratum = np.unique(np.asarray(covariates_for(model._strata, data)), axis=0, return_inverse=True)
-    each = max(most // len(keys), 2)
-    members = (stratum.ravel() == index for index in range(len(keys)))
-    found = [
-        _representatives(model, data.subset(rows), start, each)
-        for rows in members
-        if data.weights[rows].any()
+    return [
+        (np.flatnonzero(stratum.ravel() == index), max(most // len(keys), 2)) for index in range(len(keys))
     ]
-    return np.concatenate([profiles for profiles, _ in found]), np.concatenate(
-        [shares for _, shares in found]
-    )
 
 
-def _representatives(model: Distribution, data: Lifetimes, start: float, most: int) -> tuple[Array, Array]:
-    """The profiles, in order of their effect, and their shares."""
-    used = data.weights > 0
-    covariates = np.asarray(covariates_for(model.covariate_names, data))[used]
-    weights, entry = data.weights[used], data.entry[used]
-    if entry.max() > start or np.isfinite(data.cutoff).any():
-        # A truncated row also stands for those like it that could not be seen.
-        reached, entered, cut = (
-            model.logsf(y, covariates) for y in (np.full(len(entry), start), entry, data.cutoff[used])
-        )
-        window = entered + log1mexp(
-            np.where(np.isinf(data.cutoff[used]), -np.inf, cut) - np.maximum(entered, LOG_ZERO)
-        )
-        weights = weights * np.exp(np.clip(reached - window, 0, 50))
+def _stand_ins(model: Distribution, data: Lifetimes, weights: Array, rows: Indices, most: int) -> _StandIns:
+    """The profiles are in order of their effect."""
+    given = covariates_for(model.covariate_names, data)
+    covariates, weights = np.empty((len(rows), 0)) if given is None else given[rows], weights[rows]
     ranges = np.ptp(covariates, axis=0)
     if not ranges.any():
-        return covariates[:1], weights.sum(keepdims=True)
+        return _StandIns(covariates[:1], weights.sum(keepdims=True), rows, np.zeros(len(rows)))
     mean = np.where(ranges > 0, weights @ covariates / weights.sum(), covariates[0])
-    usual = float(np.median(np.where(data.right_censored, data.time, data.upper)[used])) or 1.0
+    usual = float(np.median(np.where(data.right_censored, data.time, data.upper)[rows])) or 1.0
     effects = (covariates - mean) @ _direction(model, mean, ranges, usual)
     distinct, first, position = np.unique(effects, return_index=True, return_inverse=True)
     shares = np.bincount(position, weights).astype(float)
     if len(distinct) <= most:
-        return covariates[first], shares
+        return _StandIns(covariates[first], shares, rows, position.astype(float))
     # The average profile among the rows with each effect, by regression.
     slopes = (weights * effects) @ (covariates - mean) / (weights @ effects**2)
     distinct, shares = _gauss_points(distinct, shares, most)
-    return mean + np.outer(distinct, slopes), shares
+    places = np.interp(effects, distinct, np.arange(len(distinct)))
+    return _StandIns(mean + np.outer(distinct, slopes), shares, rows, places)
 
 
 def _direction(model: Distribution, profile: Array, ranges: Array, y: float) -> Array:

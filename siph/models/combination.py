@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from siph.arrays import Array, Covariates
 from siph.caching import cached_property
@@ -34,6 +36,19 @@ class Combination(Distribution):
     def factors(self) -> tuple[Factor, ...]:  # type: ignore[override]
         """The factors that any component knows."""
         return tuple(dict.fromkeys(factor for part in self.components for factor in part.factors))
+
+    @abstractmethod
+    def made_of(self, components: Sequence[Distribution]) -> Combination:
+        """The same combination of other components."""
+
+    @cached_property
+    def _multipliers(self) -> frozenset[float]:
+        return frozenset().union(*(part._multipliers for part in self.components))
+
+    def _each(self, method: str, y: ArrayLike, covariates: Covariates) -> Array:
+        """A method's values, with the components along the last axis."""
+        values = [getattr(part, method)(y, x) for part, x in self._with(covariates)]
+        return np.stack(np.broadcast_arrays(*values), axis=-1)
 
     def _set_components(self, components: Sequence[Distribution]) -> None:
         parts = tuple(components) if np.iterable(components) else ()

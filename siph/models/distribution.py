@@ -260,7 +260,7 @@ class Distribution(Saveable):
         """The log-likelihood of `Lifetimes`, or of exactly observed values.
 
         Each row counts given that it lies between its entry and its cutoff. A cluster counts given that
-        all its members do.
+        all its members do. If the data have a mortality table, this is the model of the excess over it.
         """
         data = data if isinstance(data, Lifetimes) else Lifetimes(data)
         if data.dimension != 1:
@@ -268,11 +268,12 @@ class Distribution(Saveable):
                 f"The data have {data.dimension} lifetimes a row and the model has 1. Use marginal()."
             )
         data = data if data.weights.all() else data.subset(data.weights > 0)
-        seen = self._log_chances(data, data.time, data.upper)
+        model = self if data.people is None else KINDS["background"].added_to(self, data)  # type: ignore[attr-defined]
+        seen = model._log_chances(data, data.time, data.upper)
         if np.isneginf(seen).any():
             return -math.inf
         truncated = data.entry.any() or np.isfinite(data.cutoff).any()
-        return float(np.sum(seen - self._log_chances(data, data.entry, data.cutoff) if truncated else seen))
+        return float(np.sum(seen - model._log_chances(data, data.entry, data.cutoff) if truncated else seen))
 
     def _log_chances(self, data: Lifetimes, lower: Array, upper: Array) -> Array:
         """The weighted log probability that each row, or each whole cluster, lies in (lower, upper].
@@ -295,6 +296,11 @@ class Distribution(Saveable):
     def _strata(self) -> tuple[str, ...]:
         """The covariates that choose among unrelated curves, and so may not be averaged."""
         return ()
+
+    @property
+    def _multipliers(self) -> frozenset[float]:
+        """The factors that its parts put on a table of background mortality."""
+        return frozenset([1.0])
 
     @property
     def _moment_limit(self) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -163,6 +163,11 @@ class Grouped(Combination, kind="grouped"):
             if share
         ]
         return parts[0] if len(parts) == 1 else Mixture(parts, shares[shares > 0])
+
+    def made_of(self, components: Sequence[Distribution]) -> Grouped:
+        """Other distributions for the same levels. Any further covariates of theirs come last."""
+        names = (*self.levels.covariates, *(name for part in components for name in part.covariate_names))
+        return Grouped(components, replace(self.levels, covariates=tuple(dict.fromkeys(names))))
 
     def to_dict(self) -> Json:
         """The components and their levels as plain JSON values; `siph.from_dict` reads them back exactly."""

@@ -118,7 +118,11 @@ class Mixture(Combination, kind="mixture"):
 
     def given(self, covariates: Covariates) -> Mixture:
         """The mixture, with the same weights, of the components for one profile."""
-        return Mixture(self._components_given(covariates), self.weights, self.trim, self.start)
+        return self.made_of(self._components_given(covariates))
+
+    def made_of(self, components: Sequence[Distribution]) -> Mixture:
+        """The mixture of others, with the same weights."""
+        return Mixture(components, self.weights, self.trim, self.start)
 
     def to_dict(self) -> Json:
         """The components and weights as plain JSON values; `siph.from_dict` reads them back exactly."""
@@ -134,11 +138,6 @@ class Mixture(Combination, kind="mixture"):
     def _from_saved(cls, spec: Saved, read: Callable[[Saved], Distribution]) -> Mixture:
         components = cls._read_components(spec, read)
         return cls(components, spec.numbers("weights"), spec.number("trim", 0), spec.number("start", 0))
-
-    def _each(self, method: str, y: ArrayLike, covariates: Covariates) -> Array:
-        """A method's values, with the components along the last axis."""
-        values = [getattr(part, method)(y, x) for part, x in self._with(covariates)]
-        return np.stack(np.broadcast_arrays(*values), axis=-1)
 
     @cached_property
     def _own_reached(self) -> Array:

@@ -75,7 +75,11 @@ class Spliced(Combination, kind="spliced"):
 
     def given(self, covariates: Covariates) -> Spliced:
         """The same splice of the components for one profile."""
-        return Spliced(self._components_given(covariates), self.knots)
+        return self.made_of(self._components_given(covariates))
+
+    def made_of(self, components: Sequence[Distribution]) -> Spliced:
+        """The splice of others, at the same knots."""
+        return Spliced(components, self.knots)
 
     def to_dict(self) -> Json:
         """The components and knots as plain JSON values; `siph.from_dict` reads them back exactly."""

@@ -14,6 +14,7 @@ from siph.diagnostics.levels import members_of
 from siph.fitting.record import Record
 from siph.io import counted
 from siph.models import AnyModel, JointModel, Model, Tail
+from siph.models.average import Profiles
 from siph.report.checks import checks
 from siph.report.dependence import dependence_estimates, with_ends
 from siph.report.groups import group_tail_table, group_tails
@@ -194,9 +195,10 @@ def interval_quantile_tables(fit: Fit) -> list[Table]:
 def _interval_quantile_table(fit: Fit, lifetime: int) -> Table:
     data = fit.own_data()
     start = float(data.entry.min())
+    people = Profiles(typical(fit.model.marginal(lifetime), data), data, start)
 
     def quantiles(model: AnyModel) -> Array:
-        one = typical(model.marginal(lifetime), data)
+        one = people.average(typical(model.marginal(lifetime), data))
         return data.threshold + one.isf(one.sf(start) * (1 - np.array(LEVELS)))
 
     found = estimate(data, fit, quantiles)

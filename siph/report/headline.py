@@ -17,6 +17,7 @@ from siph.models import Distribution, JointModel, tail_sentence
 from siph.models.grouped import Levels
 from siph.report.checks import FAILED, checks
 from siph.report.dependence import dependence_estimates, with_ends
+from siph.report.hazards import hazard_headline
 from siph.report.models import at_profile
 from siph.report.numbers import number, rough, rough_share
 from siph.report.verdict import RUNNING
@@ -41,6 +42,8 @@ _ALIKE = 0.1  # the largest difference between two values of λ_U that agree
 
 def model_headline(fit: Fit) -> tuple[str, ...]:
     """The tail of a fit's own models: a sentence for each group or lifetime that reads differently."""
+    if whole := hazard_headline(fit):
+        return (f"If this model ({fit.label}) is right, {whole[0][0].lower()}{whole[0][1:]}",)
     whose: dict[str, list[str]] = {}
     for group, component in fit.components.items():
         for lifetime in range(component.model.dimension):
@@ -70,6 +73,8 @@ def _model_tail(fit: FitResult, lifetime: int) -> str:
 
 def drawn_headline(fit: Fit) -> str:
     """What a fit's draws support about the tail. For joint data, a sentence for each lifetime."""
+    if whole := hazard_headline(fit):
+        return " ".join([*whole, *_on_checks(fit)])
     data, sentences = fit.own_data(), []
     plausible = fit.draws().models[
         :: min(max(data.dimension // 2, 1), 4)
@@ -99,6 +104,8 @@ def grouped_headline(fit: Fit, levels: Levels) -> tuple[str, ...]:
         )
     else:
         structure = f"The data leave open whether each {levels.name} has a shape of its own, so both count."
+    if whole := hazard_headline(fit):
+        return (structure, *whole, *_on_checks(fit))
     whose: dict[str, list[str]] = {}
     members = levels.members(data).items()
     parts = {label: data.subset(rows) for label, rows in members if data.weights[rows].any()}

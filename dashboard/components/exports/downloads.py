@@ -40,7 +40,7 @@ def fit_downloads(fit: SavedFit) -> None:
             hint = "JSON, for siph.load."
             if fit.result.record:
                 hint += " It also loads under Save or open."
-            model = fit.result.model
+            model = fit.result.whole_model
             download(
                 "Model", f"{stem}.json", lambda: json.dumps(model.to_dict(), indent=1), "model", help=hint
             )

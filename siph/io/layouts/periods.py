@@ -332,5 +332,9 @@ def _followed(rows: Rows, series: Series, at_risk: Array) -> Rows:
     )
 
 
-ROLES = (*(role for role in bands.ROLES if role != "date"), "at_risk", "censored_weights")
+ROLES = (
+    *(role for role in bands.ROLES if role not in ("date", *units.DETAILS)),
+    "at_risk",
+    "censored_weights",
+)
 LAYOUT = Layout("periods", "Counts for each period", ROLES, recognise, read)

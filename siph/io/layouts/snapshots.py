@@ -12,6 +12,7 @@ from siph.io.choices import Choices
 from siph.io.layouts.histories import Histories, are_regular, ends_lives, histories, joined
 from siph.io.layouts.layout import Layout, layout_doubt, the_one
 from siph.io.layouts.series import Series
+from siph.io.layouts.units import DETAILS
 from siph.io.meaning import vocabulary as v
 from siph.io.meaning.columns import ColumnReader
 from siph.io.meaning.doubt import Doubt
@@ -149,5 +150,5 @@ def read(reader: ColumnReader) -> Rows:
     return joined(rows.take(~after), who[~after])
 
 
-ROLES = ("time", "event", "subject", "entry", "weights", "cluster")
+ROLES = ("time", "event", "subject", "entry", "weights", "cluster", *DETAILS)
 LAYOUT = Layout("snapshots", "Several readings of each unit", ROLES, recognise, read)

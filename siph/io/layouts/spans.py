@@ -12,6 +12,7 @@ from siph.io.choices import Choices
 from siph.io.layouts.histories import Histories, are_regular, ends_lives, histories, joined
 from siph.io.layouts.layout import Layout
 from siph.io.layouts.series import Series
+from siph.io.layouts.units import DETAILS
 from siph.io.meaning.censoring import could_be_status
 from siph.io.meaning.columns import ColumnReader
 from siph.io.meaning.guessing import named_status
@@ -127,5 +128,5 @@ def _from_first_start(rows: Rows, who: Indices, reader: ColumnReader) -> Rows:
     return replace(rows, lower=lower, upper=upper, entry=entry)
 
 
-ROLES = ("time", "event", "subject", "entry", "start", "last_seen", "weights", "cluster")
+ROLES = ("time", "event", "subject", "entry", "start", "last_seen", "weights", "cluster", *DETAILS)
 LAYOUT = Layout("spans", "Several spans for each unit", ROLES, recognise, read)

@@ -10,9 +10,11 @@ from siph.io.meaning.pairs import joined_pairs, read_membership, refuse_clusters
 from siph.io.meaning.rows import Rows, read_rows, usable
 from siph.io.meaning.survey import Survey
 
+# They say more of each unit, so a table that only counts its units has no place for them.
+DETAILS = ("cause", "age", "sex", "calendar_year")
 ROLES = (
     *("time", "event", "upper", "entry", "start", "last_seen", "limit", "deductible", "cutoff"),
-    *("weights", "cluster", "pair", "member", "date"),
+    *("weights", "cluster", "pair", "member", "date", *DETAILS),
 )
 
 

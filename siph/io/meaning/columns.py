@@ -39,7 +39,7 @@ class ColumnReader:
         self.table = problems.table
         self.choices = choices
         self._first_version = choices.reader_version == 1
-        self._dated = False
+        self.is_dated = False
         # Each row's start on the scale of the lifetimes, which are measured from it.
         self.origin: Array = np.zeros(len(self.table))
         self._check_event_values()
@@ -176,9 +176,13 @@ class ColumnReader:
         self.problems.fault(name, np.isnan(moments.values) & ~blank, "is neither a date nor a year")
         return moments
 
+    def numbers(self, name: str) -> Array:
+        """The exact numbers in column `name`."""
+        return self._plain(name, self._numbers(name))
+
     def weights(self, name: str) -> Array:
         """The counts in column `name`."""
-        values = self._plain(name, self._numbers(name))
+        values = self.numbers(name)
         self.problems.fault(name, values < 0, "is negative")
         return values
 
@@ -202,7 +206,7 @@ class ColumnReader:
             covariate = read_levels(cells, name, baselines.get(name))
             self.problems.missing(name, np.isnan(covariate.values))
             return covariate
-        return Covariate(name, self._plain(name, self._numbers(name)))
+        return Covariate(name, self.numbers(name))
 
     def _numbers(self, name: str, mark_means: str | None = None, bands: bool = False) -> Numbers:
         """With `mark_means`, a cell such as * counts as a blank. With `bands`, cells may be bands."""
@@ -233,7 +237,7 @@ class ColumnReader:
         marks = wordy(cells)
         if name == self.choices.upper:  # an open end may also be coded, as -1 is
             marks |= matches(cells, r"^-(?:1|9+)$")
-        if self._dated:  # and in a database as the last day of the year 9999
+        if self.is_dated:  # and in a database as the last day of the year 9999
             marks |= matches(cells, _NO_DATE)
         if self._first_version or not marks.any():
             return cells
@@ -269,7 +273,7 @@ class ColumnReader:
     def _followed_up(self, name: str, time: Numbers) -> Numbers:
         """Censor the rows without a value at the end of their follow-up. Dates have been dealt with."""
         choices, rows = self.choices, time.missing
-        if self._dated or choices.upper or not rows.any():
+        if self.is_dated or choices.upper or not rows.any():
             return time
         ends = self._lifetime(choices.last_seen).values if choices.last_seen else np.full(len(rows), np.nan)
         if choices.open_until and re.fullmatch(r"[0-9]+\.?[0-9]*", choices.open_until) and not choices.start:
@@ -333,7 +337,7 @@ class ColumnReader:
             if holds_dates(columns[name].filter(~wordy(columns[name])), compact=True)
         ]
         if not dated:
-            origin = self.origin = self._plain(start, self._numbers(start))
+            origin = self.origin = self.numbers(start)
             if not choices.subject:
                 self.problems.notes.append(f"Lifetimes are measured from {quoted(start)}.")
             ends = {name: self._numbers(name) for name in names}
@@ -347,7 +351,7 @@ class ColumnReader:
                 raise DataError(
                     f"{quoted(name)} does not hold dates. A start and its ends must all be dates."
                 )
-        self._dated = True
+        self.is_dated = True
         return self._days_from(start, names)
 
     def _days_from(self, start: str, names: list[str]) -> dict[str, Numbers]:

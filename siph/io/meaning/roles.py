@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from siph.errors import DataError
-from siph.io.choices import Choices
+from siph.io.choices import ONE_SEX, Choices
 from siph.io.meaning.status import level_key, status_levels
 from siph.io.questions import counted, listing, quoted
 from siph.io.tables.cells import distinct
@@ -35,6 +35,10 @@ ROLE_WORDS = {
     "pair": "the pair identifier",
     "member": "the member",
     "date": "the date",
+    "cause": "the cause",
+    "age": "the age",
+    "sex": "the sex",
+    "calendar_year": "the calendar year",
     "covariates": "a covariate",
 }
 _AT_RISK_WORDS = {"inspections": "the number inspected", "warranty": "the number shipped"}
@@ -103,7 +107,7 @@ def describe_roles(choices: Choices) -> str:
     """One sentence on which column has which role."""
     held = {role: [quoted(name) for other, name in choices.roles() if other == role] for role in ROLE_WORDS}
     held |= {
-        role: [value if isinstance(value, str) else f"{value:,.12g}"]
+        role: [value if isinstance(value, str) else f"{value:{'' if role == 'calendar_year' else ','}.12g}"]
         for role, value in choices.constants().items()
     }
     several = {"time": "joint lifetimes", "event": "statuses", "covariates": "covariates"}
@@ -144,7 +148,13 @@ def _with_event_values(table: Table, choices: Choices) -> Choices:
 def _column_or_constant(table: Table, role: str, name: str, taken: set[str]) -> str | float:
     """A number is a constant, unless it names a column or, for an entry or a limit, is a position."""
     if (
-        role not in ("entry", "limit", "deductible", "cutoff")
+        role == "sex"
+        and f"all {name.lower()}" in ONE_SEX
+        and name.casefold() not in map(str.casefold, table.names)
+    ):
+        return f"all {name.lower()}"
+    if (
+        role not in ("entry", "limit", "deductible", "cutoff", "age", "calendar_year")
         or name in table.columns
         or not _NUMBER.fullmatch(name)
     ):
@@ -158,8 +168,9 @@ def _column_or_constant(table: Table, role: str, name: str, taken: set[str]) -> 
 
 
 def _check(choices: Choices) -> None:
-    # One status may serve several lifetimes.
-    roles = [pair for pair in choices.roles() if pair[0] != "event"]
+    # One status may serve several lifetimes, and name the cause. A mortality table may read any column.
+    shared = ("event", "age", "sex", "calendar_year", *(["cause"] if choices.cause in choices.event else []))
+    roles = [pair for pair in choices.roles() if pair[0] not in shared]
     roles += dict.fromkeys(pair for pair in choices.roles() if pair[0] == "event")
     for name, uses in Counter(name for _, name in roles).items():
         held = [role for role, column in roles if column == name]
@@ -180,6 +191,10 @@ def _check(choices: Choices) -> None:
         )
     if choices.censoring == "none" and choices.event:
         raise DataError("A status is chosen, and so is “none” for the censoring. Leave one of them out.")
+    if choices.cause and choices.mortality:
+        raise DataError(
+            "A mortality table stands in for causes that are not known. Choose either it or the cause."
+        )
     if choices.member and not choices.pair:
         raise DataError("A member column needs a pair identifier. Choose the column that links the rows.")
     if choices.pair and len(choices.time) > 1:

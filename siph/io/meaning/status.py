@@ -34,6 +34,7 @@ _SURELY_CENSORED = words(
     "suspended suspension censored right_censored right-censored survived alive unfailed no_failure "
     "not_failed still_running zensiert censuré censurado"
 )
+CENSORED_WORDS = _CENSORED | _SURELY_CENSORED
 _NO_CAUSE = {word for word in _CENSORED if len(word) > 1} | words(
     "active open ongoing pending current unknown none no not ok good normal removed left interval"
 )
@@ -97,7 +98,7 @@ def are_marks(levels: Collection[str]) -> bool:
 
 def causes_among(levels: Collection[str]) -> list[str]:
     """The causes of the event, in a column that has them beside a word such as "suspended"."""
-    causes = set(levels) - _CENSORED - _SURELY_CENSORED
+    causes = set(levels) - CENSORED_WORDS
     unclear = causes & _SEEN or any(_NO_CAUSE.intersection(name_words(cause)) for cause in causes)
     return sorted(causes) if censoring_word(levels) and not unclear else []
 
