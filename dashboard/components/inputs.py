@@ -11,6 +11,7 @@ from ..session.settings import settings
 from . import widgets
 from .widgets import Keywords, bound
 
+MOST_LETTERS = 1000
 Option = TypeVar("Option", bound=str | float | None)
 Number = TypeVar("Number", int, float, int | None)
 
@@ -101,6 +102,14 @@ def number(
     start = {} if default is None else {"value": value}
     st.number_input(label, **keywords | bound(name, value, _keeping(name), **start))
     return value
+
+
+def text(name: str, label: str, default: str, **look: object) -> str:
+    """A box for a line of text."""
+    value = settings().get(name, default, lambda value: isinstance(value, str))
+    keywords: Keywords = {"max_chars": MOST_LETTERS} | look
+    st.text_input(label, **keywords | bound(name, value, _keeping(name), value=value))
+    return value.strip()
 
 
 def tabs(name: str, labels: Sequence[str]) -> tuple[int, DeltaGenerator]:

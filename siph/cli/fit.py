@@ -61,7 +61,10 @@ _FOR_JOINT = "For joint data, one for all or one for each lifetime."
     "--phases", multiple=True, type=int, metavar="N", help=f"The number of phases [default: 3]. {_FOR_JOINT}"
 )
 @click.option(
-    "--structure", metavar="NAME", help=f"One of {', '.join(STRUCTURES)} [default: general_coxian]."
+    "--structure",
+    metavar="NAME",
+    help=f"One of {', '.join(STRUCTURES)} [default: general_coxian]. Or a mask of the allowed jumps, "
+    "such as 110/011/001, whose diagonal says which phases may exit.",
 )
 @click.option("--law", metavar="NAME", help=f"A classical law to fit instead: one of {', '.join(LAWS)}.")
 @click.option(
@@ -70,7 +73,7 @@ _FOR_JOINT = "For joint data, one for all or one for each lifetime."
     multiple=True,
     metavar="NAME=VALUE",
     callback=lambda _, __, texts: dict(map(_held, texts)) or None,
-    help="Hold a parameter or coefficient, as in alpha=1. Repeatable. NAME=free frees one.",
+    help="Hold a parameter or coefficient, as in alpha=1 or pi=1,0,0. Repeatable. NAME=free frees one.",
 )
 @click.option(
     "--separate",
@@ -150,9 +153,11 @@ def _fit_auto(data: Lifetimes, keywords: dict[str, Any], bar: ProgressBar) -> Fi
     return fit_auto(data, callback=report, **{_NARROWING[name]: value for name, value in keywords.items()})
 
 
-def _held(text: str) -> tuple[str, float | None]:
+def _held(text: str) -> tuple[str, float | list[float] | None]:
     name, _, value = text.rpartition("=")  # the name of a level's coefficient has one too
     with suppress(ValueError):
+        if name.strip() == "pi":
+            return "pi", [float(one) for one in value.split(",")]
         if name:
             return name.strip(), None if value.strip().lower() == "free" else float(value)
     raise click.BadParameter(f"{printable(text)!r:.60} is not NAME=NUMBER. Write it as in alpha=1.")

@@ -22,6 +22,7 @@ from siph.models.background import excess_of
 from siph.models.distribution import Distribution
 from siph.models.joint import AnyModel, JointModel
 from siph.models.saving import from_dict
+from siph.models.structures import phases_of
 from siph.saved import Json
 from siph.solvers.run import METHODS
 
@@ -34,7 +35,7 @@ def fit(
     scaling: str | None = None,
     phases: int | Sequence[int] | None = None,
     *,
-    structure: str | None = None,
+    structure: str | ArrayLike | None = None,
     method: str = "accelerated",
     starts: int | None = None,
     seed: int | None = 0,
@@ -43,7 +44,7 @@ def fit(
     callback: Callback | None = None,
     atoms: int | None = None,
     law: str | None = None,
-    fixed: Mapping[str, float | None] | None = None,
+    fixed: Mapping[str, float | Sequence[float] | None] | None = None,
     separate: str | None = None,
 ) -> FitResult:
     """Fit a scaled inhomogeneous phase-type model, or a classical law, by maximum likelihood.
@@ -57,7 +58,8 @@ def fit(
         scaling: A family name (`gamma` unless given).
         phases: The number of phases (3 unless given). For joint data, one or one for each lifetime.
         structure: `general_coxian` unless given, or `general`, `coxian`, `hyperexponential` or
-            `generalized_erlang`.
+            `generalized_erlang`. Or a mask of the allowed jumps, of shape (p, p), whose diagonal says which
+            phases may exit.
         method: `accelerated`, or `em` for the paper's alternation alone, which is far slower.
         starts: The number of random starts. By default the accelerated method instead works up through
             the models that this one contains, with many starts each, and never scores below them.
@@ -71,8 +73,8 @@ def fit(
             `generalized_gamma`, `lognormal`, `loglogistic`, `lomax`, `burr` or `frechet`.
         fixed: Parameters or coefficients to hold, such as `{"alpha": 1}`. Where a name could mean two,
             write `intensity.eta`, `scaling.eta` or `coefficient.eta`; `eta[0]` is that of the first of joint
-            lifetimes. None frees one that is usually held: the `scale` of the lognormal intensity, or
-            a law's `multiplier` on a mortality table.
+            lifetimes. `pi` holds all the initial probabilities. None frees one that is usually held: the
+            `scale` of the lognormal intensity, or a law's `multiplier` on a mortality table.
         separate: A covariate with up to 50 levels, each of which gets its own parameters. The other
             covariates act within each level. Without it, all levels share one shape.
 
@@ -99,6 +101,8 @@ def fit(
         "atoms": atoms,
     }
     chosen = {key: value for key, value in chosen.items() if value is not None}
+    if structure is not None and phases is None and (own := phases_of(structure)):
+        chosen["phases"] = own
     before = None
     if initial is not None:
         before = init.record.spec if isinstance(init, Fit) and init.record else spec_of(initial)

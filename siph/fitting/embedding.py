@@ -11,7 +11,6 @@ from siph.intensities import Constant
 from siph.likelihood.observations import Standard
 from siph.likelihood.point import Margin, Point, to_model
 from siph.models.joint import JointModel
-from siph.models.structures import STRUCTURES
 from siph.models.univariate import Model
 from siph.scalings import JointScaling, NoScaling, Scaling
 
@@ -24,7 +23,7 @@ def embedded(point: Point, spec: Spec, standards: tuple[Standard, ...]) -> Point
         scaling = target.imitating(point.scaling) if isinstance(point.scaling, Scaling) else None
     if scaling is None:
         raise _not_contained(f"{point.scaling.name} scaling", f"{spec.scaling} scaling")
-    structure, margins = STRUCTURES[spec.structure], []
+    structure, margins = spec.chain, []
     for index, (margin, standard) in enumerate(zip(point.margins, standards, strict=True)):
         family, intensity = spec.clocks[index], margin.intensity
         if not isinstance(intensity, type(family.under(scaling))):
@@ -40,6 +39,8 @@ def embedded(point: Point, spec: Spec, standards: tuple[Standard, ...]) -> Point
                 f"its {len(log_rates)} phases and their jumps",
                 f"{spec.phases[index]} {structure.label} phases",
             )
+        if structure.pi and not np.allclose(moves[-1, :-1], structure.pi, atol=1e-5):
+            raise _not_contained("another π", "the one that is held")
         while (phases := len(log_rates)) < spec.phases[index]:
             # The new last phase is never reached or, where it must be, takes no time.
             moves = np.insert(

@@ -54,6 +54,7 @@ def tidy(run: Run, pulse: Pulse) -> None:
     small = []
     for block in objective.blocks:
         rare = block.moves(run.x)[block.free] < min(_RARE, _FEW_TIMES / objective.observations.total_weight)
+        rare &= (objective.lower < objective.upper)[block.amplitudes]
         small += list(block.amplitudes.start + np.flatnonzero(rare))
     if small and not attempt(small, 0.0):
         for index in small[:_MOST_ZEROS_TRIED]:

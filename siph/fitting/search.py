@@ -181,7 +181,7 @@ def _start_counts(spec: Spec) -> tuple[int, int]:
         return (2 if unscaled else 3), 0
     if spec.phases == (2,):
         return (8 if unscaled else 5), 4
-    if spec.phases in ((3,), (4,)):
+    if spec.phases in ((3,), (4,)) or spec.chain.moves:
         return (24, 4) if unscaled else (14, 8)
     return 3, 4
 
@@ -194,7 +194,7 @@ def _smaller(spec: Spec) -> Spec | None:
     """The model with a phase fewer, taken from the last of the largest margins."""
     index = max(range(spec.dimension), key=lambda i: (spec.phases[i], i))
     phases = tuple(count - (i == index) for i, count in enumerate(spec.phases))
-    return replace(spec, phases=phases) if min(phases) else None
+    return replace(spec, phases=phases) if min(phases) and not spec.chain.moves else None
 
 
 def _simpler(spec: Spec) -> Spec | None:

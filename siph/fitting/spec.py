@@ -25,7 +25,7 @@ from siph.models.joint import MAX_DIMENSION, AnyModel, JointModel
 from siph.models.minimum import Minimum
 from siph.models.named import NAMED_MODELS, ONE_PHASE_LAWS
 from siph.models.phase_type import MAX_PHASES as MAX_PHASES
-from siph.models.structures import STRUCTURES
+from siph.models.structures import STRUCTURES, Structure, structure_for, structure_named
 from siph.models.univariate import Model
 from siph.scalings import JOINT_SCALINGS, JointScaling, NoScaling
 
@@ -65,8 +65,9 @@ class Spec:
         intensity: str | Sequence[str],
         scaling: str,
         phases: int | Sequence[int],
-        structure: str = DEFAULT_STRUCTURE,
+        structure: object = DEFAULT_STRUCTURE,
         atoms: int | None = 2,
+        pi: object = None,
     ) -> Spec:
         """Validate a user's choice, giving each of `dimension` lifetimes its intensity and phases."""
         if dimension > MAX_DIMENSION:
@@ -76,7 +77,6 @@ class Spec:
         intensities = _for_each(intensity, dimension, "intensity")
         clocks = [look_up(FITTED_INTENSITIES, name, "intensity") for name in intensities]
         family = look_up(JOINT_SCALINGS, scaling, "scaling")
-        look_up(STRUCTURES, structure, "structure")
         if not family.shared and dimension != 2:
             raise ModelError(
                 f"{scaling} is for pairs of lifetimes, not {dimension}. Use {family.generalises} scaling."
@@ -91,7 +91,8 @@ class Spec:
             whole_number(count, "phases", 1, MAX_PHASES) for count in _for_each(phases, dimension, "phases")
         )
         atoms = whole_number(atoms, "atoms", 1, MAX_FITTED_ATOMS) if family.free_atoms else 2
-        return cls(intensities, scaling, counts, structure, atoms)
+        (chain, *_) = [structure_for(structure, count, pi) for count in counts]
+        return cls(intensities, scaling, counts, chain.name, atoms)
 
     @property
     def dimension(self) -> int:
@@ -113,7 +114,7 @@ class Spec:
         name = next((known for known, choice in NAMED_MODELS.items() if choice == families), name)
         phases = "1 phase" if self.phases == (1,) else f"{' + '.join(map(str, self.phases))} phases"
         plain = self.structure == DEFAULT_STRUCTURE or max(self.phases) == 1
-        name = f"{name}, {phases}" + ("" if plain else f" ({STRUCTURES[self.structure].label})")
+        name = f"{name}, {phases}" + ("" if plain else f" ({self.chain.label})")
         return name + _qualifiers(self)
 
     def keywords(self) -> dict[str, Any]:
@@ -179,6 +180,11 @@ class Spec:
         )
 
     @property
+    def chain(self) -> Structure:
+        """Its structure."""
+        return structure_named(self.structure)
+
+    @property
     def clocks(self) -> list[type[Intensity]]:
         """The family of each lifetime's intensity."""
         return [FITTED_INTENSITIES[name] for name in self.intensity]
@@ -218,7 +224,7 @@ class Spec:
 
     def layout(self, standards: tuple[Standard, ...]) -> Layout:
         """The optimiser's coordinates."""
-        structure = STRUCTURES[self.structure]
+        structure = self.chain
         return Layout(self.clocks, self.default_scaling(), self.phases, structure, standards, self.held)
 
     def held_in(self, owner: str, family: SomeFamily, suffix: str = "") -> SomeFamily:
@@ -235,7 +241,7 @@ class Spec:
     @property
     def exponent_is_redundant(self) -> bool:
         """Whether only the product of the scaling's and the intensity's exponents can be estimated."""
-        closed = STRUCTURES[self.structure].exits_anywhere or self.phases == (1,)
+        closed = self.chain.exits_anywhere or self.phases == (1,)
         absorbs = JOINT_SCALINGS[self.scaling].absorbs_exponent and self.clocks[0].exponent is not None
         pinned = any(value and name != "intensity.scale" for name, value in self.fixed)
         return absorbs and closed and self.dimension == 1 and not (self.clustered or pinned)
@@ -246,7 +252,7 @@ class Spec:
         if self.exponent_is_redundant:
             count -= 1
         for clock, phases in zip(self.clocks, self.phases, strict=True):
-            count += STRUCTURES[self.structure].identifiable(phases) + covariates
+            count += self.chain.identifiable(phases) + covariates
             count += 0 if clock.tied_to else len(clock.parameters)
         return count
 
@@ -373,6 +379,8 @@ def spec_for(
     """The model that these keywords of `fit` choose. Without `covariates`, any coefficient may be held."""
     rest = dict(keywords)
     fixed, separate = rest.pop("fixed", None), rest.pop("separate", None)
+    if isinstance(fixed, Mapping) and "pi" in fixed and "law" not in rest:  # it belongs to the structure
+        rest["pi"], fixed = fixed["pi"], {name: value for name, value in fixed.items() if name != "pi"}
     spec = LawSpec.checked(dimension, **rest) if "law" in rest else Spec.checked(dimension, **rest)
     if covariates is None:
         names = [

@@ -94,7 +94,7 @@ class Layout:
                 limits[steep, 1] = steepness_for(intensity, ends, allowed)
             slices = (
                 symmetric(count, stretch + 20),
-                symmetric(free.sum(), np.inf),
+                take(_amplitude_bounds(free, structure.pi)),
                 take(_holding(limits, intensity, held)[: 0 if tied else None]),
                 take(coefficient_bounds(standard, fixed, suffix)),
             )
@@ -134,6 +134,13 @@ def coefficient_bounds(standard: Standard, fixed: Mapping[str, float], suffix: s
         if (key := f"coefficient.{name}{suffix}") in fixed:
             bounds[index] = fixed[key] * standard.covariate_scales[index]
     return bounds
+
+
+def _amplitude_bounds(free: Mask, pi: Sequence[float]) -> Array:
+    """None, but for those of the initial probabilities if they are held at `pi`."""
+    bounds = np.full((*free.shape, 2), (-np.inf, np.inf))
+    bounds[-1, : len(pi)] = np.sqrt(pi)[:, None]
+    return bounds[free]
 
 
 def _holding(bounds: Array, member: Family, held: Collection[str]) -> Array:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import block_diag
 from scipy.sparse.csgraph import connected_components
 
 from siph.arrays import Array, Indices, Mask, as_floats, frozen
@@ -43,6 +44,9 @@ class PhaseType:
     Examples:
         >>> PhaseType([1, 0], [[-3, 2], [0, -1]]).exit_rates
         array([1., 1.])
+        >>> unit = PhaseType([1], [[-1]])
+        >>> [float(law.laplace(2).round(4)) for law in (unit + unit, unit.minimum(unit), unit.maximum(unit))]
+        [0.1111, 0.5, 0.1667]
     """
 
     pi: Array
@@ -66,6 +70,39 @@ class PhaseType:
 
     def __repr__(self) -> str:
         return f"PhaseType(pi={self.pi.tolist()}, T={self.T.tolist()})"
+
+    def __add__(self, other: PhaseType) -> PhaseType:
+        """The sum of two independent times: one chain, and then the other."""
+        if not isinstance(other, PhaseType):
+            return NotImplemented
+        between = np.outer(self.exit_rates, other.pi)
+        T = np.block([[self.T, between], [0 * between.T, other.T]])
+        return PhaseType(np.append(self.pi, np.zeros(other.phases)), T)
+
+    def minimum(self, other: PhaseType) -> PhaseType:
+        """The first of two independent times. Its phases are the pairs of theirs."""
+        return PhaseType(np.kron(self.pi, _checked(other).pi), self._together(other))
+
+    def maximum(self, other: PhaseType) -> PhaseType:
+        """The last of two independent times. Its phases are the pairs of theirs, then each one's own."""
+        p, q = self.phases, _checked(other).phases
+        T = block_diag(self._together(other), self.T, other.T)
+        T[: p * q, p * q : p * q + p] = np.kron(np.eye(p), other.exit_rates[:, None])
+        T[: p * q, p * q + p :] = np.kron(self.exit_rates[:, None], np.eye(q))
+        return PhaseType(np.append(np.kron(self.pi, other.pi), np.zeros(p + q)), T)
+
+    def laplace(self, s: ArrayLike) -> Array:
+        """The Laplace transform E[exp(-sZ)] = π (sI - T)⁻¹ t. For s ≤ -(the tail's rate) it is ∞."""
+        pi, T, exits = self._normalised
+        values = as_floats(s, "s", ModelError) / math.exp(self.log_fastest)
+        finite = np.isfinite(values) & (values > -min(rate for _, rate in self._classes))
+        matrices = np.where(finite, values, 0)[..., None, None] * np.eye(len(pi)) - T
+        found = np.linalg.solve(matrices, exits[:, None])[..., 0] @ pi
+        return np.select([finite, values > 0, values < 0], [found, 0.0, np.inf], np.nan)[()]
+
+    def _together(self, other: PhaseType) -> Array:
+        """The Kronecker sum of the two matrices: both chains run at once."""
+        return np.kron(self.T, np.eye(other.phases)) + np.kron(np.eye(self.phases), other.T)
 
     @property
     def _key(self) -> tuple[float, ...]:
@@ -185,6 +222,14 @@ class PhaseType:
     def _table(self) -> Table:
         slowest = min(rate for _, rate in self._classes)
         return Table(partial(log_kernels, *self._normalised, slowest), 3, 1e-10)
+
+
+def _checked(other: object) -> PhaseType:
+    if not isinstance(other, PhaseType):
+        raise ModelError(
+            f"{other!r:.60} is not a PhaseType. For other distributions, use siph.models.Minimum."
+        )
+    return other
 
 
 def _decay_rate(block: Array) -> float:

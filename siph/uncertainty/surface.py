@@ -41,7 +41,7 @@ class Surface:
         self.held &= objective.lower < objective.upper
         cyclic = isinstance(objective, Likelihood) and objective.layout.cyclic
         for block in objective.blocks:
-            self.free[block.amplitudes] = x[block.amplitudes] != 0
+            self.free[block.amplitudes] &= x[block.amplitudes] != 0
             self._amplitudes[block.amplitudes] = not cyclic
         self.top = self._required(x)
         self.highest = self.top.loglik

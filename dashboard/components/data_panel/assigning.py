@@ -2,6 +2,7 @@
 
 from siph.io import Choices, names_left_censoring
 from .draft import choose, panel
+from .mortality import without_table
 
 UNUSED, BELOW, FILTER = "unused", "below", "where"
 _SEVERAL = ("time", "covariates", "returns")
@@ -10,6 +11,8 @@ _SEVERAL = ("time", "covariates", "returns")
 def role_of(choices: Choices, name: str) -> str:
     """The column's first role, or `UNUSED`. `BELOW` is a status that left-censors."""
     role = next((role for role, column in choices.roles() if column == name), None)
+    if name == choices.cause:
+        return "cause"
     if role == "event" and choices.censoring == "left":
         return BELOW
     return role or (FILTER if name in dict(choices.where) else UNUSED)
@@ -49,6 +52,10 @@ def _apply(before: Choices, choices: Choices) -> None:
         choices = choices.replace(layout=None, returns=())
     if before.date and not choices.date:
         choices = choices.replace(years=None, trend=None, trend_to=None)
+    if before.age is not None and choices.age is None:
+        choices = without_table(choices)
+    if before.cause and not choices.cause:
+        choices = choices.replace(pool_causes=True)
     if not choices.event:
         choices = choices.replace(event_values=())
     choose(**vars(choices))

@@ -180,14 +180,19 @@ def choose_typed(option: str, text: str) -> None:
     try:
         choose(**{option: text.strip() or None})
     except DataError as error:
-        _store(replace(panel().draft, dataset=None, error=error))
+        refuse(error)
+
+
+def refuse(error: DataError) -> None:
+    """Say why a choice cannot be taken, and keep the others."""
+    _store(replace(panel().draft, dataset=None, error=error))
 
 
 def answer(option: str, value: Answer) -> None:
     """Settle the open question. Roles that were guessed are guessed again, since they may depend on it."""
     draft = panel().draft
     choices, guessing = draft.given or draft.choices, draft.guessing or draft.given is not None
-    if option != "time" and value in choices.time:
+    if option not in ("time", "age") and value in choices.time:
         choices, guessing = choices.replace(time=(), event=()), True
     _start_again(choices.replace(**{option: value}), guessing)
 

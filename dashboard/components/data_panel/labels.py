@@ -5,6 +5,10 @@ ROLES = {
     "event": ("Status", "Says whether each value was seen or is censored."),
     "covariates": ("Covariate", "It multiplies the intensity."),
     "date": ("Date of the loss", "A date or a year. It gives the number a year, and so the annual figures."),
+    "cause": ("Cause", "How each event came about, such as a failure mode. Each gets its own distribution."),
+    "age": ("Age", "For a mortality table: the age in years at time 0."),
+    "sex": ("Sex", "For a mortality table."),
+    "calendar_year": ("Calendar year", "For a mortality table: the year of time 0."),
     "limit": ("Policy limit", "A loss that reaches its limit is censored: the full loss is at least that."),
     "upper": (
         "Upper bound",

@@ -1,14 +1,11 @@
 """The controls for how a file is read. The reader settles most files without them."""
 
-from collections.abc import Mapping
-
 import streamlit as st
 
 from siph.io import ORDERS
-from ..inputs import Option
 from ..widgets import bound
 from .draft import Draft, choose
-from .widgets import choice
+from .widgets import choice, optional
 
 _SEPARATORS = {
     "comma": "Comma",
@@ -56,11 +53,9 @@ def file_options(draft: Draft) -> None:
             help="Rows with negative or unreadable values, or an exit before the entry.",
             **choice("drop_bad_rows"),
         )
-        _optional("Decimal mark", "decimal", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}, draft)
+        optional("Decimal mark", "decimal", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}, draft)
         if choices.start or choices.date:
-            _optional(
-                "Order in dates", "date_order", {key: ORDERS[key].capitalize() for key in ORDERS}, draft
-            )
+            optional("Order in dates", "date_order", {key: ORDERS[key].capitalize() for key in ORDERS}, draft)
         if choices.start:
             st.text_input(
                 "Censor rows without an end at",
@@ -82,21 +77,8 @@ def file_options(draft: Draft) -> None:
             **choice("header_row"),
         )
         if not draft.sheets:
-            _optional("Separator", "separator", _SEPARATORS, draft)
-            _optional("Encoding", "encoding", _ENCODINGS, draft)
-            _optional("Numbers form", "one_list", {False: "A table", True: "One list"}, draft)
+            optional("Separator", "separator", _SEPARATORS, draft)
+            optional("Encoding", "encoding", _ENCODINGS, draft)
+            optional("Numbers form", "one_list", {False: "A table", True: "One list"}, draft)
             thousands = {True: "Can separate thousands", False: "Always separate columns"}
-            _optional("Commas outside quotes", "unquoted", thousands, draft)
-
-
-def _optional(label: str, option: str, labels: Mapping[Option, str], draft: Draft) -> None:
-    """A list whose empty state leaves the option to the reader."""
-    current = getattr(draft.choices, option)
-    st.selectbox(
-        label,
-        [*labels] if current is None or current in labels else [current, *labels],
-        index=None,
-        format_func=lambda value: labels.get(value, value),
-        placeholder="Automatic",
-        **choice(option),
-    )
+            optional("Commas outside quotes", "unquoted", thousands, draft)

@@ -21,10 +21,11 @@ from .assigning import release
 from .draft import Draft, choose, panel
 from .labels import ROLES
 from .listing import listing_controls, years_control
+from .mortality import mortality_controls
 from .widgets import choice
 
 _MAIN = ("time", "event", "covariates", "returns")
-_MAY_BE_NUMBERS = ("limit", "entry", "deductible", "cutoff")
+_MAY_BE_NUMBERS = ("limit", "entry", "deductible", "cutoff", "age", "calendar_year")
 _MOST_VALUES = 200
 
 
@@ -66,8 +67,12 @@ def role_controls(draft: Draft, table: Table) -> None:
         )
     with st.container():
         listing_controls(draft)
+        if not joint:
+            mortality_controls(draft)
     unsuited = {
         "date": joint,
+        "cause": joint,
+        **dict.fromkeys(("age", "sex", "calendar_year"), not choices.mortality),
         "limit": len(choices.time) > 1,
         "upper": joint,
         "entry": joint,

@@ -20,6 +20,7 @@ _PROMPTS = {
     "time": "Choose one here, or several under Columns for a joint fit.",
     "start": "Choose the column of start dates.",
     "sheet": "Choose one.",
+    "mortality": "Your own goes under Columns.",
 }
 
 

@@ -42,6 +42,7 @@ GROUPS_HELP = (
     "With one shape, a group's curve is the others' made faster or slower, so curves cannot cross and tails "
     "are alike. With a shape for each, every level has its own parameters. Auto weighs both."
 )
+OWN_MASK = "mask"
 MOST_SEEDS, MOST_STARTS, MOST_ITERATIONS = 2**31 - 1, 1000, 1_000_000
 
 
@@ -214,6 +215,11 @@ def _held(spec: AnySpec, dataset: Dataset) -> Choice:
     for name in held:
         start = float(getattr(holdable[name].parameter, "default", 0))
         fixed[name] = inputs.number(f"fit_held_{name}", markdown_text(labels[name]), start, format="%.10g")
+    hint = "The chance of starting in each phase, such as 1 0 0."
+    if spec.law is None and (
+        pi := inputs.text("fit_pi", "Hold π at", "", help=hint, placeholder="Estimated")
+    ):
+        return {"fixed": fixed | {"pi": pi.replace(",", " ").split()}}
     return {"fixed": fixed} if fixed else {}
 
 
@@ -222,11 +228,20 @@ def _seed() -> Choice:
     return {"seed": inputs.number("fit_seed", "Seed", 0, 0, MOST_SEEDS, help=hint)}
 
 
-def _search_options() -> Choice:
-    structures = {name: structure.label for name, structure in STRUCTURES.items()}
+def _structure() -> str:
+    labels = {name: structure.label for name, structure in STRUCTURES.items()} | {OWN_MASK: "Your own mask"}
     hint = "Where the chain may start, jump and end. General Coxian covers every chain without loops."
+    if (
+        name := inputs.select("fit_structure", "Structure", labels, DEFAULT_STRUCTURE, help=hint)
+    ) != OWN_MASK:
+        return name
+    hint = "A row for each phase, with 1 where it may jump. On the diagonal, 1 means that it may end."
+    return inputs.text("fit_mask", "Allowed moves", "110/011/001", help=hint).replace(" ", "")
+
+
+def _search_options() -> Choice:
     options = {
-        "structure": inputs.select("fit_structure", "Structure", structures, DEFAULT_STRUCTURE, help=hint),
+        "structure": _structure(),
         "method": inputs.select("fit_method", "Method", METHODS, ACCELERATED, help=METHOD_HELP),
         "starts": inputs.number(
             "fit_starts",
