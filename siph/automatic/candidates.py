@@ -21,6 +21,8 @@ from siph.saved import Json
 _SINGLE = (("pareto", "none"), ("weibull", "gamma"), ("lognormal", "none"), ("weibull", "none"))
 # Where many rows outlast the follow-up, the hazard may also be one of ageing, or fade to a cure.
 _WITH_SURVIVORS = (("gompertz", "none"), ("weibull", "compound_poisson"))
+# A mortality table does the ageing, and an excess over it often fades.
+_OVER_A_TABLE = (("weibull", "compound_poisson"), ("loglogistic", "compound_poisson"))
 _MANY_SURVIVORS = 0.1
 # Where rows share their Θ, its family decides the dependence.
 _SHARED = (
@@ -161,7 +163,9 @@ def _pairs(data: Lifetimes, intensities: Names, scalings: Names) -> list[tuple[N
     usual: list[tuple[str, str]] = list(
         _SHARED if data.dimension > 1 or data.cluster is not None else _SINGLE
     )
-    if data.dimension == 1 and data.weights @ data.right_censored > _MANY_SURVIVORS * data.n_obs:
+    if data.people is not None:
+        usual += _OVER_A_TABLE
+    elif data.dimension == 1 and data.weights @ data.right_censored > _MANY_SURVIVORS * data.n_obs:
         usual += _WITH_SURVIVORS
     if intensities is not None and scalings is not None:
         return [(intensities, scalings)]

@@ -19,7 +19,8 @@ METHOD = "all the contenders"
 # Beyond a threshold the weights are raised to this power, which was chosen by simulation. Even weights steady
 # the average, but in an interval they would give too much say to contenders that fit the tail badly.
 _SHARPNESS = 1.4
-# Where the data end before the tail, all are squared, which gives each lead in likelihood its full due.
+# Where the data end before the tail, all are squared, which gives each lead in likelihood its full due. Not
+# so under a mortality table, where the laws with a multiplier stand for the doubt about the table itself.
 _EARLY_SHARPNESS = 2.0
 # A contender that only leads up to another's threshold reuses so many draws.
 _MOST_FOR_THE_BODY = 24
@@ -37,7 +38,8 @@ def around_contenders(
     if not count:
         return Draws((), (), METHOD)
     rng, starts = np.random.default_rng([seed, 2]), [0.0, *thresholds]
-    powers = _EARLY_SHARPNESS if ends_early(data) else np.array([1, *[_SHARPNESS] * len(thresholds)])
+    is_early = ends_early(data) and data.people is None
+    powers = _EARLY_SHARPNESS if is_early else np.array([1, *[_SHARPNESS] * len(thresholds)])
     weights = np.array([one.weights for one in contenders]) ** powers
     # Each chain runs from the far tail down to the body, as (contender, the stretch at which it starts).
     chains: list[list[tuple[int, int]]] = [[] for _ in range(count)]

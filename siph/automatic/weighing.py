@@ -39,6 +39,11 @@ _TAIL_PRICES, _TAIL_TRUST, _LOWER_TRUST = (1.5, 1.0), 0.25, 0.1
 # body this many times. It loses that quickly if it does worse than the others in the tail. Where the
 # data end before the tail, it has not been put to that test, and gets nothing.
 _SIMPLE_IN_BODY, _SIMPLE_DISTRUST = 4.5, 0.65
+# Cohorts differ from their population by about this much in log hazard: 19 in 20 by a factor under 2.7.
+_MULTIPLIER_SPREAD = 0.5
+# The table does the ageing, so an excess that fades is likelier than one that grows. Its weight is multiplied
+# by the square of the factor by which it falls from the end of the data to twice that, within these bounds.
+_FADING = (0.01, 5.0)
 
 
 class Entry(NamedTuple):
@@ -85,6 +90,8 @@ def _weights(entries: Sequence[Entry], data: Lifetimes, reaches_the_tail: bool) 
         [(one.result.n_params - len(data.covariate_names), one.score) for one in entries]
     ).T
     overall = np.where(whole, _TRUST * (logliks - _PRICE * sizes), -np.inf)
+    if data.people is not None:
+        overall += [_fading(one, data) - _unlikeness(one) for one in results]
     shares = [TAIL_LAWS.get(one.spec.law or "", 1.0) for one in results]
     levels = np.log([_LEVEL_WEIGHTS[entry.level] for entry in entries])
     prior = levels + np.where(whole, overall - logsumexp(overall), np.log(shares))
@@ -140,9 +147,12 @@ def _eligible(entries: Sequence[Entry], data: Lifetimes) -> list[Entry]:
     def faults(entry: Entry) -> int:
         result = entry.result
         # A cure is a claim about rows that outlast the follow-up, and a rate of 0 is one in disguise.
-        # It must also have a lower AIC than every fit without a cure.
+        # It must also have a lower AIC than every fit without a cure, unless a mortality table ends
+        # the lives of the cured: an excess that dies away is then as likely as any.
         share = _cured_share(result)
-        cured = share > 0 and not (survivors and share >= LEAST_CURE and _merit(entry) > without_cure)
+        cured = share > 0 and not (
+            survivors and share >= LEAST_CURE and (data.people or _merit(entry) > without_cure)
+        )
         undetermined = _has_a_zero_rate(result)
         separated = entry.level != WHOLE and any(name.startswith("coefficient") for name in result.at_limit)
         # A fit that ran to a simpler one of its own level would count that model twice.
@@ -160,6 +170,19 @@ def _eligible(entries: Sequence[Entry], data: Lifetimes) -> list[Entry]:
     if any(entry.level == WHOLE for entry in sound):
         return sound
     return [*sound, min(whole, key=lambda entry: (faults(entry), entry.result.aic))]
+
+
+def _fading(result: FitResult, data: Lifetimes) -> float:
+    """The log of that factor on a fit's weight."""
+    end = float(np.max(np.where(data.right_censored, data.time, data.upper)))
+    now, later = np.clip(at_profile(result, 0).hazard([end, 2 * end]), 1e-100, 1e100)
+    return float(np.clip(2 * math.log(now / later), *np.log(_FADING)))
+
+
+def _unlikeness(result: FitResult) -> float:
+    """What a multiplier loses for being far from 1. Near 0, it would switch the mortality table off."""
+    (multiplier,) = result.model.marginal(0)._multipliers
+    return (math.log(multiplier) / _MULTIPLIER_SPREAD) ** 2 / 2
 
 
 def _merit(entry: Entry) -> float:

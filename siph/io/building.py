@@ -44,7 +44,8 @@ class Reading:
 def guess_roles(table: Table, choices: Choices) -> Choices:
     """Decide the layout and fill the roles that `choices` leaves open, or raise `AmbiguityError`."""
     choices = resolve(table, choices)
-    return _decided(table, selected(table, choices), choices, guessing=True)[0]
+    kept = selected(table, choices)
+    return _with_likely_cause(kept, _decided(table, kept, choices, guessing=True)[0])
 
 
 def build_reading(table: Table, choices: Choices, guess: bool = False) -> Reading:
@@ -53,6 +54,7 @@ def build_reading(table: Table, choices: Choices, guess: bool = False) -> Readin
     check_listing(given.replace(trend=None, trend_to=None))
     kept = selected(table, given)
     choices, doubts = _decided(table, kept, given, guessing=guess or not given.has_lifetime())
+    choices = _with_likely_cause(kept, choices) if guess else choices
     if is_joint(choices):
         _refuse_jointly(choices)
     check_listing(choices)
@@ -93,7 +95,7 @@ def build_reading(table: Table, choices: Choices, guess: bool = False) -> Readin
     if _may_be_dated(survey):
         doubts += unused_dates(survey)
     if data.field != "losses":
-        doubts += unused_causes(survey, guessed=not given.event)
+        doubts += unused_causes(survey)
     data = data.replace(notes=[*data.notes, *(doubt.note for doubt in doubts), *remarks])
     if choices.excess_over is not None:
         data = data.excess_over(choices.excess_over)
@@ -126,6 +128,18 @@ def _decided(table: Table, kept: Table, choices: Choices, guessing: bool) -> tup
         choices = choices.replace(date=guessed_date(Survey(kept, choices)))
     choices = with_people(Survey(kept, with_cause(Survey(kept, choices))))
     return resolve(table, with_side(Survey(kept, choices))), doubts
+
+
+def _with_likely_cause(kept: Table, choices: Choices) -> Choices:
+    """For an interface that shows each role. A program must ask, since causes change its model's type."""
+    survey = Survey(kept, choices)
+    if (
+        not choices.time
+        or "cause" not in layout_of(choices).roles
+        or guess_field(survey.columns, choices) == "losses"
+    ):
+        return choices
+    return next((choices.replace(**doubt.likeliest) for doubt in unused_causes(survey)), choices)
 
 
 def _has_open_roles(choices: Choices) -> bool:

@@ -108,7 +108,7 @@ def test_a_damaged_file_gives_a_model_or_our_own_error(data, junk, name):
     spec = holder = json.loads((SAVED / name).read_text())
     while True:
         key = data.draw(st.sampled_from(list(holder) if isinstance(holder, dict) else range(len(holder))))
-        if not isinstance(holder[key], dict | list) or data.draw(st.integers(0, 3)) == 0:
+        if not (isinstance(holder[key], dict | list) and holder[key]) or data.draw(st.integers(0, 3)) == 0:
             break
         holder = holder[key]
     holder[key] = junk

@@ -67,7 +67,7 @@ def with_causes(data: Lifetimes, table: Table, name: str, source: Indices) -> Li
     return data.replace(notes=[*data.notes, f"By {quoted(name)}, the events are {told}.", *notes])
 
 
-def unused_causes(survey: Survey, guessed: bool) -> Iterator[Doubt]:
+def unused_causes(survey: Survey) -> Iterator[Doubt]:
     """A column that seems to name several causes, while all events count as one kind."""
     choices, status = survey.choices, survey.chosen("event")
     if status is None or choices.cause or choices.pool_causes or choices.mortality or len(choices.time) != 1:
@@ -77,15 +77,12 @@ def unused_causes(survey: Survey, guessed: bool) -> Iterator[Doubt]:
     own = [status] if len(causes_among(status.levels)) > 1 else []
     for column in own or [one for one in survey.free if _names_causes(one, events)]:
         if len(set(column.keys[events].tolist())) > 1:
-            answers: Answers = {
-                "cause": {column.name: "Fit each cause on its own"},
-                "pool_causes": {True: "Count all as one kind of event"},
-            }
+            answers: Answers = {"cause": {column.name: "Fit each cause on its own"}}
             sentence = (
                 f"{quoted(column.name)} names several causes, which are pooled. A cause that sets in late, "
                 "such as wear, then gets too little say in the tail."
             )
-            yield Doubt(column.name, "", answers, "possible" if guessed else "faint", sentence)
+            yield Doubt(column.name, "", answers, "faint", sentence)
             return
 
 
