@@ -3,19 +3,19 @@
 import errno
 import os
 import socket
-import sys
 import threading
 import time
 import webbrowser
 from pathlib import Path
 
 from siph import SiphError
-from . import internals
+from .access import EVERY_INTERFACE, LOOPBACK, url_of
+from .serving import set_up
 
-APP = Path(__file__).with_name("app.py")
-USUAL_PORTS = range(8501, 8601)
-LOOPBACK = ("127.0.0.1", "localhost", "::1")
-EVERY_INTERFACE = ("0.0.0.0", "::")
+SCRIPT = Path(__file__).with_name("script.py")
+# Windows reserves ports in runs of a hundred or more. Last comes 0, for any port that the system will give.
+USUAL_PORTS = (*range(8501, 9501), 0)
+_FORBIDDEN = (errno.EACCES, 10013)  # the second is Windows' own number for it
 
 
 def launch(
@@ -28,23 +28,17 @@ def launch(
     """
     from streamlit.web import cli
 
-    from siph.fitting import prepare
-
     port = _free_port(host, port)
-    _share_the_processor()
-    internals.prevent_address_lookup()
-    internals.keep_uploads_in_memory()
+    set_up()
     os.environ["SIPH_KEEP"] = str(int(keep))
 
-    options = [f"--server.address={host}", f"--server.port={port}"]
+    options = [f"--server.address={host}", f"--server.port={port}", "--logger.hideWelcomeMessage=false"]
     if host in LOOPBACK and "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
         # Otherwise a web page could reach a private dashboard by pointing its own name at 127.0.0.1.
         options += [f"--server.allowedHosts={name}" for name in LOOPBACK]
-    if os.environ.get("SIPH_PREPARE") != "0":
-        threading.Thread(target=prepare, name="siph prepare", daemon=True).start()
     if open_browser:
         threading.Thread(target=_open_when_ready, args=(host, port), daemon=True).start()
-    cli.main(["run", str(APP), *options], prog_name="streamlit", standalone_mode=False)
+    cli.main(["run", str(SCRIPT), *options], prog_name="streamlit", standalone_mode=False)
 
 
 def _free_port(host: str, wanted: int | None) -> int:
@@ -54,25 +48,16 @@ def _free_port(host: str, wanted: int | None) -> int:
             with socket.create_server((host, port), family=family) as listener:
                 return int(listener.getsockname()[1])
         except (OSError, OverflowError) as error:
-            if getattr(error, "errno", None) != errno.EADDRINUSE:
+            code = getattr(error, "errno", None)
+            if wanted is not None and code in _FORBIDDEN:
+                raise SiphError(f"The system reserves port {port}. Choose another with --port.") from None
+            if code != errno.EADDRINUSE and code not in _FORBIDDEN:
                 raise SiphError(
                     f"Cannot listen on {host}, port {port}: {error}. Check --host and --port."
                 ) from None
-    taken = "Every port from 8501 to 8600" if wanted is None else f"Port {wanted}"
-    raise SiphError(f"{taken} is in use. Choose another with --port.")
-
-
-def _share_the_processor() -> None:
-    """Keep pages responsive while fits run on other threads."""
-    from threadpoolctl import threadpool_limits
-
-    # The matrices are small, so BLAS threads only compete with other users' fits. The variables reach
-    # libraries that are not loaded yet, and worker processes.
-    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ[name] = "1"
-    threadpool_limits(1)
-    # A page waits this long for the interpreter each time it meets a running fit: 5 ms by default.
-    sys.setswitchinterval(0.0005)
+    if wanted is None:
+        raise SiphError(f"No port is free on {host}. Check whether a firewall forbids Python to listen.")
+    raise SiphError(f"Port {wanted} is in use. Choose another with --port.")
 
 
 def _open_when_ready(host: str, port: int) -> None:
@@ -83,5 +68,5 @@ def _open_when_ready(host: str, port: int) -> None:
         except OSError:
             time.sleep(0.1)
         else:
-            webbrowser.open(f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}")
+            webbrowser.open(url_of(name, port))
             return

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -29,8 +28,8 @@ def commands(page):
     "page", [p for p in PAGES if blocks(p, "python") or commands(p)], ids=lambda p: p.name
 )
 def test_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
+    assert CliRunner().invoke(main, ["samples"]).exit_code == 0
     namespace = {"__name__": "__main__"}
     for code in blocks(page, "python"):
         exec(compile(code, page.name, "exec"), namespace)

@@ -10,6 +10,7 @@ from siph.cli.compare import compare_command
 from siph.cli.dashboard import dashboard_command
 from siph.cli.data import with_flags
 from siph.cli.fit import fit_command
+from siph.cli.samples import samples_command
 from siph.errors import SiphError
 from siph.io import AmbiguityError
 from siph.report.parts import printable
@@ -44,3 +45,4 @@ def main() -> None:
 main.add_command(fit_command)
 main.add_command(compare_command)
 main.add_command(dashboard_command)
+main.add_command(samples_command)

@@ -33,8 +33,8 @@ _OPTIONS = (
         "questions",
         multiple=True,
         metavar="TEXT",
-        help="A figure to give, such as 'VaR 99.5%', 'layer 50 xs 50', 'survival 5', 'rmst 5', 'B10' or "
-        "'failures 1000'. Repeatable. [default: those usual in the field]",
+        help='A figure to give, such as "VaR 99.5%", "layer 50 xs 50", "survival 5", "rmst 5", "B10" or '
+        '"failures 1000". Repeatable. [default: those usual in the field]',
     ),
     click.option(
         "--by", metavar="COVARIATE", help="Whose groups to compare. [default: the first with levels]"

@@ -36,8 +36,8 @@ def _axis(
 
 @click.command("compare")
 @data_options
-@_axis("--intensity", "intensities", "An intensity of the grid, or 'all'.", USUAL_INTENSITIES)
-@_axis("--scaling", "scalings", "A scaling of the grid, or 'all'.", USUAL_SCALINGS)
+@_axis("--intensity", "intensities", "An intensity of the grid, or all.", USUAL_INTENSITIES)
+@_axis("--scaling", "scalings", "A scaling of the grid, or all.", USUAL_SCALINGS)
 @_axis("--phases", "phases", "A number of phases.", USUAL_PHASES)
 @click.option(
     "--classical/--no-classical",
@@ -67,7 +67,7 @@ def _axis(
     "questions",
     multiple=True,
     metavar="TEXT",
-    help="Another figure to compare, in your own amounts, such as 'layer 50 xs 50' or 'B10'. Repeatable.",
+    help='Another figure to compare, in your own amounts, such as "layer 50 xs 50" or "B10". Repeatable.',
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
 def compare_command(

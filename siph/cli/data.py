@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import shlex
 import sys
 from collections.abc import Callable
 from dataclasses import fields
@@ -11,6 +10,7 @@ from typing import Any
 
 import click
 
+from siph.cli.quoting import quoted
 from siph.data.lifetimes import Lifetimes
 from siph.io import FIXED_CHOICES, AmbiguityError, Answer, Choices, choices_from, listing, read_source
 from siph.report.parts import labelled, printable
@@ -60,7 +60,7 @@ _OPTIONS = (
     _option(
         "event",
         "COL",
-        "The status, or COL=VALUE for its event. One for each --time, or 'none'.",
+        "The status, or COL=VALUE for its event. One for each --time, or none.",
         multiple=True,
     ),
     _option(
@@ -166,7 +166,7 @@ def _typed(option: str, value: Answer) -> str:
     if isinstance(value, bool):
         return _flag(option) if value else _NEGATIONS[option]
     values = value if isinstance(value, tuple) else (value,)
-    return " ".join(f"{_flag(option)} {shlex.quote(str(each))}" for each in values)
+    return " ".join(f"{_flag(option)} {quoted(str(each))}" for each in values)
 
 
 def _events(names: tuple[str, ...], times: tuple[str, ...]) -> list[str | None]:

@@ -32,7 +32,8 @@ class Server:
     def __init__(self, folder, *flags, **variables):
         self.port, self.log = free_port(), folder / "server.log"
         self.url = f"http://127.0.0.1:{self.port}"
-        self._flags, self._variables = ["--no-browser", f"--port={self.port}", *flags], variables
+        self.arguments = ["-m", "siph", "dashboard", "--no-browser", f"--port={self.port}", *flags]
+        self._variables = variables
 
     def __enter__(self):
         self.start()
@@ -44,7 +45,7 @@ class Server:
     def start(self):
         with self.log.open("a") as output:
             self._process = subprocess.Popen(
-                [sys.executable, "-u", "-m", "siph", "dashboard", *self._flags],
+                [sys.executable, "-u", *self.arguments],
                 cwd=self.log.parent,
                 env=os.environ
                 | {"PYTHONPATH": str(ROOT), "SIPH_PREPARE": "0", "SIPH_THREADS": "1"}

@@ -12,6 +12,10 @@ from siph.dashboard import internals
 
 FOLDER = Path(internals.__file__).parent
 PUBLIC = ("streamlit.typing", "streamlit.delta_generator", "streamlit.web")
+# What a middleware of `st.App` is written with.
+PUBLIC += tuple(
+    f"starlette.{name}" for name in ("datastructures", "middleware", "responses", "types", "websockets")
+)
 
 
 def test_no_other_file_reaches_into_streamlit():

@@ -26,6 +26,9 @@ def visit(arguments, **_):
     assert "dashboard" not in sys.modules
     print(arguments[1])
 
+from siph.cli import main
+
+main(["samples"], standalone_mode=False)
 cli.main, sys.argv = visit, ["siph", "dashboard", "--no-browser"]
 runpy.run_module("siph", run_name="__main__")
 """
@@ -55,5 +58,6 @@ def test_the_dashboard_opens_beside_another_of_its_name(kind, other, tmp_path):
     )
     assert run.returncode == 0, run.stderr
     folder = (site / "siph" if kind == "standard" else ROOT).resolve() / "dashboard"
-    assert Path(run.stdout.strip()).resolve() == folder / "app.py"
+    assert Path(run.stdout.splitlines()[-1]).resolve() == folder / "script.py"
     assert (folder / ".streamlit" / "config.toml").exists()
+    assert (tmp_path / "sample_data" / "danish_fire.csv").exists()
