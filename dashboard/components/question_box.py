@@ -111,11 +111,24 @@ def _picker(box: Box, data: Lifetimes, field: str) -> None:
     if annual:
         names = {kind: year_kind_name(kind) for kind in ANNUAL_KINDS}
     else:
-        names = {kind: kind_name(kind, field) for kind in KINDS}
+        names = {kind: kind_name(kind, field) for kind in (*KINDS, *_hazard_kinds(data, field))}
     kind = inputs.select(
         f"{box.name}_{'year_' if annual else ''}kind", "Figure", names, next(iter(names)), width=340
     )
     wanted = [*ALL_KINDS[kind].inputs, *([PER_YEAR] if annual and data.calendar is None else [])]
+    without: list[str] = []
+    if len(causes := data.cause_counts()) > 1 and kind != "cause_share":
+        labels = dict(zip(causes, causes, strict=True))
+        without = inputs.several(
+            st.multiselect,
+            f"{box.name}_without",
+            "With causes removed",
+            labels,
+            [],
+            placeholder="None",
+            width=340,
+            select_all=False,
+        )
     with st.form(f"{box.name}_form", border=False, width=340):
         for name in wanted:
             if name == "period" and units_in_a_year(data.unit):
@@ -129,10 +142,19 @@ def _picker(box: Box, data: Lifetimes, field: str) -> None:
                 key=_key(box, kind, name, data.unit),
             )
         st.form_submit_button(
-            box.action, type="primary", on_click=_submit, args=(box, kind, annual, wanted, field, data.unit)
+            box.action,
+            type="primary",
+            on_click=_submit,
+            args=(box, kind, annual, wanted, field, data.unit, without),
         )
     if problem := st.session_state.pop(f"{box.name}_problem", None):
         st.warning(markdown_text(problem), icon=":material/help:", width=340)
+
+
+def _hazard_kinds(data: Lifetimes, field: str) -> list[str]:
+    kinds = ["cause_share"] if data.cause_labels else []
+    kinds += ["relative_survival", "years_lost"] if data.people else []
+    return kinds if field == "losses" else [*kinds, "cured_share"]
 
 
 def _key(box: Box, kind: str, name: str, unit: str) -> str:
@@ -147,11 +169,13 @@ def _label(name: str, field: str, unit: str) -> str:
     return label if name in COUNTS else f"{label}, in {unit or 'the unit of your file'}"
 
 
-def _submit(box: Box, kind: str, annual: bool, wanted: list[str], field: str, unit: str) -> None:
+def _submit(
+    box: Box, kind: str, annual: bool, wanted: list[str], field: str, unit: str, without: list[str]
+) -> None:
     try:
         numbers = [_entered(box, kind, name, field, unit) for name in wanted]
         per_year = numbers.pop() if annual and PER_YEAR in wanted else None
-        box.enter(str(Question(kind, tuple(numbers), annual, per_year)))
+        box.enter(str(Question(kind, tuple(numbers), annual, per_year, without=tuple(without))))
         st.session_state[f"{box.name}_pick"] = False
     except ModelError as error:
         st.session_state[f"{box.name}_problem"] = str(error)

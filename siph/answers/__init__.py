@@ -6,7 +6,15 @@ from siph.answers.bands import survival_band
 from siph.answers.driver import answer
 from siph.answers.effects import Effect
 from siph.answers.gaps import Gap, GroupDifferences, group_differences
-from siph.answers.kinds import ALL_KINDS, KINDS, MAY_BE_INFINITE, OF_A_TOTAL, PERCENTAGES, YEAR_KINDS
+from siph.answers.kinds import (
+    ALL_KINDS,
+    HAZARD_KINDS,
+    KINDS,
+    MAY_BE_INFINITE,
+    OF_A_TOTAL,
+    PERCENTAGES,
+    YEAR_KINDS,
+)
 from siph.answers.marks import Mark, marks_of
 from siph.answers.periods import MAX_PERIODS, USUAL_PERIODS, survival_table, usual_period
 from siph.answers.questions import MAX_QUESTIONS, Question, UnclearQuestionError, usual_questions

@@ -53,7 +53,7 @@ def without_certainties(
     for row in rows:
         possible = (
             row.is_share
-            and not (row.contrast or row.question.annual)
+            and not (row.contrast or row.question.annual or row.question.is_of_hazards)
             and sum(row.question.numbers) > data.threshold + data.entry.min()
         )
         if possible and row.high < _CERTAIN:
@@ -83,7 +83,7 @@ def caution_notes(rows: Sequence[Answer], data: Lifetimes, seen: Empirical, fiel
         )
     largest = (data.time >= np.quantile(data.time, 0.9)) & (data.weights > 0)
     hidden = data.weights[largest] @ data.right_censored[largest] > _HIDING * data.weights[largest].sum()
-    if hidden and any(row.beyond_data for row in rows):
+    if hidden and data.people is None and any(row.beyond_data for row in rows):
         notes.append(
             f"Figures beyond the data take the tail to go on as it began. Many of the largest values are "
             f"censored, so a heavier tail, or a new cause of events, could lie unseen beyond {end}."

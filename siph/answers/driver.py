@@ -14,6 +14,7 @@ from siph.answers.annual.notes import year_notes
 from siph.answers.counts import count_notes, whole_ends
 from siph.answers.effects import Effects
 from siph.answers.groups import Group
+from siph.answers.hazards.group import HazardGroup, hazard_notes
 from siph.answers.questions import MAX_QUESTIONS, Question, usual_questions
 from siph.answers.result import Answer, Answers
 from siph.arrays import Array, Covariates, Mask
@@ -38,7 +39,7 @@ from siph.uncertainty.estimates import doubt_notes, fit_of
 _UNFINISHED = "There are no intervals, since the fit is not finished. Continue it first."
 _DATA_DRAWS = 3  # times as many as of the model, since they cost little
 
-Part = Group | YearGroup
+Part = Group | YearGroup | HazardGroup
 
 
 class Whose(NamedTuple):
@@ -72,7 +73,9 @@ def answer(
         fit: What `siph.fit` or `siph.fit_auto` returned.
         questions: Up to 60, each a `Question` or its text, such as "VaR 99.5%", "layer 50 xs 50", "rmst 5",
             "B10", "failures 1000" or "annual VaR 99.5%". By default those usual in the field. An annual layer
-            is followed by the chances that it is hit and used up, and by its rate on line.
+            is followed by the chances that it is hit and used up, and by its rate on line. With causes, there
+            are "share of Wear by 300" and "B10 without Surge"; with a mortality table, "relative survival 5",
+            "life years lost" and "cured share".
         by: The covariate whose groups are answered for and compared with the first, each averaged over its
             own rows. True takes the first that has levels, and False none.
         profile: Covariate values or levels, by name, to answer for instead of the rows.
@@ -140,6 +143,7 @@ def answer(
             figures = {(row.question, row.whose): row.value for row in again}
             rows = [replace(row, without=figures.get((row.question, row.whose), np.nan)) for row in rows]
             notes += cautions.outlier_notes(rows, apart, field)
+    notes += hazard_notes(rows, data, has_effects)
     notes += [*cautions.caution_notes(rows, data, seen, field), *(effects.notes if effects else ())]
     ratios = tuple(effects.described(effect_interval.low, effect_interval.high)) if effects else ()
     source = "Data alone" if seen.method == "Data" or years else seen.method
@@ -157,7 +161,13 @@ def _read(questions: object, data: Lifetimes) -> list[Question]:
     asked = [Question.parse(one, data=data) for one in listed]
     for question in asked:
         question.check_answerable(data)
-    return list(dict.fromkeys(each for one in asked for each in one.with_companions()))
+    if any(one.annual for one in asked) and any(one.is_of_hazards or one.without for one in asked):
+        raise ModelError(
+            "Annual figures are for losses, and those of causes and cures for lifetimes. Ask them apart."
+        )
+    return list(
+        dict.fromkeys(each for one in asked for each in one.with_companions(list(data.cause_counts())))
+    )
 
 
 def _parts(
@@ -179,6 +189,8 @@ def _parts(
             if part.refusal and not label and np.isnan(part.values).all():
                 raise part.refusal
             parts[label] = part
+        elif any(one.is_of_hazards or one.without for one in asked):
+            parts[label] = HazardGroup(*arguments)
         else:
             parts[label] = Group(*arguments)
     return parts

@@ -105,6 +105,7 @@ _PREDICTED = (
 )
 _DISCOUNTED = f"discounted ((mean|expected) [{_LIFE}]|{_RESTRICTED}|life (expectancy|years))"
 _DISCOUNT = "[at|with] [[a] [discount] rate [of]] RATE [PERIOD]"
+_OF_EACH = "[(of|for|from) [each] (cause|causes|mode|modes)]"
 
 FORMS = (
     _form(
@@ -284,5 +285,32 @@ FORMS = (
         lambda a: (a,),
         f"({_PREDICTED}|number of {_COUNTED}|how many {_COUNTED}) {_SOON}",
         f"{_COUNTED} {_SOON} [with [a]] prediction interval",
+    ),
+    _form(
+        "cause_share",
+        "share of each cause by 5",
+        lambda a=math.inf: (a,),
+        f"(share|shares|incidence|proportion|fraction) {_OF_EACH} (by|at|within|up to) [time|age] A",
+        "(cause|mode) (share|shares) [(by|at|within|up to) A]",
+        f"[eventual] (share|shares) {_OF_EACH}",
+    ),
+    _form(
+        "relative_survival",
+        "relative survival at 5",
+        lambda a: (a,),
+        f"(relative survival [ratio|rate] [{_AT}|to] A|A relative survival)",
+    ),
+    _form(
+        "years_lost",
+        "life years lost",
+        lambda a=math.inf: (a,),
+        "[expected|mean] (life years lost|years [of life] lost|loss (in|of) life expectancy|lyl|yll) "
+        f"[{_UP_TO} A]",
+    ),
+    _form(
+        "cured_share",
+        "cured share",
+        lambda: (),
+        "((cure|cured) (share|fraction|rate|proportion)|(share|fraction|proportion) cured)",
     ),
 )

@@ -22,9 +22,10 @@ from siph.answers.questions import Question
 from siph.arrays import Array, Covariates, Indices, Mask, Reals
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import FittedLaw, empirical
-from siph.fits.populations import population_for
-from siph.models import AnyModel, Distribution
+from siph.fits.populations import for_profile, population_for
+from siph.models import AnyModel, Distribution, Minimum, known_to_be
 from siph.models.arguments import covariates_for
+from siph.models.background import all_causes
 from siph.models.population import BelowThresholdError, Population
 from siph.uncertainty.draws import Draws, Heartbeat
 
@@ -39,7 +40,8 @@ class Group:
     """The figures of one `lifetime` of `model` for the rows of `data`, or for one `profile` of covariates.
 
     With `counted`, the figures are for the rows below the threshold too. A question that depends on their
-    values is answered for those above it, and `narrowed` marks it.
+    values is answered for those above it, and `narrowed` marks it. The causes `without` are removed from
+    the model, and censored in the data's own curve.
     """
 
     def __init__(
@@ -51,12 +53,18 @@ class Group:
         population: str,
         counted: bool,
         profile: Covariates = None,
+        without: tuple[str, ...] = (),
     ) -> None:
+        profile, data = for_profile(model.marginal(lifetime), data, profile)
         self._data, self._model, self._lifetime = data, model, lifetime
         self._questions, self._profile = questions, profile
         self._tabled: tuple[Draws, Array, Array] | None = None
-        self.seen = empirical(data)
-        whole = population_for(self._own(model), data, self.seen, population)
+        self._without = without
+        self.rows = (
+            data.of_cause(*(one for one in data.cause_labels if one not in without)) if without else data
+        )
+        self.seen = empirical(self.rows)
+        whole = population_for(self.own(model), data, self.seen, population)
         self._whole = whole if counted else whole.above
         self._survivors = np.flatnonzero(data.survivors & (data.weights > 0))
 
@@ -73,6 +81,12 @@ class Group:
     def above(self) -> Population:
         """The fitted distribution of those above any threshold."""
         return self._whole.above
+
+    def own(self, model: AnyModel) -> Distribution:
+        """The part of the fit's `model`, or of a draw, that the figures are about."""
+        own = model.marginal(self._lifetime)
+        own = own if self._profile is None else own.given(self._profile)
+        return known_to_be(Minimum, own).without(self._without) if self._without else own
 
     def observed(self, upper: bool) -> Array:
         """What the data alone say, at the `upper` or the lower end of any band; NaN where they cannot."""
@@ -91,7 +105,7 @@ class Group:
             seen, whole.start, whole.threshold, [*places, *step_values(seen) + whole.threshold]
         )
         with np.errstate(divide="ignore"):
-            logs = np.log(plausible_curves(self._data, seen, values - whole.threshold, count, seed))
+            logs = np.log(plausible_curves(self.rows, seen, values - whole.threshold, count, seed))
         found = self._measured(
             lambda share: Tabulated(
                 values, logs + np.log(share).reshape(-1, 1), lambda _: np.full(count, math.nan)
@@ -113,12 +127,12 @@ class Group:
             places = [x for one in self._questions for x in one.places]
             values = table_values(self.seen, whole.start, whole.threshold, [*places, whole.support()[1]])
             excesses = np.append(whole.start, values[1:] - whole.threshold)
-            quick = FittedLaw(self._own(self._model), data, whole.start, _QUICK_PROFILES).up_to(whole.stop)
+            quick = FittedLaw(self.own(self._model), data, whole.start, _QUICK_PROFILES).up_to(whole.stop)
             own = quick.logsf(excesses)
             needed = count_needed(own)
 
             def logsf(model: AnyModel) -> Array:
-                return until_negligible(quick.of(self._own(model)).logsf, excesses, needed)
+                return until_negligible(quick.of(self.own(model)).logsf, excesses, needed)
 
             self._tabled = draws, values, np.vstack([own, draws.measure(logsf, own.shape, heartbeat)])
         return self._tabled[1:]
@@ -156,10 +170,6 @@ class Group:
         pairs = zip(self._questions, self.narrowed, strict=True)
         return np.array([one.figures(above if narrowed else whole) for one, narrowed in pairs])
 
-    def _own(self, model: AnyModel) -> Distribution:
-        own = model.marginal(self._lifetime)
-        return own if self._profile is None else own.given(self._profile)
-
     def _plausible_shares(self, count: int) -> Array:
         """The share above the threshold is a count too, and as uncertain."""
         if self._whole.share == 1:
@@ -183,7 +193,7 @@ class Group:
         """For each of these censored rows, the chance that its event comes within a further `span`."""
         if not len(rows):
             return np.empty(0)
-        own, ages = self._own(model), self._data.time[rows]
+        own, ages = all_causes(self.own(model), self._data), self._data.time[rows]
         x = covariates_for(own.covariate_names, self._data)
         now, later = (own.logsf(y, None if x is None else x[rows]) for y in (ages, ages + span))
         return -np.expm1(np.minimum(later - np.maximum(now, -1e300), 0))

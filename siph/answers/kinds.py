@@ -124,7 +124,20 @@ YEAR_KINDS = {
         "annual return period {}", ("value",), lambda year, y: _ratio(1, year.total().sf(y))
     ),
 }
-ALL_KINDS = KINDS | YEAR_KINDS
+
+
+def _needs_a_fit(*_: object) -> Reals:
+    raise ModelError("This figure takes more than one curve. Ask it with siph.answer.")
+
+
+# These are about the hazards that add up to the curve: see `siph.answers.hazards`.
+HAZARD_KINDS = {
+    "cause_share": Kind("share by {}", ("limit",), _needs_a_fit, is_share=True),
+    "relative_survival": Kind("relative survival {}", ("value",), _needs_a_fit, is_share=True),
+    "years_lost": Kind("life years lost to {}", ("limit",), _needs_a_fit),
+    "cured_share": Kind("cured share", (), _needs_a_fit, is_share=True),
+}
+ALL_KINDS = KINDS | YEAR_KINDS | HAZARD_KINDS
 
 
 def takes(kind: str) -> str:

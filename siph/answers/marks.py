@@ -50,6 +50,8 @@ def marks_of(found: Answers, questions: Collection[Question], largest: float) ->
 
 def _placed(row: Answer, title: str, group: int | None, threshold: float) -> Mark | None:
     kind, numbers = row.question.kind, row.question.numbers
+    if row.question.without:  # it lies on another curve
+        return None
     if row.question.annual:  # these are about each loss too, and the others have no place on its curve
         kind = {"annual_layer": "layer", "loss_level": "return_level", "loss_period": "beyond"}.get(kind, "")
         numbers = numbers[:2]

@@ -11,7 +11,8 @@ import numpy as np
 from siph.answers.amounts import Column
 from siph.answers.curves import Curve
 from siph.answers.grammar import readings
-from siph.answers.kinds import ALL_KINDS, OF_A_TOTAL, PERCENTAGES, YEAR_KINDS, checked_numbers
+from siph.answers.kinds import ALL_KINDS, HAZARD_KINDS, OF_A_TOTAL, PERCENTAGES, YEAR_KINDS, checked_numbers
+from siph.answers.naming import Named, named_causes, written
 from siph.answers.year_kinds import Year
 from siph.arrays import Reals
 from siph.data.lifetimes import Lifetimes
@@ -22,6 +23,7 @@ from siph.report.meanings import meaning
 from siph.report.wording import field_of
 
 MAX_QUESTIONS = 60
+_MOST_REMOVED = 4  # with more causes than this, the user picks which to remove
 
 
 class UnclearQuestionError(ModelError):
@@ -36,7 +38,8 @@ class UnclearQuestionError(ModelError):
 class Question:
     """A figure to ask of a fit: its `kind`, and `numbers` in the user's own amounts.
 
-    An `annual` one is about a year of losses. Their number comes from the data, or is `per_year`.
+    An `annual` one is about a year of losses. Their number comes from the data, or is `per_year`. Where the
+    data have causes, a share is that of one `cause`, and any figure can be `without` some.
 
     Examples:
         >>> Question.parse("layer 2m xs 500,000")
@@ -49,6 +52,8 @@ class Question:
     numbers: tuple[float, ...] = ()
     annual: bool = False
     per_year: float | None = None
+    cause: str = ""
+    without: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "numbers", checked_numbers(self.kind, self.numbers))
@@ -56,6 +61,13 @@ class Question:
         if self.annual and self.kind not in (*OF_A_TOTAL, *YEAR_KINDS):
             raise ModelError(
                 f"{self.kind!r} cannot be annual. Choose from: {', '.join([*OF_A_TOTAL, *YEAR_KINDS])}."
+            )
+        object.__setattr__(self, "without", tuple(sorted(set(self.without))))
+        if (self.cause and self.kind != "cause_share") or (
+            self.without and (self.annual or self.kind == "cause_share")
+        ):
+            raise ModelError(
+                "Only a share is of one cause, and neither it nor an annual figure can be without one."
             )
         if self.per_year is not None:
             if not (self.annual and 1e-9 <= self.per_year < 1e15):
@@ -67,7 +79,10 @@ class Question:
 
     def __repr__(self) -> str:
         year = f", annual=True, per_year={self.per_year}" if self.annual else ""
-        return f"Question(kind={self.kind!r}, numbers={self.numbers}{year})"
+        causes = (
+            f", cause={self.cause!r}" if self.cause else f", without={self.without}" if self.without else ""
+        )
+        return f"Question(kind={self.kind!r}, numbers={self.numbers}{year}{causes})"
 
     def __str__(self) -> str:
         kind = ALL_KINDS[self.kind]
@@ -75,6 +90,10 @@ class Question:
         text = kind.form.format(
             *(f"{100 * x:.13g}%" if name in PERCENTAGES else f"{x:.15g}" for name, x in pairs)
         )
+        if self.cause:
+            return f"{text} from {written(self.cause)}"
+        if self.without:
+            return f"{text} without {' and '.join(map(written, self.without))}"
         if not self.annual:
             return text
         text = text.replace(" limit inf", "").removesuffix(" deductible 0")
@@ -95,8 +114,12 @@ class Question:
         if isinstance(text, Question):
             return text
         column = Column.of(unit, data)
-        found = readings(str(text), column)
-        questions = [cls(one.kind, one.numbers, one.annual, one.per_year) for one in found]
+        labels = None if data is None else list(data.cause_counts())
+        named = named_causes(str(text), labels)
+        found = readings(named.rest, column)
+        questions = [
+            cls(one.kind, one.numbers, one.annual, one.per_year)._about(named, labels) for one in found
+        ]
         if data is not None:
             questions[0].check_answerable(data)
         doubts = " ".join(dict.fromkeys(one.doubt for one in found if one.doubt))
@@ -108,6 +131,21 @@ class Question:
             f"'{one}' for {meaning(one, field, column.unit, in_full=True)}" for one in questions
         )
         raise UnclearQuestionError(f"{doubt} Which do you mean? Write {choices}.", doubt, questions)
+
+    def _about(self, named: Named, labels: Sequence[str] | None) -> Question:
+        """Of a cause, a chance by some time is its share. Any other figure has the others removed."""
+        if named.of and self.kind in ("cause_share", "probability_by"):
+            return replace(self, kind="cause_share", cause=named.of)
+        if only := named.of or named.alone:
+            if labels is None:
+                raise ModelError("Only the data say what the other causes are. Name those to be without.")
+            return replace(self, without=tuple(label for label in labels if label != only))
+        return replace(self, without=named.without)
+
+    @property
+    def is_of_hazards(self) -> bool:
+        """Whether it is about the hazards that add up to the curve, and not about the curve itself."""
+        return self.kind in HAZARD_KINDS
 
     @property
     def is_share(self) -> bool:
@@ -135,8 +173,13 @@ class Question:
             return self.numbers[0], self.numbers[0]
         return 0.0, math.inf
 
-    def with_companions(self) -> list[Question]:
-        """Itself, and for an annual layer the chances that it is hit and used up, and its rate on line."""
+    def with_companions(self, causes: Sequence[str] = ()) -> list[Question]:
+        """Itself, and for an annual layer the chances that it is hit and used up, and its rate on line.
+
+        A share that names no cause stands for that of each of the `causes`.
+        """
+        if self.kind == "cause_share" and not self.cause:
+            return [replace(self, cause=label) for label in causes] or [self]
         if self.kind != "annual_layer":
             return [self]
         width, _, limit, _ = self.numbers
@@ -148,7 +191,18 @@ class Question:
         return [self, *(replace(self, kind=kind) for kind, has in kinds.items() if has)]
 
     def check_answerable(self, data: Lifetimes) -> None:
-        """Raise a `ModelError` if it is annual, and nothing says how many losses a year has."""
+        """A `ModelError` if the data lack the causes, mortality table or yearly count that it needs."""
+        causes = list(data.cause_counts())
+        if (self.kind == "cause_share" or self.without) and not causes:
+            raise ModelError(f"'{self}' needs the cause of each event. Choose that column (option “cause”).")
+        if not {*self.without, self.cause} <= {*causes, ""} or (
+            self.without and len(self.without) == len(causes)
+        ):
+            raise ModelError(
+                f"'{self}' does not suit the causes {', '.join(causes):.400}. Name some, but not all."
+            )
+        if self.kind in ("relative_survival", "years_lost") and data.people is None:
+            raise ModelError(f"'{self}' compares with a population. Give its table (option “mortality”).")
         if self.annual and self.per_year is None and data.calendar is None:
             raise ModelError(
                 f"'{self}' needs the number of losses a year, and the data have no dates. Choose their "
@@ -184,7 +238,22 @@ def usual_questions(
 ) -> list[Question]:
     """What people of this field ask of one lifetime, the main figure first. `seen` is its curve."""
     seen, field = empirical(data) if seen is None else seen, field_of(data, field)
-    return [*_usual_for_one(data, field, seen), *_usual_for_a_year(data)]
+    usual = _usual_for_one(data, field, seen)
+    return list(dict.fromkeys([*usual, *_usual_for_hazards(data, usual, seen), *_usual_for_a_year(data)]))
+
+
+def _usual_for_hazards(data: Lifetimes, usual: Sequence[Question], seen: Empirical) -> list[Question]:
+    times = [one.numbers for one in usual if one.kind == "beyond"]
+    within = max(
+        (one for one in times if one[0] <= seen.end + data.threshold), default=min(times, default=(1.0,))
+    )
+    if data.people is not None:
+        relative = [Question("relative_survival", within), Question("years_lost", (math.inf,))]
+        return [Question("mean"), *relative, *([] if data.covariate_names else [Question("cured_share")])]
+    causes = list(data.cause_counts())
+    shares = [Question("cause_share", within, cause=label) for label in causes]
+    removable = causes if 1 < len(causes) <= _MOST_REMOVED else []
+    return [*shares, *(replace(usual[0], without=(label,)) for label in removable)]
 
 
 def _usual_for_a_year(data: Lifetimes) -> list[Question]:

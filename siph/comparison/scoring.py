@@ -14,7 +14,7 @@ from siph.fits.single import FitResult, require_covariates
 from siph.fitting.record import REASONS
 from siph.fitting.spec import spec_of
 from siph.laws import Law
-from siph.models import Distribution, Grouped, Minimum, Model, excess_of, has_background
+from siph.models import Distribution, Grouped, Minimum, Model, excess_of
 from siph.models.joint import AnyModel, JointModel
 
 LOADED = "loaded"
@@ -28,7 +28,7 @@ def scored(data: Lifetimes, model: AnyModel) -> FitResult:
             "Choose the lifetime columns that it was fitted to."
         )
     require_covariates(data, model)
-    if isinstance(model, Distribution) and has_background(model):
+    if isinstance(model, Distribution) and model.has_background:
         if data.people is None:
             raise DataError("The model includes background mortality. Give these data a mortality table too.")
         model = excess_of(model)

@@ -224,7 +224,7 @@ class Fit(ABC):
                 threshold, or "ground-up" to include those that truncation hid.
             lifetime: Which of joint lifetimes, counted from 0.
             profile: Covariate values or levels, by name, in place of the rows. It is for those above any
-                threshold.
+                threshold. Under a mortality table it may also name the age and the sex.
 
         Examples:
             >>> import siph
@@ -233,8 +233,10 @@ class Fit(ABC):
             (13.0, 3.0)
         """
         data, model = self.own_data().marginal(lifetime), self.model.marginal(lifetime)
+        profile, data = for_profile(model, data, profile)
         found = population_for(
-            *((model, data) if profile is None else for_profile(model, data, profile)),
+            model if profile is None else model.given(profile),
+            data,
             empirical(data),
             checked_population(population),
         )

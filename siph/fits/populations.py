@@ -36,36 +36,25 @@ def population_for(
     return Population(Profiles(model, data, start, most).average(model), start, stop, data.threshold, share)
 
 
-def for_profile(model: Distribution, data: Lifetimes, profile: Covariates) -> tuple[Distribution, Lifetimes]:
-    """The model of one `profile`, and `data` with people of any age and sex that the profile names."""
-    if data.people is None:
-        return model.given(profile), data
-    people, (age, sex) = data.people, data.people.columns
+def for_profile(model: Distribution, data: Lifetimes, profile: Covariates) -> tuple[Covariates, Lifetimes]:
+    """What `profile` says of the model's covariates, and `data` with people of the age and sex it names."""
+    if data.people is None or profile is None:
+        return profile, data
+    people, (age, sex), names = data.people, data.people.columns, model.covariate_names
     named = (
-        dict(profile)
-        if isinstance(profile, Mapping)
-        else dict(zip(model.covariate_names, np.ravel(np.asarray(profile)), strict=False))
+        dict(profile) if isinstance(profile, Mapping) else dict(zip(names, np.ravel(profile), strict=False))
     )
-    columns = factors(data).get(sex, ())
-    own = {
-        key: value
-        for key, value in named.items()
-        if key not in (age, sex) or key in (*factors(data), *columns)
-    }
-    chosen = model.given(own) if model.covariate_names or own else model
+    own = {key: value for key, value in named.items() if key not in (age, sex) or key in factors(data)}
+    x = covariate_matrix(own, names, model.factors)
     if age in named:
         people = people.aged(float(as_floats(named[age], "The age", ModelError)))
-    if columns:  # the profile has the sex of the rows that share its values
-        x = covariate_matrix(own, model.covariate_names, model.factors)
-        wanted = x[[model.covariate_names.index(name) for name in columns]]
-        alike = (np.asarray(covariates_for(columns, data)) == wanted).all(axis=1)
-        if alike.any():
-            people = people.of_sex(
-                people.table.sexes[int(people.persons[np.asarray(data.person)[alike][0], SEX])]
-            )
+    if columns := factors(data).get(sex):  # it has the sex of any row that shares its values
+        wanted = x[[names.index(name) for name in columns]]
+        for person in np.asarray(data.person)[np.all(covariates_for(columns, data) == wanted, axis=1)][:1]:
+            people = people.of_sex(people.table.sexes[int(people.persons[person, SEX])])
     elif sex in named:
         people = people.of_sex(str(named[sex]))
-    return chosen, data.replace(people=people)
+    return x, data.replace(people=people)
 
 
 def share_above(data: Lifetimes) -> float:

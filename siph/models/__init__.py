@@ -1,6 +1,6 @@
 """The distributions: their contract, the phase-type models of one lifetime or several, and saving them."""
 
-from siph.models.background import excess_of, has_background
+from siph.models.background import excess_of
 from siph.models.compound import Compound
 from siph.models.distribution import Distribution
 from siph.models.grouped import Grouped
@@ -38,7 +38,6 @@ __all__ = [
     "excess_of",
     "from_dict",
     "from_json",
-    "has_background",
     "load",
     "tail_classes",
     "tail_sentence",

@@ -14,7 +14,7 @@ from siph.caching import cached_property
 from siph.data.lifetimes import Lifetimes
 from siph.errors import ModelError
 from siph.models.arguments import covariates_for
-from siph.models.background import Background, all_causes, has_background, with_background
+from siph.models.background import Background, all_causes, with_background
 from siph.models.cohorts import Cohorts
 from siph.models.distribution import Distribution, LogScale
 from siph.models.line import LineLaw
@@ -40,6 +40,11 @@ class Average(Distribution):
     def covariate_names(self) -> tuple[str, ...]:
         """None: they are averaged out."""
         return ()
+
+    @property
+    def has_background(self) -> bool:
+        """Whether its model has."""
+        return self._model.has_background
 
     @property
     def parts(self) -> tuple[Distribution, Array, Array]:
@@ -131,7 +136,7 @@ class Profiles:
     ) -> None:
         self._names, self._start = model.covariate_names, start
         self._background: Background | None = None
-        people = None if has_background(model) else data.people
+        people = None if model.has_background else data.people
         if not (self._names or people):
             return
         rows = data if data.weights.all() else data.subset(data.weights > 0)
@@ -141,11 +146,14 @@ class Profiles:
         self._shares = np.concatenate([one.shares for one in strata])
         if people is not None and rows.person is not None:
             at_zero = weights * np.exp(np.minimum(people.cumulative(np.array(start), rows.person), 200))
-            members = [
-                np.bincount(rows.person[one.rows], at_zero[one.rows] * one.belonging(place), len(people))
-                for one in strata
-                for place in range(len(one.shares))
+            belonging = [
+                (one.rows, one.belonging(place)) for one in strata for place in range(len(one.shares))
             ]
+            members = [
+                np.bincount(rows.person[own], at_zero[own] * part, len(people)) for own, part in belonging
+            ]
+            # Each row is shared between its two nearest profiles, in the background and in the shares alike.
+            self._shares = np.array([weights[own] @ part for own, part in belonging])
             self._background = Background(Cohorts.of(people, members), None if self._names else 0)
             self._names += self._background.covariate_names
             self._profiles = np.column_stack([self._profiles, np.arange(len(members))])

@@ -52,6 +52,11 @@ class Background(Distribution, kind="background"):
         """`PERSON`, unless it is about one person or cohort."""
         return (PERSON,) if self._which is None else ()
 
+    @property
+    def has_background(self) -> bool:
+        """It is nothing else."""
+        return True
+
     def logpdf(self, y: ArrayLike, covariates: Covariates = None) -> Array:
         """log f(y), the log of the density."""
         return self._log_hazard(y, covariates) + self.logsf(y, covariates)
@@ -141,20 +146,14 @@ def with_background(model: Distribution, background: Background) -> Distribution
 
 def all_causes(model: Distribution, data: Lifetimes) -> Distribution:
     """`model` with each row's own background mortality, if `data` have a table and `model` has none yet."""
-    if data.people is None or has_background(model):
+    if data.people is None or model.has_background:
         return model
     return with_background(model, Background(data.people))
 
 
-def has_background(model: Distribution) -> bool:
-    """Whether it holds background mortality already."""
-    parts = model.components if isinstance(model, Combination) else ()
-    return isinstance(model, Background) or any(map(has_background, parts))
-
-
 def excess_of(model: Distribution) -> Distribution:
     """The model that `with_background` was given."""
-    if not (isinstance(model, Combination) and has_background(model)):
+    if not (isinstance(model, Combination) and model.has_background):
         return model
     if (
         isinstance(model, Minimum)

@@ -42,6 +42,11 @@ class Combination(Distribution):
         """The same combination of other components."""
 
     @cached_property
+    def has_background(self) -> bool:
+        """Whether any component has."""
+        return any(part.has_background for part in self.components)
+
+    @cached_property
     def _multipliers(self) -> frozenset[float]:
         return frozenset().union(*(part._multipliers for part in self.components))
 

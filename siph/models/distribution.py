@@ -298,13 +298,18 @@ class Distribution(Saveable):
         return ()
 
     @property
+    def has_background(self) -> bool:
+        """Whether it includes a population's mortality, which ends every life."""
+        return False
+
+    @property
     def _multipliers(self) -> frozenset[float]:
         """The factors that its parts put on a table of background mortality."""
         return frozenset([1.0])
 
     @property
     def _moment_limit(self) -> float:
-        return self.tail().moment_limit
+        return math.inf if self.has_background else self.tail().moment_limit
 
     @cached_property
     def _line(self) -> LineLaw:
@@ -367,6 +372,8 @@ class LogScale(LineLaw):
 
     def __init__(self, distribution: Distribution, center: float = 0.0) -> None:
         self._of, self.center, self.log_cure = distribution, center, float(distribution.logsf(math.inf))
+        if distribution.has_background:
+            self.tolerance = 1e-5  # a mortality table has a kink at each age, and only three or four digits
 
     @classmethod
     def around(cls, distribution: Distribution, part: Distribution) -> LogScale:

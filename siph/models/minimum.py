@@ -127,6 +127,10 @@ class Minimum(Combination, kind="minimum"):
     def _strata(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for part in self.components for name in part._strata))
 
+    @property
+    def _moment_limit(self) -> float:
+        return math.inf if self.has_background else sum(part._moment_limit for part in self.components)
+
     @cached_property
     def _line(self) -> LineLaw:
         lines = [LogScale.around(self, part) for part in self.components]

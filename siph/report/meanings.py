@@ -55,6 +55,14 @@ _MEANINGS = {
     "failure_count": (
         "the number of {events} among the survivors in their next {0}, with a prediction interval",
     ),
+    "cause_share": ("the share of all {members} that {have_ended} from {cause} up to {0}",),
+    "relative_survival": (
+        "survival to {0}, divided by that of people of the same ages in the mortality table",
+    ),
+    "years_lost": (
+        "the years of life lost up to {0}, against people of the same ages in the mortality table",
+    ),
+    "cured_share": ("the share that the model itself never ends, whatever else they die of",),
 }
 _ENDLESS = {
     " between {0} and no limit": " beyond {0}",
@@ -87,6 +95,7 @@ def meaning(question: Question, field: str, unit: str = "", in_full: bool = Fals
         total=written(sum(numbers)),
         level=f"{100 * first:.10g}%",
         rest=f"{100 * (1 - first):.8g}%",
+        cause=question.cause or "each cause",
         members=MEMBERS[field],
         have_ended="have failed" if failing else "have had the event",
         event="failure" if failing else "the event",
@@ -96,4 +105,6 @@ def meaning(question: Question, field: str, unit: str = "", in_full: bool = Fals
     start = written(numbers[question.kind == "layer"]) if numbers else ""
     for long, short in _ENDLESS.items():
         words = words.replace(long.format(start), short.format(start))
+    if question.without:
+        words += f", with {' and '.join(question.without)} removed"
     return words.replace(" every 1 ", " every ") if unit else words

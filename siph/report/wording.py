@@ -77,6 +77,10 @@ _WORDS: dict[str, list[tuple[str, str]]] = {
         ("Events to come, with a prediction interval", "Predicted count of events in the next {}"),
         ("Failures to come, with a prediction interval", "Predicted count of failures in the next {}"),
     ],
+    "cause_share": [("Each cause's share by a time", "Share ended by {}")],
+    "relative_survival": [("Relative survival", "Relative survival at {}")],
+    "years_lost": [("Life-years lost", "Life-years lost, to {}")],
+    "cured_share": [("Cured share", "Cured share")],
 }
 MEMBERS = {"losses": "losses", "survival": "subjects", "reliability": "units"}
 
@@ -106,7 +110,10 @@ def title(question: Question, field: str) -> str:
         numbers = [f"{100 * question.numbers[0]:.12g}" + ("" if bare else "%")]
     if question.kind == "discounted_mean":
         numbers[0] = f"{100 * question.numbers[0]:.12g}%"
-    return _words(question.kind, field)[1].format(*numbers).removesuffix(", to unlimited")
+    words = _words(question.kind, field)[1].format(*numbers).removesuffix(", to unlimited")
+    if question.cause:
+        return f"Share from {question.cause}, by {numbers[0]}".replace(", by unlimited", ", in the end")
+    return f"{words}, without {' and '.join(question.without)}" if question.without else words
 
 
 def amount(value: float) -> str:

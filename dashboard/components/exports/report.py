@@ -19,6 +19,7 @@ from .. import asking, derived, years
 from ..comparison import panels
 from ..comparison.standings import Standings
 from ..findings import Findings, estimate_table
+from ..hazards import hazard_figures
 from ..headline import extrapolation_notes, headline
 from .script import script
 
@@ -84,6 +85,7 @@ def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]
         yield from _answers(fit, margin)
     yield from _year(fit)
     if with_figures:
+        yield _figures(hazard_figures(fit))
         yield _figures(_overlays([fit], margins, findings.bands))
     if result.components:
         yield _table(estimate_table(fit, findings, wait=True))

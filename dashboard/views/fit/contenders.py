@@ -66,7 +66,10 @@ def _part_alone(fit: SavedFit, one: Contender) -> None:
     data, model = fit.dataset.lifetimes, one.result.model.marginal(0)
     show_table(report.value_table(one.result)._replace(caption=one.name), "contender_parameters")
     seen = derived.estimate(fit.dataset, 0)
-    if labels := [label for label in fit.result.shapes if one.name.startswith(f"{label}: ")]:
+    if causes := [label for label in data.cause_labels if one.name.startswith(f"{label}: ")]:
+        data = data.of_cause(max(causes, key=len))
+        seen = empirical(data)
+    elif labels := [label for label in fit.result.shapes if one.name.startswith(f"{label}: ")]:
         data = data.subset(members_of(data, labels)[labels[-1]])
         seen = empirical(data)
     own = Curve(one.name, fit.colour, FittedLaw(model, data, seen.start).up_to(seen.stop))

@@ -28,6 +28,9 @@ def search_charts(dataset: Dataset, auto: AutoFit | None, colour: str, drawn: di
     seen = derived.estimate(dataset, 0)
     x = live.tail_values(seen)
     leaders = [one for one in auto.contenders if one.weight][: live.MOST_TAILS] if auto else []
+    if auto and dataset.lifetimes.cause_labels:  # each contender is of one cause, so only the whole is drawn
+        whole = FittedLaw(auto.model.marginal(0), derived.some_rows(dataset, 0), seen.start, 6)
+        drawn.update(dict.fromkeys((one.name for one in leaders), whole.sf(x)))
     for one in leaders:
         if one.name not in drawn:
             law = FittedLaw(one.result.model.marginal(0), derived.some_rows(dataset, 0), seen.start, 6)
