@@ -47,6 +47,7 @@ nav:
   - Using siph:
       - dashboard.md
       - answers.md
+      - annual.md
       - groups.md
       - checks.md
       - data.md

@@ -82,6 +82,7 @@ def build_reading(table: Table, choices: Choices, guess: bool = False) -> Readin
     if choices.date or choices.years:
         moments = moments and moments._replace(values=moments.values[rows.source])
         left_out = 0 if choices.subject else len(kept) - len(rows)
+        data = data.replace(field=guess_field(Survey(kept, choices).columns, choices))
         data, unsettled = as_listing(data, moments, choices, left_out)
         doubts += unsettled
 

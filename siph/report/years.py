@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from siph.io import counted
 from siph.report.numbers import number
 
 if TYPE_CHECKING:
@@ -137,8 +138,9 @@ def count_note(group: str, counts: Counts, start: float, part: float) -> str:
     """The number a year, its law, and any trend. These losses are this `part` of all the rows."""
     rate, size = counts.frequency
     listed, years = float(counts.listed.sum()), counts.calendar.length
-    note = f"{group}: " if group else ""
-    note += f"{number(listed, 8)} losses in {round(years, 2):g} years are {number(listed / years, 4)} a year"
+    note = f"For {group}, " if group else ""
+    losses = "1 loss" if listed == 1 else f"{number(listed, 8)} losses"
+    note += f"{losses} in {counted(round(years, 2), 'year')}: {number(listed / years, 4)} a year"
     if not math.isclose(rate, listed / years, rel_tol=1e-3):
         above = f" above {number(start, 6)}" if start else ""
         note += f", or {number(rate, 4)}{above} with those that a threshold or deductible hid"

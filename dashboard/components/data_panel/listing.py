@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from siph.io import Choices
 from ..widgets import bound
 from .draft import Draft, choose, choose_typed
 from .widgets import choice
@@ -11,10 +12,13 @@ _MOST_PERCENT = 50.0
 
 def listing_controls(draft: Draft) -> None:
     """They show once the losses have a date."""
-    choices = draft.choices
-    if not choices.date:
-        return
-    years_control(draft)
+    if draft.choices.date:
+        with st.expander("Years and inflation"):
+            years_control(draft)
+            _trend_controls(draft.choices)
+
+
+def _trend_controls(choices: Choices) -> None:
     percent = None if choices.trend is None else round(100 * choices.trend, 10)
     st.number_input(
         "Inflation, % a year",

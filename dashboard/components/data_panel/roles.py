@@ -20,7 +20,7 @@ from ..widgets import bound
 from .assigning import release
 from .draft import Draft, choose, panel
 from .labels import ROLES
-from .listing import listing_controls, years_control
+from .listing import years_control
 from .mortality import mortality_controls
 from .widgets import choice
 
@@ -65,8 +65,6 @@ def role_controls(draft: Draft, table: Table) -> None:
             placeholder="No threshold",
             **choice("excess_over"),
         )
-    with st.container():
-        listing_controls(draft)
         if not joint:
             mortality_controls(draft)
     unsuited = {

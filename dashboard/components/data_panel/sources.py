@@ -24,6 +24,7 @@ from .draft import (
     withdraw,
 )
 from .earlier import earlier_data
+from .listing import listing_controls
 from .options import file_options, sheet_choice
 from .roles import role_controls
 
@@ -52,6 +53,8 @@ def data_controls() -> Dataset:
             if draft.table is not None:
                 role_controls(draft, draft.table)
             file_options(draft)
+        with st.container():
+            listing_controls(draft)
     return current_dataset()
 
 

@@ -38,7 +38,7 @@ def show(setting: Setting) -> None:
     worst = worst_years(index, RATE, YEARS, KEPT, seed)
 
     share = Axis("Share of the year's total", 0, 1, format="percent", ticks=2)
-    years = Plot(Axis(f"The {KEPT} worst years, the worst first", 0, KEPT + 1), share)
+    years = Plot(Axis(f"The {KEPT} worst years, the worst first", 0, KEPT), share)
     for name, heights, shade, opacity in (
         ("The other losses", np.ones(KEPT), DATA, 0.25),
         ("The largest loss", worst.largest / worst.totals, colour(1), 0.9),
@@ -60,7 +60,7 @@ def show(setting: Setting) -> None:
 
 def _apart(heights: Array) -> tuple[Array, Array]:
     """The edges and heights of a histogram that has a bar for each year, and a gap between them."""
-    edges = (np.arange(1, KEPT + 1)[:, None] + [-0.4, 0.4]).ravel()
+    edges = (np.arange(KEPT)[:, None] + [0.1, 0.9]).ravel()
     return edges, np.column_stack([heights, np.zeros(KEPT)]).ravel()[:-1]
 
 

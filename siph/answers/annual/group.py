@@ -21,6 +21,7 @@ from siph.models.power_curve import PowerCurve
 from siph.uncertainty.draws import Draws, Heartbeat
 
 _FEWEST_YEARS = 3  # for the interval of what they say alone
+_OF_FEW_YEARS = ("conditional", "mean_excess", "median_excess")  # which may rest on one year, and get none
 
 
 class YearGroup:
@@ -76,7 +77,8 @@ class YearGroup:
         # Without a variance, the mean of a few years is nearly always too low, and their scatter hides that.
         is_wild = self._each.above._moment_limit <= 2
         for index, one in enumerate(self._questions):
-            if not enough or self.is_understated(one) or (is_wild and _is_open_ended(one)):
+            is_unsure = one.kind in _OF_FEW_YEARS or (is_wild and _is_open_ended(one))
+            if is_unsure or not enough or self.is_understated(one):
                 found[:, index] = np.nan
         return self._together(self._each.observed_draws(count, seed), found)
 
@@ -146,7 +148,8 @@ class YearGroup:
         found = np.full((max(draws, 1), len(self._questions)), np.nan)
         if years := self.observed_years(draws, seed):
             for index, question in enumerate(self._questions):
-                if question.per_year is None:
+                is_unseen = self.seen.leftover > 0 and _is_open_ended(question)
+                if question.per_year is None and not is_unseen:
                     found[:, index] = question.of_year(years)
         return found
 

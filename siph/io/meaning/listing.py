@@ -74,6 +74,8 @@ def as_listing(data: Lifetimes, moments: Moments | None, choices: Choices, left_
             entry, remarks, unsettled = _without_threshold(data, choices)
             notes, doubts = notes + remarks, doubts + unsettled
         notes.append(_trend_note(calendar, entry))
+    elif choices.trend is None and data.field == "losses" and calendar.length > 1:
+        notes.append("The amounts are not adjusted for inflation (option “trend”).")
     factor = calendar.factors(year)
     data = data.replace(
         time=data.time * factor,
