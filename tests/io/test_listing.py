@@ -122,6 +122,7 @@ def test_refusals_name_their_cause(choices, message):
 def test_a_loss_without_a_date_is_not_dropped_in_silence():
     text = b"date,loss\n2020-01-05,5\n,6\n2021-03-01,9\n2021-08-01,2\n"
     assert len(read_lifetimes(text)) == 4
+    assert read_lifetimes(text.replace(b",6", b",-")).year.tolist() == [2020, 2021, 2021]
     with pytest.raises(siph.AmbiguityError, match="is blank"):
         read_lifetimes(text, date="date")
     notes = read_lifetimes(text, date="date", drop_bad_rows=True).notes

@@ -14,7 +14,7 @@ from siph.errors import DataError
 from siph.io.choices import Choices
 from siph.io.meaning import vocabulary as v
 from siph.io.meaning.covariates import Covariate, holds_classes, holds_numbers, read_levels
-from siph.io.meaning.dating import Moments, read_moments
+from siph.io.meaning.dating import Moments, read_moments, with_amounts
 from siph.io.meaning.problems import RowProblems
 from siph.io.meaning.status import Status, level_key, name_words, read_status, status_levels
 from siph.io.meaning.survey import Column
@@ -170,10 +170,11 @@ class ColumnReader:
     def moments(self, name: str) -> Moments:
         """When each loss happened. One without a date cannot be counted in any year."""
         moments = read_moments(self.table, name, self.choices.date_order)
-        blank = is_missing(self.table.columns[name])
+        undated = np.isnan(moments.values) & with_amounts(self.table, self.choices)
         self.problems.notes += moments.notes
-        self.problems.fault(name, blank, "is blank")
-        self.problems.fault(name, np.isnan(moments.values) & ~blank, "is neither a date nor a year")
+        self.problems.missing(name, np.isnan(moments.values) & ~undated)
+        self.problems.fault(name, undated & is_missing(self.table.columns[name]), "is blank")
+        self.problems.fault(name, undated, "is neither a date nor a year")
         return moments
 
     def numbers(self, name: str) -> Array:

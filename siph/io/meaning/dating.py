@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from siph.arrays import Array
+from siph.arrays import Array, Mask
 from siph.errors import DataError
 from siph.io.choices import Choices
 from siph.io.meaning import vocabulary as v
@@ -79,15 +79,22 @@ def date_columns(survey: Survey) -> list[Column]:
 def guessed_date(survey: Survey) -> str | None:
     """The one column that plainly dates every row, where some year has several."""
     found = date_columns(survey)
-    if len(found) != 1 or is_missing(found[0].cells).any():
+    if len(found) != 1:
         return None
     try:
         moments = read_moments(survey.table, found[0].name, survey.choices.date_order).values
     except DataError:
         return None
-    if np.isnan(moments).any() or np.ptp(moments) > 200 or len(np.unique(moments)) == 1:
+    moments = moments[with_amounts(survey.table, survey.choices)]
+    if not len(moments) or np.isnan(moments).any() or np.ptp(moments) > 200 or len(np.unique(moments)) == 1:
         return None
     return found[0].name if len(np.unique(moments // 1)) < len(moments) else None
+
+
+def with_amounts(table: Table, choices: Choices) -> Mask:
+    """The rows that hold a loss, and so need a date."""
+    columns = [table.columns[name] for name in (*choices.time, choices.upper) if name]
+    return np.asarray(~np.logical_and.reduce([is_missing(cells) for cells in columns]))
 
 
 def unused_dates(survey: Survey) -> list[Doubt]:
