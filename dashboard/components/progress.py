@@ -33,6 +33,8 @@ def watch(
             text = STOPPING
         elif job.snapshot.progress is None and is_compiling():
             text = COMPILING_NOTICE
+        elif is_compiling():  # the laws have come, and the rest may have to wait
+            text += " · still compiling"
         st.progress(float(share), f"{text} · {job.seconds:.0f} s")
         if job.stopping and job.wait(STOP_SECONDS):
             st.rerun()
