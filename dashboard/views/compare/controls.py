@@ -56,10 +56,11 @@ def figure_choice(dataset: Dataset, messages: DeltaGenerator) -> Figure:
     with question:
         asked = question_box(box, data, field_of(data), messages)
     level = inputs.one_of("compare_level", LEVELS, USUAL_LEVEL)
+    is_level = asked is None or (asked.kind == "quantile" and not asked.annual)
     if asked is not None:
         messages.caption(understood(asked, data, field_of(data)))
-        level = asked.numbers[0] if asked.kind == "quantile" else level
-    pressed = level if level in LEVELS and (asked is None or asked.kind == "quantile") else None
+        level = asked.numbers[0] if is_level else level
+    pressed = level if level in LEVELS and is_level else None
     buttons.segmented_control(
         "Level of the quantile",
         LEVELS,
