@@ -48,6 +48,7 @@ nav:
       - dashboard.md
       - answers.md
       - annual.md
+      - hazards.md
       - groups.md
       - checks.md
       - data.md

@@ -5,11 +5,14 @@ FOLDER holds CSV files in any of three folders. docs/automatic.md names public s
     trials/   months, event, arm   The gap between two arms, against Kaplan-Meier's, in its standard errors.
     cohorts/  years, event         Late survival from early follow-up, against the whole follow-up's.
     losses/   value, count         The 99.8% quantile from 500 values, against that of them all, in logs.
+
+The study `ageing` is of the cohorts that also have an age and a sex, with the table FOLDER/mortality.csv.
 """
 
 import argparse
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,11 +49,13 @@ def trials(table: pd.DataFrame) -> Iterator[Score]:
         yield Score(miss, abs(miss) <= 2, np.nan, bool(auto.doubts))
 
 
-def cohorts(table: pd.DataFrame) -> Iterator[Score]:
+def cohorts(table: pd.DataFrame, mortality: Path | None = None) -> Iterator[Score]:
     late = round(float(np.quantile(table.years, 0.9)), 3)
     truth, error = product_limit(table.years, table.event, late)
     for end in (late / 3, late / 2):
-        data = siph.Lifetimes(np.minimum(table.years, end), (table.event == 1) & (table.years <= end))
+        early = table.assign(years=np.minimum(table.years, end), event=table.event * (table.years <= end))
+        people = {"age": "age", "sex": "sex", "mortality": mortality} if mortality else {}
+        data = siph.read_lifetimes(early, time="years", event="event", **people)
         auto = siph.fit_auto(data)
         row = siph.answer(data, auto, f"survival {late}")[0]
         yield Score(
@@ -59,6 +64,11 @@ def cohorts(table: pd.DataFrame) -> Iterator[Score]:
             row.high - row.low,
             bool(auto.doubts),
         )
+
+
+def ageing(table: pd.DataFrame, mortality: Path) -> Iterator[Score]:
+    if "age" in table:
+        yield from cohorts(table, mortality)
 
 
 def losses(table: pd.DataFrame) -> Iterator[Score]:
@@ -84,21 +94,25 @@ def line(name: str, scores: list[Score]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("studies", nargs="*", default=["trials", "cohorts", "losses"])
+    parser.add_argument("studies", nargs="*", default=["trials", "cohorts", "ageing", "losses"])
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     print("| Data | Error | Held | Width | Doubted |\n|---|---|---|---|---|")
-    for study in (trials, cohorts, losses):
+    studies = {
+        "trials": ("trials", trials),
+        "cohorts": ("cohorts", cohorts),
+        "ageing": ("cohorts", partial(ageing, mortality=options.folder / "mortality.csv")),
+        "losses": ("losses", losses),
+    }
+    for name in options.studies:
+        folder, study = studies[name]
         every = []
-        for path in (
-            sorted((options.folder / study.__name__).glob("*.csv"))
-            if study.__name__ in options.studies
-            else ()
-        ):
-            every += (scores := list(study(pd.read_csv(path))))
-            print(line(path.stem, scores), flush=True)
+        for path in sorted((options.folder / folder).glob("*.csv")):
+            if scores := list(study(pd.read_csv(path))):
+                every += scores
+                print(line(path.stem, scores), flush=True)
         if every:
-            print(line(f"**All {study.__name__}**", every))
+            print(line(f"**All {name}**", every))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """Is a yearly price unbiased, and does its interval cover, on listings with inflation and a fixed threshold?
 
 Each listing has 12 years of Lomax losses with 5% inflation, of which those above 1 million are listed: about
-190. Run `python benchmarks/yearly_price.py [LISTINGS] [lomax|auto] [SIZE]`, where SIZE makes the counts
-negative binomial. It also times the annual answers of one listing.
+190. Run `python benchmarks/yearly_price.py [LISTINGS] [lomax|auto] [SIZE] [SEED]`, where SIZE makes the counts
+negative binomial and SEED is that of the first listing. It also times the annual answers of one listing.
 """
 
 import math
@@ -34,12 +34,12 @@ def fitted(data: siph.Lifetimes, method: str) -> siph.Fit:
     return siph.fit_auto(data) if method == "auto" else siph.fit(data, law=method)
 
 
-def study(count: int, method: str, size: float) -> None:
+def study(count: int, method: str, size: float, first_seed: int) -> None:
     rate = RATE * float(LAW.sf(THRESHOLD))
     worst = Compound(Population(LAW, THRESHOLD), rate, size).ppf(0.995)
     truth = dict(zip(QUESTIONS, [RATE * float(LAW.layer(5e6, 5e6)), rate, float(worst)], strict=True))
     found = {text: [] for text in QUESTIONS}
-    for seed in range(count):
+    for seed in range(first_seed, first_seed + count):
         data = listing(seed, size)
         rows = {row.question: row for row in siph.answer(data, fitted(data, method), QUESTIONS)}
         for text in QUESTIONS:
@@ -49,7 +49,8 @@ def study(count: int, method: str, size: float) -> None:
         covered = np.mean([row.low <= truth[text] <= row.high for row in rows])
         print(
             f"{text:24} bias {errors.mean():+.1%} ± {errors.std() / math.sqrt(count):.1%}, "
-            f"median {np.median(errors):+.1%}; covered {covered:.1%}; "
+            f"median {np.median(errors):+.1%}; "
+            f"covered {covered:.1%} ± {math.sqrt(covered * (1 - covered) / count):.1%}; "
             f"the data disagree in {np.mean([row.disagrees for row in rows]):.1%}"
         )
 
@@ -71,6 +72,6 @@ def timing(method: str) -> None:
 
 
 if __name__ == "__main__":
-    count, method, size = [*sys.argv[1:], *["300", "lomax", "inf"][len(sys.argv) - 1 :]]
+    count, method, size, first_seed = [*sys.argv[1:], *["300", "lomax", "inf", "0"][len(sys.argv) - 1 :]]
     timing(method)
-    study(int(count), method, float(size))
+    study(int(count), method, float(size), int(first_seed))

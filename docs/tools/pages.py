@@ -15,7 +15,7 @@ MOVED = {
     "](sample_data/README.md": "](samples.md",
 }
 PACKAGES = ("siph", "siph.answers", "siph.laws", "siph.intensities", "siph.scalings", "siph.diagnostics")
-ALSO = ("siph.models.Distribution", "siph.models.Mixture", "siph.models.Tail")
+ALSO = tuple(f"siph.models.{name}" for name in ("Distribution", "Mixture", "Minimum", "Compound", "Tail"))
 
 
 def on_files(files: Files, config: Any) -> Files:

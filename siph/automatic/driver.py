@@ -48,6 +48,15 @@ def fit_auto(
     With causes, each gets such a search. With a mortality table, each law is also tried with a multiplier on
     it.
 
+    The four thresholds leave n to the powers 0.77, 0.67, 0.57 and 0.43 of n events above them. A part needs
+    40 events for each covariate, and a second phase 20. Heaped events are fitted in about 2∛n bands, and more
+    in the tail; a model needs three bands for each parameter.
+
+    A model of p phases costs p³, and six times that with a scaling. A search may spend 2,400. For n rows over
+    600, counted up to 8,000, that is divided by √(n / 600) with covariates, and by n / 600 with clusters.
+    Under five clusters divide it by 6 more, and d joint lifetimes by d / 2. With groups, the common search
+    has a quarter, and the groups share a half.
+
     Args:
         data: `Lifetimes` of any kind, or an array or Series of exactly observed values.
         intensities, scalings, phases: A name or number, or several, to narrow the phase-type models to. The
@@ -59,6 +68,7 @@ def fit_auto(
             True to stop, keeping the fits that have ended.
         separate: The covariate whose levels may have shapes of their own, or False for one shape. By default
             it is the one with up to 12 levels that a common shape suits least, unless `laws` names one law.
+            Where clusters span groups, separate shapes also pay for the dependence that they give up.
 
     Returns:
         The combined `model`, a `sentence` on its tail, and the fits and `weights` behind it.

@@ -55,7 +55,7 @@ def is_large_enough(rows: Lifetimes) -> bool:
 
 
 def own_shares(common: AutoFit, levels: Levels, groups: Mapping[str, AutoFit]) -> dict[str, float]:
-    """The weight of each group's own shape. docs/automatic.md gives the rule."""
+    """The weight of each group's own shape. docs/groups.md gives the rule."""
     data, gains = common.data, {}
     members = levels.members(data)
     # Separate shapes give up what the members of a cluster in different groups have in common.

@@ -20,6 +20,8 @@ _QUANTILE_FUNCTIONS = (("ppf", "icdf"), ("isf", "iccdf"))
 def approximate(distribution: Any, *args: Any, **options: Any) -> FitResult:
     """The model closest to `distribution` in Kullback-Leibler divergence.
 
+    The divergence is taken over the probabilities from 2e-9 to 1 - 2e-9.
+
     Args:
         distribution: A continuous distribution on the positive numbers: one of siph's, or of SciPy's,
             frozen or new-style.

@@ -68,7 +68,7 @@ def fit(
         init: A model, saved model or result to continue from. It sets the defaults of the families,
             phases and structure. It may also be any model that the chosen one contains.
         callback: Called with a `Progress` after every iteration. Return True to stop with the best so far.
-        atoms: The number of atoms of `discrete` scaling (2 unless given).
+        atoms: The number of atoms of `discrete` scaling (2 unless given, and at most 10).
         law: A classical law to fit instead: `exponential`, `weibull`, `gompertz`, `gamma`,
             `generalized_gamma`, `lognormal`, `loglogistic`, `lomax`, `burr` or `frechet`.
         fixed: Parameters or coefficients to hold, such as `{"alpha": 1}`. Where a name could mean two,

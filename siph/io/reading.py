@@ -32,6 +32,44 @@ def read_lifetimes(
     The result's `notes` say how the file was understood and which rows were left out. A column is
     given by its name, in any letter case, or by its position from 1.
 
+    Tables other than one row for each unit become lifetimes as follows. A unit counts once, however many
+    rows it has.
+
+    - `periods`: Events happen at the row's time, or within its band. Times that are named as ages, or run
+      from a 0 with events, begin their periods. Whoever else leaves is censored at the row's end, and a rise
+      in the number at risk is a late entry. The table may have a part for each group.
+    - `inspections`: Those found failed are left-censored, and the others right-censored. Such a table can
+      look like `periods`, so it is asked about unless a name says "inspected".
+    - `warranty`: The returns fill a triangle, by calendar or by age, in which a blank is 0. A return in a
+      shipment's k-th period failed between the ages k - 1 and k.
+    - `spans`: A unit's spans are joined, except across a gap or where a covariate changes. Spans of dates are
+      measured from the unit's first. Recurring events stay on one clock.
+    - `snapshots`: A unit fails at the reading that reports it. It is observed from one usual step before its
+      first reading; `entry=0.0` says that all were followed from new.
+
+    A column without a role is used, or else warned of, if it could be:
+
+    - A status. Used if its name or values say so, or one of its two values occurs only at the largest
+      lifetime. Warned of if nothing is censored, the lifetimes are not money, and it has 2 to 10 values.
+    - A count. Used if named `Freq` or `Qty`, named `N` or `claims` in a summary table, or alone beside bands.
+      Warned of if it has such a name elsewhere, or looks like frequencies.
+    - A bound. Used if named as a pair (`from`, `to`), or if the rows adjoin. Warned of if `start` and `end`
+      could also be an entry and an exit.
+    - An entry or a cutoff. Used if named `entry`, `_t0` or `cutoff`. Warned of if no value crosses it,
+      although their ranges overlap.
+    - A policy limit. Used if named so, unless the status already censors the values that reach it. Warned of
+      if values reach it, whatever its name.
+    - A deductible. Used if its name and the values agree on whether the amounts are net.
+    - The end of follow-up. Used if named so, and filled where `time` is blank.
+    - A label of stacked endpoints, or an identifier that repeats without one of the layouts. Only warned of.
+
+    In Stata, SPSS and SAS files, a column's format says whether it holds dates or durations. Value labels
+    replace their codes, except in a column of measurements, where "90 or older" stays 90 and only a label
+    such as "refused" is a bad row. `event_values`, `where` and `baselines` take a code or a label. SAS keeps
+    its labels in a separate catalogue, which is not read. In a mostly empty xlsx sheet, up to 100 stray cells
+    far from the rest are skipped, with a note. Thousands separators without quotes are mended if one column
+    explains every row that is too long.
+
     Args:
         source: A path, the file's bytes, an open file, a DataFrame, a structured array, or SciPy's
             `CensoredData`.
