@@ -1,8 +1,8 @@
 """Is a yearly price unbiased, and does its interval cover, on listings with inflation and a fixed threshold?
 
 Each listing has 12 years of Lomax losses with 5% inflation, of which those above 1 million are listed: about
-190. Run `python benchmarks/yearly_price.py [LISTINGS] [lomax|auto] [SIZE] [SEED]`, where SIZE makes the counts
-negative binomial and SEED is that of the first listing. It also times the annual answers of one listing.
+190. Run `python benchmarks/yearly_price.py [LISTINGS] [lomax|auto] [SIZE] [SEED]`, where SIZE makes the
+counts negative binomial and SEED is that of the first listing. It also times the annual answers of one.
 """
 
 import math
