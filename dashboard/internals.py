@@ -12,6 +12,7 @@ from typing import ParamSpec, TypeVar
 logger = logging.getLogger("siph.dashboard")
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
+_CHOICE_LOST = "a choice may be lost when another follows at once"
 
 
 def _optional(loss: str) -> Callable[[Callable[Arguments, Value]], Callable[Arguments, Value | None]]:
@@ -55,6 +56,26 @@ def keep_uploads_in_memory() -> None:
     from starlette.formparsers import MultiPartParser
 
     _replace(MultiPartParser, "spool_max_size", sys.maxsize)
+
+
+@_optional(_CHOICE_LOST)
+def let_callbacks_finish() -> None:
+    """A newer request ends a callback at its next use of the session's state, and it is never run again."""
+    from streamlit.runtime.state import SafeSessionState
+
+    run_callbacks: Callable[..., None] = SafeSessionState.on_script_will_rerun
+
+    def uninterrupted(state: SafeSessionState, *arguments: object, **keywords: object) -> None:
+        own = vars(state)
+        if (give_way := own.get("_yield_callback")) is None:
+            _report(_CHOICE_LOST)
+        own["_yield_callback"] = lambda: None
+        try:
+            run_callbacks(state, *arguments, **keywords)
+        finally:
+            own["_yield_callback"] = give_way
+
+    _replace(SafeSessionState, "on_script_will_rerun", uninterrupted)
 
 
 @_optional("the memory of closed tabs is given back later")

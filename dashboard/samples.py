@@ -63,7 +63,7 @@ SAMPLES = {
     "colon_trial": Sample(
         "Colon cancer trial, two arms",
         "colon_trial.csv",
-        Choices(time=("years",), event=("status",), covariates=("arm",)),
+        Choices(time=("years",), event=("status",), covariates=("arm",), baselines={"arm": "Obs"}),
         {},
         "Years to death under observation or with chemotherapy. How much time does the treatment gain?",
         "Moertel et al. (1990)",
@@ -83,6 +83,23 @@ SAMPLES = {
         _model("weibull", "none", 1),
         "Hours to failure of 70 fans. With 12 failures, the data support few parameters.",
         "Meeker and Escobar (1998)",
+    ),
+    "failure_modes": Sample(
+        "Two failure modes, simulated",
+        "failure_modes.csv",
+        Choices(time=("kilocycles",), event=("mode",), cause="mode"),
+        {},
+        "Devices that fail by surges or by wear. When have a tenth failed, and what if surges were stopped?",
+        "simulated from two Weibull laws",
+    ),
+    "elderly": Sample(
+        "Elderly patients, simulated",
+        "elderly.csv",
+        Choices(time=("years",), event=("died",), age="age", sex="sex", mortality="us", calendar_year=2005),
+        {},
+        "Patients of 68 to 87, followed for five years, with the United States' mortality from 2005 on. "
+        "How many live another 20 years?",
+        "simulated",
     ),
     "flchain": Sample(
         "Mortality, delayed entry",

@@ -11,10 +11,11 @@ from . import internals
 
 
 def set_up() -> None:
-    """Keep the promises of privacy, and have the kernels compiled or loaded, unless SIPH_PREPARE=0."""
+    """Keep the promises of privacy and of no lost choice. Compile the kernels, unless SIPH_PREPARE=0."""
     _share_the_processor()
     internals.prevent_address_lookup()
     internals.keep_uploads_in_memory()
+    internals.let_callbacks_finish()
     if os.environ.get("SIPH_PREPARE") != "0":
         threading.Thread(target=prepare, name="siph prepare", daemon=True).start()
 

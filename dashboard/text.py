@@ -8,7 +8,6 @@ from collections.abc import Collection
 from siph.report import fixed as fixed
 from siph.report import number as number
 from siph.report import percent as percent
-from siph.report import ratio as ratio
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit makes emoji, icons, arrows and links of these even when they are escaped. An invisible word

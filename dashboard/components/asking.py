@@ -1,6 +1,6 @@
 """What a user asks of a fit, and the answers, which are kept and saved with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -20,6 +20,7 @@ from siph.answers import (
 from siph.diagnostics import factors
 from ..session import state
 from ..session.dataset import Dataset
+from ..session.settings import Json
 from ..session.state import SavedFit
 from . import derived
 
@@ -51,6 +52,23 @@ def change(fit: SavedFit, margin: int, **changes: object) -> None:
     asking = _asking(fit, margin) | changes
     for other in state.fits().of(fit.dataset):
         other.extras[f"{state.ASKING} {margin}"] = asking
+
+
+def first_questions(dataset: Dataset, questions: Sequence[str]) -> dict[str, Json]:
+    """The extras with which a new fit of `dataset` is asked these `questions`.
+
+    The first fit after the file is read in another way, as with inflation, also gets what was asked before.
+    """
+    fits = state.fits()
+    earlier = [one for one in fits.all() if one.dataset.content == dataset.content and not fits.of(dataset)]
+    texts = list(questions)
+    if earlier and earlier[-1].dataset.lifetimes.names == dataset.lifetimes.names:
+        texts += map(str, own_questions(earlier[-1], 0))
+    asked = []
+    for text in texts:
+        with suppress(siph.ModelError):  # such as a cause's share, now that the causes are pooled
+            asked.append(str(Question.parse(text, data=derived.lifetime(dataset, 0))))
+    return {f"{state.ASKING} 0": {"questions": list(dict.fromkeys(asked))}} if asked else {}
 
 
 def also_asked(fit: SavedFit, margin: int, question: Question) -> SavedFit:

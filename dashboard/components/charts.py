@@ -12,15 +12,20 @@ from ..text import markdown_text
 from . import inputs
 from .inputs import Option
 
+CONTROL_HEIGHT = 32
+
 
 def heading(title: str, help: str | None = None) -> DeltaGenerator:
-    """A row with a title (Markdown). Controls drawn into it go to its right."""
-    row = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
+    """A row with a title (Markdown), as tall as a control. Those drawn into it go to its right."""
+    row = st.container(horizontal=True, vertical_alignment="center", gap="xxsmall")
     row.markdown(f"**{title}**", help=help, width="content")
+    row.container(height=CONTROL_HEIGHT, border=False).empty()
     return row
 
 
-def chart(figure: go.Figure, key: str, title: str | None = None, help: str | None = None) -> None:
+def chart(
+    figure: go.Figure, key: str, title: str | None = None, help: str | None = None, alt: str | None = None
+) -> None:
     """Draw `figure` under its `title` (Markdown). The camera in its toolbar saves it under the name `key`."""
     form = inputs.one_of("figure_format", ["svg", "png"], "svg")
     config = {
@@ -30,16 +35,21 @@ def chart(figure: go.Figure, key: str, title: str | None = None, help: str | Non
     }
     with st.container(gap=None):
         if title:
-            st.markdown(f"**{title}**", help=help)
-        st.plotly_chart(figure, key=key, config=config, alt=title)
+            heading(title, help)
+        st.plotly_chart(figure, key=key, config=config, alt=alt or title)
 
 
-def table(rows: pd.DataFrame, key: str, title: str | None = None, help: str | None = None) -> None:
-    """Draw `rows` of plain text under their `title` (Markdown)."""
+def table(
+    rows: pd.DataFrame, key: str, title: str | None = None, help: str | None = None, formulas: str = ""
+) -> None:
+    """Draw `rows` of plain text under their `title` (Markdown). The column `formulas` holds LaTeX."""
+    cells = rows.map(markdown_text)
+    if formulas in rows:
+        cells[formulas] = [f"${{{latex}}}$" for latex in rows[formulas]]
     with st.container(gap="xsmall", key=key):
         if title:
             st.markdown(f"**{title}**", help=help)
-        st.table(rows.map(markdown_text).rename(columns=markdown_text), hide_index=True, border="horizontal")
+        st.table(cells.rename(columns=markdown_text), hide_index=True, border="horizontal")
 
 
 def chart_row(*charts: tuple[go.Figure, str, str, str | None]) -> None:

@@ -135,3 +135,20 @@ def phase_type_model(fit: SavedFit, group: str, margin: int) -> Model | None:
 def tail(fit: SavedFit, margin: int) -> Tail:
     """At the average of any covariates."""
     return diagnostics.typical(fit.result.model.marginal(margin), fit.dataset.lifetimes).tail()
+
+
+@remembered
+def shows_the_tail(dataset: Dataset, margin: int) -> bool:
+    """Whether plots of the largest values mean anything."""
+    return report.reaches_the_tail(lifetime(dataset, margin))
+
+
+def tail_table(
+    fit: SavedFit, margin: int, factor: str | None, intervals: bool, stop: Callable[[], object] | None = None
+) -> report.Table:
+    """With `intervals` it may take seconds. It runs on any thread."""
+    data, groups = lifetime(fit.dataset, margin), members(fit.dataset, margin, factor) if factor else {}
+    rows = report.own_tail_rows(fit.result, groups, margin, intervals, stop)
+    rows += report.leader_tail_rows(fit.result, margin, intervals, stop)
+    caption = f"Tails of {data.names[0]}" if fit.dataset.lifetimes.dimension > 1 else "Tails"
+    return report.tail_table(rows, data)._replace(caption=caption)

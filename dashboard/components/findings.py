@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import streamlit as st
 
 from siph import Estimate, ModelError, report
-from siph.answers import GroupDifferences, YearPicture
 from siph.diagnostics import spans_decades
 from siph.uncertainty import Band, Bands
 from ..session.state import SavedFit
@@ -22,8 +21,7 @@ class Findings:
     estimates_problem: str | None = None
     bands: Bands | None = None
     survival_bands: dict[Hashable, list[Band]] = field(default_factory=dict)
-    groups: dict[Hashable, GroupDifferences] = field(default_factory=dict)
-    years: dict[Hashable, YearPicture] = field(default_factory=dict)
+    worked_out: dict[Hashable, object] = field(default_factory=dict)
 
 
 def findings_of(fit: SavedFit) -> Findings:

@@ -13,9 +13,9 @@ from .charts import table
 INTENSITY_LABELS = {name: family.label for name, family in FITTED_INTENSITIES.items()}
 
 
-def show_table(shown: Table, key: str, help: str | None = None) -> None:
-    """Under its caption, and above its remarks."""
-    table(pd.DataFrame(shown.rows, columns=shown.titles), key, markdown_text(shown.caption), help)
+def show_table(shown: Table, key: str, help: str | None = None, formulas: str = "") -> None:
+    """Under its caption, and above its remarks. The column with the title `formulas` holds LaTeX."""
+    table(pd.DataFrame(shown.rows, columns=shown.titles), key, markdown_text(shown.caption), help, formulas)
     if shown.remarks:
         st.caption(markdown_text(" ".join(shown.remarks)))
 

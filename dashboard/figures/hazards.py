@@ -7,7 +7,7 @@ from siph import diagnostics
 from siph.arrays import Array
 from siph.diagnostics import Empirical, FittedLaw, Hazards, thin, value_range
 from ..text import plot_text
-from .style import DATA, GUIDE, axis, colour, grid, line, new_figure, translucent
+from .style import DATA, GUIDE, axis, axis_range, colour, grid, line, new_figure, translucent
 
 REACH = 1.5  # the plots go on to this many times the end of the data
 PATTERNS = ("", "/", ".", "\\", "x", "-")
@@ -73,8 +73,10 @@ def shares_figure(hazards: Hazards, seen: Empirical, parts: Array, name: str, en
     return _with_end(figure, seen)
 
 
-def add_population(figure: go.Figure, population: FittedLaw, x: Array) -> go.Figure:
+def add_population(figure: go.Figure, population: FittedLaw) -> go.Figure:
     """To a survival plot, the curve that the mortality table alone gives."""
+    low, high = axis_range(figure.layout.xaxis)
+    x = grid(low, high, figure.layout.xaxis.type == "log")
     return figure.add_trace(line(x, population.sf(x), "Population", GUIDE, dash="dashdot"))
 
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from siph.answers import Mark
 from ..text import plot_text
 from .curve import Curve
-from .style import grid, line, points, translucent
+from .style import axis_range, grid, line, points, translucent
 
 _LABEL_HEIGHT = 17  # pixels
 
@@ -32,7 +32,7 @@ def add_marks(figure: go.Figure, marks: Sequence[Mark], curves: Sequence[Curve])
 
 def add_point(figure: go.Figure, mark: Mark, height: float, colour: str, hover: str) -> None:
     """A diamond with its interval, and a dotted line down to the axis."""
-    (left, right), (bottom, _) = _range(figure.layout.xaxis), _range(figure.layout.yaxis)
+    (left, right), (bottom, _) = axis_range(figure.layout.xaxis), axis_range(figure.layout.yaxis)
     quiet: dict = {"showlegend": False, "hoverinfo": "skip", "hovertemplate": None}
     figure.add_trace(line([mark.at] * 2, [bottom, height], "", colour, dash="dot", **quiet))
     if not math.isnan(mark.low):
@@ -47,7 +47,7 @@ def add_point(figure: go.Figure, mark: Mark, height: float, colour: str, hover: 
 
 def add_label(figure: go.Figure, mark: Mark, row: int = 0) -> None:
     """The title at the foot of the mark, on its left if there is room. Each `row` is a line higher."""
-    (left, right), axis = _range(figure.layout.xaxis), figure.layout.xaxis
+    (left, right), axis = axis_range(figure.layout.xaxis), figure.layout.xaxis
     place = min(max(mark.at, left), right)
     place = math.log10(place) if axis.type == "log" else place
     on_the_left = place > 0.6 * axis.range[0] + 0.4 * axis.range[1]
@@ -67,7 +67,7 @@ def add_label(figure: go.Figure, mark: Mark, row: int = 0) -> None:
 
 def _add_stretch(figure: go.Figure, start: float, end: float, curve: Curve, hover: str) -> None:
     """The area under the curve, which is the answer."""
-    (left, right), (bottom, _) = _range(figure.layout.xaxis), _range(figure.layout.yaxis)
+    (left, right), (bottom, _) = axis_range(figure.layout.xaxis), axis_range(figure.layout.yaxis)
     first, last = np.clip([start, end], left, right)
     x = grid(first, last, figure.layout.xaxis.type == "log", 40)
     floor = bottom if figure.layout.yaxis.type == "log" else 0
@@ -84,9 +84,3 @@ def _add_stretch(figure: go.Figure, start: float, end: float, curve: Curve, hove
         hovertemplate=hover,
         showlegend=False,
     )
-
-
-def _range(axis: go.layout.XAxis | go.layout.YAxis) -> tuple[float, float]:
-    """Its ends, in the data's units."""
-    low, high = axis.range
-    return (10.0**low, 10.0**high) if axis.type == "log" else (low, high)

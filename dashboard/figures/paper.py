@@ -20,9 +20,17 @@ _FEWEST_GAPS = 14  # no two labels are closer than the height over this
 
 
 def paper_figure(
-    paper: str, estimate: Empirical, curves: Sequence[Curve], bands: Sequence[Band], name: str
+    paper: str,
+    estimate: Empirical,
+    curves: Sequence[Curve],
+    bands: Sequence[Band],
+    name: str,
+    marked: int | None = None,
 ) -> go.Figure:
-    """A point is at the middle of a step of the empirical curve. `bands` go with the first `curves`."""
+    """A point is at the middle of a step of the empirical curve. `bands` go with the first `curves`.
+
+    The B10 life is `marked` on so many of those, or on all.
+    """
     own = [(curve.label, curve.colour, curve.sample) for curve in curves if curve.sample is not None]
     traces = []
     for label, colour, sample in own or [(estimate.method, DATA, estimate)]:
@@ -32,7 +40,7 @@ def paper_figure(
         heights = on_paper(paper, beyond)
         traces.append(points(sample.middle[shown], heights, label, colour, showlegend=not own, **look))
     low, end = value_range(estimate, log=True)
-    lives = [(curve, life) for curve in curves if (life := b10_life(curve.law, end))]
+    lives = [(curve, life) for curve in curves[:marked] if (life := b10_life(curve.law, end))]
     low = min([low, *(life / 1.5 for _, life in lives)])
     x = grid(low, max([1.2 * end, *(1.5 * life for _, life in lives)]), log=True)
     span = np.concatenate([*(trace.y for trace in traces), on_paper(paper, [0.95, 0.5])])
@@ -54,9 +62,10 @@ def paper_figure(
         _add_band(figure, paper, band, curve.colour, showlegend=len(bands) == 1)
     height = float(on_paper(paper, B10_SURVIVAL))
     for row, (curve, life) in enumerate(lives):
-        mark = Mark(f"B10: {number(life)}", None, "", life)
-        add_point(figure, mark, height, curve.colour, f"{mark.title}<extra>{curve.label}</extra>")
-        add_label(figure, mark, row)
+        mark = Mark("B10", None, "", life)
+        add_point(figure, mark, height, curve.colour, f"B10: {number(life)}<extra>{curve.label}</extra>")
+        if not row:
+            add_label(figure, mark)
     return figure
 
 

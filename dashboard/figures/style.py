@@ -66,6 +66,12 @@ def axis(
     return settings
 
 
+def axis_range(drawn: go.layout.XAxis | go.layout.YAxis) -> tuple[float, float]:
+    """Its ends, in the data's units."""
+    low, high = drawn.range
+    return (10.0**low, 10.0**high) if drawn.type == "log" else (low, high)
+
+
 def _log_ticks(low: float, high: float) -> dict[str, object]:
     """Label whole decades, or 1-2-5 when there are few, and write ordinary sizes out in full."""
     ticks: dict[str, object] = {"minorloglabels": "complete"}

@@ -5,7 +5,7 @@ from siph.answers.annual.picture import YearlyCounts, YearPicture, year_picture
 from siph.answers.bands import survival_band
 from siph.answers.driver import answer
 from siph.answers.effects import Effect
-from siph.answers.gaps import Gap, GroupDifferences, group_differences
+from siph.answers.gaps import Gap, survival_gaps
 from siph.answers.kinds import (
     ALL_KINDS,
     HAZARD_KINDS,

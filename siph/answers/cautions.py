@@ -15,9 +15,9 @@ from siph.errors import SiphError
 from siph.fits import Fit
 from siph.fits.driver import fit as fit_one
 from siph.fitting.remarks import UNSEEN
-from siph.report.answers import shown
+from siph.report.answers import figure_of
 from siph.report.checks import outlier_words
-from siph.report.numbers import number, percent
+from siph.report.numbers import number, percent, rough
 from siph.report.wording import title
 from siph.uncertainty.draws import Heartbeat
 
@@ -70,7 +70,7 @@ def without_certainties(
 
 def caution_notes(rows: Sequence[Answer], data: Lifetimes, seen: Empirical, field: str) -> list[str]:
     """On figures that disagree with the data, that they do not determine, or that censoring may hide."""
-    notes, end = [], number(float(f"{seen.end + data.threshold:.3g}"))
+    notes, end = [], rough(seen.end + data.threshold, 3)
     if disputed := [row for row in rows if row.disagrees]:
         notes.append(
             f"The data alone disagree with the model, so prefer their figure: {_names(disputed, field)}."
@@ -107,7 +107,7 @@ def refitted_without(fit: Fit, apart: Outliers, heartbeat: Heartbeat) -> Fit | N
 def outlier_notes(rows: Sequence[Answer], apart: Outliers, field: str) -> list[str]:
     """The figures that those values decide, as they are without them."""
     decided = [
-        f"{title(row.question, field)} is {shown(row, row.without)}"
+        f"{title(row.question, field)} is {figure_of(row, row.without)}"
         for row in rows
         if not (
             row.group

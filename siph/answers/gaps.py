@@ -9,7 +9,6 @@ from siph.arrays import Array, Mask
 from siph.diagnostics import FittedLaw, empirical, spans_decades, value_range
 from siph.fits import Fit
 from siph.models import AnyModel
-from siph.report.groups import GroupTail, group_tails
 from siph.uncertainty.draws import heartbeat_for
 
 _LEVEL, _PROFILES, _VALUES = 0.95, 6, 120
@@ -25,21 +24,14 @@ class Gap(NamedTuple):
     observed: Array
 
 
-class GroupDifferences(NamedTuple):
-    """A gap for each group after the first, and a tail for each group."""
-
-    gaps: list[Gap]
-    tails: list[GroupTail]
-
-
-def group_differences(
+def survival_gaps(
     fit: Fit,
     members: Mapping[str, Mask],
     lifetime: int = 0,
     intervals: bool = True,
     callback: Callable[[], object] | None = None,
-) -> GroupDifferences:
-    """For labelled sets of rows, over the range of the data and on the scale of the fit."""
+) -> list[Gap]:
+    """For each set of rows after the first, over the range of the data and on the scale of the fit."""
     data, heartbeat = fit.own_data().marginal(lifetime), heartbeat_for(callback)
     log = spans_decades(whole := empirical(data))
     at = (np.geomspace if log else np.linspace)(*value_range(whole, log), _VALUES)
@@ -59,5 +51,4 @@ def group_differences(
     if draws is not None:
         low, high, *_ = draws.interval(fitted, draws.measure(gaps, fitted.shape, heartbeat), _LEVEL)
     observed = [own.sf(at) - seen[0].sf(at) for own in seen[1:]]
-    found = [Gap(at, *rows) for rows in zip(fitted, low, high, observed, strict=True)]
-    return GroupDifferences(found, group_tails(fit, members, lifetime, draws, heartbeat))
+    return [Gap(at, *rows) for rows in zip(fitted, low, high, observed, strict=True)]

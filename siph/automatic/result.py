@@ -116,7 +116,7 @@ class AutoFit(Fit):
         doubts = list(dict.fromkeys(flaw for one in self.contenders for flaw in one.result.flaws))
         doubts += report.data_doubts(self)
         if self.stopped:
-            doubts.append("stopped early")
+            doubts.append(report.STOPPED_EARLY)
         return tuple(doubts)
 
     @property

@@ -145,11 +145,7 @@ def _strikingness(count: _Count) -> float:
 def _sentence(count: _Count, passed: bool, data: Lifetimes) -> str:
     whose = f" of {data.names[count.lifetime]}" if data.dimension > 1 else ""
     about = "" if count.observed.is_integer() else ", if censored rows count by their chance"
-    place = (
-        f"{count.threshold + data.threshold:,.6g}"
-        if count.threshold < 1e5
-        else f"{count.threshold + data.threshold:,.0f}"
-    )
+    place = _place(count.threshold + data.threshold, float(np.ptp(data.marginal(count.lifetime).time)))
     facts = (
         f"it expects {_rounded(count.expected)} values{whose} above {place}, and there "
         f"{'is' if count.observed == 1 else 'are'} {_rounded(count.observed)}{about}"
@@ -162,6 +158,12 @@ def _sentence(count: _Count, passed: bool, data: Lifetimes) -> str:
         return f"The tail agrees with the data as far as they go: {facts}."
     verdict = "too light" if count.observed > count.expected else "too heavy"
     return f"The model's tail is {verdict} for these data: {facts}."
+
+
+def _place(value: float, spread: float) -> str:
+    """To three digits, or to more if the data's whole `spread` is small beside it."""
+    digits = 3 + (max(math.floor(math.log10(value / spread)), 0) if value and spread else 0)
+    return f"{float(f'{value:.{digits}g}'):,.12g}"
 
 
 def _rounded(count: float) -> str:

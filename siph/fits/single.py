@@ -124,7 +124,8 @@ class FitResult(Record, Fit):
     def estimates(self, level: float = 0.95, callback: Callable[[], object] | None = None) -> list[Estimate]:
         """Each covariate effect, then the tail index or the cured share: see `siph.intervals`."""
         self._require_a_maximum()
-        return effects_and_tails(self.own_data(), self, level, heartbeat_for(callback))
+        work = partial(effects_and_tails, self.own_data(), self, level, heartbeat_for(callback))
+        return list(self._kept(("estimates", level), work))
 
     def recipe(self) -> Recipe:
         """The call of `siph.fit`. One that was continued or stopped starts from its own model."""

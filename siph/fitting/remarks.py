@@ -104,8 +104,9 @@ def share_unseen(model: Distribution, data: Lifetimes) -> tuple[float, float]:
 def _unseen_tail(model: Distribution, data: Lifetimes) -> list[str]:
     left, last = share_unseen(model, data)
     share = "over 99%" if left > 0.99 else f"{left:.0%}"
+    end = float(f"{last + data.threshold:.3g}")
     note = (
-        f"{TAIL_UNSEEN}: the model has {share} last beyond {last + data.threshold:,.6g}, "
+        f"{TAIL_UNSEEN}: the model has {share} last beyond {end:,.12g}, "
         "where they end. Its heavy tail is an assumption, and no finding."
     )
     return [note] if left > UNSEEN and data.right_censored.any() else []

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 from typing import TYPE_CHECKING
 
-from siph.report.numbers import factor, number, percent, span
-from siph.report.parts import Part, Phrase, Table, note_parts
+from siph.report.parts import Part, Table, note_parts
+from siph.report.rounding import Rounded
 
 if TYPE_CHECKING:
-    from siph.answers import Answer, Answers, Effect, Question
+    from siph.answers import Answer, Answers, Question
     from siph.fits import Fit
 
 BEYOND = "beyond the data"
@@ -30,7 +29,7 @@ def answer_table(found: Answers) -> Table:
     """A row for each figure of all the rows and of each group."""
     grouped = any(row.group for row in found)
     rows = [
-        [found.title(row), row.whose or "all", shown(row, row.value), _span(row), observed(row)]
+        [found.title(row), row.whose or "all", figure_of(row), interval_of(row), observed(row)]
         for row in found
         if not row.contrast
     ]
@@ -72,41 +71,12 @@ def side_by_side(found: Answers, contrast: str | None = None) -> Table:
 
 def effect_table(found: Answers) -> Table:
     """A row for each effect."""
-    rows = [
-        [one.name, found.effect_title(one), f"×{factor(one.value)}", _effect_span(one)]
-        for one in found.effects
-    ]
+    rows = []
+    for one in found.effects:
+        factor = Rounded(one.value, one.low, one.high)
+        rows.append([one.name, found.effect_title(one), f"×{factor.figure}", factor.interval])
     table = Table(["Covariate", "Effect", "Estimate", _interval(found)], rows, "Effects")
     return table if found.level else table.without(_interval(found))
-
-
-def effect_phrases(found: Answers) -> dict[str, list[Phrase]]:
-    """The effects, by what they multiply."""
-    kinds: dict[str, list[Phrase]] = {}
-    for one in found.effects:
-        ends = "" if math.isnan(one.low) else f" ({_effect_span(one)})"
-        kinds.setdefault(found.effect_title(one), []).append(
-            Phrase(f"{one.name} ", f"×{factor(one.value)}", ends)
-        )
-    return kinds
-
-
-def first_answer(found: Answers) -> list[Phrase]:
-    """The main figure, of all the rows or of each group."""
-    rows = [row for row in found if row.question == found[0].question]
-    name, whole = found.title(rows[0]), rows[0]
-    if groups := [row for row in rows if row.group and row.contrast != RATIO]:
-        if len(groups) > 3:
-            groups = [row for row in groups if not row.contrast]
-        own = [Phrase(f"{row.whose} ", with_span(row), f", {_beside(row, found.source)}") for row in groups]
-        return [Phrase(name, ""), *own]
-    # The title names any other population.
-    whom = f" for {found.population}" if whole.population == found.population else ""
-    return [Phrase(f"{name}: ", with_span(whole), whom), Phrase(_beside(whole, found.source), "")]
-
-
-def _beside(row: Answer, source: str) -> str:
-    return BEYOND if row.beyond_data else f"{source} {observed(row)}"
 
 
 def answer_remarks(fit: Fit, found: Answers) -> list[str]:
@@ -121,47 +91,40 @@ def answer_remarks(fit: Fit, found: Answers) -> list[str]:
 
 def with_span(row: Answer) -> str:
     """An answer, with its interval if it has one, and a mark if the data disagree."""
-    ends = "" if math.isnan(row.low) else f" ({_span(row)})"
-    return shown(row, row.value) + ends + (" ⚠" if row.disagrees else "")
+    ends = "" if math.isnan(row.low) else f" ({interval_of(row)})"
+    return figure_of(row) + ends + (" ⚠" if row.disagrees else "")
+
+
+def figure_of(row: Answer, value: float | None = None) -> str:
+    """The answer, or another `value` of the same figure, rounded to what its interval supports."""
+    value = row.value if value is None else value
+    if math.isnan(value) and not row.determined:
+        return UNDETERMINED
+    return _rounded(row, row.value, row.low, row.high).written(value)
+
+
+def interval_of(row: Answer) -> str:
+    """The answer's interval, or "none"."""
+    rounded = _rounded(row, row.value, row.low, row.high)
+    return rounded.interval if row.determined else rounded.open_interval
 
 
 def observed(row: Answer) -> str:
     """What the data alone say, with its interval if it has one, and whether that contradicts the model."""
     if row.beyond_data:
         return BEYOND
-    banded = row.observed_low < row.observed
-    text = span(row.observed_low, row.observed, partial(shown, row)) if banded else shown(row, row.observed)
+    rounded = _rounded(row, row.observed, row.data_low, row.data_high)
+    text = rounded.figure
+    if row.observed_low < row.observed:
+        text = f"{rounded.written(row.observed_low)} to {text}"
     if not math.isnan(row.data_low):
-        text += f" ({_open_span(row, row.data_low, row.data_high)})"
+        text += f" ({rounded.open_interval})"
     return f"{text} {DISAGREES}" if row.disagrees else text
+
+
+def _rounded(row: Answer, value: float, low: float, high: float) -> Rounded:
+    return Rounded(value, low, high, row.is_share, " pp" if row.contrast else "%")
 
 
 def _interval(found: Answers) -> str:
     return f"{100 * (found.level or 0.95):g}% interval"
-
-
-def _span(row: Answer) -> str:
-    if not row.determined:
-        return _open_span(row, row.low, row.high)
-    return span(row.low, row.high, partial(shown, row, digits=3))
-
-
-def _open_span(row: Answer, low: float, high: float) -> str:
-    """An end that is infinite is one that the data do not set."""
-    text = partial(shown, row, digits=3)
-    if math.isinf(low):
-        return "any value" if math.isinf(high) else f"{text(high)} or less"
-    return f"{text(low)} or more" if math.isinf(high) else span(low, high, text)
-
-
-def _effect_span(effect: Effect) -> str:
-    return span(effect.low, effect.high, factor)
-
-
-def shown(row: Answer, value: float, digits: int = 4) -> str:
-    """A number of the kind that `row` holds."""
-    if math.isnan(value) and not row.determined:
-        return UNDETERMINED
-    if row.is_share and row.contrast:
-        return f"{number(100 * value, 3)} pp"
-    return percent(value, 3) if row.is_share else number(value, 3 if abs(value) < 1 else digits)

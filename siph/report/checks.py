@@ -4,21 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
 from siph.data.lifetimes import Lifetimes
 from siph.diagnostics import CurveCheck
 from siph.diagnostics.curve_check import Departure
 from siph.diagnostics.outliers import Outliers
-from siph.fitting.remarks import FEWEST_CLUSTERS
 from siph.io import counted
-from siph.report.numbers import number
+from siph.report.numbers import number, rough
 
 if TYPE_CHECKING:
     from siph.fits import Fit
 
 PASSED, FAILED, LITTLE = "Passed", "FAILED", "Little to test"
-FAILED_TAIL_CHECK = "fails the tail check"
 _MOST_NAMED = 3
 
 
@@ -42,40 +38,28 @@ def checks(fit: Fit) -> list[Checked]:
     return found
 
 
-def data_doubts(fit: Fit) -> list[str]:
-    """A few words on each way in which its data speak against a fit."""
-    doubts = [FAILED_TAIL_CHECK] if fit.check and not fit.check.passed else []
-    if (data := fit.data) is None:
-        return doubts
-    if fit.curve_check:
-        doubts += [
-            f"misses the data{_whose(one, data)} {_where(one)}" for one in fit.curve_check.departures[:1]
-        ]
-    if fit.outliers and fit.outliers.wild:
-        doubts.append(f"may be decided by {outlier_words(fit.outliers)}, far from the rest")
-    if data.cluster is not None:
-        if len(data.cluster_labels) < FEWEST_CLUSTERS:
-            doubts.append(f"{counted(len(data.cluster_labels), 'cluster')} cannot show how clusters vary")
-        fits = [*(one.result for one in fit.contenders), *fit.components.values()]
-        partners = np.bincount(data.cluster)[data.cluster] > 1
-        if data.entry[partners].any() and any(one.spec.is_scaled for one in fits):
-            doubts.append("assumes that a cluster was seen only if all its members lasted until they entered")
-    return doubts
-
-
 def outlier_words(apart: Outliers) -> str:
     """Such as "the one value 1,000,000"."""
     values = " and ".join(number(value, 7) for value in apart.values)
     return f"the one value {values}" if len(apart.values) == 1 else f"the two values {values}"
 
 
+def departure_place(departure: Departure, data: Lifetimes) -> str:
+    """Such as "for arm = Obs beyond 5"."""
+    return f"{_whose(departure, data)} {_where(departure)}".strip()
+
+
+def departure_sentence(departure: Departure, data: Lifetimes) -> str:
+    """Where a model leaves the data, with the counts, to follow a colon."""
+    return (
+        f"{_whose(departure, data).strip() or 'for all rows'} {_where(departure)} it expects "
+        f"{_count(departure.expected)} events, and there are {_count(departure.observed)}"
+    )
+
+
 def _curve_sentence(check: CurveCheck, data: Lifetimes) -> str:
     if check.departures:
-        named = [
-            f"{_whose(one, data).strip() or 'for all rows'} {_where(one)} it expects "
-            f"{_count(one.expected)} events, and there are {_count(one.observed)}"
-            for one in check.departures[:_MOST_NAMED]
-        ]
+        named = [departure_sentence(one, data) for one in check.departures[:_MOST_NAMED]]
         more = len(check.departures) - len(named)
         rest = f" It misses {counted(more, 'more group')} too." if more else ""
         return (
@@ -97,7 +81,7 @@ def _whose(departure: Departure, data: Lifetimes) -> str:
 
 
 def _where(departure: Departure) -> str:
-    return f"{'beyond' if departure.beyond else 'up to'} {number(float(f'{departure.place:.3g}'))}"
+    return f"{'beyond' if departure.beyond else 'up to'} {rough(departure.place, 3)}"
 
 
 def _count(value: float) -> str:

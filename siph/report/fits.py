@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,17 +15,17 @@ from siph.io import counted
 from siph.models import AnyModel, JointModel, Model, Tail
 from siph.models.average import Profiles
 from siph.report.checks import checks
-from siph.report.dependence import dependence_estimates, with_ends
-from siph.report.groups import group_tail_table, group_tails
+from siph.report.dependence import dependence_estimates
 from siph.report.models import at_profile, chain_tables, estimate_table, known_estimates
-from siph.report.numbers import fixed, number, percent, span
+from siph.report.numbers import fixed, number, rough
 from siph.report.parts import Part, Phrase, Table, note_parts
+from siph.report.rounding import Rounded
+from siph.report.tails import own_tail_rows, tail_table
 from siph.uncertainty.bands import LEVELS
-from siph.uncertainty.draws import heartbeat_for
 from siph.uncertainty.estimates import estimate
 
 if TYPE_CHECKING:
-    from siph.fits import Fit, FitResult
+    from siph.fits import Fit
 
 ENDINGS = {
     "converged": "Converged",
@@ -39,21 +38,17 @@ MOST_WEIGHTS = 12
 
 
 class Standing(NamedTuple):
-    """How a fit ended in a few words, and its scores or weights as `facts`.
+    """How a fit ended in a few words, and its scores or weights as `facts`."""
 
-    `status` is a key of `ENDINGS`, "combined" for a fit that weighs others, or "doubt".
-    """
-
-    status: str
     ending: str
     facts: list[Phrase]
 
 
 def standing(fit: Fit) -> Standing:
-    """A fit in doubt says so, however it ended."""
-    status, ending, facts = "combined", fit.label, []
+    """A fit that weighs others has its name in place of an ending."""
+    ending, facts = fit.label, []
     if record := fit.record:
-        status, ending = record.status, ENDINGS[record.status]
+        ending = ENDINGS[record.status]
         facts += [
             Phrase("Log-likelihood ", fixed(record.loglik)),
             Phrase("AIC ", fixed(record.aic, 1)),
@@ -66,9 +61,7 @@ def standing(fit: Fit) -> Standing:
             Phrase("Combines ", str(len(fit.contenders)), " fits"),
             Phrase(f"most weight in the tail: {leader.name} (", f"{leader.weight:.0%}", ")"),
         ]
-    if fit.doubts:
-        status, ending = "doubt", f"{ending}, but in doubt: {', '.join(fit.doubts)}"
-    return Standing(status, ending, facts)
+    return Standing(ending, facts)
 
 
 def scores(record: Record) -> str:
@@ -93,9 +86,10 @@ def description(fit: Fit) -> list[Part]:
         parts.append(table)
     parts += chain_tables(fit)
     if fit.shapes and fit.data is not None:
-        draws = fit.draws() if fit.contenders else None  # those of a single model may take long
         members = members_of(fit.data, list(fit.shapes))
-        parts.append(group_tail_table(group_tails(fit, members, 0, draws, heartbeat_for(None))))
+        # The intervals of a single model may take long.
+        tails = own_tail_rows(fit, members, intervals=bool(fit.contenders))
+        parts.append(tail_table(tails, fit.data, formulas=False))
     if fit.contenders:
         parts.append(weight_table(fit, MOST_WEIGHTS))
     return parts
@@ -104,7 +98,7 @@ def description(fit: Fit) -> list[Part]:
 def _dependence(fit: Fit) -> list[Part]:
     model = fit.model
     if isinstance(model, JointModel) and model.dimension == 2:
-        tau, upper = (with_ends(one, 4) for one in dependence_estimates(fit))
+        tau, upper = (Rounded(one.value, one.low, one.high) for one in dependence_estimates(fit))
         return [("Dependence", f"Kendall's tau {tau}, upper tail dependence {upper}")]
     if isinstance(model, Model) and fit.data is not None and fit.data.cluster is not None:
         return [("Clusters", f"Kendall's tau of two members is {model.kendall_tau():.4f}")]
@@ -153,24 +147,8 @@ def extrapolation_notes(fit: Fit, lifetime: int, seen: Empirical) -> list[str]:
         return []
     return [
         "The tail class is an extrapolation: the fitted curve takes on that form only beyond "
-        f"{number(seen.end + fit.own_data().threshold)}, where the data end."
+        f"{rough(seen.end + fit.own_data().threshold, 3)}, where the data end."
     ]
-
-
-def asymptote_words(fit: FitResult, lifetime: int, seen: Empirical) -> tuple[str, str, str]:
-    """One model's asymptote in LaTeX, where it holds, and a caution if the data do not reach there."""
-    tail = at_profile(fit, lifetime).tail()
-    caution = f"The data end at {number(seen.end)}, so the tail class is an extrapolation."
-    if math.isinf(tail.onset):
-        return tail.symbolic, " sets in too far out to compute.", caution
-    within = " at the average covariates" if fit.model.covariate_names else ""
-    within += ", within 10% of the fitted curve"
-    if tail.onset <= seen.start:
-        return tail.latex, f"{within} everywhere.", ""
-    if tail.onset <= seen.end:
-        above = percent(float(seen.sf(tail.onset)), 2)
-        return tail.latex, f"{within} beyond {number(tail.onset, 3)} ({above} of the data).", ""
-    return tail.latex, f"{within} only beyond {number(tail.onset, 3)}.", caution
 
 
 def model_quantile_tables(fit: Fit) -> list[Table]:
@@ -208,7 +186,6 @@ def _interval_quantile_table(fit: Fit, lifetime: int) -> Table:
     if data.covariate_names:
         title += " at the mean covariates"
     figures = np.column_stack([LEVELS, found.value, found.low, found.high])
-    rows = [
-        [f"{100 * level:g}%", number(value), span(low, high, number)] for level, value, low, high in figures
-    ]
+    rounded = {level: Rounded(*numbers) for level, *numbers in figures.tolist()}
+    rows = [[f"{100 * level:g}%", one.figure, one.interval] for level, one in rounded.items()]
     return Table(["Level", title, "95% interval"], rows)

@@ -43,7 +43,8 @@ def hazard_headline(fit: Fit) -> tuple[str, ...]:
         else f"No cause owns the tail: {owner} has {where}"
     )
     beyond = f", beyond the data's end at {rough(seen.end + data.threshold)}" if place > seen.end else ""
-    return (" ".join([lives, f"{tail}{beyond}.", *_on_multiplier(fit, data)]),)
+    findings = [f"{tail}{beyond}.", lives] if data.cause_labels else [lives, f"{tail}{beyond}."]
+    return (" ".join([*findings, *_on_multiplier(fit, data)]),)
 
 
 def _on_multiplier(fit: Fit, data: Lifetimes) -> list[str]:

@@ -16,10 +16,11 @@ from siph.fitting.remarks import LEAST_CURE, TAIL_UNSEEN, UNSEEN, share_unseen
 from siph.models import Distribution, JointModel, tail_sentence
 from siph.models.grouped import Levels
 from siph.report.checks import FAILED, checks
-from siph.report.dependence import dependence_estimates, with_ends
+from siph.report.dependence import dependence_estimates
 from siph.report.hazards import hazard_headline
 from siph.report.models import at_profile
 from siph.report.numbers import number, rough, rough_share
+from siph.report.rounding import Rounded
 from siph.report.verdict import RUNNING
 from siph.report.wording import field_of
 from siph.uncertainty.draws import percentiles
@@ -43,7 +44,7 @@ _ALIKE = 0.1  # the largest difference between two values of λ_U that agree
 def model_headline(fit: Fit) -> tuple[str, ...]:
     """The tail of a fit's own models: a sentence for each group or lifetime that reads differently."""
     if whole := hazard_headline(fit):
-        return (f"If this model ({fit.label}) is right, {whole[0][0].lower()}{whole[0][1:]}",)
+        return (_if_right(fit, whole[0]),)
     whose: dict[str, list[str]] = {}
     for group, component in fit.components.items():
         for lifetime in range(component.model.dimension):
@@ -53,7 +54,7 @@ def model_headline(fit: Fit) -> tuple[str, ...]:
         lines = (f"{', '.join(names)}: {text}" for text, names in whose.items())
         return (f"If this model ({fit.label}) is right:", *lines)
     (text,) = whose
-    return (f"If this model ({fit.label}) is right, {text[0].lower()}{text[1:]}",)
+    return (_if_right(fit, text),)
 
 
 def _model_tail(fit: FitResult, lifetime: int) -> str:
@@ -75,18 +76,33 @@ def drawn_headline(fit: Fit) -> str:
     """What a fit's draws support about the tail. For joint data, a sentence for each lifetime."""
     if whole := hazard_headline(fit):
         return " ".join([*whole, *_on_checks(fit)])
-    data, sentences = fit.own_data(), []
-    plausible = fit.draws().models[
-        :: min(max(data.dimension // 2, 1), 4)
-    ]  # many lifetimes take a part of them
-    for index, name in enumerate(data.names):
-        model, *draws = (typical(one.marginal(index), data) for one in (fit.model, *plausible))
-        sentence = _on_one(data.marginal(index), model, draws)
-        sentences.append(f"{name}: {sentence}" if data.dimension > 1 else sentence)
+    data = fit.own_data()
+    sentences = [lifetime_headline(fit, index) for index in range(data.dimension)]
     if data.dimension == 2:
-        tau, upper = (with_ends(one, 2) for one in dependence_estimates(fit))
+        tau, upper = (Rounded(one.value, one.low, one.high) for one in dependence_estimates(fit))
         sentences += [f"Kendall's τ is {tau}, and λ_U is {upper}.", _on_dependence(fit)]
     return " ".join([*sentences, *_on_checks(fit)])
+
+
+def lifetime_headline(fit: Fit, lifetime: int) -> str:
+    """What a fit says of one lifetime's tail, after its name if there are others."""
+    data = fit.own_data()
+    name = f"{data.names[lifetime]}: " if data.dimension > 1 else ""
+    if (own := fit.components.get("")) is not None:
+        return name + _if_right(fit, _model_tail(own, lifetime))
+
+    def drawn() -> str:
+        step = min(max(data.dimension // 2, 1), 4)  # many lifetimes take a part of the draws
+        model, *draws = (
+            typical(one.marginal(lifetime), data) for one in (fit.model, *fit.draws().models[::step])
+        )
+        return _on_one(data.marginal(lifetime), model, draws)
+
+    return name + fit._kept(("tail in words", lifetime), drawn)
+
+
+def _if_right(fit: Fit, sentence: str) -> str:
+    return f"If this model ({fit.label}) is right, {sentence[0].lower()}{sentence[1:]}"
 
 
 def grouped_headline(fit: Fit, levels: Levels) -> tuple[str, ...]:
@@ -156,7 +172,7 @@ def _on_tail(data: Lifetimes, model: Distribution, draws: Sequence[Distribution]
             cure = f" Some {'probably' if cured > 0.5 else 'may'} never have the event."
         end = last + data.threshold
         return (
-            f"{TAIL_UNSEEN}: {rough_share(left)} last beyond {number(end, 5)}, where they end. "
+            f"{TAIL_UNSEEN}: {rough_share(left)} last beyond {rough(end, 3)}, where they end. "
             f"Any figure further out is an extrapolation, so read its interval.{cure}"
         )
     if (events := float(data.weights @ ~data.right_censored)) < _FEWEST_EVENTS:

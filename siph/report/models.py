@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from siph.errors import FitError
 from siph.fitting.holding import COEFFICIENT, Holdable
 from siph.laws import Law
 from siph.models import AnyModel, Distribution, JointModel, Model
-from siph.report.numbers import number, percent, ratio, span
+from siph.report.numbers import number, percent, rough
 from siph.report.parts import Table
+from siph.report.rounding import Rounded
 from siph.scalings import Discrete
 from siph.uncertainty import Bands
 from siph.uncertainty.estimates import (
@@ -103,9 +105,9 @@ def estimate_table(fit: Fit, estimates: Sequence[Estimate]) -> Table:
         [
             one.group,
             _title(fit, one),
-            percent(one.value) if one.kind == CURED_SHARE else number(one.value),
-            _uncertain(one, one.error, 2) if not math.isnan(one.error) else "",
-            span(one.low, one.high, partial(_uncertain, one, digits=3)) if one.method or one.note else "",
+            _rounded(one).figure,
+            _error(one),
+            _rounded(one).interval if one.method or one.note else "",
             _exponentiated(one) if one.kind == EFFECT else "",
             one.method,
         ]
@@ -167,20 +169,19 @@ def bootstrap_remark(bands: Bands) -> str:
     return text
 
 
-def _uncertain(estimate: Estimate, value: float, digits: int) -> str:
-    if estimate.kind == CURED_SHARE:
-        return percent(value, digits)
-    # The ends of a narrow interval keep the digits that tell them apart.
-    size, width = abs(estimate.value), estimate.high - estimate.low
-    if digits > 2 and 0 < width < size / 10:
-        digits = min(2 + math.ceil(math.log10(size / width)), 10)
-    return number(value, digits)
+def _rounded(estimate: Estimate) -> Rounded:
+    return Rounded(estimate.value, estimate.low, estimate.high, estimate.kind == CURED_SHARE)
+
+
+def _error(estimate: Estimate) -> str:
+    if math.isnan(estimate.error):
+        return ""
+    return percent(estimate.error, 2) if estimate.kind == CURED_SHARE else rough(estimate.error)
 
 
 def _exponentiated(effect: Estimate) -> str:
-    if math.isnan(effect.low):
-        return ratio(effect.value)
-    return f"{ratio(effect.value)} ({ratio(effect.low)} to {ratio(effect.high)})"
+    with np.errstate(over="ignore"):
+        return str(Rounded(*np.exp([effect.value, effect.low, effect.high]).tolist()))
 
 
 def _other_values(model: AnyModel, estimates: Sequence[Estimate]) -> list[tuple[str, str]]:

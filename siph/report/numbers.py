@@ -1,7 +1,6 @@
 """How a number is written, wherever it is shown."""
 
 import math
-from collections.abc import Callable
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -35,29 +34,13 @@ def percent(share: float | None, digits: int = 3) -> str:
     return number(100 * share, digits) + "%"
 
 
-def ratio(beta: float) -> str:
-    """exp(`beta`). One near 1, as for a year of age, keeps the digits that tell it from 1."""
-    digits = min(2 - math.floor(math.log10(abs(beta))), 10) if 0 < abs(beta) < 0.1 else 3
-    return number(math.inf if beta > 700 else math.exp(beta), digits)
-
-
-def factor(value: float) -> str:
-    """A ratio. One near 1, as for a year of age, keeps the digits that tell it from 1."""
-    return number(value, next((d for d in range(3, 10) if abs(value - 1) > 10 ** (1.5 - d)), 3))
-
-
-def span(low: float, high: float, write: Callable[[float], str]) -> str:
-    """An interval, or "none"."""
-    return "none" if math.isnan(low) else f"{write(low)} to {write(high)}"
-
-
 def _without_trailing_zeros(digits: str) -> str:
     return digits.rstrip("0").rstrip(".") if "." in digits else digits
 
 
-def rough(value: float) -> str:
-    """A number to two digits."""
-    return number(float(f"{value:.2g}"))
+def rough(value: float, digits: int = 2) -> str:
+    """A number to so many digits, with zeros in place of the others."""
+    return number(float(f"{value:.{digits}g}"))
 
 
 def rough_share(share: float) -> str:

@@ -3,9 +3,11 @@
 import re
 from pathlib import Path
 
+import pytest
 from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
 from streamlit.runtime import scriptrunner
+from streamlit.runtime.state import SafeSessionState
 from streamlit.testing.v1 import AppTest
 
 from siph.dashboard import internals
@@ -56,3 +58,26 @@ def test_the_page_opens_without_any_of_it(monkeypatch, caplog):
     app = AppTest.from_file(FOLDER / "app.py", default_timeout=120).run()
     assert not (app.exception or app.error)
     assert app.button(key="fit_start")
+
+
+@pytest.mark.parametrize("guarded", [False, True])
+def test_a_choice_outlives_a_request_that_arrives_while_it_is_being_applied(monkeypatch, guarded):
+    def script():
+        import streamlit as st
+        from siph.dashboard.components.widgets import bound
+        from streamlit.runtime.scriptrunner import RerunData, get_script_run_ctx
+
+        def apply(value):
+            context = get_script_run_ctx()
+            context.script_requests.request_rerun(RerunData(page_script_hash=context.page_script_hash))
+            st.session_state.chosen = value
+
+        value = st.session_state.setdefault("chosen", False)
+        st.toggle("On", **bound("on", value, apply, value=value))
+
+    monkeypatch.setattr(SafeSessionState, "on_script_will_rerun", SafeSessionState.on_script_will_rerun)
+    if guarded:
+        internals.let_callbacks_finish()
+    app = AppTest.from_function(script).run()
+    # Once this fails without the guard, Streamlit has mended the fault and the guard can go.
+    assert app.toggle[0].set_value(True).run().session_state["chosen"] == guarded

@@ -268,6 +268,7 @@ def test_choices_survive_json():
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.csv")), ids=lambda path: path.name)
 def test_samples_match_an_independent_parser(path):
-    expected = np.genfromtxt(path, delimiter=",", skip_header=1, ndmin=2)[:, 0]
-    values = siph.read_lifetimes(path, time="1").time
+    columns = np.genfromtxt(path, delimiter=",", skip_header=1, ndmin=2).T
+    place, expected = next((place, one) for place, one in enumerate(columns, 1) if not np.isnan(one).all())
+    values = siph.read_lifetimes(path, time=str(place)).time
     np.testing.assert_array_equal(values, expected[~np.isnan(expected)])

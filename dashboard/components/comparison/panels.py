@@ -20,6 +20,7 @@ from .standings import Standings, figure, quantile_at
 
 HEAT_MAP = "ΔAIC across the families"
 MOST_BARS = 8
+FAR_OUT = ("Hill plot", "Mean excess")  # they mean nothing unless the data reach the tail
 Draw = Callable[[Sequence[SavedFit], int, bool], go.Figure]
 
 
@@ -114,6 +115,12 @@ def pair_figures(fits: Sequence[SavedFit], pair: tuple[int, int], log: bool) -> 
 def _copula(fit: SavedFit, pair: tuple[int, int]) -> go.Figure:
     sample, curve = derived.fitted_pair(fit, *pair)
     return joint.copula_figure(curve, sample.names, sample)
+
+
+def overlays_for(dataset: Dataset, margin: int) -> dict[str, Draw]:
+    """Those of `OVERLAYS` that mean something for this lifetime."""
+    is_seen = derived.shows_the_tail(dataset, margin)
+    return {title: draw for title, draw in OVERLAYS.items() if is_seen or title not in FAR_OUT}
 
 
 def _over_data(draw: Callable[..., go.Figure]) -> Draw:

@@ -61,6 +61,7 @@ class Panel:
     latest: dict[str, Draft] = field(default_factory=dict)
     history: dict[str, Draft] = field(default_factory=dict)
     uploader: int = 0
+    fit_wanted: bool = False
 
 
 def panel() -> Panel:
@@ -78,6 +79,11 @@ def current_dataset() -> Dataset:
 def pending() -> bool:
     """Whether the controls describe data that cannot be read yet, and so not `current_dataset()`."""
     return panel().draft.dataset is None
+
+
+def is_on_a_sample() -> bool:
+    """Whether the user has not yet turned to data of their own."""
+    return panel().source == SAMPLE and not panel().history
 
 
 def open_dataset(dataset: Dataset, source: str = UPLOAD) -> None:
@@ -148,7 +154,7 @@ def sample_draft(key: str) -> Draft:
 
 def show(draft: Draft) -> None:
     state = panel()
-    state.source = draft.source
+    state.source, state.fit_wanted = draft.source, False
     _store(draft)
 
 
@@ -164,6 +170,7 @@ def go_back() -> None:
 def withdraw() -> None:
     """Forget a draft that cannot be read, leaving the choice of source as it is."""
     state = panel()
+    state.fit_wanted = False
     if pending():
         del state.latest[state.draft.source]
         _store(state.good)
@@ -173,6 +180,22 @@ def choose(**changes: object) -> None:
     """Change some of the draft's choices. It is read again on the next run."""
     draft = panel().draft
     _start_again(draft.choices.replace(**changes), draft.guessing)
+
+
+def choose_and_fit(**changes: object) -> None:
+    """`choose`, and have the data fitted as soon as they are read."""
+    choose(**changes)
+    want_a_fit()
+
+
+def want_a_fit(wanted: bool = True) -> None:
+    """Unlike a button's own value, this outlasts a run that is cut short, and a question about the data."""
+    panel().fit_wanted = wanted
+
+
+def fit_is_due() -> bool:
+    """Whether a fit is wanted, and the data can be read."""
+    return panel().fit_wanted and not pending()
 
 
 def choose_typed(option: str, text: str) -> None:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from siph.io import Survey, control_level, group_columns, read_levels
 from ...text import markdown_text
-from .draft import choose, panel
+from .draft import choose_and_fit, panel
 
 _KEY = "fit_by_groups"
 _MOST_BUTTONS = 2
@@ -20,11 +20,6 @@ def group_buttons(disabled: bool) -> None:
         with st.popover("Fit by another", disabled=disabled):
             for index, name in enumerate(names[shown:], shown):
                 _button(index, name, disabled)
-
-
-def groups_pressed() -> bool:
-    """Whether one of those buttons has just been pressed."""
-    return any(str(key).startswith(_KEY) and st.session_state[key] for key in st.session_state)
 
 
 def _button(index: int, name: str, disabled: bool) -> None:
@@ -54,6 +49,6 @@ def _use_groups(name: str) -> None:
     levels = read_levels(table.columns[name], name).levels
     control = control_level(levels)
     coded = not any(letter.isalpha() for level in levels for letter in level)
-    choose(
+    choose_and_fit(
         covariates=[name], categorical=[name] if coded else [], baselines={name: control} if control else {}
     )

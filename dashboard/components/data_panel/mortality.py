@@ -1,5 +1,8 @@
 """The controls for a mortality table, and the offer of one."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 from streamlit.typing import UploadedFile
 
@@ -15,7 +18,7 @@ from siph.io import (
 )
 from ...text import markdown_text
 from ..widgets import bound, uploads
-from .draft import Draft, choose, panel, refuse
+from .draft import Draft, choose, choose_and_fit, panel, refuse
 from .widgets import optional
 
 _NONE, _OWN = "none", "own"
@@ -64,16 +67,16 @@ def could_use_a_table() -> bool:
 def table_offer() -> None:
     """For a figure that reaches past the data: say what the model cannot know, and offer the table."""
     name = markdown_text(_age_columns(panel().draft)[0])
-    with st.container(horizontal=True, vertical_alignment="center", key="mortality_offer"):
-        st.markdown(
-            ":orange[:material/elderly:] Beyond the data, this fit does not know that people age. If the "
-            f"event is death, add the population's mortality at each **{name}**.",
-            width="stretch",
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="mortality_offer"):
+        st.warning(
+            "Beyond the data, this fit does not know that people age. If the event is death, add the "
+            f"mortality at each **{name}**.",
+            icon=":material/elderly:",
         )
-        with st.popover("Add a mortality table", key="mortality_add"):
+        with st.popover("Add a mortality table", key="mortality_add", size="small"):
             for key, label in MORTALITY_TABLES.items():
-                st.button(label, key=f"mortality_{key}", on_click=_take_shipped, args=(key,))
-            _uploader("mortality_upload", "Or your own table")
+                st.button(label, key=f"mortality_{key}", on_click=partial(choose_and_fit, mortality=key))
+            _uploader("mortality_upload", "Or your own table", choose_and_fit)
 
 
 def without_table(choices: Choices) -> Choices:
@@ -93,11 +96,11 @@ def _take_shipped(key: str) -> None:
         choose(mortality=key, mortality_rates=None)
 
 
-def _uploader(name: str, label: str) -> None:
+def _uploader(name: str, label: str, apply: Callable[..., None] = choose) -> None:
     def take(file: UploadedFile | None) -> None:
         try:
             if file is not None:
-                choose(mortality=mortality_text(file.getvalue(), file.name), mortality_rates=None)
+                apply(mortality=mortality_text(file.getvalue(), file.name), mortality_rates=None)
         except DataError as error:
             refuse(error)
 

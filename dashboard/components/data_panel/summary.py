@@ -16,6 +16,7 @@ from .preview import table_preview
 
 _MOST_BUTTONS = 8
 _LIKELIEST = 4
+_FOLD_WIDTH = 660
 _PROMPTS = {
     "time": "Choose one here, or several under Columns for a joint fit.",
     "start": "Choose the column of start dates.",
@@ -38,16 +39,32 @@ def data_summary() -> None:
             st.caption(f"Below is still {markdown_text(current_dataset().name)} as it was, with its fits.")
 
 
+def folded_summary() -> None:
+    """The name and the counts of data that could be read, on a button that opens the rest."""
+    draft, dataset = panel().draft, current_dataset()
+    with (
+        st.container(key="data_summary"),
+        st.popover(_counts(dataset), type="tertiary", wrap=False, key="data_fold"),
+        st.container(width=_FOLD_WIDTH, gap="xsmall"),
+    ):
+        _reading(draft, dataset)
+        if draft.table is not None:
+            table_preview(draft, draft.table)
+
+
+def _counts(dataset: Dataset) -> str:
+    return f"**{markdown_text(dataset.name)}** · {markdown_text(dataset.lifetimes.notes[0].rstrip('.'))}"
+
+
 def _reading(draft: Draft, dataset: Dataset) -> None:
-    counts, *remarks = dataset.lifetimes.notes
-    headline = f"**{markdown_text(dataset.name)}** · {markdown_text(counts.rstrip('.'))}"
+    _, *remarks = dataset.lifetimes.notes
     roles = describe_roles(dataset.choices)
     if draft.table is not None and len(draft.table.names) > 1 and roles not in remarks:
         remarks.insert(0, roles)
     sample = SAMPLES[draft.sample] if draft.sample else None
     if sample and sample.choices == dataset.choices:
         remarks = [sample.about, f"Source: {sample.credit}."]
-    st.markdown(headline)
+    st.markdown(_counts(dataset))
     if remarks:
         st.caption(markdown_text(" ".join(remarks)))
 

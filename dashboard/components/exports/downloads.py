@@ -32,22 +32,15 @@ def download(label: str, name: str, make: Callable[[], bytes | str], key: str, *
 def fit_downloads(fit: SavedFit) -> None:
     dataset, findings = fit.dataset, findings_of(fit)
     stem = f"{file_stem(dataset.name)}_{file_stem(fit.name + '.')}"
-    with st.container(key="downloads", gap="xsmall"):
-        st.subheader("Take it away", anchor=False)
+    hint = "One HTML file with the plots and tables, which opens offline."
+    download("Report", f"{stem}.html", lambda: report.fit_report(fit, findings), "report", help=hint)
+    with st.popover("Export", key="export_menu"), st.container(gap=None):
+        _fit_tables(fit, stem)
+        model, look = fit.result.whole_model, {"type": "tertiary"}
+        text: Callable[[], str] = lambda: json.dumps(model.to_dict(), indent=1)  # noqa: E731
+        download("The model as JSON, for siph.load", f"{stem}.json", text, "model", **look)
+        download("A Python script that repeats it all", f"{stem}.py", lambda: script(fit), "script", **look)
         with st.container(horizontal=True, vertical_alignment="center"):
-            hint = "One HTML file with the plots and tables, which opens offline."
-            download("Report", f"{stem}.html", lambda: report.fit_report(fit, findings), "report", help=hint)
-            hint = "JSON, for siph.load."
-            if fit.result.record:
-                hint += " It also loads under Save or open."
-            model = fit.result.whole_model
-            download(
-                "Model", f"{stem}.json", lambda: json.dumps(model.to_dict(), indent=1), "model", help=hint
-            )
-            hint = "Python that reads the data, makes this fit again and answers the questions."
-            download("Script", f"{stem}.py", lambda: script(fit), "script", help=hint)
-            with st.popover("Tables", icon=":material/table:"), st.container(gap=None):
-                _fit_tables(fit, stem)
             _figure_format()
 
 
@@ -77,6 +70,5 @@ def _fit_tables(fit: SavedFit, stem: str) -> None:
 
 
 def _figure_format() -> None:
-    st.space("xsmall")
     st.markdown(":material/photo_camera: Figures as", help=FIGURE_HELP, width="content")
     switch("Format of saved figures", ["svg", "png"], "svg", "figure_format", str.upper)

@@ -15,11 +15,10 @@ from siph.io import describe_roles
 from siph.uncertainty import Bands
 from ...figures.bands import add_qq_band, add_survival_band
 from ...session.state import SavedFit
-from .. import asking, derived, years
+from .. import asking, derived, hazards, years
 from ..comparison import panels
 from ..comparison.standings import Standings
 from ..findings import Findings, estimate_table
-from ..hazards import hazard_figures
 from ..headline import extrapolation_notes, headline
 from .script import script
 
@@ -72,21 +71,20 @@ def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]
     margins = range(data.dimension)
     yield f"<h2>{escape(fit.name)}</h2>"
     yield from (_paragraph(line, "lead") for line in headline(fit))
-    standing = report.standing(result)
-    facts = ", ".join("".join(phrase) for phrase in standing.facts)
-    yield _paragraph(f"{standing.ending}. {facts}.", "caution" if result.doubts else "")
-    if result.record:
-        yield _paragraph(result.record.reason)
-    if check := result.check:
-        yield _paragraph(check.sentence, "" if check.passed else "caution")
+    ending, facts = report.standing(result)
+    yield _paragraph(f"{ending}. {', '.join(map(''.join, facts))}.")
+    doubts = report.doubts_in_full(result)
+    yield from (_paragraph(f"{doubt.sentence} {doubt.remedy}", "caution") for doubt in doubts)
+    yield from (_paragraph(one.sentence) for one in report.checks(result) if one.outcome != report.FAILED)
     yield from (_paragraph(note, "caution") for note in extrapolation_notes(fit))
     yield from (_paragraph(note, "note") for note in report.own_notes(result))
     for margin in margins:
         yield from _answers(fit, margin)
     yield from _year(fit)
     if with_figures:
-        yield _figures(hazard_figures(fit))
+        yield _figures({title: hazards.hazard_figure(fit, title) for title in hazards.titles(data)})
         yield _figures(_overlays([fit], margins, findings.bands))
+    yield from (_table(_tails(fit, margin)) for margin in margins)
     if result.components:
         yield _table(estimate_table(fit, findings, wait=True))
     yield _panels(_table(table) for table in _other_tables(fit) if table.rows)
@@ -105,6 +103,12 @@ def _answers(fit: SavedFit, margin: int) -> Iterable[str]:
     yield _table(asking.answer_table(fit, found)._replace(caption=caption))
     if found.effects:
         yield _table(report.effect_table(found))
+
+
+def _tails(fit: SavedFit, margin: int) -> report.Table:
+    """Without the asymptotes, whose LaTeX nothing here renders."""
+    factor = asking.last_request(fit, margin)["by"] or None
+    return derived.tail_table(fit, margin, factor, intervals=True).without(report.ASYMPTOTE)
 
 
 def _year(fit: SavedFit) -> Iterable[str]:
@@ -136,7 +140,11 @@ def _overlays(
     for margin in margins:
         log = spans_decades(derived.estimate(dataset, margin))
         whose = f": {dataset.lifetimes.names[margin]}" if joint else ""
-        figures |= {title + whose: draw(fits, margin, log) for title, draw in panels.OVERLAYS.items()}
+        figures |= {
+            title + whose: draw(fits, margin, log)
+            for title, draw in panels.overlays_for(dataset, margin).items()
+        }
+        hazards.with_population(figures["Survival" + whose], fits[0])
         if bands:
             add_survival_band(figures["Survival" + whose], bands.survival[margin], fits[0].colour)
             if not dataset.lifetimes.covariate_names:  # or the plot is of residuals

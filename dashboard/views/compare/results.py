@@ -66,7 +66,7 @@ def _one_lifetime(standings: Standings, shown: Sequence[SavedFit]) -> None:
     log = _scale(standings, [margin], "The ticked models over the data", f"compare_log_{margin}")
     with guarded():
         _side_by_side(_group_figures(shown[0], tuple(shown[1:]), margin, log), "overlay_group")
-    titles = list(panels.OVERLAYS)
+    titles = list(panels.overlays_for(dataset, margin))
     for row in zip(titles[::2], titles[1::2], strict=True):
         for column, title in zip(st.columns(2, gap="medium"), row, strict=True):
             with column, guarded():

@@ -3,28 +3,28 @@
 import json
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import siph
 from siph import report
-from siph.answers import FIELDS, Answers, Mark, Question, marks_of, population_names, title
+from siph.answers import FIELDS, Question, population_names, title
 from ...components import asking, derived
 from ...components.charts import heading, switch
 from ...components.findings import findings_of
 from ...components.progress import wait_for
 from ...components.question_box import Box, question_box, understood
-from ...components.tables import phrases_text, show_table
+from ...components.tables import show_table
 from ...components.widgets import bound
 from ...session import jobs
 from ...session.state import SavedFit
 from ...text import markdown_text
 from . import covariates
-from .covariates import View
+from .card import show_card
 from .periods import periods_download
+from .subject import Subject
 
 JOB = "answers"
 PATIENCE_SECONDS = 0.6
-MOST_EFFECTS = 6
-MOST_MARKS = 3
 EXAMPLES = {
     "losses": "layer 50 xs 50",
     "survival": "restricted mean 5",
@@ -42,24 +42,23 @@ EFFECTS_HELP = (
 )
 
 
-def seek(fit: SavedFit, margin: int, view: View) -> jobs.Job | None:
-    """Have the view's answers and bands worked out. Returns the job, unless they are there."""
-    wanted, bands = _request(fit, margin, view), findings_of(fit).survival_bands
-
-    def reach() -> list[float]:
-        return [place for mark in marks(fit, margin, view) for place in mark.places]
+def seek(subject: Subject) -> jobs.Job | None:
+    """Have the answers and the bands worked out. Returns the job, unless they are there."""
+    fit, margin, view = subject
+    wanted, bands = subject.request, findings_of(fit).survival_bands
 
     def has_bands() -> bool:
-        known = bands.get((margin, view))
-        return known is not None and all(band.at[0] <= x <= band.at[-1] for band in known for x in reach())
+        known, reach = bands.get((margin, view)), covariates.reach(fit, subject.marks)
+        return known is not None and all(band.at[0] <= x <= band.at[-1] for band in known for x in reach)
 
-    if asking.kept_answers(fit, wanted) is not None and has_bands():
+    if subject.is_answered and has_bands():
         return None
 
     def work(job: jobs.Job) -> None:
         asking.answers(fit, wanted, job.should_stop)
         if not has_bands():
-            bands[margin, view] = covariates.survival_bands(fit, margin, view, job.should_stop, reach())
+            reach = covariates.reach(fit, subject.marks)
+            bands[margin, view] = covariates.survival_bands(fit, margin, view, job.should_stop, reach)
 
     about, job = (fit.id, view, json.dumps(wanted)), jobs.get(JOB)
     if job is None or job.about != about or (job.snapshot.done and not job.snapshot.error):
@@ -68,82 +67,56 @@ def seek(fit: SavedFit, margin: int, view: View) -> jobs.Job | None:
     return None if job.snapshot.done and not job.snapshot.error else job
 
 
-def marks(fit: SavedFit, margin: int, view: View) -> tuple[Mark, ...]:
-    """Those of the user's latest questions, or else that of the main figure if it is a quantile."""
-    if not (found := asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)):
-        return ()
-    usual = [found[0].question] if found[0].question.kind == "quantile" else []
-    questions = asking.own_questions(fit, margin)[:MOST_MARKS] or usual
-    return marks_of(found, questions, derived.estimate(fit.dataset, margin).end)
+def main_figure(subject: Subject, job: jobs.Job | None) -> None:
+    """The answer to the question that was asked last, or else to the field's first."""
+    fit, margin, _ = subject
+    if found := subject.main_answers:
+        show_card(report.answer_card(found))
+    if own := asking.own_questions(fit, margin):
+        st.caption(understood(own[0], derived.lifetime(fit.dataset, margin), asking.field(fit, margin)))
+    if job and job.snapshot.error:
+        st.warning(markdown_text(job.snapshot.error), icon=":material/warning:")
+    elif job:
+        wait_for(job, "Working out the bands" if subject.is_answered else "Working out the answers")
 
 
-def first_answer(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -> None:
-    """The main figure, the covariates' effects and the box to ask in, which go above the plots."""
-    found = asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)
+def ask(subject: Subject, messages: DeltaGenerator) -> None:
+    """The box to ask in, and the list to pick from."""
+    fit, margin, _ = subject
     data, field = derived.lifetime(fit.dataset, margin), asking.field(fit, margin)
-    own = asking.own_questions(fit, margin)
-    row = st.container(horizontal=True, vertical_alignment="center", key="asking")
-    messages = st.empty()
-    with row.container(key="first_answer", gap="xxsmall"):
-        if own:
-            st.caption(understood(own[0], data, field))
-        if found and (not own or found[0].question == own[0]):
-            st.markdown(phrases_text(report.first_answer(found)))
-            if found.effects:
-                st.container(key="effects_line").markdown(effects_line(found), help=EFFECTS_HELP)
-        elif job and not job.snapshot.done:
-            st.markdown(":material/hourglass_top: Working out the answers and their intervals")
-    with row.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
-        waiting = question_box(_box(fit, margin), data, field, messages)
-    if waiting and len(own) >= asking.MOST_OWN:
+    waiting = question_box(_box(fit, margin), data, field, messages)
+    if waiting and len(asking.own_questions(fit, margin)) >= asking.MOST_OWN:
         room = f"There is room for {asking.MOST_OWN} questions. Remove one first."
         messages.warning(room, icon=":material/help:")
 
 
-def effects_line(found: Answers) -> str:
-    """Markdown, since effects are what a trial is fitted for."""
-    lines = []
-    for kind, phrases in report.effect_phrases(found).items():
-        more = [report.Phrase("more below")] if len(phrases) > MOST_EFFECTS else []
-        lines.append(phrases_text([report.Phrase(kind), *phrases[:MOST_EFFECTS], *more]))
-    return "  \n".join(lines)
-
-
-def answers_panel(fit: SavedFit, margin: int, view: View, job: jobs.Job | None) -> None:
-    """The table of answers, and its settings."""
-    found = asking.kept_answers(fit, _request(fit, margin, view), any_questions=True)
+def answers_panel(subject: Subject) -> None:
+    """The table of answers with its settings, and the covariates' effects."""
+    fit, margin, view = subject
+    found = subject.answers
     with st.container(key="answers", gap="xsmall"):
         whom = f" for {markdown_text(found.population)}" if found else ""
         if view.profile:
             whom += " with the chosen profile"
         with heading(f"Answers{whom}", ASK_HELP):
-            contrast = _controls(fit, margin, view)
+            contrast = _controls(subject)
         _own_questions(fit, margin)
-        if job and job.snapshot.error:
-            st.warning(markdown_text(job.snapshot.error), icon=":material/warning:")
-        elif job:
-            wait_for(job, "Working out the answers and their intervals")
         if found:
             show_table(asking.answer_table(fit, found, contrast), f"answer_rows_{margin}")
-            if len(found.effects) > MOST_EFFECTS:
+            if found.effects:
                 show_table(report.effect_table(found), f"effect_rows_{margin}", EFFECTS_HELP)
 
 
-def _request(fit: SavedFit, margin: int, view: View) -> asking.Request:
-    names = fit.dataset.lifetimes.covariate_names
-    profile = dict(zip(names, view.profile, strict=True)) if view.profile else None
-    return asking.request(fit, margin, view.factor or False, profile)
-
-
-def _controls(fit: SavedFit, margin: int, view: View) -> str | None:
+def _controls(subject: Subject) -> str | None:
     """Returns how groups are to be compared."""
+    fit, margin, view = subject
     field, contrast = asking.field(fit, margin), None
     with st.container(horizontal=True, vertical_alignment="center", width="content"):
         if view.factor:
             contrast = switch(
                 "Compare groups by", ["difference", "ratio"], "difference", "contrast", str.title
             )
-        periods_download(fit, _request(fit, margin, view))
+        periods_download(fit, subject.request)
         with st.popover("More", icon=":material/tune:", key=f"ask_more_{margin}"):
             _setting(fit, margin, "Wording", "field", field, {name: name.title() for name in FIELDS})
             data, start = derived.lifetime(fit.dataset, margin), derived.estimate(fit.dataset, margin).start
@@ -193,7 +166,6 @@ def _box(fit: SavedFit, margin: int) -> Box:
         "placeholder": f"Ask: {ANNUAL_EXAMPLE if is_dated else EXAMPLES[asking.field(fit, margin)]}",
         "on_change": lambda: enter(st.session_state[key]),
         "icon": ":material/add:",
-        "width": 250,
     }
     return Box(key, st.session_state.get(key, ""), enter, look, "Add")
 

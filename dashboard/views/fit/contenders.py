@@ -28,10 +28,13 @@ def contenders(fit: SavedFit) -> None:
     auto = fit.result
     if not auto.contenders:
         return
-    st.subheader("The models behind the answer", anchor=False)
     left, right = st.columns(2, gap="medium")
     with left:
-        show_table(report.weight_table(auto, MOST_SHOWN), "contenders", WEIGHT_HELP)
+        show_table(
+            report.weight_table(auto, MOST_SHOWN)._replace(caption="The models behind the answer"),
+            "contenders",
+            WEIGHT_HELP,
+        )
     every = {one.name: one for one in auto.contenders}
     for result in auto.candidates:
         every.setdefault(result.spec.label, Contender(result.spec.label, result, 0.0, (0.0,)))
@@ -51,7 +54,7 @@ def contenders(fit: SavedFit) -> None:
             list(every),
             None,
             placeholder="Choose one",
-            help="Any model that was tried. The list beside the headline's badge leads back here.",
+            help="Any model that was tried. The list under the headline leads back here.",
             **bound("fit_opened_model", name, take, str(fit.id)),
         )
         if name:

@@ -7,11 +7,11 @@ import numpy as np
 import streamlit as st
 
 from siph import FitError
-from siph.answers import survival_band
+from siph.answers import Mark, survival_band
 from siph.arrays import Array, Mask
 from siph.diagnostics import FittedLaw, average_profile, factors, groups
 from siph.uncertainty import Band
-from ...components import asking, derived, inputs
+from ...components import asking, derived, hazards, inputs
 from ...figures.curve import Curve
 from ...palette import PALETTE
 from ...session.dataset import Dataset
@@ -28,22 +28,27 @@ class View:
 
 
 def choose_view(fit: SavedFit, margin: int) -> View:
+    """If it has a `profile`, that is still to be chosen."""
     views = {"All rows together": View()}
     views |= {f"Groups by {factor}": View(factor) for factor in _factors(fit.dataset)}
+    views["A chosen profile"] = View(profile=())
+    label = inputs.select(
+        f"fit_view_{margin}_{fit.dataset.key}",
+        "Whose curves",
+        {label: label for label in views},
+        f"Groups by {asking.usual_factor(fit.dataset)}",
+        label_visibility="collapsed",
+        icon=":material/groups:",
+    )
+    return views[label]
+
+
+def choose_profile(dataset: Dataset, margin: int) -> View:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        label = inputs.select(
-            f"fit_view_{margin}_{fit.dataset.key}",
-            "Show",
-            {label: label for label in [*views, "A chosen profile"]},
-            f"Groups by {asking.usual_factor(fit.dataset)}",
-            label_visibility="collapsed",
-            icon=":material/groups:",
-            width=260,
-        )
-        return views.get(label) or View(profile=_choose_profile(fit.dataset, margin))
+        return View(profile=_profile_controls(dataset, margin))
 
 
-def _choose_profile(dataset: Dataset, margin: int) -> tuple[float, ...]:
+def _profile_controls(dataset: Dataset, margin: int) -> tuple[float, ...]:
     """A control for each covariate, starting from its mean or its baseline level."""
     profile = average_profile(dataset.lifetimes)
     for position, (factor, names) in enumerate(_factors(dataset).items()):
@@ -77,6 +82,12 @@ def curves(fit: SavedFit, margin: int, view: View) -> list[Curve]:
         other = next(shade for shade in PALETTE if shade != fit.colour)
         return [Curve("All rows", fit.colour, everyone.law), Curve("Chosen profile", other, law)]
     return [everyone]
+
+
+def reach(fit: SavedFit, marks: Iterable[Mark]) -> list[float]:
+    """The values to which the survival plot and its bands must stretch."""
+    places = [place for mark in marks for place in mark.places]
+    return [*places, hazards.reach(fit)] if fit.dataset.lifetimes.people else places
 
 
 def survival_bands(

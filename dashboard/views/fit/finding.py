@@ -1,73 +1,100 @@
-"""What a fit found, in words: its tail, its scores, how it ended, its checks and its notes."""
+"""What a fit found, in one line; its one status; and each doubt, with what to do next."""
+
+from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
 from siph import report
-from ...components import derived
+from siph.answers import Answers
+from ...components import data_panel
 from ...components.headline import extrapolation_notes, headline
-from ...components.tables import phrases_text, show_table
+from ...components.tables import phrases_text
 from ...components.widgets import bound
 from ...session import state
 from ...session.dataset import Dataset
 from ...session.state import SavedFit
 from ...text import markdown_text
-from . import picker
+from . import joint, picker
 from .running import continue_fit, start_fit
 
-EXTRAPOLATED = "The fitted curve takes on its tail's form only beyond the largest value in the data."
-CHECK_HELP = "Agreement is no proof of the tail beyond the data. A censored row counts by its chance."
-ICONS = {report.PASSED: ":material/check:", report.LITTLE: ":material/help:"}
-COLOURS = {
-    "converged": "green",
-    "limit": "blue",
-    "max_iter": "orange",
-    "stopped": "orange",
-    "loaded": "gray",
-    "combined": "blue",  # not green, which would vouch for a tail that may be unseen
-    "doubt": "orange",
+BADGES = {
+    report.SOUND: ":green-badge[:material/check: {}]",
+    report.UNTESTED: ":blue-badge[:material/info: {}]",
+    report.IN_DOUBT: ":orange-badge[:material/warning: {}]",
 }
+FACTS_SHOWN = 2
+SLOW_EM = " Plain EM is slow near a maximum. The accelerated method needs far fewer steps."
 
 
-def finding(fit: SavedFit, dataset: Dataset) -> None:
-    """`dataset` is the one now open. It has the fit's observations, but perhaps other covariates."""
-    result = fit.result
-    with st.container(gap="xsmall"):
-        st.container(key="finding").markdown("  \n".join(map(markdown_text, headline(fit))))
-        with st.container(horizontal=True, vertical_alignment="center", key="standing"):
-            st.markdown(standing(fit), width="content")
-            if extrapolation_notes(fit):
-                st.badge("Tail class extrapolated", color="orange", help=EXTRAPOLATED)
-            st.space("stretch")
-            _chooser(fit, dataset)
-        if result.can_continue:
-            _unfinished(fit, dataset)
-        _check(fit, dataset)
-        if (used := fit.dataset.lifetimes.covariate_names) != dataset.lifetimes.covariate_names:
-            made_with = f"the covariates {', '.join(used)}" if used else "no covariates"
-            st.info(markdown_text(f"This fit has {made_with}. Press Fit to use those now chosen."))
-        # The notes on how the data were read are at the top of the page already.
-        if notes := [note for note in report.own_notes(result) if note not in dataset.lifetimes.notes]:
-            st.caption("  \n".join(f":material/info: {markdown_text(note)}" for note in notes))
+def finding(
+    fit: SavedFit, dataset: Dataset, lead: str, found: Answers | None = None, offers_a_table: bool = False
+) -> None:
+    """`dataset` is the one now open, and `found` begins with the main figure."""
+    doubts = [*report.doubts_in_full(fit.result, found), *_about_the_data(fit, dataset)]
+    beyond = "this figure" if found and report.is_beyond_the_data(found) else ""
+    beyond = beyond or ("its tail's form" if extrapolation_notes(fit) else "")
+    status = report.status(fit.result, len(doubts) + offers_a_table, beyond)
+    st.container(key="finding").markdown(markdown_text(lead))
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="standing"):
+        badge = BADGES[status.level].format(markdown_text(status.words))
+        st.markdown(f"{badge}&ensp;{_facts(fit)}", width="content")
+        _details(fit, dataset)
+        st.space("stretch")
+        _chooser(fit, dataset)
+    if doubts or offers_a_table:
+        with st.container(gap="xxsmall", key="doubts"):
+            _doubt_lines(fit, dataset, doubts)
+            if offers_a_table:
+                data_panel.table_offer()
 
 
-def standing(fit: SavedFit) -> str:
-    """Markdown: a badge, which is never green for a fit in doubt, and the scores."""
-    status, ending, facts = report.standing(fit.result)
-    return f":{COLOURS[status]}-badge[{markdown_text(ending)}]&ensp; {phrases_text(facts)}"
+def _facts(fit: SavedFit) -> str:
+    """Markdown on how it ended, and its first scores."""
+    ending, facts = report.standing(fit.result)
+    return phrases_text([report.Phrase(ending), *facts[: FACTS_SHOWN if fit.result.record else 1]])
 
 
-def _unfinished(fit: SavedFit, dataset: Dataset) -> None:
-    result = fit.record
-    crawled = result.method == "em" and result.status == "max_iter"
-    advice = (
-        " Plain EM is slow near a maximum. The accelerated method needs far fewer steps." if crawled else ""
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(markdown_text(result.reason + advice), icon=":material/warning:")
-        hint = "Go on from here, with the method and the most iterations set in the sidebar."
-        st.button("Continue", key="fit_continue", help=hint, on_click=_continue, args=(fit, dataset))
-        if crawled:
-            st.button("Continue accelerated", key="fit_accelerate", on_click=_accelerate, args=(fit, dataset))
+def _details(fit: SavedFit, dataset: Dataset) -> None:
+    # The notes on how the data were read go with the data.
+    notes = [note for note in report.own_notes(fit.result) if note not in dataset.lifetimes.notes]
+    notes = [*extrapolation_notes(fit), *notes]
+    label = f"Details and {len(notes)} note{'s' if notes[1:] else ''}" if notes else "Details"
+    with st.popover(label, type="tertiary", key="fit_details"), st.container(width=560, gap="xsmall"):
+        st.markdown("  \n".join(map(markdown_text, headline(fit))))
+        st.markdown(phrases_text(report.standing(fit.result).facts))
+        if notes:
+            st.markdown("\n".join(f"- {markdown_text(note)}" for note in notes))
+
+
+def _about_the_data(fit: SavedFit, dataset: Dataset) -> list[report.Doubt]:
+    doubts = [*joint.negative_dependence(dataset), *joint.missed_dependence(fit)]
+    if (used := fit.dataset.lifetimes.covariate_names) != dataset.lifetimes.covariate_names:
+        made_with = f"the covariates {', '.join(used)}" if used else "no covariates"
+        remedy = "Press Fit to use those now chosen."
+        doubts.append(report.Doubt("other covariates", f"This fit has {made_with}.", remedy))
+    return doubts
+
+
+def _doubt_lines(fit: SavedFit, dataset: Dataset, doubts: list[report.Doubt]) -> None:
+    """A remedy that the page can apply is a button, on the first line that calls for it."""
+    record = fit.result.record
+    crawled = record is not None and record.method == "em" and record.status == "max_iter"
+    buttons: dict[str, dict[str, tuple[str, Callable[[SavedFit, Dataset], None]]]] = {
+        report.FIT_AUTOMATICALLY: {"fit_automatically": ("Fit automatically", _automatically)},
+        report.CONTINUE: {"fit_continue": ("Continue", _continue)},
+    }
+    if crawled:
+        buttons[report.CONTINUE]["fit_accelerate"] = "Continue accelerated", _accelerate
+    for doubt in doubts:
+        own = buttons.pop(doubt.remedy, {})
+        text = doubt.sentence if own else f"{doubt.sentence} {doubt.remedy}"
+        if crawled and doubt.remedy == report.CONTINUE:
+            text += SLOW_EM
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.warning(markdown_text(text), icon=":material/warning:")
+            for key, (label, action) in own.items():
+                st.button(label, key=key, on_click=partial(action, fit, dataset), size="small")
 
 
 def _continue(fit: SavedFit, dataset: Dataset) -> None:
@@ -79,37 +106,8 @@ def _accelerate(fit: SavedFit, dataset: Dataset) -> None:
     continue_fit(fit, picker.solver_options(dataset) | {"method": picker.ACCELERATED})
 
 
-def _check(fit: SavedFit, dataset: Dataset) -> None:
-    """A tick only for a check that could have failed, and did not."""
-    checks, counts = report.checks(fit.result), fit.result.check
-    if not checks:
-        return
-    failed = [one.sentence for one in checks if one.outcome == report.FAILED]
-    with st.container(horizontal=True, vertical_alignment="center", key="tail_check"):
-        if failed:
-            st.warning("  \n".join(map(markdown_text, failed)), icon=":material/warning:")
-            if not fit.result.contenders:
-                st.button(
-                    "Fit automatically", key="fit_automatically", on_click=_automatically, args=(fit, dataset)
-                )
-        else:
-            lines = (f"{ICONS[one.outcome]} {markdown_text(one.sentence)}" for one in checks)
-            st.caption("  \n".join(lines), width="content")
-        if counts and counts.thresholds:
-            with st.popover("Counts", type="tertiary"):
-                show_table(report.check_table(counts, fit.dataset.lifetimes), "tail_counts", CHECK_HELP)
-
-
 def _automatically(fit: SavedFit, dataset: Dataset) -> None:
     start_fit(fit.dataset, picker.choose_automatic(dataset))
-
-
-def asymptote_note(fit: SavedFit, margin: int) -> str:
-    """Markdown: the asymptote of a fit that is one model, and whether the data reach where it holds."""
-    if (whole := fit.result.components.get("")) is None:
-        return ""
-    formula, holds, caution = report.asymptote_words(whole, margin, derived.estimate(fit.dataset, margin))
-    return f"${{{formula}}}${holds}" + (f" :orange[**{caution}**]" if caution else "")
 
 
 def _chooser(fit: SavedFit, dataset: Dataset) -> None:
@@ -123,6 +121,6 @@ def _chooser(fit: SavedFit, dataset: Dataset) -> None:
             format_func=names.__getitem__,
             label_visibility="collapsed",
             icon=":material/history:",
-            width=300,
+            width=240,
             **bound("fit_shown", fit.id, fits.select, fit.name, index=list(names).index(fit.id)),
         )

@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from siph import FitResult, report
+from siph import FitResult, Model, report
 from siph.laws import Law
 from ...components import derived, findings
 from ...components.charts import chart
@@ -33,7 +33,6 @@ def parameters(fit: SavedFit) -> None:
     if not fit.result.components:
         return
     with st.container(key="uncertainty", gap="small"):
-        st.subheader("The fitted model", anchor=False)
         with st.container(gap="xsmall"):
             seek_intervals(fit)
         with st.container(gap="xsmall"):
@@ -70,9 +69,13 @@ def _structure(fit: SavedFit, group: str, component: FitResult, number: int) -> 
             which = group or (name if model.dimension > 1 else "")
             label = f"Open in Tails: {markdown_text(which)}" if which else "Open in Tails"
             key = f"open_tails_{margin}_{number}" if number else f"open_tails_{margin}"
-            if own and st.button(label, key, OPEN_HELP, icon=":material/trending_down:"):
-                open_model(own)
-                go_to("tails")
+            if own:
+                st.button(label, key, OPEN_HELP, _open_in_tails, (own,), icon=":material/trending_down:")
+
+
+def _open_in_tails(model: Model) -> None:
+    open_model(model)
+    go_to("tails")
 
 
 @derived.remembered

@@ -1,6 +1,7 @@
 """Start a fit, watch it, stop it."""
 
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -50,9 +51,9 @@ class Attempt:
 FitJob = jobs.Job[Attempt, Progress | siph.AutoFit, state.SavedFit]
 
 
-def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
+def start_fit(dataset: Dataset, choice: picker.Choice, questions: Sequence[str] = ()) -> None:
     """Fit in the background, with a `choice` from the picker. The result joins the session's fits."""
-    fits = state.fits()
+    fits, asked = state.fits(), asking.first_questions(dataset, questions)
     attempt = Attempt(dataset, choice, fits.next_colour(dataset))
     keywords = {name: value for name, value in choice.get("search", choice).items() if name != "init"}
 
@@ -83,7 +84,7 @@ def start_fit(dataset: Dataset, choice: picker.Choice) -> None:
                 result, extras = siph.fit(dataset.lifetimes, callback=report, **choice), {}
         finally:
             fits.unfinished = None
-        fit = fits.add(dataset, result, extras=extras)
+        fit = fits.add(dataset, result, extras=extras | asked)
         fits.select(fit.id)
         # The answers then come with the headline. After Stop, the headline does not wait for them.
         if "search" in choice and dataset.lifetimes.dimension == 1 and not job.stopping:
@@ -105,31 +106,44 @@ def continue_fit(fit: state.SavedFit, solver: picker.Choice) -> None:
     start_fit(fit.dataset, choice)
 
 
-def fit_bar(dataset: Dataset, choice: picker.Choice, blocked: bool) -> FitJob | None:
-    """The Fit button beside what it would fit. Returns the running job, if there is one."""
-    # Read before the button is drawn, so that the same run can draw it disabled.
-    pressed = st.session_state.get("fit_start") or data_panel.groups_pressed()
-    if pressed and not blocked and not _busy():
-        start_fit(dataset, choice)
-    job = _running_job(dataset, choice)
-    with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium", key="fit_bar"):
-        st.button(
-            "Fit",
-            key="fit_start",
-            type="primary",
-            icon=":material/play_arrow:",
-            width=110,
-            disabled=blocked or job is not None,
-            help="Settle the question about the data first." if blocked else None,
-        )
-        data_panel.group_buttons(disabled=job is not None)
-        with st.container(gap="xxsmall"):
-            st.markdown(picker.formula(choice, dataset))
-            hint = FORMULA_HELP if "intensity" in choice else None
-            st.caption(picker.tail_class(choice), help=hint, width="content")
-    if job is None and (failed := jobs.get(JOB)) and failed.snapshot.error:
+def current_job(dataset: Dataset, choice: picker.Choice) -> FitJob | None:
+    """Start the fit that was just asked for, if any, and return the one that is running."""
+    if data_panel.fit_is_due():
+        if not _busy():
+            start_fit(dataset, choice)
+        data_panel.want_a_fit(False)
+    return _running_job(dataset, choice)
+
+
+def fit_buttons(is_busy: bool) -> None:
+    blocked = data_panel.pending()
+    st.button(
+        "Fit",
+        key="fit_start",
+        type="primary",
+        icon=":material/play_arrow:",
+        width=100,
+        on_click=data_panel.want_a_fit,
+        disabled=blocked or is_busy,
+        help="Settle the question about the data first." if blocked else None,
+    )
+    data_panel.group_buttons(disabled=is_busy)
+
+
+def what_would_be_fitted(dataset: Dataset, choice: picker.Choice) -> None:
+    st.markdown(picker.formula(choice, dataset), width="content")
+    st.caption(
+        picker.tail_class(choice), help=FORMULA_HELP if "intensity" in choice else None, width="content"
+    )
+
+
+def failure() -> None:
+    """Why the last fit could not be made, if it could not."""
+    failed = jobs.get(JOB)
+    if failed and failed.snapshot.error:
         st.error(markdown_text(failed.snapshot.error), icon=":material/error:")
-    return job
+    else:
+        st.empty()  # so that what follows keeps its place
 
 
 def _busy() -> bool:

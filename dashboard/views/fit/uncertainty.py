@@ -18,6 +18,7 @@ from ...text import markdown_text
 
 INTERVALS, BOOTSTRAP = "intervals", "bootstrap"
 FRAME_SECONDS = 0.5
+PATIENCE_SECONDS = 0.3
 REPLICATES = (99, USUAL_REPLICATES, 499, 999)
 BOOTSTRAP_HELP = (
     "Rows are drawn with replacement, each with its censoring, entry time and covariates. A row of weight w "
@@ -29,14 +30,16 @@ BOOTSTRAP_HELP = (
 def seek_intervals(fit: SavedFit) -> None:
     """Have them worked out, or offer to if that is slow, and say how it goes."""
     if fit.result.can_continue:
-        st.caption("Standard errors need a finished fit. Press Continue above.")
+        st.caption("Standard errors need a finished fit. Press Continue, under the headline.")
         return
     found, job = findings_of(fit), _running(INTERVALS, fit)
     if found.estimates is None and found.estimates_problem is None and job is None:
-        if not (_is_quick(fit) or st.button("Find standard errors and intervals", key="intervals_start")):
+        if not _is_quick(fit):
+            label = "Find standard errors and intervals"
+            st.button(label, key="intervals_start", on_click=_start_intervals, args=(fit,))
             return
-        job = _start_intervals(fit)
-        job.wait(0.3)
+        _start_intervals(fit)
+        job = jobs.get(INTERVALS)
     if found.estimates_problem:
         st.warning(markdown_text(found.estimates_problem), icon=":material/warning:")
     elif found.estimates is None and job is not None:
@@ -49,7 +52,7 @@ def _is_quick(fit: SavedFit) -> bool:
     return spec.n_params() <= 14 and len(data) <= (20_000 if data.dimension == 1 else 500)
 
 
-def _start_intervals(fit: SavedFit) -> jobs.Job:
+def _start_intervals(fit: SavedFit) -> None:
     found = findings_of(fit)
 
     def work(job: jobs.Job) -> None:
@@ -59,7 +62,7 @@ def _start_intervals(fit: SavedFit) -> jobs.Job:
         except Exception as error:
             found.estimates_problem = None if job.stopping else explain(error)
 
-    return jobs.start(INTERVALS, work, fit.id)
+    jobs.start(INTERVALS, work, fit.id).wait(PATIENCE_SECONDS)
 
 
 @guarded()

@@ -1,20 +1,18 @@
 """A year of losses: the chances of its total and its largest loss, and the count of each year."""
 
+from functools import partial
+
 import streamlit as st
 
 from siph import SiphError
 from siph.answers import YearPicture
-from ...components import asking, derived, inputs, years
-from ...components.charts import chart
-from ...components.findings import findings_of
-from ...components.guard import guarded
-from ...components.progress import wait_for
-from ...components.years import Subject
-from ...session import jobs
+from ...components import derived, inputs, years
+from ...components.background import worked_out
+from ...components.charts import chart, heading
 from ...session.state import SavedFit
 from ...text import markdown_text
+from .subject import Subject
 
-JOB = "year"
 HELP = {
     years.EXCEEDANCE: "Where the two curves meet, a bad year is one large loss. The band is the total's 95% "
     "interval, and the points are the whole years as they were listed.",
@@ -23,57 +21,43 @@ HELP = {
 }
 
 
-@guarded()
-def year_panel(fit: SavedFit) -> None:
-    """It shows only if the losses are dated, or if a question gives their number a year."""
-    if not (subjects := {one.group: one for one in years.subjects(fit)}):
-        return
-    with st.container(key="year", gap="xsmall"):
-        subject = subjects[""]
-        if len(subjects) > 1:
-            labels = {group: f"A year of {group or 'all the rows'}" for group in subjects}
-            subject = subjects[
-                inputs.select("year_group", "Whose year", labels, "", label_visibility="collapsed", width=300)
-            ]
-        try:
-            plain = _without_intervals(fit, subject)
-        except SiphError as error:
-            st.warning(
-                markdown_text(f"There is no plot of a year of losses. {error}"), icon=":material/help:"
-            )
-            return
-        known = findings_of(fit).years
-        # The intervals follow those of the answers, which make the draws for both.
-        is_answered = asking.kept_answers(fit, asking.last_request(fit, 0)) is not None
-        job = _job(fit, subject, plain) if is_answered and subject not in known else None
-        found = known.get(subject, plain)
-        figures = years.figures(fit, found)
-        for index, (column, title) in enumerate(
-            zip(st.columns(len(figures), gap="medium"), figures, strict=True)
-        ):
-            with column:
-                chart(figures[title], ("year_total", "year_counts")[index], title, HELP[title])
-        if found.counts:
-            st.caption(markdown_text(found.counts.sentence))
-        if job is not None and found is plain:
-            wait_for(job, "Finding the band of a year's total")
+def total(subject: Subject) -> None:
+    fit, every = subject.fit, years.subjects(subject.fit)
+    with heading(years.EXCEEDANCE, HELP[years.EXCEEDANCE]):
+        if len(every) > 1:
+            labels = {one.group: one.group or "All rows" for one in every}
+            inputs.select("year_group", "Whose year", labels, "", label_visibility="collapsed", width=170)
+    whose, place = _whose(fit), st.container()
+    if (plain := _picture(fit, whose)) is not None:
+        work = partial(years.picture, fit, whose, True)
+        found = worked_out(fit, "Finding the band of a year's total", whose, work, subject.is_answered)
+        with place:
+            chart(years.figures(fit, found or plain)[years.EXCEEDANCE], "year_total", alt=years.EXCEEDANCE)
+
+
+def counts(subject: Subject) -> None:
+    fit, whose = subject.fit, _whose(subject.fit)
+    title = f"{years.COUNTS}: {whose.group}" if whose.group else years.COUNTS
+    if (found := _picture(fit, whose)) is not None and found.counts:
+        chart(
+            years.figures(fit, found)[years.COUNTS], "year_counts", markdown_text(title), HELP[years.COUNTS]
+        )
+        st.caption(markdown_text(found.counts.sentence))
+
+
+def _whose(fit: SavedFit) -> years.Subject:
+    every = {one.group: one for one in years.subjects(fit)}
+    return every[inputs.one_of("year_group", list(every), "")]
+
+
+def _picture(fit: SavedFit, whose: years.Subject) -> YearPicture | None:
+    try:
+        return _without_intervals(fit, whose)
+    except SiphError as error:
+        st.warning(markdown_text(f"There is no plot of a year of losses. {error}"), icon=":material/help:")
+        return None
 
 
 @derived.remembered
-def _without_intervals(fit: SavedFit, subject: Subject) -> YearPicture:
-    return years.picture(fit, subject, intervals=False)
-
-
-def _job(fit: SavedFit, subject: Subject, plain: YearPicture) -> jobs.Job[object, None, None]:
-    known, running = findings_of(fit).years, jobs.get(JOB)
-
-    def work(job: jobs.Job[object, None, None]) -> None:
-        try:
-            known[subject] = years.picture(fit, subject, True, job.should_stop)
-        except SiphError:  # the answers say why there are no intervals
-            if not job.stopping:
-                known[subject] = plain._replace()
-
-    if running is not None and running.about == (fit.id, subject) and not running.snapshot.done:
-        return running
-    return jobs.start(JOB, work, (fit.id, subject))
+def _without_intervals(fit: SavedFit, whose: years.Subject) -> YearPicture:
+    return years.picture(fit, whose, intervals=False)

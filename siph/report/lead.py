@@ -1,0 +1,104 @@
+"""What a reader sees first: one short headline, and the main figure as a card."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from siph.report.answers import BEYOND, DIFFERENCE, figure_of, interval_of, observed
+
+if TYPE_CHECKING:
+    from siph.answers import Answer, Answers
+
+_MOST_FIGURES = 4
+_MOST_NAMED = 3
+# What follows is a consequence of the finding, or another finding.
+_END_OF_FINDING = re.compile(r"[.:]$|\. |, so |, beyond the data|: (?=the mean)")
+
+
+class Figure(NamedTuple):
+    """One figure of a card, with its interval and what the data alone say. `exact` has more digits."""
+
+    whose: str
+    value: str
+    interval: str
+    beside: str
+    exact: str = ""
+
+
+class Card(NamedTuple):
+    """A title and its figures, the main one first. `more` counts those that found no room."""
+
+    title: str
+    figures: Sequence[Figure]
+    more: int = 0
+
+
+def short_headline(headline: Sequence[str], found: Answers | None = None) -> str:
+    """How the groups differ in the main figure, or else the first finding of a fit's `headline`."""
+    if found and (compared := _comparison(found)):
+        return compared
+    first = headline[0]
+    if first.endswith(":"):  # a line for each group follows
+        first = f"{first} {headline[1]}"
+    return _END_OF_FINDING.split(first, maxsplit=1)[0] + "."
+
+
+def answer_card(found: Answers) -> Card:
+    """The first question's answer: for all the rows, or for each group, after the difference of two."""
+    rows = _main_rows(found)
+    groups = [row for row in rows if row.group and not row.contrast]
+    if not groups:
+        # The title names any other population.
+        whom = f", for {found.population}" if rows[0].population == found.population else ""
+        return Card(found.title(rows[0]) + whom, [_figure(rows[0], "", found)])
+    differences = [row for row in rows if row.contrast == DIFFERENCE] if len(groups) == 2 else []
+    figures = [_figure(row, row.whose, found) for row in (*differences, *groups)]
+    name, _, _ = groups[0].group.partition(" = ")
+    figures = [one._replace(whose=_level(one.whose, name)) for one in figures]
+    return Card(found.title(groups[0]), figures[:_MOST_FIGURES], len(figures[_MOST_FIGURES:]))
+
+
+def is_beyond_the_data(found: Answers) -> bool:
+    """Whether the main figure rests on the model alone, for all the rows or for any group."""
+    return any(row.beyond_data for row in _main_rows(found) if not row.contrast)
+
+
+def _main_rows(found: Answers) -> list[Answer]:
+    return [row for row in found if row.question == found[0].question]
+
+
+def _figure(row: Answer, whose: str, found: Answers) -> Figure:
+    beside = BEYOND.capitalize() if row.beyond_data else f"{found.source}: {observed(row)}"
+    interval = "" if math.isnan(row.low) else interval_of(row)
+    exact = f"{row.value:,.7g}" if abs(row.value) < 1e7 else f"{row.value:,.0f}"
+    return Figure(whose, figure_of(row), interval, beside, exact if math.isfinite(row.value) else "")
+
+
+def _level(whose: str, name: str) -> str:
+    """A group without its covariate's name, unless it is only a code."""
+    level = whose.removeprefix(f"{name} = ")
+    return level if level[:1].isalpha() and len(level.partition(" minus ")[0]) > 1 else whose
+
+
+def _comparison(found: Answers) -> str:
+    rows = [row for row in _main_rows(found) if row.contrast == DIFFERENCE and not math.isnan(row.low)]
+    if not rows:
+        return ""
+    name, title = rows[0].against.partition(" = ")[0], found.title(rows[0])
+    sides = {
+        "higher": [_level(row.group, name) for row in rows if row.low > 0],
+        "lower": [_level(row.group, name) for row in rows if row.high < 0],
+    }
+    clear = [f"{side} for {_listed(groups)}" for side, groups in sides.items() if groups]
+    first = _level(rows[0].against, name)
+    if clear:
+        return f"{title}: {' and '.join(clear)} than for {first}."
+    others = _level(rows[0].group, name) if len(rows) == 1 else "any other group"
+    return f"{title}: no clear difference between {first} and {others}."
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} groups"
