@@ -86,16 +86,17 @@ def number_from_log(log_value: float) -> str:
 
 
 class Clock(NamedTuple):
-    """H(y) as `base` in LaTeX, raised to `power`."""
+    """H(y) as `base` in LaTeX, raised to `power`. A base that `is_sum` always needs its brackets."""
 
     base: str
     power: float
+    is_sum: bool = False
 
     def raised(self, power: float) -> str:
         """H(y) to this power, in LaTeX."""
         power *= self.power
         if number(abs(power)) == "{1}" and power > 0:
-            return self.base
+            return rf"\left[{self.base}\right]" if self.is_sum else self.base
         base = self.base if self.base == "y" else rf"\left[{self.base}\right]"
         return f"{base}^{{{'-' if power < 0 else ''}{number(abs(power))}}}"
 
@@ -116,7 +117,7 @@ def fast_formula(clock: Clock, log_constant: float, order: int, log_slope: float
     """The asymptote under a scaling whose transform falls faster than any power, in LaTeX."""
     log_rate, before = math.log(decay.rate), ""
     if decay.offset:
-        inner = Clock(f"{number(decay.offset)} + {factor(log_slope)}{clock.raised(1)}", 1.0)
+        inner = Clock(f"{number(decay.offset)} + {factor(log_slope)}{clock.raised(1)}", 1.0, is_sum=True)
         if order:
             before = clock.raised(order) + inner.raised(order * (decay.power - 1))
     else:

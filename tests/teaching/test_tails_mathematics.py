@@ -3,6 +3,10 @@
 import csv
 import io
 import math
+import os
+import re
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -91,3 +95,53 @@ def test_the_table_downloads_hold_every_pair():
         assert text.isascii()
         assert text.count("{") == text.count("}")
         assert all(cell.formula(numbers) in text for row in cells for cell in row)
+
+
+def whole_table(law=ONE, end=None, log_factor=0.0):
+    """With every parameter at its default, or at this `end` of its slider."""
+
+    def member(family):
+        return family() if end is None else family(**{p.name: p.typical[end] for p in family.parameters})
+
+    families = ([member(family) for family in registry.values()] for registry in (INTENSITIES, SCALINGS))
+    return table.tail_table(law, *families, log_factor)
+
+
+def test_the_csv_tells_the_two_gammas_apart_and_has_no_rounding_noise():
+    text = table.as_csv(whole_table(PHASE_PRESETS["coxian"].law))
+    rows = {(row["intensity"], row["scaling"]): row for row in csv.DictReader(io.StringIO(text))}
+    both = rows["lognormal", "pvf"]
+    assert both["intensity_parameters"] == "gamma=2"
+    assert both["scaling_parameters"] == "eta_Theta=1; gamma_Theta=0.5"
+    assert r"^{\gamma_\Theta \gamma}" in both["form"]
+    assert all(r"\gamma_\Theta" in rows[name, "pvf"]["form"] for name in INTENSITIES if name != "gompertz")
+    assert rows["weibull", "stable"]["index"] == "0.9"
+    assert not re.search(r"\d{7}", text)
+
+
+def test_a_sum_in_an_exponent_keeps_its_brackets_when_its_power_rounds_to_one():
+    latex = Model(ONE, scaling=SCALINGS["pvf"](1, 0.999999)).tail().latex
+    assert re.search(r"\\left\[\{1\} \+ .*y\\right\]\\right\)$", latex)
+
+
+@pytest.mark.parametrize(
+    ("phases", "end", "log_factor", "numbers"),
+    [
+        ("coxian", None, 0, False),
+        ("coxian", None, 0, True),
+        ("erlang", 0, 0, False),
+        ("erlang", 0, -900, True),
+        ("erlang", 1, 0, False),
+        ("erlang", 1, 0, True),
+    ],
+)
+def test_the_latex_download_compiles_as_it_is_and_fits_its_pages(tmp_path, phases, end, log_factor, numbers):
+    if not shutil.which("pdflatex"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("pdflatex is not installed.")
+    cells = whole_table(PHASE_PRESETS[phases].law, end, log_factor)
+    (tmp_path / "tails.tex").write_text(table.as_latex(cells, numbers))
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tails.tex"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert run.returncode == 0, run.stdout
+    assert (tmp_path / "tails.pdf").read_bytes().startswith(b"%PDF")
+    assert not re.search("Overfull|Missing character", (tmp_path / "tails.log").read_text())

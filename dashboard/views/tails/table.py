@@ -13,6 +13,7 @@ from siph.scalings import SCALINGS
 from siph.teaching import TAIL_DEFINITIONS, Cell, as_csv, as_latex, tail_table
 from ...components.teaching import controls
 from ...components.teaching.families import describe_values, read_family
+from ...components.teaching.formulas import cell_formula
 from ...components.teaching.setting import Setting
 from ...figures.style import DATA, translucent
 from ...palette import PALETTE
@@ -73,19 +74,13 @@ def _header(family: Family, alignment: Literal["left", "center"]) -> None:
     st.markdown(text, text_alignment=alignment)
 
 
-def _breakable(latex: str, whole_exponential: bool) -> str:
-    """KaTeX breaks a line only where it is told to, and never within braces or brackets that grow."""
-    plain = latex.replace(r"\left", "").replace(r"\right", "").replace(r"\,", r"\,\allowbreak ")
-    before, exp, after = plain.replace("}[", r"}\allowbreak[").partition(r"\exp")
-    return before + r"\allowbreak " + (f"{{{exp}{after}}}" if whole_exponential else exp + after)
-
-
 def _cell(setting: Setting, cell: Cell, numbers: bool, current: bool) -> None:
     tail, names = cell.tail, {"intensity": cell.intensity.name, "scaling": cell.scaling.name}
     word = {"regularly_varying": "index", "weibull_type": "shape"}.get(tail.kind)
     note = f"{word} {number(tail.index, 3)}" if word else tail.label.split(" (")[0].lower()
+    formula = cell_formula(cell.formula(numbers), whole_exponential=not numbers)
     st.button(
-        f"${_breakable(cell.formula(numbers), not numbers)}$  \n:small[{note.replace('gumbel', 'Gumbel')}]",
+        f"{formula}  \n:small[{note.replace('gumbel', 'Gumbel')}]",
         f"cell_{tail.kind}_{'_'.join(names.values())}{'_current' if current else ''}",
         width="stretch",
         wrap=True,
