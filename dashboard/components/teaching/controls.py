@@ -16,6 +16,8 @@ from .setting import Setting
 
 _ROUND = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
 MOST_SEEDS = 10**6
+# These tell any two floats apart.
+MOST_DIGITS = 17
 Value = TypeVar("Value")
 
 
@@ -110,8 +112,16 @@ def typed_slider(
 
 def _stop_label(stops: Sequence[float]) -> Callable[[float], str]:
     """Streamlit tells the stops apart by their labels, so a typed value may need more digits."""
-    digits = next((n for n in range(4, 17) if len({number(stop, n) for stop in stops}) == len(stops)), 17)
+    digits = telling_digits(stops, 4)
     return lambda stop: number(stop, digits)
+
+
+def telling_digits(values: Sequence[float], fewest: int) -> int:
+    """How many significant digits it takes to tell the different `values` apart."""
+    for digits in range(fewest, MOST_DIGITS):
+        if len({number(value, digits) for value in values}) == len(set(values)):
+            return digits
+    return MOST_DIGITS
 
 
 def even_stops(low: float, high: float, step: float) -> list[float]:

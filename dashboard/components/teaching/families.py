@@ -1,6 +1,7 @@
 """Intensities and scalings in a setting. Each family keeps its own values, as in `gamma.alpha=2`."""
 
-from collections.abc import Callable, Mapping
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -54,18 +55,29 @@ def family_fields(family: Family) -> dict[str, str]:
     return {f"{family.name}.{name}": written(value) for name, value in family.values.items()}
 
 
-def describe(family: Family) -> str:
-    """A family with its values, in plain text."""
-    return f"{family.label} {describe_values(family)}".strip()
+def describe_families(families: Sequence[Family]) -> list[str]:
+    """Each with its values, in plain text, and in as much detail as tells the different ones apart."""
+    for digits, shares in itertools.product(range(3, controls.MOST_DIGITS + 1), (False, True)):
+        texts = [_describe(family, digits, shares) for family in families]
+        if len(set(texts)) == len(set(families)):
+            break
+    return texts
 
 
-def describe_values(family: Family, latex: bool = False) -> str:
+def _describe(family: Family, digits: int, shares: bool) -> str:
+    text = f"{family.label} {describe_values(family, digits=digits)}".strip()
+    if shares and _has_atoms(family):
+        text += f" with shares {', '.join(number(share, digits) for share in _atoms(family)[1])}"
+    return text
+
+
+def describe_values(family: Family, latex: bool = False, digits: int = 3) -> str:
     """A family's values, in plain text or with symbols in LaTeX. A held one shows once it has moved."""
     if _has_atoms(family):
-        return f"θ = {', '.join(number(point, 3) for point in _atoms(family)[0])}"
+        return f"θ = {', '.join(number(point, digits) for point in _atoms(family)[0])}"
     shown = family.to_dict()
     return ", ".join(
-        f"{_symbol(family, p) if latex else p.symbol} = {number(family.values[p.name], 3)}"
+        f"{_symbol(family, p) if latex else p.symbol} = {number(family.values[p.name], digits)}"
         for p in family.parameters
         if p.name in shown
     )

@@ -1,6 +1,7 @@
 """The model of the Tails page, to and from its setting."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 
@@ -14,8 +15,8 @@ from siph.teaching import captions_for, typical_value
 from ...figures.tails import Frame, round_up
 from ...text import markdown_text, number
 from . import controls
-from .families import describe, family_fields, family_picker, family_sliders, read_family
-from .phases import Phases, describe_law, law_text, phase_picker
+from .families import describe_families, family_fields, family_picker, family_sliders, read_family
+from .phases import Phases, describe_laws, law_text, phase_picker
 from .setting import Setting, read_numbers, setting_of, written
 
 PAGE = "tails"
@@ -96,13 +97,21 @@ def read_pin(text: str) -> Model:
     return model
 
 
-def describe_model(model: Model, beside: Model) -> str:
-    """What sets `model` apart from the one `beside` it, or all of it if nothing does."""
-    own, other = (
-        (describe(m.intensity), describe(m.scaling).replace("None", "No scaling"), describe_law(m.phase_type))
-        for m in (model, beside)
+def describe_models(models: Sequence[Model], beside: Model) -> list[str]:
+    """What sets each of `models` apart from the one `beside` them. No two that differ read alike."""
+    every = [beside, *models]
+    digits = controls.telling_digits([model.log_factor for model in every], 3)
+    theirs, *descriptions = zip(
+        describe_families([model.intensity for model in every]),
+        [text.replace("None", "No scaling") for text in describe_families([m.scaling for m in every])],
+        describe_laws([model.phase_type for model in every]),
+        [f"Rates × exp({number(model.log_factor, digits)})" for model in every],
+        strict=True,
     )
-    return " · ".join([part for part, theirs in zip(own, other, strict=True) if part != theirs] or own)
+    return [
+        " · ".join(part for part, other in zip(own, theirs, strict=True) if part != other)
+        for own in descriptions
+    ]
 
 
 def read_frame(text: str) -> Frame:

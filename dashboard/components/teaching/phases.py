@@ -1,6 +1,8 @@
 """A phase-type law in a setting: a preset's name, or π and the rows of T."""
 
+import itertools
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,7 +17,7 @@ from siph.io import counted
 from siph.models import MAX_PHASES, PhaseType
 from siph.teaching import PHASE_PRESETS, resized
 from ...figures.phases import phase_figure
-from ...text import markdown_text
+from ...text import markdown_text, number
 from ..charts import chart
 from ..widgets import bound
 from . import controls
@@ -91,9 +93,30 @@ def _law(text: str) -> PhaseType:
     return PhaseType(rows[:, 0], rows[:, 1:])
 
 
-def describe_law(law: PhaseType) -> str:
-    preset = PHASE_PRESETS.get(law_text(law))
-    return preset.label if preset else f"{counted(law.phases, 'phase')} of your own"
+def describe_laws(laws: Sequence[PhaseType]) -> list[str]:
+    """A preset's label, or the number of phases and the entries that tell the law from others of its size."""
+    own = [law for law in laws if law_text(law) not in PHASE_PRESETS]
+    texts = []
+    for law in laws:
+        if law in own:
+            entries = _telling_entries(law, [other for other in own if other.phases == law.phases])
+            texts.append(", ".join([f"{counted(law.phases, 'phase')} of your own", *entries]))
+        else:
+            texts.append(PHASE_PRESETS[law_text(law)].label)
+    return texts
+
+
+def _telling_entries(law: PhaseType, alike: Sequence[PhaseType]) -> list[str]:
+    """Those of `law` at which some two of the laws `alike` first differ."""
+    grids, places = [_as_rows(other) for other in alike], set()
+    for one, other in itertools.combinations(grids, 2):
+        places |= {(row, column) for row, column in np.argwhere(one != other)[:1]}
+    entries = []
+    for row, column in sorted(places):
+        digits = controls.telling_digits([grid[row, column] for grid in grids], 3)
+        name = f"T[{row + 1}, {column}]" if column else f"π[{row + 1}]"
+        entries.append(f"{name} = {number(_as_rows(law)[row, column], digits)}")
+    return entries
 
 
 def phase_picker(phases: Phases, label: str) -> PhaseType:
@@ -120,13 +143,16 @@ def phase_editor(phases: Phases, colour: str, height: int, title: str = "Start �
 
     left, right = st.columns(2, gap="medium")
     with left:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{title}**", help=EDITOR_HELP, width="stretch")
-            st.markdown("Phases", width="content")
+        with st.container(
+            key=f"above_grid_{key}", horizontal=True, vertical_alignment="center", gap="xsmall"
+        ):
+            st.markdown(f"**{title}**", help=EDITOR_HELP, width="content")
             size = bound(f"{key}_count", len(rows), controls.explaining(resize), value=len(rows))
-            st.number_input(
-                "Number of phases", 1, MAX_PHASES, label_visibility="collapsed", width=130, **size
-            )
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
+                st.markdown("Phases", width="content")
+                st.number_input(
+                    "Number of phases", 1, MAX_PHASES, label_visibility="collapsed", width=130, **size
+                )
         _grid(phases, key)
         phases.warn()
         st.caption("Double-click a cell to change it.")

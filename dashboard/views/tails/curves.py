@@ -13,7 +13,7 @@ from siph.teaching import REFERENCES, LogCurves, decades_of_rarity, log_curves, 
 from ...components.teaching import controls
 from ...components.teaching.model import (
     PIN_FIELDS,
-    describe_model,
+    describe_models,
     frame_text,
     pin_text,
     read_frame,
@@ -45,8 +45,8 @@ def curves_tab(setting: Setting, model: Model) -> None:
     axis, middle = paper.x_axis(frame), typical_value(model)
     y = axis.grid()
     curves = [Drawn("This model", PALETTE[0], _curves(model, axis))]
-    for field, pin in pins.items():
-        name = f"Pin {field[-1]}" + ("" if pin == model else f": {describe_model(pin, model)}")
+    for (field, pin), text in zip(pins.items(), describe_models([*pins.values()], model), strict=True):
+        name = f"Pin {field[-1]}: {text}" if text else f"Pin {field[-1]}"
         curves.append(Drawn(name, PINS[field], _curves(pin, axis), DASH_OF[field]))
     for name in references:
         reference = REFERENCES[name]
