@@ -61,7 +61,7 @@ def show(setting: Setting) -> None:
         survival.line(f"{sex}, data", x, seen, shade, width=7, opacity=0.35)
         if result:
             model = result.model.given([female])
-            density.line(f"{sex}, ours", x, model.pdf(years), shade, width=2.6, dash=own, legend=False)
+            density.line(f"{sex}, ours", x, model.pdf(years), shade, width=2.6, dash=own)
             survival.line(f"{sex}, ours", x, model.sf(years), shade, width=2.6, dash=own)
     with run.pictures:
         moving_chart(density.options(), "study_density", HEIGHT, "Density of the age at death")

@@ -51,9 +51,7 @@ def show(setting: Setting) -> None:
         quantiles.dots(name, exact, model.ppf(LEVELS), shade, size=size, z=20 - size)
     with run.pictures:
         moving_chart(density.options(), "study_density", HEIGHT, "The target's density and the fitted ones")
-        moving_chart(
-            quantiles.options(legend=False), "study_qq", HEIGHT, "Fitted quantiles against the target's"
-        )
+        moving_chart(quantiles.options(), "study_qq", HEIGHT, "Fitted quantiles against the target's")
 
 
 def _work(seed: int, report: Callback) -> list[siph.FitResult]:
