@@ -33,6 +33,7 @@ DASHES: tuple[Dash, ...] = (
 )
 _OVERHANG = 0.5
 _PHONE, _LETTER, _SWATCH, _ROW = 350, 6.6, 53, 26  # pixels
+_SLACK = 25  # pixels, for names whose letters are wider than most
 _LABELS_WITHIN = 0.465  # of the centre, in widths of the plot
 
 
@@ -249,6 +250,29 @@ class Plot:
         self._series.append({"id": name, "name": name, "data": data} | still | shape)
 
 
+def stacks(shares: Array, title: str, y: Axis, first: tuple[str, str], others: str) -> Options:
+    """A bar for each row of `shares`, with a slice for each column. `first` names and colours the lowest."""
+    series: list[Options] = []
+    for column, heights in enumerate(shares.T):
+        name, colour = (others, DATA) if column else first
+        # Neighbours differ in strength, so that each can be counted.
+        look = {"color": colour, "opacity": (0.7, 0.3)[column % 2] if column else 1}
+        bar = {"type": "bar", "stack": "all", "barWidth": "76%", "silent": True, "itemStyle": look}
+        series.append(bar | {"id": f"slice {column}", "name": name, "data": heights.round(5).tolist()})
+    rows = {
+        "type": "category",
+        "data": [str(row + 1) for row in range(len(shares))],
+        "name": title,
+        "nameLocation": "middle",
+        "nameTextStyle": {"fontSize": FONT + 1},
+        "axisTick": {"show": False},
+        "axisLabel": {"fontSize": FONT},
+    }
+    options = frame(rows, y.options(), series, [{"name": first[0]}, {"name": others}])
+    options["legend"]["selectedMode"] = False
+    return options | {"tooltip": {"show": False}}
+
+
 def frame(x: Options, y: Options, series: Sequence[Options], legend: Sequence[Options]) -> Options:
     """The margins, legend and pace that all of these charts share."""
     # A title of one letter fits at the end of its axis, which leaves the plot more height.
@@ -288,6 +312,6 @@ def _wrapping(legend: Sequence[Options], top: int) -> list[Options]:
         rows, used = (rows + 1, width) if used + width > _PHONE else (rows, used + width)
     wrapped = {"legend": {"left": 0}, "grid": {"top": top + _ROW * (rows - 1)}}
     return [
-        {"query": {"maxWidth": sum(widths) + 62}, "option": wrapped},
+        {"query": {"maxWidth": sum(widths) + 62 + _SLACK}, "option": wrapped},
         {"option": {"legend": {"left": 62}, "grid": {"top": top}}},
     ]

@@ -15,10 +15,19 @@ class Running(NamedTuple):
     means: Array
     largest_shares: Array
 
+    def largest_miss(self, mean: float) -> float:
+        """How far the worst of the final averages is from `mean`, as a share of it."""
+        return float(np.abs(self.means[:, -1] / mean - 1).max())
+
 
 def pareto_mean(index: float) -> float:
     """The mean of S(y) = y^-index, y ≥ 1."""
     return index / (index - 1) if index > 1 else math.inf
+
+
+def rare_share_of_mean(index: float, rarity: float) -> float:
+    """The share of a finite `pareto_mean` that comes from the largest one in `rarity` claims."""
+    return float(rarity ** (1 / index - 1))
 
 
 def running_averages(index: float, portfolios: int, claims: int, seed: int, points: int = 250) -> Running:

@@ -9,24 +9,41 @@ from siph.arrays import Array
 
 
 class WorstYears(NamedTuple):
-    """The `totals` of the worst years, the worst first, and their `largest` losses, in median years."""
+    """`losses` has a row for each year, the worst first, in median years. A row falls, and ends in zeros."""
 
-    totals: Array
-    largest: Array
+    losses: Array
+
+    @property
+    def totals(self) -> Array:
+        return self.losses.sum(axis=1)
+
+    @property
+    def shares(self) -> Array:
+        """Each loss's share of its year."""
+        return self.losses / self.totals[:, None]
 
     @property
     def share(self) -> float:
         """The largest loss's share of its year, on average over these years."""
-        return float(np.mean(self.largest / self.totals))
+        return float(self.shares[:, 0].mean())
+
+    @property
+    def count(self) -> float:
+        """The number of losses in a year, on average over these years."""
+        return float(np.count_nonzero(self.losses) / len(self.losses))
 
 
 @lru_cache(maxsize=256)
 def worst_years(index: float, rate: float, years: int, kept: int, seed: int) -> WorstYears:
-    """Of Poisson years of losses with S(y) = (1 + y)^-index. One seed gives the same ranks at every index."""
+    """Of Poisson years of losses with S(y) = (1 + y)^-index. One seed gives the same ranks at every index.
+
+    An infinite `index` gives the limit, which is exponential losses.
+    """
     rng = np.random.default_rng(seed)
     counts = rng.poisson(rate, years)
-    losses = np.expm1(rng.standard_exponential(counts.sum()) / index)
-    firsts = (np.cumsum(counts) - counts)[counts > 0]
-    totals, largest = np.add.reduceat(losses, firsts), np.maximum.reduceat(losses, firsts)
-    worst, usual = np.argsort(-totals)[:kept], np.median(np.append(totals, np.zeros(years - len(totals))))
-    return WorstYears(totals[worst] / usual, largest[worst] / usual)
+    draws = rng.standard_exponential(counts.sum())
+    losses = np.zeros((years, counts.max()))
+    losses[np.arange(counts.max()) < counts[:, None]] = draws if np.isinf(index) else np.expm1(draws / index)
+    totals = losses.sum(axis=1)
+    worst = losses[np.argsort(-totals)[:kept]]
+    return WorstYears(np.sort(worst, axis=1)[:, ::-1] / np.median(totals))

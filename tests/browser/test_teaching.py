@@ -11,6 +11,15 @@ def curve(page, key="tails_survival"):
     return part(page, key).locator('path[stroke="#2b87d1"]').first
 
 
+def expect_toolbar_clear_of(element, *controls):
+    element.hover()
+    toolbar = element.get_by_test_id("stElementToolbar")
+    expect(toolbar).to_have_css("opacity", "1")
+    bar = toolbar.bounding_box()
+    for box in (control.bounding_box() for control in controls):
+        assert bar["x"] >= box["x"] + box["width"] or bar["y"] >= box["y"] + box["height"]
+
+
 def test_a_copied_link_restores_the_view_in_a_new_session(open_page, server):
     page = open_page("tails")
     press(page, "tails_pin")
@@ -37,7 +46,7 @@ def test_a_copied_link_restores_the_view_in_a_new_session(open_page, server):
     expect(page.locator(".tail-legend")).to_contain_text("Lognormal")
 
 
-def test_an_edit_of_the_matrix_is_refused_with_its_reason_and_can_be_put_right(open_page):
+def test_an_edit_of_the_matrix_is_refused_and_put_right_and_all_its_tails_render(open_page):
     page = open_page("tails?tab=phases&intensity=pareto&scaling=none&phases=exponential")
 
     def enter(value):
@@ -47,15 +56,28 @@ def test_an_edit_of_the_matrix_is_refused_with_its_reason_and_can_be_put_right(o
         page.keyboard.press("Enter")
 
     page.get_by_test_id("data-grid-canvas").wait_for()
+    expect_toolbar_clear_of(page.get_by_test_id("stDataFrame"), part(page, "tails_phases_count"))
     enter("2")
     expect(page.get_by_test_id("stAlert")).to_contain_text("Make it negative")
     enter("-2.5")
     expect(part(page, "headline")).to_contain_text("index 2.5")
     expect(page.get_by_test_id("stAlert")).to_have_count(0)
 
+    page.get_by_role("tab", name="All tails").click()
+    cells = part(page, "tail_table").get_by_role("button")
+    for view, constant in (("Symbols", "D"), ("Numbers", "2.5")):
+        page.get_by_role("radio", name=view).click()
+        expect(cells.first.locator(".katex-html")).to_contain_text(constant)
+        settle(page)
+        expect(cells.locator(".katex-html")).to_have_count(60)
+        expect(page.locator(".katex-error")).to_have_count(0)
+        assert not re.search(r"[$\\]", part(page, "tail_table").inner_text())
+
 
 def test_a_drawn_sample_is_fitted_and_the_fit_comes_back(open_page):
     page = open_page("tails?tab=sample&phases=exponential")
+    part(page, "tails_sample").locator("svg text").first.wait_for()
+    expect_toolbar_clear_of(part(page, "tails_sample"), part(page, "tails_send"))
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").click()
     assert len(download.value.path().read_text().splitlines()) == 1001
@@ -120,7 +142,7 @@ def test_every_lesson_answers_its_control_and_a_study_runs(open_page):
     expect(page.get_by_test_id("stAlert")).to_have_count(0)
 
 
-def test_a_chart_reads_out_its_main_curve_and_leaves_the_buttons_free(open_page):
+def test_a_chart_reads_out_its_main_curve_and_leaves_the_buttons_free_and_no_turn_is_lost(open_page):
     page = open_page("lessons?lesson=light-tails&phases=4")
     chart = part(page, "lesson_light_tails")
     chart.locator("svg text").first.wait_for()
@@ -134,9 +156,36 @@ def test_a_chart_reads_out_its_main_curve_and_leaves_the_buttons_free(open_page)
     page.keyboard.press("PageUp")
     expect(part(page, "prediction")).to_be_visible()
 
+    # Each of these comes before the server has answered the one before.
+    press_keys = "keys => keys.forEach(key => dispatchEvent(new KeyboardEvent('keydown', {key})))"
+    page.evaluate(press_keys, ["PageDown"] * 5 + ["PageUp"])
+    page.keyboard.press("PageDown")
+    page.keyboard.press("PageDown")
+    expect(page.get_by_role("heading", level=1)).to_have_text(LESSONS["one-construction"].question)
+    settle(page)
+    part(page, "lessons_next").get_by_role("button").dblclick()
+    expect(page).to_have_url(re.compile("lesson=no-mean$"))
 
-def test_a_family_on_the_map_opens_in_tails_whose_controls_leave_a_phone_its_chart(open_page):
-    page = open_page("lessons?lesson=one-construction&family=mml", viewport={"width": 390, "height": 844})
+
+def test_a_phone_keeps_controls_and_picture_in_sight_in_a_lesson_and_in_tails(open_page):
+    page = open_page("lessons?lesson=phase-type&guess=none", viewport={"width": 390, "height": 844})
+    controls = page.locator(".st-key-controls")
+    for key in ("lesson_chain", "lesson_chain_paths", "lesson_chain_density"):
+        picture = part(page, key)
+        picture.locator("svg text").first.wait_for()
+        picture.evaluate("picture => picture.scrollIntoView({block: 'center'})")
+        expect(picture).to_be_in_viewport(ratio=1)
+        expect(controls).to_be_in_viewport(ratio=0.99)
+        above, below = picture.bounding_box(), controls.bounding_box()
+        assert above["y"] + above["height"] <= below["y"]
+        assert below["width"] == 390
+
+    page.wait_for_function("window.siphClicker")
+    for _ in range(8):
+        page.keyboard.press("PageDown")
+    press(page, "family_mml")
+    expect(part(page, "reading_family")).to_contain_text("Matrix Mittag-Leffler")
+    settle(page)
     press(page, "lessons_open")
     expect(part(page, "headline")).to_contain_text("index 0.7")
     settle(page)

@@ -13,6 +13,7 @@ from siph.dashboard.figures.tails import PAPERS, in_view
 from siph.dashboard.views.lessons import LESSONS, STUDIES
 from siph.dashboard.views.tails.curves import frame_for
 from siph.dashboard.views.tails.sample import python_code
+from streamlit.testing.v1.element_tree import Block
 
 from siph import Model, PhaseType
 from siph.intensities import INTENSITIES, Gompertz, Loglogistic
@@ -26,6 +27,8 @@ AWKWARD = [
     Model(PhaseType([1 / 3, 2 / 3], [[-1e-7, 1e-8], [0, -2e22]]), Loglogistic(1e6, 0.1), Gamma(5000)),
     Model(PhaseType([1], [[-1]]), Gompertz(1), Discrete([1, 2, 7], [0.1, 0.2, 0.7]), log_factor=-900),
 ]
+
+OTHER_CASES = {"chain": "humps", "index": 3.0, "rarity": 10, "scale": "own", "shape": 4.0}
 
 
 def opened(page, **link):
@@ -124,6 +127,15 @@ def test_a_cell_of_the_table_opens_its_pair():
     assert len(charts(app)) == 3
 
 
+@pytest.mark.parametrize("view", ["symbols", "numbers"])
+@pytest.mark.parametrize("link", [{}, {"phases": "erlang", "log_factor": "-900", "pvf.gamma": "1"}])
+def test_every_cell_of_the_table_is_what_streamlit_takes_for_a_formula(view, link):
+    app = opened("tails", tab="table", formulas=view, **link)
+    formulas = [one.label.partition("  \n")[0] for one in app.button if one.key.startswith("cell_")]
+    assert len(formulas) == 60
+    assert [text for text in formulas if not re.fullmatch(r"\$[^\s$][^$]*[^\s$]\$", text)] == []
+
+
 @pytest.mark.parametrize("model", AWKWARD)
 def test_any_model_opens_exactly_and_its_code_rebuilds_it(model):
     assert fields.read_pin(fields.pin_text(model)) == model
@@ -188,6 +200,146 @@ def test_a_lesson_asks_before_it_shows_and_then_shows_what_it_asked():
     assert charts(checked(app.button(key="lessons_next").click().run()))
 
 
+@pytest.mark.parametrize("name", LESSONS)
+def test_an_answer_stands_with_its_question_and_only_in_its_case(name):
+    prediction = LESSONS[name].prediction
+    answer = f"The answer is **{'ABCD'[prediction.right]}**: {prediction.options[prediction.right]}."
+    app = checked(opened("lessons", lesson=name).button(key="lessons_next").click().run())
+    assert f"{prediction.in_short} {answer}" in words(app)
+    asked = charts(app)
+    if scene := {**prediction.opening, **prediction.case}:
+        assert charts(opened("lessons", lesson=name, **scene)) == asked
+
+    for field, value in prediction.case.items():
+        if field == "seed":
+            app.button(key="lessons_seed").click()
+        else:
+            widgets = [*app.select_slider, *app.selectbox, *app.button_group]
+            control(widgets, f"lessons_{field}").set_value(OTHER_CASES[field])
+        checked(app.run())
+        assert app.query_params[field] != value
+        assert charts(app) != asked
+        assert "The answer is" not in words(app)
+        assert f"{prediction.in_short} The picture now shows another case." in words(app)
+        checked(app.button(key="lessons_case").click().run())
+        assert answer in words(app)
+        assert charts(app) == asked
+
+
+@pytest.mark.parametrize(
+    ("name", "fields"),
+    [
+        ("phase-type", {"chain": "mixture"}),
+        ("no-mean", {"index": "3"}),
+        ("big-jump", {"index": "10"}),
+        ("far-quantile", {"rarity": "10"}),
+        ("shared-scale", {"scale": "own"}),
+        ("shared-scale", {"shape": "4"}),
+        ("joint-extremes", {"rarity": "5"}),
+    ],
+)
+def test_no_answer_stands_over_a_picture_that_contradicts_it(name, fields):
+    said = words(opened("lessons", lesson=name, guess="B", **fields))
+    assert not re.search(r"The answer is|Right\.|Not B\.", said)
+
+
+def test_an_answer_stays_when_a_control_that_it_does_not_depend_on_moves():
+    app = opened("lessons", lesson="no-mean", guess="B")
+    assert "Right." in words(checked(app.button(key="lessons_seed").click().run()))
+
+
+@pytest.mark.parametrize(
+    ("index", "verdict"),
+    [
+        ("1", "nothing to settle on"),
+        ("1.1", "have not settled"),
+        ("1.2", "have not settled"),
+        ("2", "have settled"),
+    ],
+)
+def test_no_mean_says_that_the_averages_have_settled_only_when_they_have(index, verdict):
+    said = words(opened("lessons", lesson="no-mean", index=index))
+    assert f"**{verdict}**" in said
+    assert said.count("settle") == 1
+
+
+def test_the_big_jump_draws_every_loss_of_a_heavy_tail_beside_a_light_one():
+    app, shares = opened("lessons", lesson="big-jump", guess="none"), []
+    for index in (1.5, 3.0, 10.0):
+        checked(control(app.select_slider, "lessons_index").set_value(index).run())
+        power, light = (np.array([one["data"] for one in chart["series"]]) for chart in charts(app)[:2])
+        for slices in (power, light):
+            assert slices.sum(axis=0) == pytest.approx(1, abs=1e-3)
+            assert (slices[0] == slices.max(axis=0)).all()
+        assert f"**{power[0].mean():.0%}** of a bad year" in words(app)
+        shares.append(power[0].mean())
+    assert 1 > shares[0] > 0.85 > shares[1] > shares[2] > light[0].mean()
+    assert np.count_nonzero(light, axis=0).min() > 20
+
+
+@pytest.mark.parametrize("way", ["next", "back", "contents", "another page"])
+def test_em_is_at_rest_on_return(way):
+    app = checked(opened("lessons", lesson="em", guess="none").button(key="lessons_play").click().run())
+    assert checked(app.run()).button(key="lessons_play").label == "Pause"
+    if way == "another page":
+        turn_to(turn_to(app, "dependence"), "lessons")
+    else:
+        keys = {
+            "next": ["lessons_next", "lessons_back"],
+            "back": ["lessons_back", "lessons_next"],
+            "contents": ["open_weibull", "open_em", "guess_B"],
+        }
+        for key in keys[way]:
+            checked(app.button(key=key).click().run())
+    assert app.button(key="lessons_play").label == "Play"
+    before = charts(app)
+    assert charts(checked(app.run())) == before
+
+
+@pytest.mark.parametrize("name", LESSONS | STUDIES)
+def test_every_lesson_has_the_parts_that_a_phone_keeps_together(name):
+    def container(parent, key):
+        blocks = (node for node in parent if isinstance(node, Block))
+        (found,) = (block for block in blocks if getattr(block.proto, "id", "").endswith(f"-{key}"))
+        return found
+
+    stage = container(opened("lessons", lesson=name, guess="none").main, "stage")
+    controls, picture = container(stage, "controls"), container(stage, "picture")
+    assert controls.button or controls.select_slider
+    assert len(controls.select_slider) == len(stage.select_slider)
+    assert picture.get("echarts_chart") or picture.get("plotly_chart")
+
+
+@pytest.mark.parametrize(
+    ("pins", "names"),
+    [
+        (["gamma.alpha=3.001", "gamma.alpha=3.002"], ["Gamma α = 3.001", "Gamma α = 3.002"]),
+        (["weibull.eta=1.5001", "gamma.alpha=3"], ["Weibull η = 1.5001", "Gamma α = 3"]),
+        (
+            ["phases=1_-2", "phases=1_-3", "phases=erlang"],
+            [
+                "1 phase of your own, T[1, 1] = −2",
+                "1 phase of your own, T[1, 1] = −3",
+                "Three in a row (Erlang)",
+            ],
+        ),
+        (
+            ["phases=0.5_-1_0_0.5_0_-2", "phases=0.4_-1_0_0.6_0_-2"],
+            ["2 phases of your own, π[1] = 0.5", "2 phases of your own, π[1] = 0.4"],
+        ),
+        (
+            ["scaling=discrete&discrete.atoms=1_2_0.5_0.5", "scaling=discrete&discrete.atoms=1_2_0.1_0.9"],
+            ["Discrete θ = 1, 2 with shares 0.5, 0.5", "Discrete θ = 1, 2 with shares 0.1, 0.9"],
+        ),
+        (["log_factor=-900", "log_factor=-900.1"], ["Rates × exp(−900)", "Rates × exp(−900.1)"]),
+    ],
+)
+def test_each_pin_says_what_sets_it_apart(pins, names):
+    app = opened("tails", **dict(zip(fields.PIN_FIELDS, pins, strict=False)))
+    drawn = [series["name"] for series in charts(app)[0]["series"] if series["name"].startswith("Pin")]
+    assert drawn == [f"Pin {slot}: {name}" for slot, name in enumerate(names, 1)]
+
+
 @pytest.mark.parametrize("name", SPECIAL_CASES)
 def test_a_special_case_opens_in_tails_as_it_is(name):
     model = SPECIAL_CASES[name].model
@@ -250,6 +402,9 @@ def test_a_study_runs_to_its_verdict(name):
         for chart in [*app.get("plotly_chart"), *app.get("echarts_chart")]
     )
     assert not (app.error or app.warning or app.info)
+    for chart in charts(app):
+        named = [entry["name"] for entry in chart["legend"]["data"]]
+        assert named == [series["name"] for series in chart["series"]]
 
 
 def test_a_studys_new_sample_stays_when_the_page_is_turned():

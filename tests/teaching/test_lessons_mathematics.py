@@ -111,3 +111,21 @@ def test_the_worst_years_are_one_loss_under_a_heavy_tail_and_many_under_a_light_
     assert light.share < 0.3
     year = Compound(Lomax(10, 1), 20)
     assert light.totals[-1] == pytest.approx(year.isf(1 / 200) / year.median(), rel=0.05)
+
+
+def test_an_infinite_index_gives_the_bad_years_of_exponential_losses():
+    light, nearly = (worst_years(index, 20, 4000, 20, 1) for index in (math.inf, 1e6))
+    assert light.losses == pytest.approx(nearly.losses, rel=1e-4)
+    # Given their sum, n exponentials are uniform spacings, of which the largest has mean (1 + ... + 1/n) / n.
+    counts = np.count_nonzero(light.losses, axis=1)
+    expected = np.mean([np.sum(1 / np.arange(1, n + 1)) / n for n in counts])
+    assert light.share == pytest.approx(expected, abs=0.02)
+    assert light.count > 28
+
+
+def test_rare_claims_make_much_of_a_mean_that_barely_exists():
+    law = stats.pareto(1.5)
+    rare = law.expect(lb=law.isf(1 / 100)) / law.mean()
+    assert averages.rare_share_of_mean(1.5, 100) == pytest.approx(rare)
+    running = averages.Running(np.array([1, 2]), np.array([[50, 7.0], [1, 11.0]]), np.ones((2, 2)))
+    assert running.largest_miss(10) == pytest.approx(0.3)

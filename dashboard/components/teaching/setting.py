@@ -19,11 +19,16 @@ REMEMBERED_LINKS = 50
 
 
 class Setting:
-    """A field that is absent has its default. One that cannot be read is dropped, and listed in `unread`."""
+    """A field that is absent has its default. One that cannot be read is dropped, and listed in `unread`.
+
+    A page's own `defaults` go before those of its controls. While `playing`, a field moves by itself.
+    """
 
     def __init__(self, page: str, fields: Mapping[str, str] | None = None) -> None:
         self.page = page
         self.fields = dict(fields or {})
+        self.defaults: Mapping[str, str] = {}
+        self.playing = False
         self.unread: list[str] = []
         self._links: deque[dict[str, str]] = deque(maxlen=REMEMBERED_LINKS)
 
@@ -34,7 +39,7 @@ class Setting:
                 return parse(self.fields[field])
             except ValueError:
                 self.unread.append(f"{field}={self.fields.pop(field)}"[:60])
-        return default
+        return parse(self.defaults[field]) if field in self.defaults else default
 
     def choice(self, field: str, options: Collection[str], default: str | None = None) -> str:
         names = list(options)
@@ -52,7 +57,9 @@ class Setting:
                 self.fields[field] = value if isinstance(value, str) else written(value)
 
     def replace(self, fields: Mapping[str, str]) -> None:
+        """Start on another view, at rest."""
         self.fields = dict(fields)
+        self.playing = False
 
     def follow_link(self) -> None:
         """Take the fields from the URL if the user has gone there.

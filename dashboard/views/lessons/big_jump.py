@@ -1,12 +1,13 @@
 """The single big jump."""
 
-import numpy as np
+import math
 
-from siph.arrays import Array
-from siph.teaching import worst_years
+import streamlit as st
+
+from siph.teaching import WorstYears, worst_years
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
-from ...figures.moving import Axis, Plot
+from ...figures.moving import DASHES, Axis, Options, Plot, stacks
 from ...figures.style import DATA, colour
 from ...text import number, percent
 from .lesson import Lesson, Prediction, stage
@@ -14,17 +15,18 @@ from .lesson import Lesson, Prediction, stage
 RATE, YEARS, KEPT = 20, 4000, 20
 INDICES = (0.8, 1.0, 1.2, 1.5, 1.8, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0)
 STORY = f"""
-An insurer has about {RATE} losses a year, with $P(Y > y) = (1 + y)^{{-\\alpha}}$. Here are the worst
-{KEPT} of {YEARS:,} years, each worse than 1 in {YEARS // KEPT}.
+An insurer has about {RATE} losses a year, with $P(Y > y) = (1 + y)^{{-\\alpha}}$. Each bar is one of the
+worst {KEPT} of {YEARS:,} years, cut into its losses.
 
-With a light tail, a bad year is many losses. **With a heavy tail it is one**: far out, the total exceeds an
-amount hardly more often than the largest loss does.
+**With a heavy tail, a bad year is one loss. With a light tail, it is many.** As α grows, the losses become
+exponential.
 """
 PREDICTION = Prediction(
     f"An insurer has about {RATE} losses a year, with a power tail of index 1.5. In a year worse than 1 in "
     f"{YEARS // KEPT}, how much of the total is the largest loss?",
     ("About a tenth", "About a third", "Nearly all of it"),
     2,
+    "At index 1.5, how much of a bad year is its largest loss?",
     {"index": "1.5"},
 )
 
@@ -35,33 +37,35 @@ def show(setting: Setting) -> None:
         index = controls.slider(setting, "index", "**Move the tail index α**", INDICES, 6.0)
         seed = controls.seed_button(setting, "New years", first=1)
     every = {one: worst_years(one, RATE, YEARS, KEPT, seed) for one in INDICES}
-    worst = worst_years(index, RATE, YEARS, KEPT, seed)
+    power, light = every[index], worst_years(math.inf, RATE, YEARS, KEPT, seed)
 
-    share = Axis("Share of the year's total", 0, 1, format="percent", ticks=2)
-    years = Plot(Axis(f"The {KEPT} worst years, the worst first", 0, KEPT), share)
-    for name, heights, shade, opacity in (
-        ("The other losses", np.ones(KEPT), DATA, 0.25),
-        ("The largest loss", worst.largest / worst.totals, colour(1), 0.9),
-    ):
-        years.bars(name, *_apart(heights), shade, opacity)
-    shares = Plot(Axis("Tail index α", 0, INDICES[-1]), Axis("Largest loss", 0, 1, format="percent", ticks=2))
-    shares.line("Share", INDICES, [one.share for one in every.values()], colour(1))
-    shares.dots("Now", [index], [worst.share], colour(1), size=16)
+    shares = Plot(Axis("Tail index α", 0, INDICES[-1]), _share_axis("Largest loss's share"))
+    shares.line("Power tail", INDICES, [one.share for one in every.values()], colour(1))
+    shares.line("Exponential tail", shares.x.ends, [light.share] * 2, DATA, width=2.4, dash=DASHES[1])
+    shares.dots("Now", [index], [power.share], colour(1), size=16, legend=False)
     with parts.picture:
-        controls.moving_chart(years.options(), "lesson_years", 340, "What the worst years are made of")
+        left, right = st.columns(2, gap="xsmall")
+        with left:
+            controls.titled_chart(_years(power), "lesson_years", 315, f"Power tail, α = {number(index)}")
+        with right:
+            controls.titled_chart(_years(light), "lesson_light_years", 315, "Exponential tail")
         controls.moving_chart(
-            shares.options(legend=False), "lesson_jump", 240, "The largest loss's share against the index"
+            shares.options(), "lesson_jump", 240, "The largest loss's share against the index"
         )
     parts.reading.markdown(
-        f"In these years the largest loss is **{percent(worst.share, 2)}** of the total, on average. "
-        f"The worst costs **{number(worst.totals[0], 2)}** times the median year."
+        f"At α = {number(index)}, the largest of some {power.count:.0f} losses is on average "
+        f"**{percent(power.share, 2)}** of a bad year. With exponential losses a bad year has some "
+        f"{light.count:.0f}, and the largest is **{percent(light.share, 2)}**."
     )
 
 
-def _apart(heights: Array) -> tuple[Array, Array]:
-    """The edges and heights of a histogram that has a bar for each year, and a gap between them."""
-    edges = (np.arange(KEPT)[:, None] + [0.1, 0.9]).ravel()
-    return edges, np.column_stack([heights, np.zeros(KEPT)]).ravel()[:-1]
+def _share_axis(title: str) -> Axis:
+    return Axis(title, 0, 1, format="percent", ticks=2)
+
+
+def _years(worst: WorstYears) -> Options:
+    y = _share_axis("Share of the year's total")
+    return stacks(worst.shares, "Years, the worst first", y, ("Largest loss", colour(1)), "Others")
 
 
 LESSON = Lesson("The single big jump", "Is a bad year one loss, or many?", show, "", PREDICTION)

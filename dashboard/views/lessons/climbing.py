@@ -28,7 +28,7 @@ VIEWS = {"climb": "The whole climb", "step": "One step in numbers"}
 MOST_STEPS = 500
 CLOSE_ENOUGH = 0.01
 FRAME_SECONDS = 0.45
-PLAYING = "lessons_playing"
+PLAY_BUTTON = "lessons_play"
 STORY = f"""
 Fit {PHASES} phases to the Danish fire losses. The **E‑step** works out where the hidden chain probably was,
 and the **M‑step** makes new rates of that. **EM never goes down, but it crawls.** Quasi-Newton steps go
@@ -43,37 +43,38 @@ PREDICTION = Prediction(
         "It may fall before it rises",
     ),
     1,
+    "What is certain about EM's log-likelihood?",
+    {},
 )
 
 
 def show(setting: Setting) -> None:
-    if _is_playing():
-        follow(partial(_play, setting), FRAME_SECONDS, lambda: not _is_playing())
+    # Streamlit forgets the button while another page is open.
+    if PLAY_BUTTON not in st.session_state:
+        setting.playing = False
+    if setting.playing:
+        follow(partial(_play, setting), FRAME_SECONDS, lambda: not setting.playing)
     else:
         _frame(setting)
 
 
-def _is_playing() -> bool:
-    return bool(st.session_state.get(PLAYING))
-
-
 def _toggle(setting: Setting, step: int) -> None:
-    st.session_state[PLAYING] = not _is_playing()
-    if _is_playing() and step == STEPS[-1]:
+    setting.playing = not setting.playing
+    if setting.playing and step == STEPS[-1]:
         setting.update({"step": None})
 
 
 def _play(setting: Setting) -> None:
-    if _is_playing():
+    if setting.playing:
         now = setting.number("step", -1)
         following = next((step for step in STEPS if step > now), STEPS[-1])
         setting.update({"step": following})
-        st.session_state[PLAYING] = following != STEPS[-1]
+        setting.playing = following != STEPS[-1]
     _frame(setting)
 
 
 def _frame(setting: Setting) -> None:
-    playing = _is_playing()
+    playing = setting.playing
     parts = stage(STORY)
     with parts.picture:
         in_numbers = controls.segments(setting, "view", "View", VIEWS) == "step"
@@ -83,7 +84,7 @@ def _frame(setting: Setting) -> None:
         icon = ":material/pause:" if playing else ":material/play_arrow:"
         st.button(
             "Pause" if playing else "Play",
-            "lessons_play",
+            PLAY_BUTTON,
             on_click=_toggle,
             args=(setting, step),
             type="primary",
@@ -155,7 +156,7 @@ def _densities(climbs: dict[str, Ascent], step: int) -> Options:
     x = plot.x.grid(120)
     for method, (name, shade, dash) in METHODS.items():
         plot.line(name, x, FittedLaw(climbs[method].model(step)).axis_density(x, True), shade, dash=dash)
-    return plot.options(legend=False)
+    return plot.options()
 
 
 @lru_cache(1)

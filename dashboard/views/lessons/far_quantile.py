@@ -31,6 +31,8 @@ PREDICTION = Prediction(
     "How far apart will they put the claim that one in 10,000 exceeds?",
     ("Within 10% of each other", "Within 50%", "A factor of several apart"),
     2,
+    "How far apart are these fits at one in 10,000?",
+    {"rarity": "10000", "seed": "2"},
 )
 
 

@@ -27,6 +27,8 @@ PREDICTION = Prediction(
     "frailer than others throughout. What does the hazard of the whole population do at high ages?",
     ("It doubles every seven years too", "It rises faster still", "It levels off"),
     2,
+    "What does the population's hazard do at high ages?",
+    {},
 )
 
 

@@ -36,6 +36,8 @@ PREDICTION = Prediction(
     "one in 100,000 exceeds it. Will they agree on the chance that its expenses are as extreme?",
     ("Yes, since they fit alike", "No, they differ by a factor of several", "Yes, all say almost 0"),
     1,
+    "Do the models agree at one in 100,000?",
+    {"rarity": "100000"},
 )
 
 

@@ -33,6 +33,8 @@ PREDICTION = Prediction(
         "No further than with one phase",
     ),
     1,
+    "How far out can phases imitate a power law?",
+    {},
 )
 
 

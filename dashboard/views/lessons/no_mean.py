@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from siph.teaching import pareto_mean, running_averages
+from siph.teaching import Running, pareto_mean, rare_share_of_mean, running_averages
 from ...components.teaching import controls
 from ...components.teaching.setting import Setting
 from ...figures.moving import DASHES, Axis, Plot
@@ -15,10 +15,12 @@ from .lesson import Lesson, Prediction, stage
 
 PORTFOLIOS = 5
 CLAIMS = 100_000
+# Averages this near the mean look like one line on the chart.
+SETTLED = 0.05
 STORY = f"""
 Each of {PORTFOLIOS} insurers pays {CLAIMS:,} Pareto claims, with $P(Y > y) = y^{{-\\alpha}}$.
 
-Above $\\alpha = 1$ their averages settle on the mean, and no single claim matters for long.
+Above $\\alpha = 1$ there is a mean, but the nearer α is to 1, the longer an average takes to find it.
 **At 1 and below the mean is infinite**: sooner or later a claim comes that rivals all those before it.
 """
 PREDICTION = Prediction(
@@ -26,6 +28,7 @@ PREDICTION = Prediction(
     "average claim do as the claims pile up?",
     ("It settles, only slowly", "It keeps jumping up, without bound", "It swings around a fixed level"),
     1,
+    "At index 0.8, what does the average claim do?",
     {"index": "0.8"},
 )
 
@@ -59,8 +62,23 @@ def show(setting: Setting) -> None:
     low, high = np.sort(running.means[:, -1])[[0, -1]]
     parts.reading.markdown(
         f"The mean is **{number(mean, 3) if math.isfinite(mean) else 'infinite'}**. "
-        f"The final averages run from **{number(low, 3)}** to **{number(high, 3)}**, "
-        f"and one claim is up to **{percent(running.largest_shares[:, -1].max(), 2)}** of an insurer's total."
+        f"One claim is up to **{percent(running.largest_shares[:, -1].max(), 2)}** of an insurer's total. "
+        f"The final averages run from **{number(low, 3)}** to **{number(high, 3)}**. "
+        + _settling(running, index)
+    )
+
+
+def _settling(running: Running, index: float) -> str:
+    """Whether the averages in the picture have reached the mean."""
+    mean = pareto_mean(index)
+    if math.isinf(mean):
+        return "They have **nothing to settle on**."
+    miss = running.largest_miss(mean)
+    if miss <= SETTLED:
+        return f"They **have settled**, to within {percent(miss, 2)}."
+    return (
+        f"They **have not settled**: claims rarer than 1 in {CLAIMS:,} make "
+        f"{percent(rare_share_of_mean(index, CLAIMS), 2)} of the mean."
     )
 
 

@@ -31,6 +31,8 @@ PREDICTION = Prediction(
     "continuous one, and by fractional time. Which is beyond one clock with one random scale?",
     ("Fractional time", "The discrete scale", "All four are within its reach"),
     2,
+    "Which family is beyond one clock with one scale?",
+    {},
 )
 
 

@@ -12,7 +12,8 @@ from .lesson import Prediction
 ALL = LESSONS | STUDIES
 GUESS, NO_GUESS = "guess", "none"
 LETTERS = "ABCD"
-CLICKER = f"<script>{Path(__file__).with_name('clicker.js').read_text(encoding='utf-8')}</script>"
+CLICKER = Path(__file__).with_name("clicker.js").read_text(encoding="utf-8")
+CLICKER_KEY = "lessons_clicker"
 # The order of turning: a lesson's question, then its answer.
 SLIDES = [
     (name, asking)
@@ -32,12 +33,13 @@ def show() -> None:
         with st.sidebar:
             _contents(setting, name)
             cite()
-        with st.container(key="clicker"):
-            st.html(CLICKER, unsafe_allow_javascript=True)
+        _clicker(setting, SLIDES.index((name, asking)))
 
         with st.container(gap="xxsmall"):
             _turning(setting, name, asking)
+            setting.defaults = {}
             if lesson.prediction and GUESS in setting.fields:
+                setting.defaults = {**lesson.prediction.opening, **lesson.prediction.case}
                 _answer(setting, lesson.prediction)
         if lesson.prediction and asking:
             _ask(setting, lesson.prediction)
@@ -61,6 +63,30 @@ def _contents(setting: Setting, name: str) -> None:
                 )
 
 
+def _turn_to(setting: Setting, slide: int) -> None:
+    name, asking = SLIDES[slide % len(SLIDES)]
+    fields = {"lesson": name}
+    if ALL[name].prediction and not asking:
+        fields[GUESS] = NO_GUESS
+    setting.replace(fields)
+
+
+def _clicker(setting: Setting, slide: int) -> None:
+    def last_turn() -> dict[str, str | int]:
+        return st.session_state.get(CLICKER_KEY, {}).get("turn") or {}
+
+    def follow() -> None:
+        if turn := last_turn():
+            _turn_to(setting, int(turn["slide"]))
+
+    with st.container(key="clicker"):
+        st.components.v2.component("siph_clicker", js=CLICKER)(
+            key=CLICKER_KEY,
+            data={"slide": slide, "slides": len(SLIDES), "heard": last_turn().get("id")},
+            on_turn_change=follow,
+        )
+
+
 def _turning(setting: Setting, name: str, asking: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="turning"):
         st.title(ALL[name].question, anchor=False, width="stretch")
@@ -68,11 +94,8 @@ def _turning(setting: Setting, name: str, asking: bool) -> None:
             f"Paper, {section}" if (section := ALL[name].section) else "Beyond the paper", width="content"
         )
         for key, label, step in (("back", "Back", -1), ("next", "Reveal" if asking else "Next", 1)):
-            other, asks = SLIDES[(SLIDES.index((name, asking)) + step) % len(SLIDES)]
-            fields, prediction = {"lesson": other}, ALL[other].prediction
-            if prediction and not asks:
-                fields |= {GUESS: NO_GUESS, **prediction.scene}
-            st.button(label, f"lessons_{key}", on_click=setting.replace, args=[fields], width=76)
+            slide = SLIDES.index((name, asking)) + step
+            st.button(label, f"lessons_{key}", on_click=_turn_to, args=[setting, slide], width=76)
 
 
 def _ask(setting: Setting, prediction: Prediction) -> None:
@@ -86,18 +109,30 @@ def _ask(setting: Setting, prediction: Prediction) -> None:
                 width="stretch",
                 wrap=True,
                 on_click=setting.update,
-                args=[{GUESS: letter, **prediction.scene}],
+                args=[{GUESS: letter}],
             )
     st.caption("Choose one to see the answer. Page Down and Page Up, or a clicker, turn forward and back.")
 
 
 def _answer(setting: Setting, prediction: Prediction) -> None:
+    """The question in short, and its answer while the picture shows the case that was asked about."""
     guess = setting.choice(GUESS, [NO_GUESS, *LETTERS[: len(prediction.options)]])
-    mark = ""
-    if guess == LETTERS[prediction.right]:
+    row = st.container(key="answer", horizontal=True, vertical_alignment="center", gap="xsmall")
+    if not prediction.is_shown(setting):
+        row.markdown(f":gray[{prediction.in_short} The picture now shows another case.]", width="content")
+        row.button(
+            "Back to that case",
+            "lessons_case",
+            type="tertiary",
+            icon=":material/undo:",
+            on_click=setting.update,
+            args=[dict.fromkeys(prediction.case)],
+        )
+        return
+    right, mark = LETTERS[prediction.right], ""
+    if guess == right:
         mark = ":green[:material/check: **Right.**] "
     elif guess != NO_GUESS:
         mark = f":orange[:material/close: **Not {guess}.**] "
-    st.container(key="answer").markdown(
-        f"{mark}The answer is **{LETTERS[prediction.right]}**: {prediction.options[prediction.right]}."
-    )
+    answer = f"The answer is **{right}**: {prediction.options[prediction.right]}."
+    row.markdown(f"{prediction.in_short} {mark}{answer}")

@@ -34,6 +34,8 @@ PREDICTION = Prediction(
         "It has three humps",
     ),
     1,
+    "What is the density of three stages in turn?",
+    {"chain": "erlang"},
 )
 
 

@@ -26,7 +26,8 @@ PREDICTION = Prediction(
     "largest 5%. What is the chance that the second is too?",
     ("About 5%", "About one half", "Nearly 100%"),
     1,
-    {"scale": "shared"},
+    "With a shared scale and index 1, how likely is a second extreme?",
+    {"scale": "shared", "shape": "1"},
 )
 
 

@@ -26,18 +26,21 @@ PREDICTION = Prediction(
         "The power law is gone",
     ),
     2,
+    "What becomes of the tail without the lowest Θ?",
+    {},
 )
 
 
 def show(setting: Setting) -> None:
-    words, first, second = st.columns([5, 2, 2], gap="medium")
-    with first:
+    whole = st.container(key="stage")
+    words, sliders = whole.columns([5, 4], gap="medium")
+    with sliders.container(key="controls", horizontal=True, wrap=False, gap="medium"):
         alpha = controls.slider(setting, "alpha", "**Shape α of Θ**", controls.even_stops(0.6, 5, 0.2), 1.2)
-    with second:
         eta = controls.slider(setting, "eta", "Power η of the clock", controls.even_stops(0.5, 2, 0.1), 1.2)
     model = Model(PHASE_PRESETS["erlang"].law, Weibull(eta), Gamma(alpha))
     words.container(key="reading").markdown(f"{STORY.strip()} It is {tail_words(model)}, which is αη.")
-    ingredients(model, Axis("y", 0.01, 1e4, log=True), 210)
+    with whole.container(key="picture"):
+        ingredients(model, Axis("y", 0.01, 1e4, log=True), 210)
 
 
 LESSON = Lesson("Three ingredients", "Which lives make the tail?", show, "§3", PREDICTION)

@@ -30,6 +30,8 @@ PREDICTION = Prediction(
     "random speed, or let the clock stall at random. Which can give a power tail?",
     ("Only the slowing clock", "Only the two random ways", "Each of the three"),
     2,
+    "Which of the three ways can give a power tail?",
+    {},
     {"way": "time_change"},
 )
 

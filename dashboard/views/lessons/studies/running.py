@@ -62,7 +62,8 @@ def study(
 
     `work` fits the data of a seed. `redraw` labels the button that moves on to the next one.
     """
-    words, pictures = (column.container(gap="xsmall") for column in st.columns([9, 11], gap="medium"))
+    left, right = st.container(key="stage").columns([9, 11], gap="medium")
+    words, pictures = left.container(gap="xsmall"), right.container(key="picture", gap="xsmall")
     words.container(key="story").markdown(story)
     key = f"study {setting.fields.get('lesson')}"
     job = jobs.get(key)
@@ -81,7 +82,7 @@ def study(
         jobs.start(key, fit, new)
 
     fits: Sequence[FitResult] = ()
-    with words.container():
+    with words.container(key="controls"):
         if job and not job.snapshot.done:
             watch(job, "study", FRAME_SECONDS, _status)
         else:
