@@ -28,7 +28,7 @@ class WorstYears(NamedTuple):
         return float(self.shares[:, 0].mean())
 
     @property
-    def count(self) -> float:
+    def mean_count(self) -> float:
         """The number of losses in a year, on average over these years."""
         return float(np.count_nonzero(self.losses) / len(self.losses))
 

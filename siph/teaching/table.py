@@ -106,7 +106,7 @@ def _parameters(family: Family) -> str:
     )
 
 
-def _csv_value(value: float | list[float]) -> str:
+def _csv_value(value: object) -> str:
     return f"[{', '.join(map(_csv_value, value))}]" if isinstance(value, list) else f"{value:.{CSV_DIGITS}g}"
 
 
@@ -122,5 +122,8 @@ def _latex_parameters(family: Family) -> str:
     )
 
 
-def _latex_value(value: float | list[float]) -> str:
-    return f"({', '.join(map(_latex_value, value))})" if isinstance(value, list) else signed(value)
+def _latex_value(value: object) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(map(_latex_value, value))})"
+    assert isinstance(value, int | float)
+    return signed(value)

@@ -120,7 +120,7 @@ def test_an_infinite_index_gives_the_bad_years_of_exponential_losses():
     counts = np.count_nonzero(light.losses, axis=1)
     expected = np.mean([np.sum(1 / np.arange(1, n + 1)) / n for n in counts])
     assert light.share == pytest.approx(expected, abs=0.02)
-    assert light.count > 28
+    assert light.mean_count > 28
 
 
 def test_rare_claims_make_much_of_a_mean_that_barely_exists():

@@ -53,9 +53,9 @@ def show(setting: Setting) -> None:
             shares.options(), "lesson_jump", 240, "The largest loss's share against the index"
         )
     parts.reading.markdown(
-        f"At α = {number(index)}, the largest of some {power.count:.0f} losses is on average "
+        f"At α = {number(index)}, the largest of some {power.mean_count:.0f} losses is on average "
         f"**{percent(power.share, 2)}** of a bad year. With exponential losses a bad year has some "
-        f"{light.count:.0f}, and the largest is **{percent(light.share, 2)}**."
+        f"{light.mean_count:.0f}, and the largest is **{percent(light.share, 2)}**."
     )
 
 
