@@ -101,7 +101,7 @@ def stop_seconds(page: Page, url: str) -> list[float]:
         page.locator(".st-key-fit_progress", has_text="of about").wait_for()
         page.wait_for_timeout(1000 * RUN_SECONDS)
         seconds.append(page.evaluate(CLICK_AND_WATCH, [".st-key-fit_stop button", ".st-key-finding p"]))
-        page.locator(".st-key-downloads").wait_for(state="attached")
+        page.locator(".st-key-download_report").wait_for(state="attached")
     return seconds
 
 

@@ -34,7 +34,9 @@ def _visit(chromium: Browser, url: str, seed: int) -> None:
         page.locator("[class*=st-key-fit_shortcut-] input").click()
         page.get_by_role("option", name="Lomax", exact=True).click()
         page.locator(".st-key-fit_start button").first.click()
-        page.locator("html[data-kept='losses.csv with 1 fit'] .st-key-downloads").wait_for(state="attached")
+        page.locator("html[data-kept='losses.csv with 1 fit'] .st-key-download_report").wait_for(
+            state="attached"
+        )
         page.get_by_role("link", name="Compare").click()
         expect(page.locator(".st-key-download_ranking")).to_be_attached(timeout=120_000)
 

@@ -63,7 +63,7 @@ SAMPLES = {
     "colon_trial": Sample(
         "Colon cancer trial, two arms",
         "colon_trial.csv",
-        Choices(time=("years",), event=("status",), covariates=("arm",), baselines={"arm": "Obs"}),
+        Choices(time=("years",), event=("status",), covariates=("arm",), baselines=(("arm", "Obs"),)),
         {},
         "Years to death under observation or with chemotherapy. How much time does the treatment gain?",
         "Moertel et al. (1990)",

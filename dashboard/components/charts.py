@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ..text import markdown_text
 from . import inputs
+from .formulas import cell_formula
 from .inputs import Option
 
 CONTROL_HEIGHT = 32
@@ -45,7 +46,7 @@ def table(
     """Draw `rows` of plain text under their `title` (Markdown). The column `formulas` holds LaTeX."""
     cells = rows.map(markdown_text)
     if formulas in rows:
-        cells[formulas] = [f"${{{latex}}}$" for latex in rows[formulas]]
+        cells[formulas] = [cell_formula(latex, whole_exponential=True) for latex in rows[formulas]]
     with st.container(gap="xsmall", key=key):
         if title:
             st.markdown(f"**{title}**", help=help)

@@ -161,9 +161,13 @@ def _sentence(count: _Count, passed: bool, data: Lifetimes) -> str:
 
 
 def _place(value: float, spread: float) -> str:
-    """To three digits, or to more if the data's whole `spread` is small beside it."""
-    digits = 3 + (max(math.floor(math.log10(value / spread)), 0) if value and spread else 0)
-    return f"{float(f'{value:.{digits}g}'):,.12g}"
+    """To three digits, or to more if the data's whole `spread` is small beside it.
+
+    It is rounded down, since the largest value may lie just above it.
+    """
+    step = 10.0 ** (math.floor(math.log10(min(value, spread or value) or 1)) - 2)
+    rounded = math.floor(value / step * (1 + 1e-12)) * step
+    return f"{rounded:,.12g}" if math.isclose(rounded, value, rel_tol=1e-11) else f"about {rounded:,.12g}"
 
 
 def _rounded(count: float) -> str:

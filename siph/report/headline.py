@@ -44,7 +44,8 @@ _ALIKE = 0.1  # the largest difference between two values of λ_U that agree
 def model_headline(fit: Fit) -> tuple[str, ...]:
     """The tail of a fit's own models: a sentence for each group or lifetime that reads differently."""
     if whole := hazard_headline(fit):
-        return (_if_right(fit, whole[0]),)
+        # A cause's name keeps its capital.
+        return (f"If this model ({fit.label}) is right: {whole[0]}",)
     whose: dict[str, list[str]] = {}
     for group, component in fit.components.items():
         for lifetime in range(component.model.dimension):

@@ -58,14 +58,15 @@ class Rounded:
             return number(value)
         scale, sign = (100, self.percent_sign) if self.share else (1, "")
         for bound in (0, 1) if self.share else (0,):
-            if abs(value - bound) <= _NEGLIGIBLE * abs(self.value - bound):
+            if value == bound or abs(value - bound) < _NEGLIGIBLE * abs(self.value - bound) < math.inf:
                 return number(scale * bound) + sign
         digits = self._digits(value)
         if self.share and 0.9 < value < 1:
             digits = max(digits, -_decade(1 - value))
         digits = min(digits, _MOST_DIGITS)
         rounded = float(f"{scale * value:.{digits - 1}e}")
-        if math.isnan(self.low) or value == round(value) or not 1e-4 <= abs(rounded) < 1e9:
+        is_count = all(float(one).is_integer() for one in (value, self.low, self.high))
+        if math.isnan(self.low) or is_count or not 1e-4 <= abs(rounded) < 1e9:
             return number(rounded, digits) + sign
         decimals = max(digits - 1 - _decade(scale * value), 0)
         return f"{rounded:,.{decimals}f}".replace("-", "−") + sign

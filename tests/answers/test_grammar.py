@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import json
 import random
 from pathlib import Path
 
@@ -205,6 +206,10 @@ def test_inserting_a_word_never_changes_the_meaning_in_silence():
 
 def test_the_command_line_says_what_it_understood(tmp_path):
     (path := tmp_path / "claims.csv").write_text("loss\n1000000\n3000000\n8000000\n12000000\n")
-    run = CliRunner().invoke(main, ["fit", str(path), "--law", "exponential", "--ask", "layer 5m to 10m"])
+    words = ["fit", str(path), "--law", "exponential", "--ask", "layer 5m to 10m"]
+    run = CliRunner().invoke(main, words)
     assert "the part of each loss between 5m and 10m" in run.stderr
-    assert f"{6e6 * (np.exp(-5 / 6) - np.exp(-10 / 6)):,.0f}"[:6] in run.stdout
+    cost = 6e6 * (np.exp(-5 / 6) - np.exp(-10 / 6))
+    assert f"cost per loss  {round(cost, -5):,.0f} " in run.stdout
+    printed = json.loads(CliRunner().invoke(main, [*words, "--json"]).stdout)
+    assert printed["answers"]["rows"][0]["value"] == pytest.approx(cost, rel=1e-4)

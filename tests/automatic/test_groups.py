@@ -67,7 +67,8 @@ def test_each_line_of_business_gets_its_own_tail():
     for row, truth in ((motor, 66_254), (buildings, 409_887)):
         assert row.low < truth < row.high
         assert row.value == pytest.approx(truth, rel=0.15)
-    assert "Tails by group" in auto.summary()
+    (tails,) = (part for part in auto.description() if getattr(part, "caption", "") == "Tails")
+    assert [row[0] for row in tails.rows] == ["line = motor", "line = property"]
 
 
 def test_one_shape_for_crossing_curves_is_doubted_and_its_answer_marked():

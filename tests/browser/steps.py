@@ -122,6 +122,11 @@ def upload(page, name, content):
     )
 
 
+def open_tab(page, label):
+    page.get_by_role("tab", name=label, exact=True).click()
+    settle(page)
+
+
 def downloaded(page, key, folder):
     with page.expect_download() as started:
         part(page, f"download_{key}").get_by_role("button").first.click()
@@ -165,3 +170,10 @@ def expect_plots(page, *keys):
         expect(part(page, key).locator(".xtitle")).to_be_visible()
         expect(part(page, key).locator(".ytitle")).to_be_visible()
     expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+
+
+def expect_first(page, *keys):
+    """The main figure and these plots are whole on the first screen."""
+    expect_plots(page, *keys)
+    for key in ("finding", "first_answer", *keys):
+        expect(part(page, key)).to_be_in_viewport(ratio=0.999)

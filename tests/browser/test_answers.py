@@ -1,13 +1,18 @@
-"""Pricing a layer, from upload to report, and the controls of the answers."""
+"""Three jobs, from upload to report, and the controls of the answers."""
 
 import re
 from pathlib import Path
+
+import pandas as pd
+import pytest
 
 from tests.browser.steps import (
     downloaded,
     enter,
     expect,
+    expect_first,
     expect_plots,
+    open_tab,
     part,
     press_fit,
     select,
@@ -48,15 +53,20 @@ def test_a_layer_is_priced_without_choosing_a_model(page, tmp_path):
     press_fit(page)
     expect(part(page, "live_tails").locator("canvas").first).to_be_visible()
     expect(part(page, "finding")).to_contain_text("eavy-tailed")
-    expect(part(page, "first_answer")).to_contain_text(re.compile(r"VaR 99.9%: \S+ \(\S+ to \S+\)"))
-    expect_plots(page, "survival_0", "hill_plot_0", "mean_excess_0")
-    expect(part(page, "contenders")).to_contain_text("Far tail")
+    expect(part(page, "first_answer")).to_contain_text(re.compile(r"VaR 99.9%\D.*\d \(\S+ to \S+\)"))
+    expect_first(page, "survival_0", "histogram_0")
+    open_tab(page, "Tail")
+    expect_plots(page, "hill_plot_0", "mean_excess_0")
+    expect(part(page, "tail_rows_0").locator(".katex")).to_have_count(6)
+    expect(part(page, "tail_rows_0").locator(".katex-error")).to_have_count(0)
+    expect(part(page, "download_report").get_by_role("button").first).to_be_in_viewport(ratio=1)
+    open_tab(page, "Answers")
 
     enter(page, "ask_0", "layer 50 xs 50")
     cells = row(page, "Layer 50 xs 50")
     (value,), (low, high), (burning_cost, lowest, highest) = map(numbers, cells)
     assert lowest < burning_cost < highest
-    assert burning_cost == 0.0828
+    assert burning_cost == 0.083
     assert low < min(value, burning_cost) <= max(value, burning_cost) < high < 0.5
     assert_reported(page, tmp_path, cells)
 
@@ -64,8 +74,43 @@ def test_a_layer_is_priced_without_choosing_a_model(page, tmp_path):
     press_fit(page)
     expect(part(page, "fit_progress")).to_contain_text("of about")
     part(page, "fit_stop").get_by_role("button").first.click()
-    expect(part(page, "standing")).to_contain_text("stopped early")
+    expect(part(page, "doubts")).to_contain_text("stopped early")
     assert row(page, "Layer 50 xs 50")[2] == cells[2]
+
+
+def test_two_failure_modes_get_a_weibull_each_and_a_phone_gets_the_main_figure(page, tmp_path):
+    open_file(page, "sample_data/failure_modes.csv")
+    expect(part(page, "data_summary")).to_contain_text("“Surge” 59 and “Wear” 22")
+    select(page, "fit_shortcut", "Weibull")
+    press_fit(page)
+    expect(part(page, "finding")).to_contain_text("Wear owns the tail")
+    enter(page, "ask_0", "reliability 400")
+    cells = row(page, "Reliability at 400")
+    assert numbers(cells[0]) == [7.9]  # SciPy's two Weibull laws give 7.87%
+    expect_first(page, "cause_paper", "hazard_stack")
+    expect_plots(page, "cause_shares")
+    assert_reported(page, tmp_path, cells)
+    page.set_viewport_size({"width": 390, "height": 844})
+    expect(part(page, "card_figures")).to_be_in_viewport(ratio=0.999)
+
+
+def test_a_question_past_the_data_brings_a_mortality_table_and_is_asked_again(page, tmp_path):
+    open_file(page, "sample_data/elderly.csv")
+    select(page, "fit_shortcut", "Weibull")
+    press_fit(page)
+    enter(page, "ask_0", "survival 20")
+    expect(part(page, "doubts")).to_contain_text("does not know that people age")
+    settle(page)
+    part(page, "mortality_add").get_by_role("button").first.click()
+    rates = pd.read_csv(ROOT / "siph" / "io" / "mortality" / "us.csv", comment="#").query("year == 1990")
+    table = {"name": "1990.csv", "mimeType": "text/csv", "buffer": rates.to_csv(index=False).encode()}
+    part(page, "mortality_upload").locator("input[type=file]").set_input_files(table)
+    expect(part(page, "finding")).to_contain_text("From all causes")
+    cells = row(page, "Survival at 20")
+    assert numbers(cells[0]) == pytest.approx([4.12], rel=0.01)  # SciPy's Weibull excess hazard
+    expect_first(page, "survival_0", "hazard_stack")
+    expect(part(page, "survival_0")).to_contain_text("Population")
+    assert_reported(page, tmp_path, [*cells, *row(page, "Life-years lost")])
 
 
 def test_another_wording_keeps_the_population_and_a_figure_can_be_picked(plain_page):
@@ -90,4 +135,4 @@ def test_another_wording_keeps_the_population_and_a_figure_can_be_picked(plain_p
     page.get_by_label("Amount, in the unit of your file").fill("12")
     page.get_by_role("button", name="Add", exact=True).click()
     expect(part(page, "first_answer")).to_contain_text("the chance that a loss exceeds 12")
-    expect(part(page, "first_answer")).to_contain_text("Chance of exceeding 12: ")
+    expect(part(page, "first_answer")).to_contain_text("Chance of exceeding 12, for losses above 1")

@@ -20,6 +20,7 @@ from tests.browser.steps import (
     expect,
     expect_plots,
     open_saved,
+    open_tab,
     painted,
     part,
     select,
@@ -127,14 +128,18 @@ def test_a_search_shows_rows_as_they_come_and_stops(open_page):
 def test_the_bootstrap_and_the_downloads(page, browser, tmp_path):
     open_saved(page, SAVED.read_bytes())
     select(page, "fit_shown", "Exponential")
+    open_tab(page, "Model")
     expect(part(page, "uncertainty")).to_contain_text("fixed by the choice of families")
     part(page, "bootstrap_replicates").get_by_text("99", exact=True).click()
     part(page, "bootstrap_start").get_by_role("button").first.click()
     expect(part(page, "parameters")).to_contain_text("99.9% quantile")
+    open_tab(page, "Checks")
     expect_plots(page, "survival_0", "qq_0")
     for key in ("survival_0", "qq_0"):
         expect(part(page, key)).to_contain_text("band")
 
+    export = part(page, "export_menu").get_by_role("button").first
+    export.click()
     run = subprocess.run(
         [sys.executable, downloaded(page, "script", tmp_path)], capture_output=True, text=True
     )
@@ -143,11 +148,14 @@ def test_the_bootstrap_and_the_downloads(page, browser, tmp_path):
 
     for kind, start in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
         part(page, "figure_format").get_by_text(kind).click()
+        page.keyboard.press("Escape")
         settle(page)
         part(page, "qq_0").hover()
         with page.expect_download() as started:
             part(page, "qq_0").locator(".modebar-btn[data-title*=Download]").click()
         assert started.value.path().read_bytes().startswith(start)
+        export.click()
+    page.keyboard.press("Escape")
 
     report = downloaded(page, "report", tmp_path)
     with browser.new_context(offline=True) as context:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from tests.browser.steps import choose, expect, select, settle, upload
+from tests.browser.steps import choose, expect, open_tab, select, settle, upload
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 NAME = "![x](x.png) <b>$a$ **y**"
@@ -71,7 +71,10 @@ def test_names_show_literally(page, tmp_path):
 
     fit_one_phase(page)
     expect(page.locator(".st-key-results .xtitle").filter(has_text=NAME).first).to_be_visible()
-    expect(page.locator(".st-key-effects_line")).to_contain_text(f"{NAME} g: {NAME} 2 against {NAME} 1")
+    expect(page.locator(".st-key-effect_rows_0")).to_contain_text(f"{NAME} g: {NAME} 2 against {NAME} 1")
+    expect(page.locator(".st-key-first_answer")).to_contain_text(f"{NAME} 2 minus {NAME} 1")
+    assert_literal(page)
+    open_tab(page, "Model")
     expect(page.locator(".st-key-uncertainty")).to_contain_text(f"β of {NAME} g={NAME} 2")
     assert_literal(page)
     reports = [download_report(page, tmp_path / "fit.html")]

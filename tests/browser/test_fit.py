@@ -1,14 +1,18 @@
 """The Fit page in Chromium: live progress, Stop, joint fits and separate sessions."""
 
+import re
 import time
 from pathlib import Path
 
 import pytest
 
 from tests.browser.steps import (
+    choose,
     controls_loading_late,
     expect,
+    expect_first,
     expect_plots,
+    open_tab,
     part,
     press_fit,
     select,
@@ -26,13 +30,6 @@ def open_data(page, name, content):
     settle(page)
 
 
-def expect_dependence_plots(page):
-    expect_plots(page, "contours_sample", "copula", "tail_dependence")
-    for key in ("contours_sample", "contours_fitted", "copula"):
-        expect(part(page, key).locator(".contourlevel path").first).to_be_attached()
-    expect(part(page, "contours_sample")).to_contain_text("Censored")
-
-
 def test_upload_fit_watch_and_stop(page):
     expect(part(page, "fit_start")).to_be_in_viewport(ratio=1)
     open_data(page, "loss_alae.csv", (SAMPLES / "loss_alae.csv").read_bytes())
@@ -44,8 +41,9 @@ def test_upload_fit_watch_and_stop(page):
     press_fit(page)
     expect(part(page, "finding")).to_contain_text("regularly varying")
     expect(part(page, "results")).to_contain_text("Converged")
-    expect_plots(page, "histogram_0", "survival_0", "qq_0", "hazard_0")
     expect(part(page, "answer_rows_0")).to_contain_text("TVaR")
+    open_tab(page, "Checks")
+    expect_plots(page, "histogram_0", "survival_0", "qq_0", "hazard_0")
 
     start_endless_fit(page)
     canvas = part(page, "live_trace").locator("canvas").first.element_handle()
@@ -75,9 +73,15 @@ def test_joint_fits(page):
     select(page, "data_sample", "Joint: losses and expenses")
     select(page, "fit_phases", "1")
     press_fit(page)
-    expect_dependence_plots(page)
-    page.get_by_role("tab", name="alae").click()
-    expect_plots(page, "histogram_1", "qq_1")
+    expect_first(page, "contours_sample")
+    expect(part(page, "contours_fitted")).to_be_in_viewport(ratio=0.999)
+    expect(part(page, "card_figure_0")).to_contain_text(re.compile(r"τ.*\d \(\S+ to \S+\).*Data alone"))
+    expect_plots(page, "copula", "tail_dependence")
+    for key in ("contours_sample", "contours_fitted", "copula"):
+        expect(part(page, key).locator(".contourlevel path").first).to_be_attached()
+    expect(part(page, "contours_sample")).to_contain_text("Censored")
+    choose(page, page.get_by_role("combobox", name="Show"), page.get_by_role("option", name="alae alone"))
+    expect_plots(page, "histogram_1", "survival_1")
     expect(part(page, "answer_rows_1")).to_contain_text("95% interval")
 
 

@@ -4,7 +4,16 @@ import re
 
 from siph.dashboard.views.lessons import LESSONS, STUDIES
 
-from tests.browser.steps import choose, controls_loading_late, expect, grid_cell, part, press, settle
+from tests.browser.steps import (
+    choose,
+    controls_loading_late,
+    expect,
+    grid_cell,
+    open_tab,
+    part,
+    press,
+    settle,
+)
 
 
 def curve(page, key="tails_survival"):
@@ -84,9 +93,8 @@ def test_a_drawn_sample_is_fitted_and_the_fit_comes_back(open_page):
     press(page, "tails_send")
     expect(part(page, "data_summary")).to_contain_text("drawn_sample.csv")
     press(page, "fit_start")
-    part(page, "open_tails_0").wait_for()
-    settle(page)
-    found = part(page, "finding").inner_text().strip().partition(" is right, t")[2]
+    open_tab(page, "Model")
+    found = part(page, "finding").inner_text().strip(". \n").partition(" is right, t")[2]
     assert found
     press(page, "open_tails_0")
     expect(part(page, "headline")).to_contain_text(found)

@@ -4,6 +4,7 @@ import pandas as pd
 from siph.dashboard.session.dataset import Dataset
 from streamlit.testing.v1 import AppTest
 
+from siph.answers import Answers
 from siph.io import Choices
 
 PATIENCE_SECONDS = 120
@@ -103,6 +104,30 @@ def plain(text):
 
 def words(app):
     return plain(" ".join(one.value for kind in (app.markdown, app.caption, app.warning) for one in kind))
+
+
+def cells(app):
+    """The text of every table."""
+    return plain(" ".join(" ".join([*one.value, *one.value.values.ravel()]) for one in app.table))
+
+
+def plots(app):
+    return [one.key for one in app.get("plotly_chart")]
+
+
+def open_tab(app, label):
+    """One of the tabs under a fit's first plots."""
+    name, labels = "fit_section", [one.label for one in app.tabs]
+    name = name if "Answers" in labels else "fit_joint_section"
+    app.session_state["settings"].set(name, labels.index(label))
+    return settled(app.run())
+
+
+def answered(app, title, whose=""):
+    """The shown fit's answer with these words in its title, before any rounding."""
+    fit = app.session_state["fits"].selected(app.session_state["data_panel"].dataset)
+    found = Answers.from_dict(fit.extras["answers 0"]["found"])
+    return next(row for row in found if title in found.title(row) and row.whose == whose)
 
 
 def made_data(columns, **choices):

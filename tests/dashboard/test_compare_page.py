@@ -39,13 +39,16 @@ def ticked(app):
 
 @pytest.mark.parametrize(
     ("sample", "scaling", "plots"),
-    [("veterans", "none", 12), ("wilms_relapse", "compound_poisson", 8), ("retinopathy", "gamma", 8)],
+    [("veterans", "none", 12), ("wilms_relapse", "compound_poisson", 6), ("retinopathy", "gamma", 8)],
 )
 def test_covariates_cures_and_pairs_are_overlaid(sample, scaling, plots):
     app = opened(sample, ("constant", "none"), ("weibull", scaling))
     assert [error.value for error in app.error] == []
     assert len(app.get("plotly_chart")) == plots
     assert len(ranked(app)[0]) == 2
+    assert ("overlay_hill_plot" in [one.key for one in app.get("plotly_chart")]) == (
+        sample == "veterans"
+    )  # most children never relapse
 
 
 def test_other_data_are_ranked_apart_and_can_be_gone_back_to():

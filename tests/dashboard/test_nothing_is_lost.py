@@ -16,6 +16,7 @@ from siph.dashboard.session.workspace import write_workspace
 import siph
 from siph.io import Choices
 from tests.dashboard.pages import (
+    cells,
     checked,
     chosen,
     control,
@@ -73,12 +74,12 @@ def ask(app, question):
 def test_a_file_with_the_arms_swapped_does_not_get_the_old_files_fit(covariates):
     first = made_data({"y": TIMES, "arm": ARMS}, time="y", covariates="arm")
     app = fit_law(session("fit", first), "Exponential")
-    assert "Hazard ratio" in words(app)
+    assert "Hazard ratio" in cells(app)
     open_data(app, made_data({"y": TIMES, "arm": ARMS[::-1]}, time="y", covariates=covariates))
     assert "Converged" not in words(app)
     assert not [one for one in turn_to(app, "compare").dataframe if "delta_aic" in one.value]
     next(button for button in app.button if "1 fit" in plain(button.label)).click().run()
-    assert "Hazard ratio" in words(settled(turn_to(app, "fit")))
+    assert "Hazard ratio" in cells(settled(turn_to(app, "fit")))
 
 
 def test_fits_go_with_data_whose_covariates_agree():

@@ -32,7 +32,9 @@ def test_the_answers_and_the_headline(fits):
 def test_the_bootstrap(fits):
     bands = Bands.from_dict(fits[0].extras["bootstrap"])
     table = estimate_table(fits[0], Findings(bands=bands), wait=False)
-    assert ["50% quantile", "74.89", "7", "62.6 to 89.2", ""] in table.rows
+    assert ["50% quantile", "75", "7", "63 to 89", ""] in table.rows
+    median = next(one for one in bands.estimates if one.name.startswith("50%"))
+    assert (round(median.value, 2), round(median.low, 1), round(median.high, 1)) == (74.89, 62.6, 89.2)
     assert "From 39 resamples" in table.remarks[-1]
     assert (bands.survival[0].low <= bands.survival[0].high).all()
 

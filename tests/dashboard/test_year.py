@@ -11,7 +11,18 @@ from siph.dashboard.components.exports.script import script
 from siph.dashboard.components.findings import Findings
 from siph.dashboard.session.workspace import Workspace, read_workspace, write_workspace
 
-from tests.dashboard.pages import checked, chosen, control, plain, press, session, settled, upload, words
+from tests.dashboard.pages import (
+    answered,
+    checked,
+    chosen,
+    control,
+    plain,
+    press,
+    session,
+    settled,
+    upload,
+    words,
+)
 from tests.dashboard.test_three_jobs import numbers, row
 
 TESTS = Path(__file__).parents[1]
@@ -28,8 +39,9 @@ def test_a_listing_is_priced_reported_and_saved(tmp_path, capsys):
     press(chosen(app, "shortcut", "Lomax"), "fit_start")
     settled(app.text_input(key="ask_0").set_value("5m xs 5m with 1 reinstatement").run())
     cells = row(app, "annual limit 10m, cost a year")
-    assert numbers(cells[0])[0] == pytest.approx(3_038_944, rel=0.01)
-    assert numbers(row(app, "Annual VaR 99.5%")[0])[0] == pytest.approx(106_454_478, rel=0.01)
+    assert answered(app, "annual limit 10m, cost a year").value == pytest.approx(3_038_944, rel=0.01)
+    assert answered(app, "Annual VaR 99.5%").value == pytest.approx(106_454_478, rel=0.01)
+    assert (cells[0], row(app, "Annual VaR 99.5%")[0]) == ("3,000,000", "107,000,000")
     assert {"A year's total and its largest loss", "Losses in each year"} <= set(titles(app))
     assert not app.error
 

@@ -77,7 +77,7 @@ def test_the_counts_are_those_of_the_definition():
 
 def test_flat_amounts_are_named_and_fail_the_default_fit(case):
     result = siph.fit(case("flat_amounts"))
-    assert "expects 0.6 values above 131,852, and there are 20" in result.tail_check.sentence
+    assert "expects 0.6 values above about 131,000, and there are 20" in result.tail_check.sentence
     assert "42% of the values lie on 4 flat amounts: 600, 1,130, 1,170 and 1,200" in result.notes[1]
 
 

@@ -27,7 +27,8 @@ def arranged(subject: Subject) -> Arrangement:
     survival, histogram, qq, hazard = (
         partial(plot, subject) for plot in (plots.survival, plots.histogram, plots.qq, plots.hazard)
     )
-    first: list[Plot] = [survival, {"losses": histogram, "reliability": qq}.get(field, hazard)]
+    body = hazard if field != "losses" and data.right_censored.any() else histogram
+    first: list[Plot] = [survival, qq if field == "reliability" else body]
     answers: list[Plot] = []
     if has_hazards(data):
         parts: list[Plot] = [partial(plots.hazard_part, subject, title) for title in hazards.titles(data)]

@@ -11,9 +11,9 @@ from siph.intensities import INTENSITIES
 from siph.models import TAIL_LABELS
 from siph.scalings import SCALINGS
 from siph.teaching import TAIL_DEFINITIONS, Cell, as_csv, as_latex, tail_table
+from ...components.formulas import cell_formula
 from ...components.teaching import controls
 from ...components.teaching.families import describe_values, read_family
-from ...components.teaching.formulas import cell_formula
 from ...components.teaching.setting import Setting
 from ...figures.style import DATA, translucent
 from ...palette import PALETTE

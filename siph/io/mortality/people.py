@@ -178,7 +178,10 @@ class PeopleReader:
             for year in known[::-1]
             if year % 10 == 0 and 5 < known[-1] - year < 50
         }
-        sentence = f"The mortality table is by calendar year. With none given, {known[-1]} is used."
+        sentence = (
+            "The mortality table is by calendar year, so say in which the follow-up began. "
+            f"With none given, {known[-1]} is used."
+        )
         return latest, [Doubt(str(self._choices.age), "", {"calendar_year": answers}, "possible", sentence)]
 
     def _within_the_table(self, first: Array, last: Array, sexes: Array) -> Mask:
