@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/.installed
 	$(BIN)/siph dashboard
 
+# Without the two settings of its allocator, Linux hands NumPy's arrays back and forth.
 test: compiled
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+	MALLOC_TRIM_THRESHOLD_=1000000000 MALLOC_MMAP_THRESHOLD_=1000000000 $(BIN)/pytest -n 2 --dist worksteal
 
 # Once, and not in every test process.
 compiled: .venv/.installed-dev
@@ -40,7 +41,8 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ .venv/.installed
 
-# One run of pip is much quicker than two.
+# For so many packages, uv repays its own installation several times over.
 install: | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev,docs]"
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python --editable ".[dev,docs]"
 	touch .venv/.installed .venv/.installed-dev .venv/.installed-docs

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 import siph
 from siph.cli import main
 
+pytestmark = pytest.mark.usefixtures("few_draws")
 ROOT = Path(__file__).parents[1]
 WEIBULL = ["--scaling", "none", "--phases", "1"]
 

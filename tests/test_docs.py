@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from siph.cli import main
+from tests.examples import run_examples
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -30,12 +31,7 @@ def commands(page):
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert CliRunner().invoke(main, ["samples"]).exit_code == 0
-    namespace = {"__name__": "__main__"}
-    for code in blocks(page, "python"):
-        exec(compile(code, page.name, "exec"), namespace)
-    for arguments in commands(page):
-        result = CliRunner().invoke(main, arguments, catch_exceptions=False)
-        assert result.exit_code == 0, result.output
+    run_examples(page.name, blocks(page, "python"), commands(page))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -19,7 +19,9 @@ from click.testing import CliRunner
 
 import siph
 from siph.cli import main
+from tests.examples import run_examples
 
+pytestmark = pytest.mark.usefixtures("few_draws")
 TESTS = Path(__file__).parent
 SAMPLES = TESTS.parent / "sample_data"
 PACKAGES = ("siph", "siph.intensities", "siph.scalings", "siph.diagnostics", "siph.laws", "siph.answers")
@@ -211,11 +213,7 @@ def examples_since_changed():
 def test_the_released_manual_runs(page, examples, tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
-    namespace = {"__name__": "__main__"}
-    exec(compile("\n".join(examples["python"]), page, "exec"), namespace)
-    for words in examples["commands"]:
-        result = CliRunner().invoke(main, words, catch_exceptions=False)
-        assert result.exit_code == 0, result.output
+    run_examples(page, examples["python"], examples["commands"])
 
 
 def test_released_files_open():

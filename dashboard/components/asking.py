@@ -1,5 +1,6 @@
 """What a user asks of a fit, and the answers, which are kept and saved with it."""
 
+import json
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -104,7 +105,7 @@ def kept_answers(fit: SavedFit, wanted: Request, any_questions: bool = False) ->
     stored = _stored(fit, wanted["lifetime"])
     kept = stored.get("request", {}) | ({"questions": wanted["questions"]} if any_questions else {})
     with suppress(siph.SiphError, KeyError):
-        return Answers.from_dict(stored["found"]) if kept == wanted else None
+        return _read_answers(fit, json.dumps(stored["found"])) if kept == wanted else None
     return None
 
 
@@ -123,6 +124,12 @@ def answer_table(fit: SavedFit, found: Answers, contrast: str | None = None) -> 
     if fit.dataset.choices.limit:
         remarks.append("The figures are of the loss before any policy limit.")
     return table._replace(remarks=remarks)
+
+
+@derived.remembered
+def _read_answers(_: SavedFit, saved: str) -> Answers:
+    """A page needs them many times, and each of their questions has to be parsed."""
+    return Answers.from_dict(json.loads(saved))
 
 
 def _asking(fit: SavedFit, margin: int) -> dict[str, Any]:

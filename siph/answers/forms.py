@@ -105,6 +105,7 @@ _PREDICTED = (
 )
 _DISCOUNTED = f"discounted ((mean|expected) [{_LIFE}]|{_RESTRICTED}|life (expectancy|years))"
 _DISCOUNT = "[at|with] [[a] [discount] rate [of]] RATE [PERIOD]"
+_GAINED = "[expected|mean] ((life years|life months|life|time|years [of life]|months [of life]) gained|lyg)"
 _OF_EACH = "[(of|for|from) [each] (cause|causes|mode|modes)]"
 
 FORMS = (
@@ -208,6 +209,15 @@ FORMS = (
         f"A ({_RESTRICTED}|{_LIMITED})",
         f"mean [{_LIFE}] (limited to|restricted to|capped at) A",
     ),
+    # The gain is the difference between the groups' means, which every answer by group has.
+    _form(
+        "limited_mean",
+        "life years gained to 10",
+        lambda a: (a,),
+        f"{_GAINED} [{_UP_TO}|in|by] [first] A [horizon]",
+        f"A {_GAINED}",
+    ),
+    _form("mean", "life years gained", lambda: (), _GAINED),
     _form(
         "mean_between",
         "restricted mean from 2 to 5",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -23,6 +24,7 @@ from siph.report.meanings import meaning
 from siph.report.wording import field_of
 
 MAX_QUESTIONS = 60
+_A_GAIN = re.compile(r"gained|\blyg\b", re.IGNORECASE)
 _MOST_REMOVED = 4  # with more causes than this, the user picks which to remove
 
 
@@ -122,6 +124,10 @@ class Question:
         ]
         if data is not None:
             questions[0].check_answerable(data)
+            if _A_GAIN.search(named.rest) and not data.covariate_names:
+                raise ModelError(
+                    f"{text!r:.70} compares groups, and the data have none. Take their column as a covariate."
+                )
         doubts = " ".join(dict.fromkeys(one.doubt for one in found if one.doubt))
         if len(questions) == 1 and not doubts:
             return questions[0]

@@ -8,12 +8,16 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from siph.report.answers import BEYOND, DIFFERENCE, figure_of, interval_of, observed
+from siph.report.rounding import Rounded
 
 if TYPE_CHECKING:
     from siph.answers import Answer, Answers
 
 _MOST_FIGURES = 4
 _MOST_NAMED = 3
+# The kinds of question whose answer is on the scale of the data. Between groups, a mean's is the life gained.
+_MEANS = ("mean", "limited_mean", "mean_between", "discounted_mean")
+_TIMES = (*_MEANS, "quantile", "tvar", "layer", "mean_excess", "median_excess", "years_lost")
 # What follows is a consequence of the finding, or another finding.
 _END_OF_FINDING = re.compile(r"[.:]$|\. |, so |, beyond the data|: (?=the mean)")
 
@@ -46,19 +50,27 @@ def short_headline(headline: Sequence[str], found: Answers | None = None) -> str
     return _END_OF_FINDING.split(first, maxsplit=1)[0] + "."
 
 
-def answer_card(found: Answers) -> Card:
-    """The first question's answer: for all the rows, or for each group, after the difference of two."""
+def answer_card(found: Answers, unit: str = "", in_a_year: float | None = None) -> Card:
+    """The first question's answer: for all the rows, or for each group, after the difference of two.
+
+    `unit` is the data's unit of time, of which so many are `in_a_year`.
+    """
     rows = _main_rows(found)
     groups = [row for row in rows if row.group and not row.contrast]
+    is_a_time = rows[0].question.kind in _TIMES and not rows[0].question.annual
+    title = found.title((groups or rows)[0]) + (f", in {unit}" if unit and is_a_time else "")
     if not groups:
         # The title names any other population.
         whom = f", for {found.population}" if rows[0].population == found.population else ""
-        return Card(found.title(rows[0]) + whom, [_figure(rows[0], "", found)])
-    differences = [row for row in rows if row.contrast == DIFFERENCE] if len(groups) == 2 else []
-    figures = [_figure(row, row.whose, found) for row in (*differences, *groups)]
-    name, _, _ = groups[0].group.partition(" = ")
-    figures = [one._replace(whose=_level(one.whose, name)) for one in figures]
-    return Card(found.title(groups[0]), figures[:_MOST_FIGURES], len(figures[_MOST_FIGURES:]))
+        return Card(title + whom, [_figure(rows[0], "", found)])
+    name, figures = groups[0].group.partition(" = ")[0], []
+    for row in (row for row in rows if row.contrast == DIFFERENCE and len(groups) == 2):
+        whose = _level(row.whose, name)
+        if row.question.kind in _MEANS and in_a_year and unit != "years" and math.isfinite(row.value):
+            whose += f": {Rounded(*(one / in_a_year for one in (row.value, row.low, row.high))).figure} years"
+        figures.append(_figure(row, whose, found))
+    figures += [_figure(row, _level(row.whose, name), found) for row in groups]
+    return Card(title, figures[:_MOST_FIGURES], len(figures[_MOST_FIGURES:]))
 
 
 def is_beyond_the_data(found: Answers) -> bool:

@@ -36,7 +36,7 @@ _WORDS: dict[str, list[tuple[str, str]]] = {
     "mean": [("Mean", "Mean"), ("Mean", "Mean survival time"), ("Mean", "Mean time to failure")],
     "limited_mean": [
         ("Limited expected value", "Limited expected value at {}"),
-        ("Restricted mean", "Restricted mean to {}"),
+        ("Restricted mean, or life-years gained", "Restricted mean to {}"),
     ],
     "mean_between": [
         ("Layer cost, between two amounts", "Layer from {} to {}, cost per loss"),

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -73,3 +74,19 @@ def test_years_are_converted_in_python_and_on_the_command_line(tmp_path):
         main, ["fit", str(path), "--law", "exponential", "--ask", "survival 5 years"]
     )
     assert "Survival at 60" in printed.stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("life-years gained over 10 years", "limited mean 120"),
+        ("life years gained to 60", "limited mean 60"),
+        ("5-year life years gained", "limited mean 60"),
+        ("LYG", "mean"),
+    ],
+)
+def test_the_life_gained_is_a_mean_by_group_and_needs_groups(text, meant):
+    months = pd.DataFrame({"months": [3, 50, 80, 130], "arm": list("abab")})
+    assert str(Question.parse(text, data=siph.read_lifetimes(months, "months", covariates="arm"))) == meant
+    with pytest.raises(siph.ModelError, match="compares groups"):
+        Question.parse(text, data=siph.read_lifetimes(months, "months"))

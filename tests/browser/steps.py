@@ -53,13 +53,14 @@ def painted(page):
 
 
 def until(page, condition):
-    """Look at `condition` whenever the page has been painted, until it holds."""
+    """Look at `condition` after the page has been painted, again and again until it holds."""
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while True:
         painted(page)
         if condition():
             return
         assert time.monotonic() < deadline, "The condition did not come to hold."
+        time.sleep(0.05)  # Looking without a pause would take a core from the server.
 
 
 def settle(page):

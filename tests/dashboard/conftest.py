@@ -16,6 +16,12 @@ def packages_are_searched_once():
 
 
 @pytest.fixture(autouse=True)
+def draws_unless_they_matter(request):
+    if request.node.get_closest_marker("all_draws") is None:
+        request.getfixturevalue("few_draws")
+
+
+@pytest.fixture(autouse=True)
 def jobs_end_with_their_test(monkeypatch):
     """No tab closes here, so a job that a page started would run on beside the next tests."""
     started, start = [], Job.__init__

@@ -92,6 +92,7 @@ def test_covariates_by_group_and_by_profile():
     assert medians[1] > 5 * medians[0]
 
 
+@pytest.mark.all_draws
 def test_a_trial_has_its_effects_and_linear_axes():
     dataset = Dataset.read(
         "lung.csv", sample_dataset("lung").content, Choices(time="time", event="status", covariates="sex")

@@ -80,6 +80,7 @@ def test_arms_that_cross_get_their_own_curves_their_gap_and_their_tails():
     assert "Survival: arm = Drug" in words(app)
 
 
+@pytest.mark.all_draws
 def test_a_b10_life_and_the_failures_to_come():
     app = press(chosen(opened("tests/io/cases/units_in_state.csv"), "shortcut", "Weibull"), "fit_start")
     b10, failures = row(app, "B10 life"), row(app, "in the next 1,000")

@@ -7,7 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 import siph
 from siph import report
-from siph.answers import FIELDS, Question, population_names, title
+from siph.answers import FIELDS, Question, population_names, title, units_in_a_year
 from ...components import asking, derived
 from ...components.charts import heading, switch
 from ...components.findings import findings_of
@@ -31,8 +31,9 @@ EXAMPLES = {
     "reliability": "predicted failures 1000",
 }
 ANNUAL_EXAMPLE = "annual layer 5m xs 5m"
+GAIN_EXAMPLE = "life years gained to 5"
 ASK_HELP = (
-    "For another figure, press **Pick** above the plots and fill in its fields, or type it in the box beside "
+    "For another figure, press **Pick** beside the main figure and fill in its fields, or type it in the box beside "
     "that, in the amounts of your file: VaR 99.5%, B10, survival at 5 years, layer 5m to 10m, "
     "annual VaR 99.5%."
 )
@@ -70,10 +71,11 @@ def seek(subject: Subject) -> jobs.Job | None:
 def main_figure(subject: Subject, job: jobs.Job | None) -> None:
     """The answer to the question that was asked last, or else to the field's first."""
     fit, margin, _ = subject
+    data = derived.lifetime(fit.dataset, margin)
     if found := subject.main_answers:
-        show_card(report.answer_card(found))
+        show_card(report.answer_card(found, data.unit, units_in_a_year(data.unit)))
     if own := asking.own_questions(fit, margin):
-        st.caption(understood(own[0], derived.lifetime(fit.dataset, margin), asking.field(fit, margin)))
+        st.caption(understood(own[0], data, asking.field(fit, margin)))
     if job and job.snapshot.error:
         st.warning(markdown_text(job.snapshot.error), icon=":material/warning:")
     elif job:
@@ -84,7 +86,7 @@ def ask(subject: Subject, messages: DeltaGenerator) -> None:
     """The box to ask in, and the list to pick from."""
     fit, margin, _ = subject
     data, field = derived.lifetime(fit.dataset, margin), asking.field(fit, margin)
-    waiting = question_box(_box(fit, margin), data, field, messages)
+    waiting = question_box(_box(subject), data, field, messages)
     if waiting and len(asking.own_questions(fit, margin)) >= asking.MOST_OWN:
         room = f"There is room for {asking.MOST_OWN} questions. Remove one first."
         messages.warning(room, icon=":material/help:")
@@ -153,9 +155,17 @@ def _own_questions(fit: SavedFit, margin: int) -> None:
         st.pills("Remove a question", list(labels), format_func=lambda text: labels.get(text, text), **hidden)
 
 
-def _box(fit: SavedFit, margin: int) -> Box:
+def _example(subject: Subject) -> str:
+    field = asking.field(subject.fit, subject.margin)
+    if subject.fit.dataset.lifetimes.calendar is not None:
+        return ANNUAL_EXAMPLE
+    return GAIN_EXAMPLE if field == "survival" and subject.view.factor else EXAMPLES[field]
+
+
+def _box(subject: Subject) -> Box:
     """A question that is taken leaves the box, and any other text stays in it."""
-    key, is_dated = f"ask_{margin}", fit.dataset.lifetimes.calendar is not None
+    fit, margin, _ = subject
+    key = f"ask_{margin}"
 
     def enter(text: str) -> None:
         st.session_state[key] = "" if _add(fit, margin, text) else text
@@ -163,7 +173,7 @@ def _box(fit: SavedFit, margin: int) -> Box:
     look = {
         "label": "Ask for a figure",
         "key": key,
-        "placeholder": f"Ask: {ANNUAL_EXAMPLE if is_dated else EXAMPLES[asking.field(fit, margin)]}",
+        "placeholder": f"Ask: {_example(subject)}",
         "on_change": lambda: enter(st.session_state[key]),
         "icon": ":material/add:",
     }

@@ -9,6 +9,7 @@ from siph import report
 from siph.answers import Answers
 from ...components import data_panel
 from ...components.headline import extrapolation_notes, headline
+from ...components.keeping.work import INTERRUPTED
 from ...components.tables import phrases_text
 from ...components.widgets import bound
 from ...session import state
@@ -89,6 +90,8 @@ def _doubt_lines(fit: SavedFit, dataset: Dataset, doubts: list[report.Doubt]) ->
     for doubt in doubts:
         own = buttons.pop(doubt.remedy, {})
         text = doubt.sentence if own else f"{doubt.sentence} {doubt.remedy}"
+        if doubt.remedy == report.CONTINUE and INTERRUPTED in fit.result.notes:
+            text = INTERRUPTED
         if crawled and doubt.remedy == report.CONTINUE:
             text += SLOW_EM
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
