@@ -67,7 +67,8 @@ def answer_card(found: Answers, unit: str = "", in_a_year: float | None = None) 
     for row in (row for row in rows if row.contrast == DIFFERENCE and len(groups) == 2):
         whose = _level(row.whose, name)
         if row.question.kind in _MEANS and in_a_year and unit != "years" and math.isfinite(row.value):
-            whose += f": {Rounded(*(one / in_a_year for one in (row.value, row.low, row.high))).figure} years"
+            years = Rounded(row.value / in_a_year, row.low / in_a_year, row.high / in_a_year)
+            whose += f": {years.figure} years"
         figures.append(_figure(row, whose, found))
     figures += [_figure(row, _level(row.whose, name), found) for row in groups]
     return Card(title, figures[:_MOST_FIGURES], len(figures[_MOST_FIGURES:]))

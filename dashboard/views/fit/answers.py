@@ -33,9 +33,8 @@ EXAMPLES = {
 ANNUAL_EXAMPLE = "annual layer 5m xs 5m"
 GAIN_EXAMPLE = "life years gained to 5"
 ASK_HELP = (
-    "For another figure, press **Pick** beside the main figure and fill in its fields, or type it in the box beside "
-    "that, in the amounts of your file: VaR 99.5%, B10, survival at 5 years, layer 5m to 10m, "
-    "annual VaR 99.5%."
+    "For another figure, type it in the box beside the main one, in the amounts of your file: VaR 99.5%, "
+    "B10, survival at 5 years, layer 5m to 10m, annual VaR 99.5%. Or press **Pick**, and fill in its fields."
 )
 EFFECTS_HELP = (
     "A time ratio, or a factor on a loss, multiplies the value: above 1, it is larger. A hazard ratio "
