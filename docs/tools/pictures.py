@@ -1,4 +1,4 @@
-"""Make the manual's pictures by doing the guides' three jobs in Chromium: `make pictures`."""
+"""Make the manual's pictures by doing the guides' jobs in Chromium: `make pictures`."""
 
 import base64
 import io
@@ -10,7 +10,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
-from tests.browser.conftest import BROWSERS, FLAGS
+from tests.browser.conftest import BROWSERS, FLAGS, HEADLESS
 from tests.browser.server import PATIENCE_MS, ROOT, Server
 from tests.browser.steps import enter, expect, follow_runs, part, settle, upload
 
@@ -18,11 +18,12 @@ IMAGES = ROOT / "docs" / "images"
 SCREEN = {"width": 1366, "height": 768}
 # Each guide's file, the button that fits it, its question, and the words that its answer begins with.
 JOBS = {
-    "trial": ("colon_trial.csv", "fit_by_groups", "restricted mean 5", "Restricted mean to 5"),
-    "failures": ("generator_fans.csv", "fit_start", "failures 2000", "in the next 2,000"),
-    "losses": ("danish_fire.csv", "fit_start", "layer 50 xs 50", "Layer 50 xs 50"),
+    "trial": ("colon_trial.csv", "fit_by_groups", "life years gained to 5", "Restricted mean to 5"),
+    "failures": ("failure_modes.csv", "fit_start", "B10", "B10 life"),
+    "losses": ("large_losses.csv", "fit_start", "annual layer 5m xs 5m", "Layer 5m xs 5m"),
+    "fit": ("danish_fire.csv", "fit_start", "VaR 99.9%", "VaR 99.9%"),
 }
-FILMED = "losses"  # the last, by when the first fit's compiling is over
+FILMED = "fit"  # the last, by when the first fit's compiling is over
 MOST_FRAMES, FRAME_MS, FILM_SIZE = 16, 350, (1024, 576)
 
 
@@ -31,6 +32,7 @@ def picture(content: bytes) -> Image.Image:
 
 
 def at_rest(page: Page) -> Image.Image:
+    expect(page.get_by_text("hourglass_top")).to_have_count(0)
     settle(page)
     page.mouse.move(0, 0)
     page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
@@ -60,7 +62,6 @@ def film(page: Page, press: Callable[[], None]) -> None:
     camera.send("Page.stopScreencast")
     expect(part(page, "answer_rows_0")).to_be_visible()
     result = at_rest(page)
-    few_colours(result).save(IMAGES / "fit.png", optimize=True)
     frames = [start, *(picture(base64.b64decode(one)) for one in live), result]
     first, *rest = (few_colours(one.resize(FILM_SIZE, Image.Resampling.LANCZOS)) for one in frames)
     lengths = [1200, *[FRAME_MS] * len(live), 6000]
@@ -75,6 +76,9 @@ def do_job(page: Page, name: str) -> None:
     expect(part(page, "data_summary")).not_to_contain_text("Source:")
     expect(part(page, "data_summary")).to_contain_text(file)
     settle(page)
+    if name == "losses":
+        page.get_by_text("Years and inflation").click()
+        enter(page, "data_trend", 4)
     press = part(page, button).get_by_role("button").first.click
     film(page, press) if name == FILMED else press()
     expect(part(page, "answer_rows_0")).to_be_visible()
@@ -86,7 +90,7 @@ def do_job(page: Page, name: str) -> None:
 
 def main() -> None:
     expect.set_options(timeout=3 * PATIENCE_MS)
-    executable = next(filter(None, map(shutil.which, BROWSERS)))
+    executable = next(filter(None, map(shutil.which, (HEADLESS, *BROWSERS))))
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server, sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=executable, args=FLAGS)
         for name in JOBS:

@@ -39,6 +39,7 @@ def test_the_bootstrap(fits):
     assert (bands.survival[0].low <= bands.survival[0].high).all()
 
 
+@pytest.mark.all_draws
 def test_fits_by_group_open_with_their_shapes():
     apart, automatic = (
         fit.result for fit in read_workspace(SAVED.with_stem("workspace-v2-groups").read_bytes()).fits
