@@ -213,7 +213,11 @@ def _remarks(rows: Sequence[TailRow], data: Lifetimes, formulas: bool) -> list[s
     if any(one.support < 0.995 for one in rows):
         remarks.append(
             "The share that agree is of the plausible models. The index's interval is over those, and the "
-            "moments are judged over them all."
+            "moments are judged over them all. A headline counts only power laws that begin near the data."
+        )
+    if formulas and any(one.weight > 0 for one in rows):
+        remarks.append(
+            "An average ends in the heaviest of its models, so its own asymptote may set in very late."
         )
     if formulas:
         remarks.append("An asymptote sets in where it stays within 10% of its model's curve.")

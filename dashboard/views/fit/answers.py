@@ -31,7 +31,7 @@ EXAMPLES = {
     "reliability": "predicted failures 1000",
 }
 ANNUAL_EXAMPLE = "annual layer 5m xs 5m"
-GAIN_EXAMPLE = "life years gained to 5"
+GAIN_EXAMPLE = "life gained over 5 years"
 ASK_HELP = (
     "For another figure, type it in the box beside the main one, in the amounts of your file: VaR 99.5%, "
     "B10, survival at 5 years, layer 5m to 10m, annual VaR 99.5%. Or press **Pick**, and fill in its fields."
@@ -155,10 +155,11 @@ def _own_questions(fit: SavedFit, margin: int) -> None:
 
 
 def _example(subject: Subject) -> str:
-    field = asking.field(subject.fit, subject.margin)
-    if subject.fit.dataset.lifetimes.calendar is not None:
+    field, data = asking.field(subject.fit, subject.margin), subject.fit.dataset.lifetimes
+    if data.calendar is not None:
         return ANNUAL_EXAMPLE
-    return GAIN_EXAMPLE if field == "survival" and subject.view.factor else EXAMPLES[field]
+    has_gain = field == "survival" and subject.view.factor and units_in_a_year(data.unit)
+    return GAIN_EXAMPLE if has_gain else EXAMPLES[field]
 
 
 def _box(subject: Subject) -> Box:
