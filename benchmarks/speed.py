@@ -8,7 +8,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for siph and its peers alike; before NumPy loads
 
-from benchmarks import against_release, bounded, fitting, screen, solvers
+from benchmarks import against_release, bounded, fitting, hazards, screen, solvers
 
 GROUPS = {
     group.__name__: group
@@ -23,6 +23,7 @@ GROUPS = {
         fitting.other_scalings,
         fitting.automatic,
         bounded.bounded_time,
+        hazards.added_hazards,
         fitting.large_data,
         screen.plot_sizes,
         screen.browser,
