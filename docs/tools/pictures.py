@@ -77,7 +77,6 @@ def do_job(page: Page, name: str) -> None:
     expect(part(page, "data_summary")).to_contain_text(file)
     settle(page)
     if name == "losses":
-        page.get_by_text("Years and inflation").click()
         enter(page, "data_trend", 4)
     press = part(page, button).get_by_role("button").first.click
     film(page, press) if name == FILMED else press()

@@ -9,6 +9,7 @@ import numpy as np
 from siph.fitting.remarks import FEWEST_CLUSTERS, SPIKE, TOO_MANY_PARAMETERS
 from siph.io import counted
 from siph.report.checks import LITTLE, PASSED, checks, departure_place, departure_sentence, outlier_words
+from siph.report.numbers import rough
 
 if TYPE_CHECKING:
     from siph.answers import Answers
@@ -51,7 +52,7 @@ def data_doubts(fit: Fit) -> list[str]:
 
 
 def doubts_in_full(fit: Fit, found: Answers | None = None) -> list[Doubt]:
-    """That it is unfinished, each of `fit.doubts`, and any dispute about the first of the answers."""
+    """That it is unfinished, each of `fit.doubts`, and any doubt about the first of the answers."""
     known = {one.brief: one for one in (*_OF_THE_SEARCH, *_from_the_data(fit))}
     doubts = [
         known.get(brief) or Doubt(brief, f"The model {brief}.", remedy_for_a_miss(fit))
@@ -59,9 +60,15 @@ def doubts_in_full(fit: Fit, found: Answers | None = None) -> list[Doubt]:
     ]
     if fit.record and fit.can_continue:
         doubts.insert(0, Doubt("unfinished", fit.record.reason, CONTINUE))
-    if found and any(row.disagrees for row in found if row.question == found[0].question):
+    main = [row for row in found if row.question == found[0].question] if found else []
+    if any(row.disagrees for row in main):
         sentence = "The data alone disagree with the model on this figure."
         doubts.append(Doubt("the data disagree", sentence, "Prefer theirs."))
+    if not all(row.determined for row in main):
+        end = rough(fit.own_data().time.max() + fit.own_data().threshold, 3)
+        sentence = f"The data end at {end}, too early to determine this figure."
+        remedy = "Ask for it up to a value that they reach."
+        doubts.append(Doubt("not determined", sentence, remedy))
     return doubts
 
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from siph.fits import Fit
 
 _LATE = 0.01  # the share that is left where the tail's owner is read off
+_EARLY = 0.1  # the share of lives whose events are the first, as in a B10 life
 _OWNS = 2 / 3  # of the hazard there
 _UNLIKE = 0.15  # a multiplier this far from 1 is worth a word
 
@@ -37,14 +38,28 @@ def hazard_headline(fit: Fit) -> tuple[str, ...]:
     rates = hazards.rates(np.array([place]))[:, 0]
     share, owner = float(rates.max() / (rates.sum() or 1)), hazards.labels[int(rates.argmax())]
     where = f"{percent(share, 2)} of the hazard at {rough(place + data.threshold)}"
-    tail = (
-        f"{owner} owns the tail, with {where}"
-        if share >= _OWNS
-        else f"No cause owns the tail: {owner} has {where}"
-    )
-    beyond = f", beyond the data's end at {rough(seen.end + data.threshold)}" if place > seen.end else ""
-    findings = [f"{tail}{beyond}.", lives] if data.cause_labels else [lives, f"{tail}{beyond}."]
-    return (" ".join([*findings, *_on_multiplier(fit, data)]),)
+    where += f", beyond the data's end at {rough(seen.end + data.threshold)}" if place > seen.end else ""
+    tail = f"{owner} owns the tail" if share >= _OWNS else "no cause owns the tail"
+    if not data.cause_labels:
+        findings = [
+            lives,
+            f"{tail.capitalize()}, with {where}." if share >= _OWNS else f"{owner} has {where}.",
+        ]
+        return (" ".join([*findings, *_on_multiplier(fit, data)]),)
+    early = _early_cause(hazards, seen.start, float(whole.isf(1 - _EARLY)))
+    if early not in ("", owner):
+        tail = f"{early} causes most of the first events, and {tail}"
+    elif share < _OWNS:
+        tail = tail.capitalize()
+    return (f"{tail}. {owner} has {where}. {lives}",)
+
+
+def _early_cause(hazards: Hazards, start: float, end: float) -> str:
+    """The one with over half of the events up to `end`, if there is one."""
+    if not np.isfinite(end):
+        return ""
+    shares = hazards.incidences(np.linspace(start, end, 50))[:, -1]
+    return hazards.labels[int(shares.argmax())] if shares.max() > shares.sum() / 2 else ""
 
 
 def _on_multiplier(fit: Fit, data: Lifetimes) -> list[str]:

@@ -7,7 +7,9 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from siph.report.answers import BEYOND, DIFFERENCE, figure_of, interval_of, observed
+from siph.data.lifetimes import Lifetimes
+from siph.data.units import HOURS_IN
+from siph.report.answers import BEYOND, DIFFERENCE, UNDETERMINED, figure_of, interval_of, observed
 from siph.report.rounding import Rounded
 
 if TYPE_CHECKING:
@@ -18,8 +20,9 @@ _MOST_NAMED = 3
 # The kinds of question whose answer is on the scale of the data. Between groups, a mean's is the life gained.
 _MEANS = ("mean", "limited_mean", "mean_between", "discounted_mean")
 _TIMES = (*_MEANS, "quantile", "tvar", "layer", "mean_excess", "median_excess", "years_lost")
+_UP_TO_A_TIME = ("limited_mean", "mean_between", "beyond", "probability_by", "relative_survival")
 # What follows is a consequence of the finding, or another finding.
-_END_OF_FINDING = re.compile(r"[.:]$|\. |, so |, beyond the data|: (?=the mean)")
+_END_OF_FINDING = re.compile(r"[.:]$|\. |, so |: (?=the mean)")
 
 
 class Figure(NamedTuple):
@@ -40,9 +43,9 @@ class Card(NamedTuple):
     more: int = 0
 
 
-def short_headline(headline: Sequence[str], found: Answers | None = None) -> str:
+def short_headline(headline: Sequence[str], data: Lifetimes, found: Answers | None = None) -> str:
     """How the groups differ in the main figure, or else the first finding of a fit's `headline`."""
-    if found and (compared := _comparison(found)):
+    if found and (compared := _comparison(found, data)):
         return compared
     first = headline[0]
     if first.endswith(":"):  # a line for each group follows
@@ -50,26 +53,20 @@ def short_headline(headline: Sequence[str], found: Answers | None = None) -> str
     return _END_OF_FINDING.split(first, maxsplit=1)[0] + "."
 
 
-def answer_card(found: Answers, unit: str = "", in_a_year: float | None = None) -> Card:
-    """The first question's answer: for all the rows, or for each group, after the difference of two.
-
-    `unit` is the data's unit of time, of which so many are `in_a_year`.
-    """
+def answer_card(found: Answers, data: Lifetimes) -> Card:
+    """The first question's answer: for all the rows, or for each group, after the difference of two."""
     rows = _main_rows(found)
     groups = [row for row in rows if row.group and not row.contrast]
-    is_a_time = rows[0].question.kind in _TIMES and not rows[0].question.annual
-    title = found.title((groups or rows)[0]) + (f", in {unit}" if unit and is_a_time else "")
+    title = _title(found, (groups or rows)[0], data)
+    if not groups and rows[0].population == found.population:  # the title names any other
+        title += f", for {found.population}"
+    if data.calendar and data.calendar.trend:
+        title += f", in the money of {data.calendar.money_of:g}"
     if not groups:
-        # The title names any other population.
-        whom = f", for {found.population}" if rows[0].population == found.population else ""
-        return Card(title + whom, [_figure(rows[0], "", found)])
+        return Card(title, [_figure(rows[0], "", found)])
     name, figures = groups[0].group.partition(" = ")[0], []
     for row in (row for row in rows if row.contrast == DIFFERENCE and len(groups) == 2):
-        whose = _level(row.whose, name)
-        if row.question.kind in _MEANS and in_a_year and unit != "years" and math.isfinite(row.value):
-            years = Rounded(row.value / in_a_year, row.low / in_a_year, row.high / in_a_year)
-            whose += f": {years.figure} years"
-        figures.append(_figure(row, whose, found))
+        figures.append(_figure(row, _level(row.whose, name) + _in_years(row, data.unit), found))
     figures += [_figure(row, _level(row.whose, name), found) for row in groups]
     return Card(title, figures[:_MOST_FIGURES], len(figures[_MOST_FIGURES:]))
 
@@ -83,9 +80,29 @@ def _main_rows(found: Answers) -> list[Answer]:
     return [row for row in found if row.question == found[0].question]
 
 
+def _title(found: Answers, row: Answer, data: Lifetimes) -> str:
+    """With the unit of any time that it ends in, or that the answer is."""
+    title, question = found.title(row), row.question
+    if data.unit not in HOURS_IN or question.annual:
+        return title
+    if question.kind in _UP_TO_A_TIME and title[-1].isdigit() and not question.without:
+        return f"{title} {data.unit}"
+    return f"{title}, in {data.unit}" if question.kind in _TIMES else title
+
+
+def _in_years(row: Answer, unit: str) -> str:
+    """A gain in life, if the data have another unit."""
+    if row.question.kind not in _MEANS or unit not in HOURS_IN or unit == "years" or not row.determined:
+        return ""
+    factor = HOURS_IN[unit] / HOURS_IN["years"]
+    return f" · in years, {Rounded(factor * row.value, factor * row.low, factor * row.high)}"
+
+
 def _figure(row: Answer, whose: str, found: Answers) -> Figure:
     beside = BEYOND.capitalize() if row.beyond_data else f"{found.source}: {observed(row)}"
     interval = "" if math.isnan(row.low) else interval_of(row)
+    if not row.determined:  # a number would pass for an answer
+        return Figure(whose, UNDETERMINED.capitalize(), interval, beside)
     exact = f"{row.value:,.7g}" if abs(row.value) < 1e7 else f"{row.value:,.0f}"
     return Figure(whose, figure_of(row), interval, beside, exact if math.isfinite(row.value) else "")
 
@@ -96,11 +113,11 @@ def _level(whose: str, name: str) -> str:
     return level if level[:1].isalpha() and len(level.partition(" minus ")[0]) > 1 else whose
 
 
-def _comparison(found: Answers) -> str:
+def _comparison(found: Answers, data: Lifetimes) -> str:
     rows = [row for row in _main_rows(found) if row.contrast == DIFFERENCE and not math.isnan(row.low)]
-    if not rows:
+    if not rows or not all(row.determined for row in rows):
         return ""
-    name, title = rows[0].against.partition(" = ")[0], found.title(rows[0])
+    name, title = rows[0].against.partition(" = ")[0], _title(found, rows[0], data)
     sides = {
         "higher": [_level(row.group, name) for row in rows if row.low > 0],
         "lower": [_level(row.group, name) for row in rows if row.high < 0],

@@ -31,6 +31,8 @@ MOST_LEADERS = 5
 _LEVEL = 0.95
 _LIGHT = 50.0  # a power tail with a larger index cannot be told from a light one
 _LONGEST_FORMULA = 130  # letters of LaTeX; a longer one is given by its form
+_ALL = 0.995  # a share that rounds to 100%
+_FAR = 1e6  # an onset that is so many times the end of the data, or so small a part of it, needs no number
 _POWER = "regularly_varying"
 
 TailOf = Callable[[AnyModel], Tail]
@@ -106,7 +108,8 @@ def tail_table(rows: Sequence[TailRow], data: Lifetimes, formulas: bool = True) 
         [
             one.name,
             "" if math.isnan(one.weight) else f"{one.weight:.0%}",
-            _class(one),
+            one.tail.label,
+            f"{one.support:.0%}" if one.support < _ALL else "",
             _asymptote(one.tail) if formulas else "",
             _index(one),
             _moments(one),
@@ -114,7 +117,7 @@ def tail_table(rows: Sequence[TailRow], data: Lifetimes, formulas: bool = True) 
         ]
         for one in rows
     ]
-    titles = ["Whose tail", "Weight", "Class", ASYMPTOTE, "Index (95%)", "Finite moments", ONSET]
+    titles = ["Whose tail", "Weight", "Class", "Support", ASYMPTOTE, "Index (95%)", "Finite moments", ONSET]
     return Table(titles, cells, "Tails", _remarks(rows, data, formulas)).without_empty_columns()
 
 
@@ -165,10 +168,6 @@ def _drawn(name: str, tail: Tail, fit: Fit, tail_of: TailOf, heartbeat: Heartbea
     return TailRow(name, tail, index, (float(low[1]), float(high[1])), float(np.nanmean(drawn[:, 2])))
 
 
-def _class(row: TailRow) -> str:
-    return row.tail.label + (f" ({row.support:.0%} agree)" if row.support < 0.995 else "")
-
-
 def _asymptote(tail: Tail) -> str:
     """A sum of equal powers is written as one."""
     if tail.kind == _POWER and 0 < tail.stated_index < _LIGHT:
@@ -201,19 +200,20 @@ def _moments(row: TailRow) -> str:
 
 
 def _onset(tail: Tail, end: float, threshold: float) -> str:
-    if math.isinf(tail.onset):
-        return "Too far out to compute"
-    if tail.onset == 0:
+    if tail.onset > _FAR * end:
+        return "Far beyond the data"
+    if tail.onset < end / _FAR:
         return "From the start"
     return rough(tail.onset + threshold) + (" (beyond the data)" if tail.onset > end else "")
 
 
 def _remarks(rows: Sequence[TailRow], data: Lifetimes, formulas: bool) -> list[str]:
     remarks = ["The index is that of a power tail, or the Weibull shape."]
-    if any(one.support < 0.995 for one in rows):
+    if any(one.support < _ALL for one in rows):
         remarks.append(
-            "The share that agree is of the plausible models. The index's interval is over those, and the "
-            "moments are judged over them all. A headline counts only power laws that begin near the data."
+            "A class's support is the share of the plausible models that are in it. The index's interval is "
+            "over those, and the moments are judged over them all. A headline counts only power laws that "
+            "begin near the data."
         )
     if formulas and any(one.weight > 0 for one in rows):
         remarks.append(

@@ -1,6 +1,9 @@
 """What the Fit page shows first: to a newcomer, and after a fit."""
 
+import io
+
 import numpy as np
+import pandas as pd
 import pytest
 from siph.dashboard.samples import SAMPLES
 from siph.dashboard.session.dataset import sample_dataset
@@ -19,7 +22,6 @@ from tests.dashboard.pages import (
     press,
     session,
     settled,
-    upload,
     words,
 )
 
@@ -42,7 +44,7 @@ def test_a_newcomer_gets_a_sample_for_each_job_and_one_em_run_with_its_formula()
         assert Question.parse(question, data=sample_dataset(sample).lifetimes)
     press(app, "job_failure_modes")
     assert "siph fits" not in words(app)
-    assert "Wear owns the tail" in words(app)
+    assert "Surge causes most of the first events, and Wear owns the tail." in words(app)
     assert answered(app, "B10 life").low < 18.6 < answered(app, "B10 life").high
     assert plots(app) == ["cause_paper", "hazard_stack", "cause_shares"]
 
@@ -84,10 +86,27 @@ def test_only_the_open_tab_is_drawn_and_a_hill_plot_needs_the_tail(sample, has_h
 
 
 def test_a_question_outlasts_a_change_of_inflation():
-    app = upload(session("fit"), "mine.csv", sample_dataset("large_losses").content)
+    app = session("fit")
+    content = sample_dataset("large_losses").content
+    checked(control(app.file_uploader, "welcome_upload").set_value(("mine.csv", content, "text/csv")).run())
+    assert "(under Years and inflation)" in words(app)
     press(chosen(app, "shortcut", "Lomax"), "fit_start")
     settled(app.text_input(key="ask_0").set_value("annual layer 5m xs 5m").run())
     before = answered(app, "cost a year").value
     assert plots(app)[:2] == ["year_total", "survival_0"]
     checked(control(app.number_input, "data_trend").set_value(4.0).run())
     assert answered(press(app, "fit_start"), "cost a year").value > 1.2 * before
+    assert "cost a year, for losses above 1,000,000, in the money of 2024" in words(app)
+
+
+def test_a_gain_has_its_unit_and_one_that_the_data_leave_open_has_no_number():
+    table = pd.read_csv(io.BytesIO(sample_dataset("colon_trial").content))
+    table["days"] = table.pop("years") * 365.25
+    app = fitted(made_data(table, time="days", event="status", covariates="arm"), "Loglogistic")
+    settled(app.text_input(key="ask_0").set_value("life gained over 5 years").run())
+    gain = answered(app, "Restricted mean to 1,826", "arm = Obs minus Lev+5FU").value
+    assert "Restricted mean to 1,826.25 days" in words(app)
+    assert f"in years, {gain / 365.25:.2f} (".replace("-", "−") in words(app)
+    settled(app.text_input(key="ask_0").set_value("life years gained").run())
+    assert "**Not determined**" in words(app)
+    assert "too early to determine this figure" in plain(app.warning[-1].value)

@@ -54,7 +54,7 @@ def test_the_arms_of_a_trial_are_compared():
     assert [numbers(cell)[0] for cell in seen] == [3.67, 3.97, 0.31]
     groups = ("arm = Obs", "arm = Lev+5FU", "arm = Lev+5FU minus Obs")
     assert [round(answered(app, "mean to 5", one).observed, 3) for one in groups] == [3.667, 3.972, 0.305]
-    assert "Restricted mean to 5: higher for Lev+5FU than for Obs." in words(app)
+    assert "Restricted mean to 5 years: higher for Lev+5FU than for Obs." in words(app)
     for cell, (observed, *_) in zip(shown, map(numbers, seen), strict=True):
         value, low, high = numbers(cell)
         assert low < observed < high

@@ -3,7 +3,7 @@
 from .draft import current_dataset, fit_is_due, is_on_a_sample, open_dataset, pending, want_a_fit
 from .groups import group_buttons
 from .mortality import could_use_a_table, table_offer
-from .sources import data_controls
+from .sources import data_controls, uploader
 from .summary import data_summary, folded_summary
 
 __all__ = [
@@ -18,5 +18,6 @@ __all__ = [
     "open_dataset",
     "pending",
     "table_offer",
+    "uploader",
     "want_a_fit",
 ]

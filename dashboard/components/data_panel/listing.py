@@ -13,7 +13,7 @@ _MOST_PERCENT = 50.0
 def listing_controls(draft: Draft) -> None:
     """They show once the losses have a date."""
     if draft.choices.date:
-        with st.expander("Years and inflation"):
+        with st.expander("Years and inflation", expanded=True):
             years_control(draft)
             _trend_controls(draft.choices)
 

@@ -8,7 +8,7 @@ from ...samples import SAMPLES
 from ...session.dataset import Dataset
 from ...text import markdown_text
 from ..keeping.policy import whereabouts
-from ..widgets import bound, uploads
+from ..widgets import Keywords, bound, uploads
 from .draft import (
     PASTE,
     SAMPLE,
@@ -79,8 +79,8 @@ def _sample_list() -> None:
     )
 
 
-def _uploader() -> None:
-    state = panel()
+def uploader(name: str, **look: object) -> UploadedFile | None:
+    """A place to drop a file, which becomes the data."""
 
     def take(file: UploadedFile | None) -> None:
         if file is not None:
@@ -88,13 +88,15 @@ def _uploader() -> None:
         else:
             withdraw()
 
-    shown = st.file_uploader(
-        "CSV, text or Excel file",
-        **uploads("data_upload", take, state.uploader),
-        max_upload_size=min(MAX_BYTES // MEGABYTE, st.get_option("server.maxUploadSize")),
-    )
-    if shown is None and state.draft.source == UPLOAD:
-        st.caption(f"In use: {markdown_text(state.draft.name)}")
+    keywords: Keywords = uploads(name, take, panel().uploader) | look
+    most = min(MAX_BYTES // MEGABYTE, st.get_option("server.maxUploadSize"))
+    return st.file_uploader("CSV, text or Excel file", max_upload_size=most, **keywords)
+
+
+def _uploader() -> None:
+    draft = panel().draft
+    if uploader("data_upload") is None and draft.source == UPLOAD:
+        st.caption(f"In use: {markdown_text(draft.name)}")
 
 
 def _paste_box() -> None:

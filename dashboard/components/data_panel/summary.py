@@ -1,5 +1,6 @@
 """The main area: how the data were read, or what must be settled first."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 
@@ -17,6 +18,7 @@ from .preview import table_preview
 _MOST_BUTTONS = 8
 _LIKELIEST = 4
 _FOLD_WIDTH = 660
+_OPTION = re.compile(r"\(option “(\w+)”\)")
 _PROMPTS = {
     "time": "Choose one here, or several under Columns for a joint fit.",
     "start": "Choose the column of start dates.",
@@ -66,7 +68,12 @@ def _reading(draft: Draft, dataset: Dataset) -> None:
         remarks = [sample.about, f"Source: {sample.credit}."]
     st.markdown(_counts(dataset))
     if remarks:
-        st.caption(markdown_text(" ".join(remarks)))
+        st.caption(markdown_text(_OPTION.sub(_place_of_option, " ".join(remarks))))
+
+
+def _place_of_option(named: re.Match[str]) -> str:
+    """The reader's notes name a keyword, and a page has a control for it."""
+    return f"(under {'Years and inflation' if named[1] in ('trend', 'years') else 'Columns'})"
 
 
 def _problem(draft: Draft) -> None:

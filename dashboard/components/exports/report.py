@@ -70,7 +70,7 @@ def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]
     result, data = fit.result, fit.dataset.lifetimes
     margins = range(data.dimension)
     yield f"<h2>{escape(fit.name)}</h2>"
-    yield from (_paragraph(line, "lead") for line in headline(fit))
+    yield from (_paragraph(line, "lead") for line in (*_main_figure(fit), *headline(fit)))
     ending, facts = report.standing(result)
     yield _paragraph(f"{ending}. {', '.join(map(''.join, facts))}.")
     doubts = report.doubts_in_full(result)
@@ -89,6 +89,20 @@ def _fit(fit: SavedFit, findings: Findings, with_figures: bool) -> Iterable[str]
         yield _table(estimate_table(fit, findings, wait=True))
     yield _panels(_table(table) for table in _other_tables(fit) if table.rows)
     yield f"<h2>To reproduce it</h2><section><pre>{escape(script(fit))}</pre></section>"
+
+
+def _main_figure(fit: SavedFit) -> list[str]:
+    """Nothing for joint data, whose lifetimes each have their own, or if there are no answers."""
+    data = fit.dataset.lifetimes
+    if data.dimension > 1:
+        return []
+    try:
+        card = report.answer_card(asking.answers(fit, asking.last_request(fit, 0)), data)
+    except SiphError:  # the place of the answers says why
+        return []
+    whose, value, interval, beside, _ = card.figures[0]
+    figure = f"{value} ({interval})" if interval else value
+    return [f"{', '.join(filter(None, [card.title, whose]))}: {figure}. {beside}."]
 
 
 def _answers(fit: SavedFit, margin: int) -> Iterable[str]:

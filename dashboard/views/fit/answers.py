@@ -72,7 +72,7 @@ def main_figure(subject: Subject, job: jobs.Job | None) -> None:
     fit, margin, _ = subject
     data = derived.lifetime(fit.dataset, margin)
     if found := subject.main_answers:
-        show_card(report.answer_card(found, data.unit, units_in_a_year(data.unit)))
+        show_card(report.answer_card(found, data))
     if own := asking.own_questions(fit, margin):
         st.caption(understood(own[0], data, asking.field(fit, margin)))
     if job and job.snapshot.error:

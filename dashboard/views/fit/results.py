@@ -60,7 +60,11 @@ def _lifetime(
     with top:
         own = headline(fit) if fit.dataset.lifetimes.dimension == 1 else [joint.headline(fit, subject.margin)]
         finding(
-            fit, dataset, report.short_headline(own, found), found, offers_a_table=could_age and is_beyond
+            fit,
+            dataset,
+            report.short_headline(own, fit.dataset.lifetimes, found),
+            found,
+            offers_a_table=could_age and is_beyond,
         )
     with card:
         main_figure(subject, job)

@@ -30,10 +30,12 @@ def welcome() -> None:
             for label, (icon, sample, question) in JOBS.items():
                 look: dict = {"icon": f":material/{icon}:", "help": SAMPLES[sample].about}
                 st.button(label, f"job_{sample}", on_click=_do, args=(sample, question), **look)
-        st.caption(
-            "Try one, or **Upload** your own file in the sidebar. To watch one EM run, choose an intensity "
-            "and a scaling there, and press **Fit**."
-        )
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+            data_panel.uploader("welcome_upload", label_visibility="collapsed", width=330)
+            st.caption(
+                "Try a job above, or upload your own CSV or Excel file. To watch one EM run, choose an "
+                "intensity and a scaling in the sidebar, and press **Fit**."
+            )
         st.divider()
 
 
