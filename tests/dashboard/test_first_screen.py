@@ -102,7 +102,7 @@ def test_a_question_outlasts_a_change_of_inflation():
 def test_a_gain_has_its_unit_and_one_that_the_data_leave_open_has_no_number():
     table = pd.read_csv(io.BytesIO(sample_dataset("colon_trial").content))
     table["days"] = table.pop("years") * 365.25
-    app = fitted(made_data(table, time="days", event="status", covariates="arm"), "Loglogistic")
+    app = fitted(made_data(table, time="days", event="status", covariates="arm"), "Lomax")
     settled(app.text_input(key="ask_0").set_value("life gained over 5 years").run())
     gain = answered(app, "Restricted mean to 1,826", "arm = Obs minus Lev+5FU").value
     assert "Restricted mean to 1,826.25 days" in words(app)

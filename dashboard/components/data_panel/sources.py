@@ -90,7 +90,9 @@ def uploader(name: str, **look: object) -> UploadedFile | None:
 
     keywords: Keywords = uploads(name, take, panel().uploader) | look
     most = min(MAX_BYTES // MEGABYTE, st.get_option("server.maxUploadSize"))
-    return st.file_uploader("CSV, text or Excel file", max_upload_size=most, **keywords)
+    return st.file_uploader(
+        "CSV, text or Excel file", accept_multiple_files=False, max_upload_size=most, **keywords
+    )
 
 
 def _uploader() -> None:
