@@ -42,7 +42,9 @@ def _dashboard() -> Iterator[tuple[str, int]]:
 @contextmanager
 def dashboard_in_chromium() -> Iterator[tuple[Browser, str, int]]:
     """A browser, the address of a new server, and that server's process id."""
-    executable = shutil.which("chromium") or shutil.which("google-chrome")
+    executable = next(
+        filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "google-chrome"))), None
+    )
     if executable is None:
         sys.exit("The browser rows need Chromium or Chrome on PATH.")
     with _dashboard() as (url, pid), sync_playwright() as playwright:

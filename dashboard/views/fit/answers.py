@@ -63,7 +63,9 @@ def seek(subject: Subject) -> jobs.Job | None:
     about, job = (fit.id, view, json.dumps(wanted)), jobs.get(JOB)
     if job is None or job.about != about or (job.snapshot.done and not job.snapshot.error):
         job = jobs.start(JOB, work, about)
-        job.wait(PATIENCE_SECONDS)
+        # Whoever has pressed Stop gets the headline at once.
+        if not (fit.result.can_continue or report.STOPPED_EARLY in fit.result.doubts):
+            job.wait(PATIENCE_SECONDS)
     return None if job.snapshot.done and not job.snapshot.error else job
 
 

@@ -32,11 +32,11 @@ def finding(
     fit: SavedFit, dataset: Dataset, lead: str, found: Answers | None = None, offers_a_table: bool = False
 ) -> None:
     """`dataset` is the one now open, and `found` begins with the main figure."""
+    st.container(key="finding").markdown(markdown_text(lead))
     doubts = [*report.doubts_in_full(fit.result, found), *_about_the_data(fit, dataset)]
     beyond = "this figure" if found and report.is_beyond_the_data(found) else ""
     beyond = beyond or ("its tail's form" if extrapolation_notes(fit) else "")
     status = report.status(fit.result, len(doubts) + offers_a_table, beyond)
-    st.container(key="finding").markdown(markdown_text(lead))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="standing"):
         badge = BADGES[status.level].format(markdown_text(status.words))
         st.markdown(f"{badge}&ensp;{_facts(fit)}", width="content")

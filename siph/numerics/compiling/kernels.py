@@ -20,7 +20,7 @@ from siph.numerics.compiling.signatures import Converter, Declared, Group, conve
 if TYPE_CHECKING:
     from siph.numerics.compiling.backend import MachineCode
 
-NOTICE = "Compiling the likelihood for this machine. It takes about 15 seconds, and later runs reuse it."
+NOTICE = "Compiling the likelihood for this machine. It takes about 20 seconds, and later runs reuse it."
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
